@@ -1,0 +1,151 @@
+# SPDX-License-Identifier: GPL-2.0
+#
+#   make             the library, the programs and, given kernel headers, the module
+#   make demo        ping and TCP through the module and two emulated cards, in QEMU
+#   make demo-tap    ping and iperf3 at native speed, with no VM and no module
+#   make test        the unit, program and kernel tests
+#   make bench       speed, beside VOLK and liquid-dsp
+#   make lint        formatting, linters and type checks
+#
+# Plain `make` installs nothing. The others install the Debian packages that they lack.
+
+VERSION := 0.1.0
+BUILD ?= build
+CACHE ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/wiglan
+KERNEL ?= 6.12
+INSTALL_PACKAGES ?= scripts/install-packages
+
+MAKEFLAGS += --no-builtin-rules --no-print-directory
+JOBS = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
+.DELETE_ON_ERROR:
+.SECONDARY:
+.SECONDEXPANSION:
+.PHONY: all programs module test-programs clean demo demo-tap test bench lint have-libraries
+
+ifneq ($(V),1)
+say = @printf '  %-7s %s\n' $(1) $@;
+endif
+
+# ---- Userspace
+
+PACKAGES := fftw3f libnl-genl-3.0 libisal jansson inih
+CFLAGS ?= -O3 -g
+WARNINGS := -Wall -Wextra -Wshadow -Wmissing-prototypes -Wvla -Wno-unused-parameter \
+	-Wno-missing-field-initializers $(if $(WERROR),-Werror)
+INCLUDES = -std=gnu11 -D_GNU_SOURCE -DWIGLAN_VERSION='"$(VERSION)"' -Iinclude -Iinclude/uapi -Ilib \
+	-Itools -Itests $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(PACKAGES)))
+# No result here depends on errno from libm, or on complex products with infinities.
+MATH := -fno-math-errno -fno-trapping-math \
+	$(if $(findstring clang,$(CC)),,-fcx-limited-range)
+COMPILE = mkdir -p $(@D) && $(CC) $(INCLUDES) $(WARNINGS) $(MATH) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c
+LIBS = -Wl,--as-needed $(shell pkg-config --libs $(PACKAGES)) -lm -pthread
+LINK = mkdir -p $(@D) && $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^
+
+FLAGS_avx2 := -mavx2 -mfma -mbmi2
+FLAGS_avx512 := $(FLAGS_avx2) -mavx512f -mavx512bw -mavx512dq -mavx512vl
+
+objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard $(1)))
+LIB_OBJECTS := $(call objects,lib/*/*.c)
+ifeq ($(firstword $(subst -, ,$(shell $(CC) -dumpmachine 2>/dev/null))),x86_64)
+VECTOR_OBJECTS := $(call objects,lib/*/x86/*_vec.c)
+LIB_OBJECTS += $(call objects,lib/*/x86/*_avx*.c) $(VECTOR_OBJECTS:.o=.avx2.o) \
+	$(VECTOR_OBJECTS:.o=.avx512.o)
+endif
+LIBRARY := $(BUILD)/lib/libwiglan.a
+PROGRAMS := $(patsubst tools/%/main.c,$(BUILD)/bin/%,$(wildcard tools/*/main.c))
+
+all: programs module
+programs: $(PROGRAMS)
+
+have-libraries:
+	@pkg-config --exists --print-errors $(PACKAGES) || \
+		{ echo "On Debian, 'scripts/install-packages build' installs what is missing." >&2; false; }
+
+$(BUILD)/obj/%.o: %.c Makefile | have-libraries
+	$(call say,CC) $(COMPILE) $(FLAGS_$(lastword $(subst _, ,$*))) -o $@ $<
+$(BUILD)/obj/%.avx2.o: %.c Makefile | have-libraries
+	$(call say,CC) $(COMPILE) $(FLAGS_avx2) -o $@ $<
+$(BUILD)/obj/%.avx512.o: %.c Makefile | have-libraries
+	$(call say,CC) $(COMPILE) $(FLAGS_avx512) -o $@ $<
+
+# Appended, not replaced: files in different folders have the same name.
+$(LIBRARY): $(LIB_OBJECTS)
+	$(call say,AR) mkdir -p $(@D) && rm -f $@ && $(AR) qcs $@ $^
+
+$(BUILD)/bin/%: $$(call objects,tools/$$*/*.c tools/common/*.c) $(LIBRARY)
+	$(call say,LD) $(LINK) $(LIBS)
+
+-include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)
+
+# ---- The module, for KDIR, else for the test kernel if it has been fetched, else for this one
+
+TEST_KERNEL := $(CACHE)/kernel-$(KERNEL)
+KERNEL_TOOLS := $(CACHE)/kernel-tools
+KDIR ?= $(firstword $(wildcard $(TEST_KERNEL)/build /lib/modules/$(shell uname -r)/build))
+MODULE_DIR = $(BUILD)/$(if $(filter $(TEST_KERNEL)/build,$(KDIR)),kernel-$(KERNEL),kernel)
+
+$(CACHE)/kernel-%/complete:
+	scripts/fetch-kernel $* $(@D)
+
+# Kbuild writes beside its sources, so it is given a tree of links to them.
+module:
+ifeq ($(KDIR),)
+	@echo "No kernel headers, so no module. Set KDIR, or run 'make demo'." >&2
+else
+	@mkdir -p $(MODULE_DIR)/kernel
+	@ln -sfn $(CURDIR)/Kbuild $(CURDIR)/include $(MODULE_DIR)/
+	@ln -sf $(CURDIR)/kernel/*.[ch] $(MODULE_DIR)/kernel/
+	@$(MAKE) -C $(KDIR) M=$(abspath $(MODULE_DIR)) CONFIG_DEBUG_INFO_BTF_MODULES= $(KBUILD_FLAGS) modules
+endif
+
+# ---- Tests and benchmarks
+
+UNIT_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/tests/%,$(wildcard tests/unit/test_*.c))
+SELFTESTS := $(patsubst tests/selftests/%.c,$(BUILD)/selftests/%,$(wildcard tests/selftests/*.c))
+
+test-programs: $(UNIT_TESTS) $(SELFTESTS)
+
+$(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o $(call objects,tests/support/*.c) $(LIBRARY)
+	$(call say,LD) $(LINK) -lcmocka $(LIBS)
+
+$(BUILD)/obj/tests/selftests/%.o: CPPFLAGS += -isystem $(KERNEL_TOOLS)/tools/testing/selftests
+$(BUILD)/selftests/%: $(BUILD)/obj/tests/selftests/%.o $(LIBRARY)
+	$(call say,LD) $(LINK) $(LIBS)
+
+$(BUILD)/bench/bench: $(call objects,tests/bench/*.c tests/support/trial.c) $(LIBRARY)
+	$(call say,LD) $(LINK) -lliquid -lvolk $(LIBS)
+
+export WIGLAN_BUILD := $(abspath $(BUILD))
+export WIGLAN_CACHE := $(CACHE)
+export WIGLAN_KERNEL := $(KERNEL)
+
+demo:
+	@$(INSTALL_PACKAGES) build net vm
+	@$(MAKE) $(TEST_KERNEL)/complete
+	@$(MAKE) $(JOBS) all KDIR=$(TEST_KERNEL)/build
+	tests/vm/run --cards 'server node' --scenario examples/office.scenario --timeout 300 \
+		examples/demo-vm
+
+demo-tap:
+	@$(INSTALL_PACKAGES) build net
+	@$(MAKE) $(JOBS) programs
+	examples/demo-tap
+
+test:
+	@$(INSTALL_PACKAGES) build net vm test
+	@$(MAKE) $(TEST_KERNEL)/complete $(KERNEL_TOOLS)/complete
+	@$(MAKE) $(JOBS) all test-programs KDIR=$(TEST_KERNEL)/build
+	tests/run $(SUITES)
+
+bench:
+	@$(INSTALL_PACKAGES) build bench
+	@$(MAKE) $(JOBS) $(BUILD)/bench/bench
+	$(BUILD)/bench/bench
+
+lint:
+	@$(INSTALL_PACKAGES) build vm test bench lint
+	@$(MAKE) $(CACHE)/kernel-6.1/complete $(CACHE)/kernel-6.12/complete $(KERNEL_TOOLS)/complete
+	@COMPILE_FLAGS="$(subst ",\",$(subst ',,$(INCLUDES)))" VECTOR_FLAGS='$(FLAGS_avx512)' scripts/lint
+
+clean:
+	rm -rf $(BUILD)

@@ -1,0 +1,89 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The receiver's replaceable stages: estimation, detection and decoding. Every waveform uses the
+ * same three, for its header and its payload alike.
+ */
+#ifndef WIGLAN_STAGES_H
+#define WIGLAN_STAGES_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#define WIGLAN_MAX_BINS 512
+#define WIGLAN_MAX_BITS 8 /* on one bin of one stream: 256-QAM */
+
+enum wiglan_code {
+	WIGLAN_CONV_1_2,
+	WIGLAN_CONV_2_3,
+	WIGLAN_CONV_3_4,
+	WIGLAN_CONV_5_6,
+};
+
+/*
+ * One complex matrix for every bin, with the bins in FFT order. An element is stored as a plane
+ * of @bins real parts and then a plane of imaginary parts, so that vector code takes a bin in
+ * each lane.
+ */
+struct wiglan_matrix {
+	unsigned int rows, columns, bins;
+	float *values;
+};
+
+static inline float *wiglan_real(const struct wiglan_matrix *m, size_t row, size_t column)
+{
+	return m->values + (row * m->columns + column) * 2 * m->bins;
+}
+
+static inline float *wiglan_imag(const struct wiglan_matrix *m, size_t row, size_t column)
+{
+	return wiglan_real(m, row, column) + m->bins;
+}
+
+struct wiglan_estimator {
+	/*
+	 * Improves a least-squares estimate in place. @channel has a row for each receive antenna
+	 * and a column for each transmit antenna. It is known where @measured[bin] is set, with
+	 * an error of @variance[row], and is zero elsewhere.
+	 */
+	void (*refine)(void *context, struct wiglan_matrix *channel, const uint8_t *measured,
+		       const float *variance);
+	void *context;
+};
+
+struct wiglan_detector {
+	/*
+	 * Called before the symbols that share a channel. A symbol will be @channel times a
+	 * column of points of unit mean power, one for each stream, plus noise of covariance
+	 * @noise. @bits[stream * bins + bin] gives each constellation; 0 means unused. The
+	 * arguments stay valid until the next call.
+	 */
+	void (*prepare)(void *context, const struct wiglan_matrix *channel,
+			const struct wiglan_matrix *noise, const uint8_t *bits);
+	/*
+	 * Turns one received column into soft bits, positive for a one, on any one scale. They go
+	 * to @soft_bits[(stream * 8 + plane) * bins + bin]. Planes 0 to 3 are the Gray-coded bits
+	 * of the real part, sign first, and 4 to 7 those of the imaginary part. The real part
+	 * takes the odd bit of a constellation.
+	 */
+	void (*detect)(void *context, const struct wiglan_matrix *symbol, int8_t *soft_bits);
+	void *context;
+};
+
+struct wiglan_decoder {
+	/*
+	 * Decodes one block of @data_bits into @data, least significant bit first. @soft_bits are
+	 * in the order sent, still punctured. A convolutional block ends with six zero tail bits,
+	 * which @data_bits does not count.
+	 */
+	void (*decode)(void *context, enum wiglan_code code, const int8_t *soft_bits, uint8_t *data,
+		       size_t data_bits);
+	void *context;
+};
+
+struct wiglan_stages {
+	struct wiglan_estimator estimator;
+	struct wiglan_detector detector;
+	struct wiglan_decoder decoder;
+};
+
+#endif

@@ -1,0 +1,43 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Small helpers that every floor uses. */
+#ifndef BASE_UTIL_H
+#define BASE_UTIL_H
+
+#include <math.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <sys/param.h>
+#include <time.h>
+
+#define ARRAY_SIZE(array)		    (sizeof(array) / sizeof((array)[0]))
+#define CLAMP(value, low, high)		    MIN(MAX(value, low), high)
+#define DIV_ROUND_UP(n, d)		    (((n) + (d)-1) / (d))
+#define container_of(pointer, type, member) ((type *)((char *)(pointer)-offsetof(type, member)))
+
+#define TAU (2 * M_PI)
+
+static inline double db_to_power(double db)
+{
+	return pow(10, db / 10);
+}
+
+static inline double db_to_amplitude(double db)
+{
+	return pow(10, db / 20);
+}
+
+/* Silence gives -300 dB, so that the result can always be printed and added to. */
+static inline double power_to_db(double power)
+{
+	return 10 * log10(fmax(power, 1e-30));
+}
+
+static inline double wall_seconds(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
+}
+
+#endif

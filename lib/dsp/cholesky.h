@@ -1,0 +1,15 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Solving a small positive definite system for several right-hand sides. */
+#ifndef DSP_CHOLESKY_H
+#define DSP_CHOLESKY_H
+
+#include <complex.h>
+#include <stddef.h>
+
+/* Replaces the lower triangle of @m, row by row, with L such that m = L L^H. */
+void cholesky_factor(double complex *m, size_t size);
+
+/* Replaces @x with the solution of m y = x, given the factored @m. */
+void cholesky_solve(const double complex *m, size_t size, double complex *x);
+
+#endif

@@ -1,0 +1,36 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Which vector instructions the kernels may use. */
+#ifndef DSP_CPU_H
+#define DSP_CPU_H
+
+#include <wiglan/error.h>
+
+enum cpu_level {
+	CPU_C,
+	CPU_AVX2,
+	CPU_AVX512,
+	CPU_LEVELS,
+};
+
+extern const char *const cpu_level_names[CPU_LEVELS];
+
+/* The best level that this processor has, capped by WIGLAN_CPU. */
+enum cpu_level cpu_level(void);
+
+/* Fails if WIGLAN_CPU is set to something that is not a level. */
+int cpu_check_environment(struct wiglan_error *err);
+
+/* Lets each level up to @level override the kernels in @table, through family_init_LEVEL(). */
+#ifdef __x86_64__
+#define CPU_OVERRIDE(family, table, level)           \
+	do {                                         \
+		if ((level) >= CPU_AVX2)             \
+			family##_init_avx2(table);   \
+		if ((level) >= CPU_AVX512)           \
+			family##_init_avx512(table); \
+	} while (0)
+#else
+#define CPU_OVERRIDE(family, table, level) ((void)(level))
+#endif
+
+#endif

@@ -1,0 +1,172 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The plain C kernels, which define what the vector ones must compute. */
+#include <string.h>
+
+#include "base/util.h"
+#include "dsp/kernels.h"
+#include "dsp/matrix.h"
+
+static void unpack_cs16(cf32 *rows, size_t stride, const int16_t *in, unsigned int channels,
+			size_t count)
+{
+	for (size_t n = 0; n < count; n++)
+		for (size_t c = 0; c < channels; c++, in += 2)
+			rows[c * stride + n] = CMPLXF(in[0], in[1]) * (1 / CS16_FULL_SCALE);
+}
+
+static int16_t quantise(float x, unsigned int bits)
+{
+	float top = (float)(1 << (bits - 1));
+
+	return (int16_t)(lrintf(CLAMP(x * top, -top, top - 1)) * (1 << (16 - bits)));
+}
+
+static void pack_cs16(int16_t *out, const cf32 *rows, size_t stride, unsigned int channels,
+		      size_t count, unsigned int bits)
+{
+	for (size_t n = 0; n < count; n++) {
+		for (size_t c = 0; c < channels; c++) {
+			*out++ = quantise(crealf(rows[c * stride + n]), bits);
+			*out++ = quantise(cimagf(rows[c * stride + n]), bits);
+		}
+	}
+}
+
+static void phasors(cf32 *out, float gain, float phase, float step, size_t count)
+{
+	double complex value = gain * cexp(I * (double)phase), turn = cexp(I * (double)step);
+
+	for (size_t n = 0; n < count; n++, value *= turn)
+		out[n] = (cf32)value;
+}
+
+static void mix(cf32 *out, const cf32 *in, cf32 offset, const cf32 *carrier, size_t count)
+{
+	for (size_t n = 0; n < count; n++)
+		out[n] = (in[n] - offset) * carrier[n];
+}
+
+static void multiply_add(cf32 *sum, const cf32 *a, const cf32 *b, size_t count)
+{
+	for (size_t n = 0; n < count; n++)
+		sum[n] += a[n] * b[n];
+}
+
+static void power_add(float *sum, const cf32 *in, size_t count)
+{
+	for (size_t n = 0; n < count; n++)
+		sum[n] += norm(in[n]);
+}
+
+static void correlate(struct block_sums *out, const cf32 *in, size_t length, size_t blocks)
+{
+	for (size_t b = 0; b < blocks; b++, in += length) {
+		const cf32 *earlier = in - length;
+		struct block_sums sums = { 0 };
+
+		for (size_t n = 0; n < length; n++) {
+			sums.sum += in[n];
+			sums.lagged += in[n] * conjf(earlier[n]);
+			sums.energy += norm(in[n]);
+		}
+		out[b] = sums;
+	}
+}
+
+static void split(float *real, float *imag, const cf32 *in, size_t count)
+{
+	for (size_t n = 0; n < count; n++) {
+		real[n] = crealf(in[n]);
+		imag[n] = cimagf(in[n]);
+	}
+}
+
+static void join(cf32 *out, const float *real, const float *imag, size_t count)
+{
+	for (size_t n = 0; n < count; n++)
+		out[n] = CMPLXF(real[n], imag[n]);
+}
+
+/* Box and Muller's method, on two hashes of the sample's number. */
+static void noise_add(cf32 *sum, float rms, uint32_t key, uint32_t first, size_t count)
+{
+	for (size_t n = 0; n < count; n++) {
+		uint32_t radius = first + (uint32_t)n, angle;
+
+		NOISE_HASH(radius);
+		radius ^= key;
+		NOISE_HASH(radius);
+		angle = radius + key + 1;
+		NOISE_HASH(angle);
+		sum[n] += rms * sqrtf(-logf((float)(radius >> 1 | 1) * 0x1p-31f)) *
+			  phasor((int32_t)angle * (TAU * 0x1p-32));
+	}
+}
+
+static void matrix_multiply(struct wiglan_matrix *product, const struct wiglan_matrix *a,
+			    const struct wiglan_matrix *b)
+{
+	matrix_clear(product, a->rows, b->columns);
+	for (size_t r = 0; r < a->rows; r++)
+		for (size_t c = 0; c < b->columns; c++)
+			for (size_t k = 0; k < a->columns; k++)
+				for (size_t bin = 0; bin < a->bins; bin++)
+					matrix_add(product, r, c, bin,
+						   matrix_get(a, r, k, bin) *
+							   matrix_get(b, k, c, bin));
+}
+
+/* One step of Gauss-Jordan elimination. A positive definite matrix needs no row exchanges. */
+static void eliminate(struct wiglan_matrix *m, size_t pivot, size_t bin)
+{
+	float scale = 1 / fmaxf(crealf(matrix_get(m, pivot, pivot, bin)), SMALLEST_PIVOT);
+
+	matrix_set(m, pivot, pivot, bin, 1);
+	for (size_t c = 0; c < m->columns; c++)
+		matrix_set(m, pivot, c, bin, matrix_get(m, pivot, c, bin) * scale);
+
+	for (size_t r = 0; r < m->rows; r++) {
+		cf32 factor = matrix_get(m, r, pivot, bin);
+
+		if (r == pivot)
+			continue;
+		matrix_set(m, r, pivot, bin, 0);
+		for (size_t c = 0; c < m->columns; c++)
+			matrix_add(m, r, c, bin, -factor * matrix_get(m, pivot, c, bin));
+	}
+}
+
+static void matrix_invert(struct wiglan_matrix *m)
+{
+	for (size_t pivot = 0; pivot < m->rows; pivot++)
+		for (size_t bin = 0; bin < m->bins; bin++)
+			eliminate(m, pivot, bin);
+}
+
+const struct dsp_kernels dsp_c = {
+	.unpack_cs16 = unpack_cs16,
+	.pack_cs16 = pack_cs16,
+	.phasors = phasors,
+	.mix = mix,
+	.multiply_add = multiply_add,
+	.power_add = power_add,
+	.correlate = correlate,
+	.split = split,
+	.join = join,
+	.noise_add = noise_add,
+	.matrix_multiply = matrix_multiply,
+	.matrix_invert = matrix_invert,
+};
+
+struct dsp_kernels dsp;
+
+void dsp_init(struct dsp_kernels *table, enum cpu_level level)
+{
+	*table = dsp_c;
+	CPU_OVERRIDE(dsp, table, level);
+}
+
+static __attribute__((constructor)) void select_kernels(void)
+{
+	dsp_init(&dsp, cpu_level());
+}

@@ -1,0 +1,86 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The vector kernels that work on samples and on per-bin matrices. Each has a plain C version,
+ * which the table starts with. No pointer needs any alignment, and any count is allowed.
+ */
+#ifndef DSP_KERNELS_H
+#define DSP_KERNELS_H
+
+#include <complex.h>
+
+#include <wiglan/stages.h>
+
+#include "dsp/cpu.h"
+
+#define CS16_FULL_SCALE 32768.0f
+#define CF32_LIMIT	1e12f /* the squares of smaller samples can still be summed */
+
+typedef float complex cf32;
+
+struct block_sums {
+	cf32 sum;
+	cf32 lagged; /* of each sample times the conjugate of the one a block earlier */
+	float energy;
+};
+
+struct dsp_kernels {
+	/* From interleaved channels to rows that lie @stride apart. */
+	void (*unpack_cs16)(cf32 *rows, size_t stride, const int16_t *in, unsigned int channels,
+			    size_t count);
+	/* The reverse, through a converter of @bits that rounds and clips. */
+	void (*pack_cs16)(int16_t *out, const cf32 *rows, size_t stride, unsigned int channels,
+			  size_t count, unsigned int bits);
+	/* out[n] = gain * exp(i * (phase + step * n)) */
+	void (*phasors)(cf32 *out, float gain, float phase, float step, size_t count);
+	/* out = (in - offset) * carrier; @out may be @in */
+	void (*mix)(cf32 *out, const cf32 *in, cf32 offset, const cf32 *carrier, size_t count);
+	/* sum += a * b */
+	void (*multiply_add)(cf32 *sum, const cf32 *a, const cf32 *b, size_t count);
+	/* sum += |in|^2 */
+	void (*power_add)(float *sum, const cf32 *in, size_t count);
+	/* Sums over blocks of @length, a multiple of 8. Reads one block before @in. */
+	void (*correlate)(struct block_sums *out, const cf32 *in, size_t length, size_t blocks);
+	/* Between complex values and a plane of each part. */
+	void (*split)(float *real, float *imag, const cf32 *in, size_t count);
+	void (*join)(cf32 *out, const float *real, const float *imag, size_t count);
+	/* Adds Gaussian noise of power @rms^2. Sample n depends only on @key and @first + n. */
+	void (*noise_add)(cf32 *sum, float rms, uint32_t key, uint32_t first, size_t count);
+
+	/* The matrices have a multiple of 16 bins. Both kernels set the shape of the result. */
+	void (*matrix_multiply)(struct wiglan_matrix *product, const struct wiglan_matrix *a,
+				const struct wiglan_matrix *b);
+	/* In place, for positive definite matrices of up to WIGLAN_MAX_ANTENNAS rows. */
+	void (*matrix_invert)(struct wiglan_matrix *m);
+};
+
+extern const struct dsp_kernels dsp_c;
+extern struct dsp_kernels dsp; /* the best for this processor, filled in at load time */
+
+void dsp_init(struct dsp_kernels *table, enum cpu_level level);
+void dsp_init_avx2(struct dsp_kernels *table);
+void dsp_init_avx512(struct dsp_kernels *table);
+
+/* Keeps a pivot that rounding has spoilt from turning a whole burst into NaNs. */
+#define SMALLEST_PIVOT 1e-12f
+
+/* The hash behind noise_add(), for a uint32_t or a vector of them. */
+#define NOISE_HASH(x)               \
+	do {                        \
+		(x) ^= (x) >> 16;   \
+		(x) *= 0x7feb352du; \
+		(x) ^= (x) >> 15;   \
+		(x) *= 0x846ca68bu; \
+		(x) ^= (x) >> 16;   \
+	} while (0)
+
+static inline float norm(cf32 x)
+{
+	return crealf(x) * crealf(x) + cimagf(x) * cimagf(x);
+}
+
+static inline cf32 phasor(double angle)
+{
+	return (cf32)cexp(I * angle);
+}
+
+#endif

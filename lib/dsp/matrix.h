@@ -1,0 +1,47 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Storage and element access for per-bin matrices. The arithmetic is in dsp/kernels.h. */
+#ifndef DSP_MATRIX_H
+#define DSP_MATRIX_H
+
+#include "base/pool.h"
+#include "dsp/kernels.h"
+
+/* Makes room for any shape up to WIGLAN_MAX_ANTENNAS square. */
+void matrix_init(struct wiglan_matrix *m, struct pool *pool, unsigned int bins);
+
+/* Sets the shape, and every element to zero. */
+void matrix_clear(struct wiglan_matrix *m, unsigned int rows, unsigned int columns);
+
+/* The conjugate transpose. */
+void matrix_adjoint(struct wiglan_matrix *out, const struct wiglan_matrix *in);
+
+static inline cf32 matrix_get(const struct wiglan_matrix *m, size_t row, size_t column, size_t bin)
+{
+	return CMPLXF(wiglan_real(m, row, column)[bin], wiglan_imag(m, row, column)[bin]);
+}
+
+static inline void matrix_set(struct wiglan_matrix *m, size_t row, size_t column, size_t bin,
+			      cf32 value)
+{
+	wiglan_real(m, row, column)[bin] = crealf(value);
+	wiglan_imag(m, row, column)[bin] = cimagf(value);
+}
+
+static inline void matrix_add(struct wiglan_matrix *m, size_t row, size_t column, size_t bin,
+			      cf32 value)
+{
+	matrix_set(m, row, column, bin, matrix_get(m, row, column, bin) + value);
+}
+
+/* Copy one element, over all bins, from or to an array of complex values. */
+static inline void matrix_put(struct wiglan_matrix *m, size_t row, size_t column, const cf32 *in)
+{
+	dsp.split(wiglan_real(m, row, column), wiglan_imag(m, row, column), in, m->bins);
+}
+
+static inline void matrix_take(const struct wiglan_matrix *m, size_t row, size_t column, cf32 *out)
+{
+	dsp.join(out, wiglan_real(m, row, column), wiglan_imag(m, row, column), m->bins);
+}
+
+#endif

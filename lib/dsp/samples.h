@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Between interleaved samples of either format and one row of complex values for each channel. */
+#ifndef DSP_SAMPLES_H
+#define DSP_SAMPLES_H
+
+#include <wiglan/samples.h>
+
+#include "dsp/kernels.h"
+
+/* Samples outside @in read as zero, and so do those that are not finite or beyond CF32_LIMIT. */
+void samples_read(cf32 *rows, size_t stride, const struct wiglan_samples *in, int64_t first,
+		  size_t count);
+
+void samples_write(const struct wiglan_samples *out, size_t first, const cf32 *rows, size_t stride,
+		   size_t count);
+
+/* The mean power of @count samples, at the loudest channel. */
+float samples_peak_power(const struct wiglan_samples *in, size_t first, size_t count);
+
+#endif

@@ -1,0 +1,201 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * One vector of the level being compiled for. A file named *_vec.c is written against this header
+ * and built once for AVX2 and once for AVX-512. Arithmetic uses the compiler's vector operators;
+ * only what they cannot say is spelt out for each level.
+ */
+#ifndef DSP_X86_VEC_H
+#define DSP_X86_VEC_H
+
+#include <immintrin.h>
+#include <stdint.h>
+
+#ifdef __AVX512F__
+#define LANES		16
+#define LEVEL(name)	name##_avx512
+#define INTRINSIC(name) _mm512_##name
+typedef __m512i vraw;
+#else
+#define LANES		8
+#define LEVEL(name)	name##_avx2
+#define INTRINSIC(name) _mm256_##name
+typedef __m256i vraw;
+#endif
+
+#define PAIRS (LANES / 2) /* complex values in a vector */
+
+typedef float vfloat __attribute__((vector_size(4 * LANES), aligned(1), may_alias));
+typedef int32_t vint __attribute__((vector_size(4 * LANES), aligned(1), may_alias));
+typedef uint32_t vuint __attribute__((vector_size(4 * LANES), aligned(1), may_alias));
+
+static inline vfloat load(const void *from)
+{
+	return *(const vfloat *)from;
+}
+
+static inline void store(void *to, vfloat x)
+{
+	*(vfloat *)to = x;
+}
+
+#ifdef __AVX512F__
+
+static inline vint lane_numbers(void)
+{
+	return (vint){ 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15 };
+}
+
+static inline vfloat pick(vfloat a, vfloat b, vint lanes)
+{
+	return _mm512_permutex2var_ps(a, (vraw)lanes, b);
+}
+
+/* The even and the odd lanes of @a followed by @b. */
+static inline void unzip(vfloat a, vfloat b, vfloat *even, vfloat *odd)
+{
+	*even = pick(a, b, lane_numbers() * 2);
+	*odd = pick(a, b, lane_numbers() * 2 + 1);
+}
+
+static inline void zip(vfloat even, vfloat odd, vfloat *a, vfloat *b)
+{
+	vint lanes = (lane_numbers() >> 1) + (lane_numbers() & 1) * LANES;
+
+	*a = pick(even, odd, lanes);
+	*b = pick(even, odd, lanes + PAIRS);
+}
+
+/* Between one vector of int16_t and two of int32_t. */
+static inline void widen(vfloat x, vint *low, vint *high)
+{
+	*low = (vint)_mm512_cvtepi16_epi32(_mm512_castsi512_si256((vraw)x));
+	*high = (vint)_mm512_cvtepi16_epi32(_mm512_extracti64x4_epi64((vraw)x, 1));
+}
+
+static inline vfloat narrow(vint low, vint high)
+{
+	return (vfloat)_mm512_inserti64x4(_mm512_castsi256_si512(_mm512_cvtsepi32_epi16((vraw)low)),
+					  _mm512_cvtsepi32_epi16((vraw)high), 1);
+}
+
+static inline vfloat load_int8(const int8_t *from)
+{
+	return _mm512_cvtepi32_ps(_mm512_cvtepi8_epi32(_mm_loadu_si128((const void *)from)));
+}
+
+static inline void store_int8(int8_t *to, vint x)
+{
+	_mm_storeu_si128((void *)to, _mm512_cvtsepi32_epi8((vraw)x));
+}
+
+static inline __m256 fold_to_256(vfloat x)
+{
+	return _mm512_castps512_ps256(x) + _mm512_extractf32x8_ps(x, 1);
+}
+
+#else
+
+static inline vint lane_numbers(void)
+{
+	return (vint){ 0, 1, 2, 3, 4, 5, 6, 7 };
+}
+
+static inline void unzip(vfloat a, vfloat b, vfloat *even, vfloat *odd)
+{
+	*even = (vfloat)_mm256_permute4x64_pd((__m256d)_mm256_shuffle_ps(a, b, 0x88), 0xd8);
+	*odd = (vfloat)_mm256_permute4x64_pd((__m256d)_mm256_shuffle_ps(a, b, 0xdd), 0xd8);
+}
+
+static inline void zip(vfloat even, vfloat odd, vfloat *a, vfloat *b)
+{
+	__m256 low = _mm256_unpacklo_ps(even, odd), high = _mm256_unpackhi_ps(even, odd);
+
+	*a = _mm256_permute2f128_ps(low, high, 0x20);
+	*b = _mm256_permute2f128_ps(low, high, 0x31);
+}
+
+static inline void widen(vfloat x, vint *low, vint *high)
+{
+	*low = (vint)_mm256_cvtepi16_epi32(_mm256_castsi256_si128((vraw)x));
+	*high = (vint)_mm256_cvtepi16_epi32(_mm256_extracti128_si256((vraw)x, 1));
+}
+
+static inline vfloat narrow(vint low, vint high)
+{
+	return (vfloat)_mm256_permute4x64_epi64(_mm256_packs_epi32((vraw)low, (vraw)high), 0xd8);
+}
+
+static inline vfloat load_int8(const int8_t *from)
+{
+	return _mm256_cvtepi32_ps(_mm256_cvtepi8_epi32(_mm_loadl_epi64((const void *)from)));
+}
+
+static inline void store_int8(int8_t *to, vint x)
+{
+	__m128i words = _mm256_castsi256_si128((vraw)narrow(x, x));
+
+	_mm_storel_epi64((void *)to, _mm_packs_epi16(words, words));
+}
+
+static inline __m256 fold_to_256(vfloat x)
+{
+	return x;
+}
+
+#endif
+
+static inline vfloat splat(float x)
+{
+	return INTRINSIC(set1_ps)(x);
+}
+
+static inline vfloat to_float(vint x)
+{
+	return INTRINSIC(cvtepi32_ps)((vraw)x);
+}
+
+static inline vint to_nearest(vfloat x)
+{
+	return (vint)INTRINSIC(cvtps_epi32)(x);
+}
+
+/* A NaN gives @low. */
+static inline vfloat clamp(vfloat x, float low, float high)
+{
+	return INTRINSIC(min_ps)(INTRINSIC(max_ps)(x, splat(low)), splat(high));
+}
+
+static inline vfloat magnitude(vfloat x)
+{
+	return (vfloat)((vint)x & INT32_MAX);
+}
+
+/* These take interleaved complex values. */
+
+static inline vfloat swap_parts(vfloat x)
+{
+	return INTRINSIC(permute_ps)(x, 0xb1);
+}
+
+static inline vfloat multiply(vfloat a, vfloat b)
+{
+	return INTRINSIC(fmaddsub_ps)(a, INTRINSIC(moveldup_ps)(b),
+				      swap_parts(a) * INTRINSIC(movehdup_ps)(b));
+}
+
+static inline vfloat multiply_conjugate(vfloat a, vfloat b)
+{
+	return INTRINSIC(fmsubadd_ps)(a, INTRINSIC(moveldup_ps)(b),
+				      swap_parts(a) * INTRINSIC(movehdup_ps)(b));
+}
+
+static inline float _Complex total(vfloat x)
+{
+	__m256 half = fold_to_256(x);
+	__m128 quarter = _mm256_castps256_ps128(half) + _mm256_extractf128_ps(half, 1);
+
+	quarter += _mm_movehl_ps(quarter, quarter);
+	return __builtin_complex(quarter[0], quarter[1]);
+}
+
+#endif

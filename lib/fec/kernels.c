@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The decoders' kernels in plain C. */
+#include <string.h>
+
+#include "base/util.h"
+#include "fec/kernels.h"
+
+#define HALF (VITERBI_STATES / 2)
+
+static void depuncture(int8_t *out, const int8_t *in, const struct puncturing *pattern,
+		       size_t count)
+{
+	for (size_t start = 0; start < count; start += pattern->period)
+		for (size_t i = 0; i < MIN(count - start, pattern->period); i++)
+			out[start + i] = (int8_t)(pattern->keep[i] ? *in++ : 0);
+}
+
+static uint64_t butterflies(int *next, const int *metrics, const int8_t *branches,
+			    const int8_t *pair)
+{
+	uint64_t decisions = 0;
+
+	for (size_t i = 0; i < HALF; i++) {
+		int match = branches[2 * i] * pair[0] + branches[2 * i + 1] * pair[1];
+		int low = metrics[i], high = metrics[i + HALF];
+
+		next[2 * i] = MAX(low + match, high - match);
+		next[2 * i + 1] = MAX(low - match, high + match);
+		decisions |= (uint64_t)(high - match > low + match) << i;
+		decisions |= (uint64_t)(high + match > low - match) << (i + HALF);
+	}
+	return decisions;
+}
+
+/* An int holds the metrics of any block without rescaling. */
+static void viterbi(uint64_t *decisions, const int8_t *pairs, size_t steps)
+{
+	int metrics[2][VITERBI_STATES];
+	int8_t branches[VITERBI_STATES];
+
+	viterbi_branches(branches);
+	for (size_t state = 0; state < VITERBI_STATES; state++)
+		metrics[0][state] = state ? VITERBI_UNLIKELY : 0;
+	for (size_t n = 0; n < steps; n++)
+		decisions[n] =
+			butterflies(metrics[~n & 1], metrics[n & 1], branches, pairs + 2 * n);
+}
+
+const struct fec_kernels fec_c = {
+	.depuncture = depuncture,
+	.viterbi = viterbi,
+};
+
+struct fec_kernels fec;
+
+void fec_init(struct fec_kernels *table, enum cpu_level level)
+{
+	*table = fec_c;
+	CPU_OVERRIDE(fec, table, level);
+}
+
+static __attribute__((constructor)) void select_kernels(void)
+{
+	fec_init(&fec, cpu_level());
+}
