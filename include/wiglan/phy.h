@@ -1,0 +1,120 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Packets to samples and back, for every waveform. */
+#ifndef WIGLAN_PHY_H
+#define WIGLAN_PHY_H
+
+#include <stdbool.h>
+#include <stdint.h>
+#include <sys/types.h>
+
+#include <wiglan/error.h>
+#include <wiglan/samples.h>
+#include <wiglan/stages.h>
+
+#define WIGLAN_FCS_BYTES 4
+
+/* Limits of the wiglan waveform. An 802.11a burst is one packet of up to 4091 bytes. */
+#define WIGLAN_MAX_PACKET_BYTES	 65531 /* before the FCS is added */
+#define WIGLAN_MAX_BURST_PACKETS 4095
+#define WIGLAN_MAX_BURST_BYTES	 (4 << 20)
+#define WIGLAN_MAX_BURST_SAMPLES (2 << 20)
+
+enum wiglan_waveform {
+	WIGLAN_WAVEFORM_11A,
+	WIGLAN_WAVEFORM_WIGLAN,
+};
+
+/* What both ends must agree on beforehand. Zero selects a field's default. */
+struct wiglan_phy_config {
+	enum wiglan_waveform waveform;
+	unsigned int antennas; /* at this end: 1 to 4. 802.11a transmits on one */
+	double rate_hz;	       /* scales the reported carrier offset; 20 or 150 MS/s by default */
+	unsigned int bins;     /* wiglan: 64, 128 (default), 256 or 512 */
+	unsigned int prefix_samples; /* wiglan: 8 to @bins; 64 by default */
+};
+
+/* What may change with every burst. The receiver learns it from the burst's header. */
+struct wiglan_mode {
+	unsigned int streams;
+	unsigned int bits; /* on each bin of each stream: 1 is BPSK, 8 is 256-QAM */
+	enum wiglan_code code;
+	unsigned int scrambler; /* initial state, 1 to 127; 0 takes the next in turn */
+};
+
+struct wiglan_packet {
+	const uint8_t *data;
+	size_t length; /* a received packet includes its FCS; one to be sent does not */
+	bool fcs_ok;   /* set by the receiver */
+};
+
+/* A received burst. What it points to is valid until the receiver is used again. */
+struct wiglan_burst {
+	size_t start_sample; /* within the samples given */
+	size_t samples;
+	struct wiglan_mode mode;
+	float snr_db; /* over the whole sampled band, at one antenna */
+	float cfo_hz;
+	float level_dbfs; /* of the preamble, at the loudest antenna */
+	const struct wiglan_packet *packets;
+	size_t count;
+	size_t unframed; /* further packets, too damaged to tell where they lie */
+	bool cut_off;	 /* the samples ended first; the packets before that are kept */
+};
+
+/* How far each candidate came. Every count includes false alarms that the next stage caught. */
+struct wiglan_rx_stats {
+	uint64_t detections;
+	uint64_t sync_failed;
+	uint64_t headers_bad;
+	uint64_t unsupported; /* 802.11n, or a later version of the wiglan waveform */
+	uint64_t cut_off;
+	uint64_t bursts;
+	uint64_t packets_ok;
+	uint64_t packets_bad;
+};
+
+struct wiglan_tx;
+struct wiglan_rx;
+
+/* Fills in the mode of an 802.11a rate in Mb/s, or returns -EINVAL. */
+int wiglan_11a_mode(unsigned int bitrate_mbps, struct wiglan_mode *mode, struct wiglan_error *err);
+
+/* The rate in Mb/s of an 802.11a mode, or 0 if it is none. */
+unsigned int wiglan_11a_bitrate(const struct wiglan_mode *mode);
+
+struct wiglan_tx *wiglan_tx_create(const struct wiglan_phy_config *config,
+				   struct wiglan_error *err);
+void wiglan_tx_destroy(struct wiglan_tx *tx);
+
+/* Returns the length in samples of the burst that would carry these packets. */
+ssize_t wiglan_tx_samples(const struct wiglan_tx *tx, const struct wiglan_mode *mode,
+			  const struct wiglan_packet *packets, size_t count,
+			  struct wiglan_error *err);
+
+/*
+ * Writes one burst at the start of @out, which has a channel for each antenna, and returns its
+ * length in samples. Each packet gets a CRC-32 as its FCS.
+ */
+ssize_t wiglan_tx_burst(struct wiglan_tx *tx, const struct wiglan_mode *mode,
+			const struct wiglan_packet *packets, size_t count,
+			const struct wiglan_samples *out, struct wiglan_error *err);
+
+struct wiglan_rx *wiglan_rx_create(const struct wiglan_phy_config *config,
+				   struct wiglan_error *err);
+void wiglan_rx_destroy(struct wiglan_rx *rx);
+
+/* The stages in use. Overwrite one between bursts to replace it, or keep a copy to wrap it. */
+struct wiglan_stages *wiglan_rx_stages(struct wiglan_rx *rx);
+const struct wiglan_rx_stats *wiglan_rx_stats(const struct wiglan_rx *rx);
+
+/*
+ * Finds the next burst in @in at or after *@position, and moves *@position on. Returns 1 with
+ * @burst filled in, 0 if there is none, or -EINVAL unless @in has a channel for each antenna.
+ *
+ * Set @more if the stream continues. After a 0, keep the samples from *@position on, append to
+ * them and call again. Samples that are not finite, or beyond 1e12, count as zero.
+ */
+int wiglan_rx_next(struct wiglan_rx *rx, const struct wiglan_samples *in, bool more,
+		   size_t *position, struct wiglan_burst *burst);
+
+#endif

@@ -1,0 +1,26 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Assigning bins to pilots and data. */
+#include "ofdm/layout.h"
+#include "dsp/fft.h"
+
+void layout_add_pilot(struct ofdm_layout *layout, int frequency, float value)
+{
+	size_t bin = fft_bin(frequency, layout->bins);
+
+	layout->is_used[bin] = 1;
+	layout->pilot_bins[layout->pilot_count] = (uint16_t)bin;
+	layout->pilot_values[layout->pilot_count++] = value;
+}
+
+void layout_fill_data(struct ofdm_layout *layout, int edge)
+{
+	for (int frequency = -edge; frequency <= edge; frequency++) {
+		size_t bin = fft_bin(frequency, layout->bins);
+
+		if (!frequency || layout->is_used[bin])
+			continue;
+		layout->is_used[bin] = 1;
+		layout->is_data[bin] = 1;
+		layout->data_bins[layout->data_count++] = (uint16_t)bin;
+	}
+}

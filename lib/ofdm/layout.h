@@ -1,0 +1,68 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * What sets one OFDM waveform apart from another, as far as the shared stages care.
+ *
+ * Every burst starts with the same two fields. The short training repeats every quarter of a
+ * symbol, for detection and a coarse frequency. The long training is a guard and then one symbol
+ * twice, for timing, a fine frequency, the noise and the channel.
+ */
+#ifndef OFDM_LAYOUT_H
+#define OFDM_LAYOUT_H
+
+#include "dsp/kernels.h"
+
+#define OFDM_MAX_PILOTS	       16
+#define OFDM_MAX_SHORT_PERIODS 16
+
+struct ofdm_layout {
+	unsigned int bins;
+	unsigned int prefix; /* samples */
+	unsigned int short_periods;
+	unsigned int long_guard; /* samples, at most @bins */
+	float bin_amplitude;	 /* of a point of unit power, relative to full scale */
+
+	unsigned int data_count;
+	unsigned int pilot_count;
+	uint16_t data_bins[WIGLAN_MAX_BINS]; /* from the lowest frequency up */
+	uint16_t pilot_bins[OFDM_MAX_PILOTS];
+	float pilot_values[OFDM_MAX_PILOTS];
+	uint8_t is_data[WIGLAN_MAX_BINS];
+	uint8_t is_used[WIGLAN_MAX_BINS]; /* for data or a pilot */
+
+	cf32 short_training[WIGLAN_MAX_BINS];
+	cf32 long_training[WIGLAN_MAX_BINS]; /* of magnitude 1 on every used bin */
+};
+
+void layout_add_pilot(struct ofdm_layout *layout, int frequency, float value);
+
+/* Gives data every bin up to @edge on either side, except DC and the pilots. */
+void layout_fill_data(struct ofdm_layout *layout, int edge);
+
+static inline size_t layout_period(const struct ofdm_layout *layout)
+{
+	return layout->bins / 4;
+}
+
+static inline size_t layout_short_samples(const struct ofdm_layout *layout)
+{
+	return layout->short_periods * layout_period(layout);
+}
+
+static inline size_t layout_long_samples(const struct ofdm_layout *layout)
+{
+	return layout->long_guard + 2 * (size_t)layout->bins;
+}
+
+static inline size_t layout_symbol_samples(const struct ofdm_layout *layout)
+{
+	return layout->prefix + layout->bins;
+}
+
+/* The preamble, @symbols after it, and the half sample that windowing adds. */
+static inline size_t layout_burst_samples(const struct ofdm_layout *layout, size_t symbols)
+{
+	return layout_short_samples(layout) + layout_long_samples(layout) +
+	       symbols * layout_symbol_samples(layout) + 1;
+}
+
+#endif

@@ -1,0 +1,30 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Folds the interleaver and the order of the planes into one table. */
+#include "ofdm/loading.h"
+
+void loading_set(struct loading *loading, const struct ofdm_layout *layout, unsigned int streams,
+		 unsigned int bits, interleaver_fn *interleaver)
+{
+	uint16_t slot_places[MAX_SYMBOL_BITS];
+	size_t bins = layout->bins, count = 0;
+
+	loading->streams = streams;
+	for (size_t stream = 0; stream < streams; stream++)
+		for (size_t bin = 0; bin < bins; bin++)
+			loading->bits[stream * bins + bin] = layout->is_data[bin] ? bits : 0;
+
+	for (size_t i = 0; i < layout->data_count; i++) {
+		for (size_t stream = 0; stream < streams; stream++) {
+			for (unsigned int bit = 0; bit < bits; bit++) {
+				size_t plane = stream * WIGLAN_MAX_BITS + bit_plane(bits, bit);
+
+				slot_places[count++] = plane * bins + layout->data_bins[i];
+			}
+		}
+	}
+
+	loading->symbol_bits = count;
+	interleaver(loading->places, count, bits);
+	for (size_t k = 0; k < count; k++)
+		loading->places[k] = slot_places[loading->places[k]];
+}

@@ -1,0 +1,30 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* How many bits each bin of each stream carries, and the order in which coded bits fill them. */
+#ifndef OFDM_LOADING_H
+#define OFDM_LOADING_H
+
+#include <wiglan/samples.h>
+
+#include "ofdm/constellation.h"
+#include "ofdm/layout.h"
+
+#define MAX_SYMBOL_BITS (WIGLAN_MAX_ANTENNAS * WIGLAN_MAX_BITS * WIGLAN_MAX_BINS)
+
+struct loading {
+	unsigned int streams;
+	uint8_t bits[WIGLAN_MAX_ANTENNAS * WIGLAN_MAX_BINS]; /* [stream * bins + bin] */
+	size_t symbol_bits;
+	uint16_t places[MAX_SYMBOL_BITS]; /* of each coded bit among the planes */
+};
+
+/*
+ * An interleaver. The slots of a symbol are numbered by data bin, then stream, then bit; it sets
+ * @slots[k] to the slot of coded bit k.
+ */
+typedef void interleaver_fn(uint16_t *slots, size_t count, unsigned int bits);
+
+/* The same constellation on every data bin of every stream. */
+void loading_set(struct loading *loading, const struct ofdm_layout *layout, unsigned int streams,
+		 unsigned int bits, interleaver_fn *interleaver);
+
+#endif

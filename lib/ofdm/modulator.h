@@ -1,0 +1,32 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* From the bins of each antenna to samples: inverse FFT, cyclic extension and windowing. */
+#ifndef OFDM_MODULATOR_H
+#define OFDM_MODULATOR_H
+
+#include "dsp/fft.h"
+#include "dsp/samples.h"
+#include "ofdm/layout.h"
+
+struct modulator {
+	const struct ofdm_layout *layout;
+	struct fft inverse;
+	const struct wiglan_samples *out;
+	size_t position;
+	cf32 overhang[WIGLAN_MAX_ANTENNAS]; /* how the last field would have gone on */
+};
+
+void modulator_init(struct modulator *m, struct pool *pool, const struct ofdm_layout *layout,
+		    unsigned int antennas);
+void modulator_start(struct modulator *m, const struct wiglan_samples *out);
+
+/*
+ * Appends @samples of the periodic signal whose bins are the column @symbol, starting @guard
+ * before a period does. As in 802.11, adjacent fields share one sample, each at half weight.
+ */
+void modulator_field(struct modulator *m, const struct wiglan_matrix *symbol, size_t guard,
+		     size_t samples);
+
+/* Appends the last half sample, and returns the length of the burst. */
+size_t modulator_finish(struct modulator *m);
+
+#endif

@@ -1,0 +1,28 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What the long training tells: a fine frequency, where the FFT window belongs, channel and noise.
+ */
+#ifndef OFDM_PREAMBLE_H
+#define OFDM_PREAMBLE_H
+
+#include "ofdm/demodulator.h"
+
+struct preamble {
+	struct fft inverse;
+	float taper[WIGLAN_MAX_BINS];
+	cf32 mean[WIGLAN_MAX_ANTENNAS][WIGLAN_MAX_BINS];
+
+	int64_t start;			  /* of the burst, by its first strong path */
+	int64_t window;			  /* the FFT window of the first long symbol */
+	float noise[WIGLAN_MAX_ANTENNAS]; /* the variance in a bin */
+	float snr;			  /* over the whole band */
+	float flatness;			  /* 1 if all bins are as strong, and 1 / bins for a tone */
+};
+
+void preamble_init(struct preamble *p, struct pool *pool, const struct ofdm_layout *layout,
+		   unsigned int antennas);
+
+/* Tunes @d, and gives the least-squares @channel, whose error has half the noise's variance. */
+void preamble_measure(struct preamble *p, struct demodulator *d, const struct wiglan_samples *in,
+		      const struct sync_result *sync, struct wiglan_matrix *channel);
+
+#endif

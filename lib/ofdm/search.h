@@ -1,0 +1,47 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Burst detection. Each quarter-symbol block is correlated with the one before, over a window
+ * that the short training fills. A candidate is reported when the correlation falls again, so a
+ * steady tone, which never lets it fall, costs nothing more than noise does.
+ */
+#ifndef OFDM_SEARCH_H
+#define OFDM_SEARCH_H
+
+#include "base/pool.h"
+#include "dsp/samples.h"
+#include "ofdm/layout.h"
+
+#define SEARCH_BATCH   32 /* blocks read at a time */
+#define SEARCH_HISTORY 32 /* blocks remembered: twice the longest window */
+
+struct candidate {
+	int64_t short_end; /* within a few blocks */
+	float cfo;	   /* radians a sample */
+};
+
+struct search {
+	const struct ofdm_layout *layout;
+	const struct wiglan_samples *in;
+	size_t from;  /* the first sample of block 0 */
+	size_t block; /* the next to look at */
+	size_t batch_first, batch_end;
+	double peak; /* the best squared correlation since it passed the threshold */
+
+	cf32 *rows;
+	cf32 batch_lagged[SEARCH_BATCH];
+	float batch_energy[SEARCH_BATCH];
+	cf32 lagged[SEARCH_HISTORY];
+	float energy[SEARCH_HISTORY];
+	cf32 window_lagged[SEARCH_HISTORY];
+};
+
+void search_init(struct search *s, struct pool *pool, const struct ofdm_layout *layout);
+void search_start(struct search *s, const struct wiglan_samples *in, size_t from);
+
+/* Returns false at the end of the samples. */
+bool search_next(struct search *s, struct candidate *found);
+
+/* Where a new search must start to find every burst that this one has not got past. */
+size_t search_resume_point(const struct search *s);
+
+#endif

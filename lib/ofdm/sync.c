@@ -1,0 +1,144 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Timing by a matched filter, and DC from the short training. */
+#include <string.h>
+
+#include "base/util.h"
+#include "ofdm/sync.h"
+
+/* The filter's best output must be this many times its mean. A tone gives about 1. */
+#define MIN_CONTRAST 4
+
+static size_t span(const struct ofdm_layout *layout)
+{
+	return 8 * (size_t)layout->bins;
+}
+
+/* How many start times are tried, half of them on each side of the candidate. */
+static size_t lags(const struct ofdm_layout *layout)
+{
+	return 5 * (size_t)layout->bins;
+}
+
+/* The end of the short training, less a period for the echoes and the error in timing. */
+static size_t dc_samples(const struct ofdm_layout *layout)
+{
+	return (layout->short_periods - 3) * layout_period(layout);
+}
+
+size_t sync_reach(const struct ofdm_layout *layout)
+{
+	return span(layout) - lags(layout) / 2;
+}
+
+static void design_filter(struct synchroniser *s)
+{
+	const struct ofdm_layout *layout = s->layout;
+	size_t size = span(layout);
+
+	/* The symbol's bins, spread out, give the symbol over and over. */
+	for (size_t bin = 0; bin < layout->bins; bin++)
+		s->inverse.in[bin * size / layout->bins] = layout->long_training[bin];
+	fft_run(&s->inverse);
+	for (size_t n = 0; n < layout_long_samples(layout); n++)
+		s->forward.in[n] = s->inverse.out[n + layout->bins - layout->long_guard];
+	fft_run(&s->forward);
+	for (size_t n = 0; n < size; n++)
+		s->filter[n] = conjf(s->forward.out[n]) / (float)size;
+}
+
+void sync_init(struct synchroniser *s, struct pool *pool, const struct ofdm_layout *layout,
+	       unsigned int antennas)
+{
+	size_t count = dc_samples(layout);
+
+	s->layout = layout;
+	fft_init(&s->forward, pool, span(layout), antennas, FFT_FORWARD);
+	fft_init(&s->inverse, pool, span(layout), antennas, FFT_INVERSE);
+	s->filter = pool_alloc(pool, span(layout), sizeof(cf32));
+	s->carrier = pool_alloc(pool, span(layout), sizeof(cf32));
+	s->profile = pool_alloc(pool, lags(layout), sizeof(float));
+	s->dc_weights = pool_alloc(pool, count, sizeof(float));
+	if (pool->failed)
+		return;
+
+	design_filter(s);
+	for (size_t n = 0; n < count; n++)
+		s->dc_weights[n] =
+			(float)((1 - cos(TAU * ((double)n + 0.5) / (double)count)) / (double)count);
+}
+
+/*
+ * The short training leaves four bins free on each side of DC, so a mean under a Hann window sees
+ * none of it at any likely carrier offset. Data symbols would leak into the mean.
+ */
+static void measure_levels(struct synchroniser *s, const struct wiglan_samples *in,
+			   int64_t short_end, struct sync_result *result)
+{
+	size_t count = dc_samples(s->layout);
+	cf32 *row = s->inverse.in;
+
+	samples_read(row, count, in, short_end - (int64_t)(count + layout_period(s->layout)),
+		     count);
+	result->power = 0;
+	result->peak_power = 0;
+	for (size_t a = 0; a < in->channels; a++, row += count) {
+		float power = 0;
+		cf32 dc = 0;
+
+		for (size_t n = 0; n < count; n++)
+			dc += row[n] * s->dc_weights[n];
+		for (size_t n = 0; n < count; n++)
+			power += norm(row[n] - dc) * s->dc_weights[n];
+		result->dc[a] = dc;
+		result->power += power / (float)in->channels;
+		result->peak_power = fmaxf(result->peak_power, power);
+	}
+}
+
+static void run_filter(struct synchroniser *s, const struct wiglan_samples *in, int64_t first,
+		       const struct sync_result *coarse)
+{
+	size_t size = span(s->layout);
+
+	samples_read(s->forward.in, size, in, first, size);
+	dsp.phasors(s->carrier, 1 / sqrtf(coarse->power), 0, -coarse->cfo, size);
+	for (size_t a = 0; a < in->channels; a++)
+		dsp.mix(s->forward.in + a * size, s->forward.in + a * size, coarse->dc[a],
+			s->carrier, size);
+	fft_run(&s->forward);
+	for (size_t a = 0; a < in->channels; a++)
+		dsp.mix(s->inverse.in + a * size, s->forward.out + a * size, 0, s->filter, size);
+	fft_run(&s->inverse);
+
+	memset(s->profile, 0, lags(s->layout) * sizeof(*s->profile));
+	for (size_t a = 0; a < in->channels; a++)
+		dsp.power_add(s->profile, s->inverse.out + a * size, lags(s->layout));
+}
+
+bool sync_burst(struct synchroniser *s, const struct wiglan_samples *in,
+		const struct candidate *candidate, struct sync_result *result)
+{
+	size_t count = lags(s->layout), best = 0;
+	int64_t first = candidate->short_end - (int64_t)count / 2;
+	float sum = 0, peak = 0;
+
+	result->cfo = candidate->cfo;
+	measure_levels(s, in, candidate->short_end, result);
+	if (!isnormal(result->power))
+		return false;
+
+	run_filter(s, in, first, result);
+	for (size_t lag = 0; lag < count; lag++) {
+		sum += s->profile[lag];
+		if (s->profile[lag] > peak) {
+			peak = s->profile[lag];
+			best = lag;
+		}
+	}
+	if (!(peak * (float)count > MIN_CONTRAST * sum))
+		return false;
+
+	result->long_start = first + (int64_t)best;
+	measure_levels(s, in, result->long_start, result);
+	return isnormal(result->power);
+}

@@ -1,0 +1,113 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Phase and clock tracking. */
+#include "ofdm/track.h"
+#include "base/util.h"
+#include "dsp/fft.h"
+#include "dsp/matrix.h"
+#include "dsp/prbs.h"
+
+/* Standard deviations that the filters assume. */
+#define PHASE_WALK   0.012f  /* radians a symbol: the oscillators' phase noise */
+#define DELAY_WALK   0.0005f /* samples a symbol: a channel that moves */
+#define CLOCK_OFFSET 50e-6f
+#define SETTLING     0.02f /* radians in one FFT: a transmitter's carrier still moves in its preamble \
+			    */
+
+static float square(float x)
+{
+	return x * x;
+}
+
+static void kalman_predict(struct kalman *k, float samples, float walk)
+{
+	k->value += k->rate * samples;
+	k->value_variance +=
+		samples * (2 * k->covariance + samples * k->rate_variance) + walk * walk;
+	k->covariance += samples * k->rate_variance;
+}
+
+/* Takes in a measured @error of @variance, and returns how far the value moved. */
+static float kalman_update(struct kalman *k, float error, float variance)
+{
+	float total = k->value_variance + variance;
+	float value_gain = k->value_variance / total, rate_gain = k->covariance / total;
+
+	k->value += value_gain * error;
+	k->rate += rate_gain * error;
+	k->rate_variance -= rate_gain * k->covariance;
+	k->covariance *= variance / total;
+	k->value_variance *= variance / total;
+	return value_gain * error;
+}
+
+void tracker_start(struct tracker *t, const struct ofdm_layout *layout,
+		   const struct wiglan_matrix *channel, const float *noise)
+{
+	float weight[OFDM_MAX_PILOTS] = { 0 }, bins = (float)layout->bins, training;
+
+	*t = (struct tracker){
+		.layout = layout,
+		.antennas = channel->rows,
+		.polarity = PRBS_ONES,
+		.strength = 1e-9f,
+		.slope_spread = 1e-9f,
+	};
+	for (size_t p = 0; p < layout->pilot_count; p++) {
+		size_t bin = layout->pilot_bins[p];
+
+		for (size_t a = 0; a < t->antennas; a++) {
+			cf32 response = matrix_get(channel, a, 0, bin);
+
+			t->combiner[p][a] = conjf(response) * layout->pilot_values[p] / noise[a];
+			weight[p] += norm(response) / noise[a];
+		}
+		t->slope[p] = (float)-TAU * (float)fft_frequency(bin, layout->bins) / bins;
+		t->strength += weight[p];
+		t->mean_slope += weight[p] * t->slope[p];
+	}
+	t->mean_slope /= t->strength;
+	for (size_t p = 0; p < layout->pilot_count; p++)
+		t->slope_spread += weight[p] * square(t->slope[p] - t->mean_slope);
+
+	/* The frequency came from the phase between two symbols, on every bin. */
+	training = t->strength * (float)layout->data_count / (float)layout->pilot_count;
+	t->phase.rate_variance = (2 / training + square(SETTLING)) / square(bins);
+	t->delay.rate_variance = square(CLOCK_OFFSET);
+}
+
+void tracker_predict(struct tracker *t, float samples)
+{
+	t->turned += t->phase.rate * samples;
+	kalman_predict(&t->phase, samples, PHASE_WALK);
+	kalman_predict(&t->delay, samples, DELAY_WALK);
+	t->phase.value = remainderf(t->phase.value, (float)TAU);
+}
+
+void tracker_update(struct tracker *t, const cf32 *spectra, float shift, float phase)
+{
+	const struct ofdm_layout *layout = t->layout;
+	float polarity = (float)prbs_sign(&t->polarity), error, moved;
+	cf32 sum = 0, tilt = 0;
+
+	for (size_t p = 0; p < layout->pilot_count; p++) {
+		float expected = phase + t->phase.value + t->slope[p] * (t->delay.value - shift);
+		cf32 pilot = 0;
+
+		for (size_t a = 0; a < t->antennas; a++)
+			pilot += t->combiner[p][a] *
+				 spectra[a * layout->bins + layout->pilot_bins[p]];
+		pilot *= CMPLXF(cosf(expected), -sinf(expected)) * polarity;
+		sum += pilot;
+		tilt += pilot * (t->slope[p] - t->mean_slope);
+	}
+	t->symbols++;
+	t->agreement += crealf(sum) / t->strength;
+	if (!isnormal(norm(sum)))
+		return;
+
+	/* A sine cannot pass 1, so a burst of interference cannot throw the delay far. */
+	error = cimagf(tilt * conjf(sum)) / (sqrtf(norm(sum)) * t->slope_spread);
+	moved = kalman_update(&t->delay, fminf(fmaxf(error, -1), 1), 0.5f / t->slope_spread);
+	error = cargf(sum) - t->mean_slope * moved;
+	t->turned += kalman_update(&t->phase, error, 0.5f / t->strength);
+}

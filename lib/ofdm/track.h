@@ -1,0 +1,45 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Tracking of the carrier's phase and the sample clock's drift from the pilots. Each is a Kalman
+ * filter on a value and its rate, which averages over many symbols at low SNR and follows every
+ * symbol, phase noise and all, at high SNR.
+ */
+#ifndef OFDM_TRACK_H
+#define OFDM_TRACK_H
+
+#include <wiglan/samples.h>
+
+#include "ofdm/layout.h"
+
+struct kalman {
+	float value, rate; /* the rate is per sample */
+	float value_variance, covariance, rate_variance;
+};
+
+struct tracker {
+	const struct ofdm_layout *layout;
+	unsigned int antennas;
+	struct kalman phase; /* radians */
+	struct kalman delay; /* samples */
+
+	cf32 combiner[OFDM_MAX_PILOTS][WIGLAN_MAX_ANTENNAS];
+	float slope[OFDM_MAX_PILOTS]; /* radians for each sample of delay */
+	float strength, mean_slope, slope_spread;
+	unsigned int polarity;
+
+	double turned;	 /* the whole change in phase */
+	float agreement; /* 1 for each symbol whose pilots were as predicted, about 0 for noise */
+	unsigned int symbols;
+};
+
+/* @channel is one column, and @noise is the variance in a bin at each antenna. */
+void tracker_start(struct tracker *t, const struct ofdm_layout *layout,
+		   const struct wiglan_matrix *channel, const float *noise);
+
+/* Moves on to a symbol @samples after the last. */
+void tracker_predict(struct tracker *t, float samples);
+
+/* Takes the symbol's spectra, from a window @shift samples late and turned by @phase. */
+void tracker_update(struct tracker *t, const cf32 *spectra, float shift, float phase);
+
+#endif

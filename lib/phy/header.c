@@ -1,0 +1,96 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The wiglan header: BPSK at rate 1/2, repeated, so that it outlasts any payload. */
+#include "phy/header.h"
+#include "base/fields.h"
+#include "base/util.h"
+#include "dsp/prbs.h"
+#include "fec/crc.h"
+
+#define FIELD_BYTES   10
+#define HEADER_BITS   (8 * (FIELD_BYTES + 2))
+#define CODED_BITS    (2 * (HEADER_BITS + CONV_TAIL_BITS))
+#define MIN_COPIES    2
+#define MAX_SENT_BITS (MIN_COPIES * CODED_BITS + WIGLAN_MAX_BINS)
+#define RESERVED_BITS 23 /* zero; a later version that needs to be told apart sets one */
+
+size_t header_symbols(const struct ofdm_layout *layout)
+{
+	return DIV_ROUND_UP(MIN_COPIES * CODED_BITS, layout->data_count);
+}
+
+static void pack(uint8_t *bytes, const struct header *header)
+{
+	struct field_writer w = { .data = bytes };
+
+	field_put(&w, 2, header->antennas - 1);
+	field_put(&w, 2, header->mode.streams - 1);
+	field_put(&w, 4, header->mode.bits);
+	field_put(&w, 4, header->mode.code);
+	field_put(&w, 3, header->training_rounds);
+	field_put(&w, 7, header->mode.scrambler);
+	field_put(&w, 12, header->packets);
+	field_put(&w, 23, header->payload_bytes);
+	put_le16(bytes + FIELD_BYTES, crc16(bytes, FIELD_BYTES));
+}
+
+static enum rx_outcome unpack(const uint8_t *bytes, struct header *header)
+{
+	struct field_reader r = { .data = bytes, .length = FIELD_BYTES };
+	struct wiglan_mode *mode = &header->mode;
+
+	if (get_le16(bytes + FIELD_BYTES) != crc16(bytes, FIELD_BYTES))
+		return RX_BAD_HEADER;
+	header->antennas = field_get(&r, 2) + 1;
+	mode->streams = field_get(&r, 2) + 1;
+	mode->bits = field_get(&r, 4);
+	mode->code = field_get(&r, 4);
+	header->training_rounds = field_get(&r, 3);
+	mode->scrambler = field_get(&r, 7);
+	header->packets = field_get(&r, 12);
+	header->payload_bytes = field_get(&r, 23);
+
+	if (field_get(&r, RESERVED_BITS) || mode->code > WIGLAN_CONV_5_6)
+		return RX_UNSUPPORTED;
+	if (mode->streams > header->antennas || (mode->streams > 1 && !header->training_rounds) ||
+	    !mode->bits || mode->bits > WIGLAN_MAX_BITS || !header->packets ||
+	    header->payload_bytes > WIGLAN_MAX_BURST_BYTES)
+		return RX_BAD_HEADER;
+	return RX_BURST;
+}
+
+/* The copies are multiplied by the pilots' polarity sequence, which keeps their peaks low. */
+void header_transmit(struct wiglan_tx *tx, const struct header *header)
+{
+	size_t count = header_symbols(&tx->layout) * tx->layout.data_count;
+	int8_t coded[CODED_BITS + 1], sent[MAX_SENT_BITS];
+	unsigned int whitener = PRBS_ONES;
+	uint8_t bytes[HEADER_BITS / 8] = { 0 };
+
+	pack(bytes, header);
+	conv_encode(WIGLAN_CONV_1_2, bytes, HEADER_BITS, CONV_TAIL_BITS, coded);
+	for (size_t i = 0; i < count; i++)
+		sent[i] = (int8_t)(coded[i % CODED_BITS] * prbs_sign(&whitener));
+	tx_set_loading(tx, 1, 1);
+	tx_coded(tx, sent, count);
+}
+
+enum rx_outcome header_receive(struct wiglan_rx *rx, struct header *header)
+{
+	size_t symbols = header_symbols(&rx->layout), count = symbols * rx->layout.data_count;
+	unsigned int whitener = PRBS_ONES;
+	int sums[CODED_BITS] = { 0 };
+	uint8_t bytes[HEADER_BITS / 8];
+	int8_t combined[CODED_BITS];
+	const int8_t *soft_bits;
+
+	if (!rx_has_symbols(rx, symbols))
+		return RX_SHORT;
+	rx_set_loading(rx, 1);
+	soft_bits = rx_soft_bits(rx, count);
+	for (size_t i = 0; i < count; i++)
+		sums[i % CODED_BITS] += soft_bits[i] * prbs_sign(&whitener);
+	for (size_t i = 0; i < CODED_BITS; i++)
+		combined[i] = (int8_t)CLAMP(sums[i] / MIN_COPIES, -127, 127);
+	rx_decode(rx, WIGLAN_CONV_1_2, combined, bytes, HEADER_BITS);
+	return unpack(bytes, header);
+}

@@ -1,0 +1,23 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The header of a wiglan burst. Documentation/air-interface.md gives its layout. */
+#ifndef PHY_HEADER_H
+#define PHY_HEADER_H
+
+#include "phy/rx.h"
+#include "phy/tx.h"
+
+struct header {
+	struct wiglan_mode mode;
+	unsigned int antennas;
+	unsigned int training_rounds; /* 0, 1, 2 or 4 */
+	size_t packets;
+	size_t payload_bytes;
+};
+
+size_t header_symbols(const struct ofdm_layout *layout);
+void header_transmit(struct wiglan_tx *tx, const struct header *header);
+
+/* Gives RX_BURST for a header that is intact and that this version understands. */
+enum rx_outcome header_receive(struct wiglan_rx *rx, struct header *header);
+
+#endif

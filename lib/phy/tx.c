@@ -1,0 +1,201 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The transmitter. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/error.h"
+#include "base/util.h"
+#include "dsp/prbs.h"
+#include "fec/scrambler.h"
+#include "mimo/spread.h"
+#include "phy/tx.h"
+
+struct wiglan_tx *wiglan_tx_create(const struct wiglan_phy_config *config, struct wiglan_error *err)
+{
+	struct wiglan_tx *tx = calloc(1, sizeof(*tx));
+
+	if (!tx)
+		goto no_memory;
+	tx->waveform = waveform_select(config, &tx->layout, err);
+	if (!tx->waveform)
+		goto destroy;
+
+	tx->antennas = MAX(config->antennas, 1);
+	tx->payload = pool_alloc(&tx->pool, WIGLAN_MAX_BURST_BYTES, 1);
+	matrix_init(&tx->points, &tx->pool, tx->layout.bins);
+	matrix_init(&tx->mapping, &tx->pool, tx->layout.bins);
+	matrix_init(&tx->common, &tx->pool, tx->layout.bins);
+	matrix_init(&tx->symbol, &tx->pool, tx->layout.bins);
+	modulator_init(&tx->modulator, &tx->pool, &tx->layout, tx->antennas);
+	if (tx->pool.failed)
+		goto no_memory;
+	mimo_spread(&tx->common, tx->antennas, 1);
+	return tx;
+
+no_memory:
+	error_set(err, "no memory for a transmitter");
+destroy:
+	wiglan_tx_destroy(tx);
+	return NULL;
+}
+
+void wiglan_tx_destroy(struct wiglan_tx *tx)
+{
+	if (tx)
+		pool_release(&tx->pool);
+	free(tx);
+}
+
+static void send_preamble_field(struct wiglan_tx *tx, const cf32 *bins, size_t guard,
+				size_t samples)
+{
+	matrix_clear(&tx->points, 1, 1);
+	matrix_put(&tx->points, 0, 0, bins);
+	dsp.matrix_multiply(&tx->symbol, &tx->common, &tx->points);
+	modulator_field(&tx->modulator, &tx->symbol, guard, samples);
+}
+
+/* The pilots go out like the preamble, so that one channel estimate serves them throughout. */
+static void send_with_pilots(struct wiglan_tx *tx)
+{
+	const struct ofdm_layout *layout = &tx->layout;
+	float polarity = (float)prbs_sign(&tx->polarity);
+
+	for (size_t p = 0; p < layout->pilot_count; p++) {
+		size_t bin = layout->pilot_bins[p];
+
+		for (size_t a = 0; a < tx->antennas; a++)
+			matrix_set(&tx->symbol, a, 0, bin,
+				   matrix_get(&tx->common, a, 0, bin) * layout->pilot_values[p] *
+					   polarity);
+	}
+	modulator_field(&tx->modulator, &tx->symbol, layout->prefix, layout_symbol_samples(layout));
+}
+
+void tx_training(struct wiglan_tx *tx, unsigned int rounds)
+{
+	mimo_training(&tx->points, tx->antennas, tx->layout.long_training, tx->layout.is_data);
+	for (size_t t = 0; t < (size_t)rounds * tx->antennas; t++) {
+		for (size_t a = 0; a < tx->antennas; a++)
+			memcpy(wiglan_real(&tx->symbol, a, 0),
+			       wiglan_real(&tx->points, a, t % tx->antennas),
+			       tx->layout.bins * sizeof(cf32));
+		send_with_pilots(tx);
+	}
+}
+
+void tx_set_loading(struct wiglan_tx *tx, unsigned int streams, unsigned int bits)
+{
+	size_t bins = tx->layout.bins;
+
+	loading_set(&tx->loading, &tx->layout, streams, bits, tx->waveform->interleaver);
+	for (size_t stream = 0; stream < streams; stream++)
+		constellation_set(&tx->constellations[stream], tx->loading.bits + stream * bins,
+				  bins);
+	memset(tx->planes, 0, streams * bins * WIGLAN_MAX_BITS);
+	mimo_spread(&tx->mapping, tx->antennas, streams);
+}
+
+static void send_symbol(struct wiglan_tx *tx, const int8_t *coded)
+{
+	size_t bins = tx->layout.bins, count = tx->loading.symbol_bits;
+	const int8_t *planes = tx->planes;
+
+	for (size_t k = 0; k < count; k++)
+		tx->planes[tx->loading.places[k]] = coded[k];
+
+	tx->points.rows = tx->loading.streams;
+	tx->points.columns = 1;
+	for (size_t stream = 0; stream < tx->points.rows; stream++) {
+		const struct constellation *c = &tx->constellations[stream];
+
+		for (size_t axis = 0; axis < 2; axis++, planes += AXIS_PLANES * bins)
+			qam.map(wiglan_real(&tx->points, stream, 0) + axis * bins, planes,
+				c->half[axis], c->unit, bins);
+	}
+	dsp.matrix_multiply(&tx->symbol, &tx->mapping, &tx->points);
+	send_with_pilots(tx);
+}
+
+static void send_full_symbols(struct wiglan_tx *tx)
+{
+	const int8_t *next = tx->coded;
+
+	for (; tx->coded_count >= tx->loading.symbol_bits; next += tx->loading.symbol_bits) {
+		send_symbol(tx, next);
+		tx->coded_count -= tx->loading.symbol_bits;
+	}
+	memmove(tx->coded, next, tx->coded_count);
+}
+
+void tx_block(struct wiglan_tx *tx, enum wiglan_code code, const uint8_t *data, size_t bits,
+	      size_t tail_bits)
+{
+	tx->coded_count += conv_encode(code, data, bits, tail_bits, tx->coded + tx->coded_count);
+	send_full_symbols(tx);
+}
+
+void tx_coded(struct wiglan_tx *tx, const int8_t *coded, size_t count)
+{
+	memcpy(tx->coded + tx->coded_count, coded, count);
+	tx->coded_count += count;
+	send_full_symbols(tx);
+}
+
+/* Constant padding would add up to one tall peak. */
+void tx_flush(struct wiglan_tx *tx)
+{
+	unsigned int state = PRBS_ONES;
+
+	while (tx->coded_count % tx->loading.symbol_bits)
+		tx->coded[tx->coded_count++] = (int8_t)prbs_sign(&state);
+	send_full_symbols(tx);
+}
+
+ssize_t wiglan_tx_samples(const struct wiglan_tx *tx, const struct wiglan_mode *mode,
+			  const struct wiglan_packet *packets, size_t count,
+			  struct wiglan_error *err)
+{
+	struct tx_request request = { *mode, packets, count };
+	ssize_t symbols = tx->waveform->symbols(tx, &request, err);
+	size_t samples;
+
+	if (symbols < 0)
+		return symbols;
+	if (mode->scrambler > SCRAMBLER_PERIOD)
+		return fail(err, EINVAL, "the scrambler's state is %u; it must be 1 to 127, or 0",
+			    mode->scrambler);
+	samples = layout_burst_samples(&tx->layout, symbols);
+	if (samples > WIGLAN_MAX_BURST_SAMPLES)
+		return fail(err, EMSGSIZE, "the burst would have %zu samples; the limit is %d",
+			    samples, WIGLAN_MAX_BURST_SAMPLES);
+	return (ssize_t)samples;
+}
+
+ssize_t wiglan_tx_burst(struct wiglan_tx *tx, const struct wiglan_mode *mode,
+			const struct wiglan_packet *packets, size_t count,
+			const struct wiglan_samples *out, struct wiglan_error *err)
+{
+	ssize_t samples = wiglan_tx_samples(tx, mode, packets, count, err);
+	struct tx_request request = { *mode, packets, count };
+	const struct ofdm_layout *layout = &tx->layout;
+
+	if (samples < 0)
+		return samples;
+	if (out->channels != tx->antennas || out->count < (size_t)samples)
+		return fail(err, ENOSPC,
+			    "the burst needs %zd samples on %u channels, not %zu on %u", samples,
+			    tx->antennas, out->count, out->channels);
+	if (!request.mode.scrambler) {
+		tx->last_scrambler = tx->last_scrambler % SCRAMBLER_PERIOD + 1;
+		request.mode.scrambler = tx->last_scrambler;
+	}
+
+	tx->polarity = PRBS_ONES;
+	modulator_start(&tx->modulator, out);
+	send_preamble_field(tx, layout->short_training, 0, layout_short_samples(layout));
+	send_preamble_field(tx, layout->long_training, layout->long_guard,
+			    layout_long_samples(layout));
+	tx->waveform->transmit(tx, &request);
+	return (ssize_t)modulator_finish(&tx->modulator);
+}

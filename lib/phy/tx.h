@@ -1,0 +1,47 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The transmit chain that the waveforms share: encode, interleave, map, spread, modulate. */
+#ifndef PHY_TX_H
+#define PHY_TX_H
+
+#include "fec/conv.h"
+#include "ofdm/modulator.h"
+#include "phy/waveform.h"
+
+struct wiglan_tx {
+	struct pool pool;
+	const struct waveform *waveform;
+	struct ofdm_layout layout;
+	unsigned int antennas;
+	unsigned int last_scrambler;
+	uint8_t *payload; /* WIGLAN_MAX_BURST_BYTES, for the waveform to frame packets in */
+
+	int8_t coded[2 * CONV_MAX_BITS + 2 * MAX_SYMBOL_BITS]; /* bits not yet in a symbol */
+	size_t coded_count;
+	struct loading loading;
+	struct constellation constellations[WIGLAN_MAX_ANTENNAS];
+	int8_t planes[MAX_SYMBOL_BITS];
+	struct wiglan_matrix points;  /* a row for each stream */
+	struct wiglan_matrix mapping; /* from streams to antennas */
+	struct wiglan_matrix common;  /* the same for the preamble and the pilots */
+	struct wiglan_matrix symbol;  /* a row for each antenna */
+	unsigned int polarity;
+	struct modulator modulator;
+};
+
+/* Sets the streams and the constellation of the symbols that follow. */
+void tx_set_loading(struct wiglan_tx *tx, unsigned int streams, unsigned int bits);
+
+/* Encodes a block and sends every symbol that is then full. */
+void tx_block(struct wiglan_tx *tx, enum wiglan_code code, const uint8_t *data, size_t bits,
+	      size_t tail_bits);
+
+/* The same for bits that the caller has coded, as -1 and +1. */
+void tx_coded(struct wiglan_tx *tx, const int8_t *coded, size_t count);
+
+/* Pads and sends the last symbol. */
+void tx_flush(struct wiglan_tx *tx);
+
+/* Sends @rounds of the MIMO training: a symbol for each antenna in each. */
+void tx_training(struct wiglan_tx *tx, unsigned int rounds);
+
+#endif

@@ -1,0 +1,45 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What a waveform adds to the shared transmitter and receiver: its layout, header and framing. */
+#ifndef PHY_WAVEFORM_H
+#define PHY_WAVEFORM_H
+
+#include <wiglan/phy.h>
+
+#include "ofdm/loading.h"
+
+enum rx_outcome {
+	RX_BURST,
+	RX_NO_SYNC,
+	RX_BAD_HEADER,
+	RX_UNSUPPORTED,
+	RX_SHORT, /* the samples end before the burst does */
+};
+
+/* What is to be sent in one burst. */
+struct tx_request {
+	struct wiglan_mode mode;
+	const struct wiglan_packet *packets;
+	size_t count;
+};
+
+struct waveform {
+	double default_rate_hz;
+	float min_snr; /* a preamble with less is taken for a false alarm */
+	interleaver_fn *interleaver;
+	int (*layout)(struct ofdm_layout *layout, const struct wiglan_phy_config *config,
+		      struct wiglan_error *err);
+	/* Checks a request, and returns how many symbols would follow the preamble. */
+	ssize_t (*symbols)(const struct wiglan_tx *tx, const struct tx_request *request,
+			   struct wiglan_error *err);
+	/* Both take over after the preamble. */
+	void (*transmit)(struct wiglan_tx *tx, const struct tx_request *request);
+	enum rx_outcome (*receive)(struct wiglan_rx *rx, struct wiglan_burst *burst);
+};
+
+extern const struct waveform dot11a_waveform, wiglan_waveform;
+
+/* Checks @config, fills in @layout and returns the waveform, or NULL. */
+const struct waveform *waveform_select(const struct wiglan_phy_config *config,
+				       struct ofdm_layout *layout, struct wiglan_error *err);
+
+#endif
