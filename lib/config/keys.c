@@ -1,0 +1,202 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Reading, checking and printing the fields that keys describe. */
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/error.h"
+#include "base/util.h"
+#include "config/keys.h"
+#include "config/units.h"
+
+#define LONGEST_NAME 32
+
+#define FIELD(type, key, object) (*(type *)((char *)(object) + (key)->offset))
+
+static int fold(char c)
+{
+	return c == '_' || c == ' ' ? '-' : tolower((unsigned char)c);
+}
+
+/* Levenshtein's distance, over the first LONGEST_NAME letters of @known. */
+static size_t distance(const char *known, const char *given)
+{
+	size_t length = strnlen(known, LONGEST_NAME), row[LONGEST_NAME + 1];
+
+	for (size_t i = 0; i <= LONGEST_NAME; i++)
+		row[i] = i;
+	for (; *given; given++) {
+		size_t diagonal = row[0]++;
+
+		for (size_t i = 1; i <= length; i++) {
+			size_t replace = diagonal + (fold(known[i - 1]) != fold(*given));
+
+			diagonal = row[i];
+			row[i] = MIN(replace, MIN(row[i], row[i - 1]) + 1);
+		}
+	}
+	return row[length];
+}
+
+const struct key *key_find(const struct key *keys, const char *name)
+{
+	for (; keys->name; keys++)
+		if (!distance(keys->name, name))
+			return keys;
+	return NULL;
+}
+
+int key_unknown(const struct key *const *tables, const char *name, struct wiglan_error *err)
+{
+	size_t least = 2 * strlen(name) / 3 + 1;
+	const char *nearest = NULL;
+
+	for (; *tables; tables++) {
+		for (const struct key *key = *tables; key->name; key++) {
+			if (distance(key->name, name) < least) {
+				least = distance(key->name, name);
+				nearest = key->name;
+			}
+		}
+	}
+	if (nearest)
+		return fail(err, EINVAL, "'%.40s' is unknown; the nearest name is '%s'", name,
+			    nearest);
+	return fail(err, EINVAL, "'%.40s' is unknown", name);
+}
+
+void keys_set_defaults(const struct key *keys, void *object)
+{
+	for (; keys->name; keys++)
+		if (keys->fallback)
+			key_parse(keys, object, keys->fallback, NULL);
+}
+
+static bool allows_auto(const struct key *key)
+{
+	return key->fallback && !strcmp(key->fallback, "auto");
+}
+
+static const char *unit_of(const struct key *key)
+{
+	return key->unit ? key->unit : "";
+}
+
+static bool read_value(const struct key *key, const char *text, double *value)
+{
+	if (allows_auto(key) && !strcasecmp(text, "auto")) {
+		*value = key->type == KEY_REAL ? NAN : KEY_AUTO;
+		return true;
+	}
+	if (key->type == KEY_WORD) {
+		for (int i = 0; *text && key->words[i]; i++) {
+			*value = i;
+			if (!distance(key->words[i], text))
+				return true;
+		}
+		return false;
+	}
+	return quantity_parse(text, unit_of(key), value) && *value >= key->min &&
+	       *value <= key->max && (key->type == KEY_REAL || *value == rint(*value));
+}
+
+int key_parse(const struct key *key, void *object, const char *text, struct wiglan_error *err)
+{
+	char range[KEY_TEXT_SIZE];
+	double value;
+
+	if (key->type == KEY_FLAG)
+		FIELD(bool, key, object) = true;
+	else if (key->type == KEY_TEXT)
+		FIELD(const char *, key, object) = text;
+	else if (!read_value(key, text, &value))
+		return fail(err, EINVAL, "%s is '%.40s'; it must be %s%s", key->name, text,
+			    key_range(key, range),
+			    key->type != KEY_WORD && strchr(text, ',') ?
+				    ", written without a comma" :
+				    "");
+	else if (key->type == KEY_REAL)
+		FIELD(double, key, object) = value;
+	else
+		FIELD(int, key, object) = (int)value;
+	return 0;
+}
+
+void key_copy(const struct key *key, void *to, const void *from)
+{
+	memcpy(&FIELD(char, key, to), &FIELD(const char, key, from),
+	       key->type == KEY_REAL ? sizeof(double) : sizeof(int));
+}
+
+double key_number(const struct key *key, const void *object)
+{
+	int whole;
+
+	if (key->type == KEY_REAL)
+		return FIELD(const double, key, object);
+	whole = FIELD(const int, key, object);
+	return allows_auto(key) && whole == KEY_AUTO ? NAN : (double)whole;
+}
+
+const char *key_format(const struct key *key, const void *object, char *text)
+{
+	double value = key_number(key, object);
+
+	if (isnan(value))
+		snprintf(text, KEY_TEXT_SIZE, "auto");
+	else if (key->type == KEY_WORD)
+		snprintf(text, KEY_TEXT_SIZE, "%s", key->words[(int)value]);
+	else
+		snprintf(text, KEY_TEXT_SIZE, "%.15g%s%s", value, key->unit ? " " : "",
+			 unit_of(key));
+	return text;
+}
+
+static void append(char *text, const char *first, const char *second)
+{
+	size_t length = strlen(text);
+
+	snprintf(text + length, KEY_TEXT_SIZE - length, "%s%s", first, second);
+}
+
+const char *key_range(const struct key *key, char *text)
+{
+	*text = '\0';
+	if (key->type == KEY_WORD) {
+		for (const char *const *word = key->words; *word; word++)
+			if (**word)
+				append(text,
+				       !*text			   ? "" :
+				       word[1] || allows_auto(key) ? ", " :
+								     " or ",
+				       *word);
+	} else {
+		snprintf(text, KEY_TEXT_SIZE, "%s%.10g to %.10g%s%s",
+			 key->type == KEY_WHOLE ? "a whole number from " : "", key->min, key->max,
+			 key->unit ? " " : "", unit_of(key));
+	}
+	if (allows_auto(key))
+		append(text, " or ", "auto");
+	return text;
+}
+
+void keys_dump(const struct key *keys, const void *object, FILE *out)
+{
+	char value[KEY_TEXT_SIZE];
+
+	for (; keys->name; keys++)
+		fprintf(out, "%s = %s\n", keys->name, key_format(keys, object, value));
+}
+
+void keys_describe(const struct key *keys, const char *prefix, FILE *out)
+{
+	char range[KEY_TEXT_SIZE];
+
+	for (; keys->name; keys++) {
+		fprintf(out, "  %s%-*s %s\n", prefix, (int)(16 - strlen(prefix)), keys->name,
+			keys->help);
+		if (keys->fallback)
+			fprintf(out, "%19s%s (default %s)\n", "", key_range(keys, range),
+				keys->fallback);
+	}
+}

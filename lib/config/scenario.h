@@ -1,0 +1,82 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Scenario files: the air, the radios on it and the paths between them. */
+#ifndef CONFIG_SCENARIO_H
+#define CONFIG_SCENARIO_H
+
+#include <stdint.h>
+
+#include "config/keys.h"
+
+#define RADIO_NAME_SIZE 16
+
+enum air_clock {
+	CLOCK_LOCKSTEP,
+	CLOCK_FREE,
+};
+
+enum channel_kind {
+	CHANNEL_OFFICE,
+	CHANNEL_WALKING,
+	CHANNEL_FLAT,
+	CHANNEL_CABLE,
+};
+
+/* A field is NAN where its value follows from the others, or from the seed. */
+struct air_config {
+	int seed;
+	int clock;
+	double speed;
+	double turnaround_us;
+	double patience_s;
+	int wait_for;
+};
+
+struct radio_config {
+	int antennas;
+	double offset_ppm;
+	double noise_figure_db;
+	int converter_bits;
+};
+
+struct path_config {
+	int channel;
+	double delay_spread_ns;
+	double doppler_hz;
+	double distance_m;
+	double exponent;
+	double loss_db;
+};
+
+/* A [radio] section names one radio and a [path] section two. */
+struct scenario_section {
+	char names[2][RADIO_NAME_SIZE];
+	uint64_t given;
+	union {
+		struct radio_config radio;
+		struct path_config path;
+	};
+};
+
+struct scenario {
+	struct air_config air;
+	struct scenario_section any_radio, any_path; /* what [air] says of them all */
+	uint64_t air_given;
+	struct scenario_section *sections;
+	size_t count;
+};
+
+extern const struct key air_keys[], radio_keys[], path_keys[];
+
+void scenario_init(struct scenario *s);
+int scenario_load(struct scenario *s, const char *path, struct wiglan_error *err);
+void scenario_free(struct scenario *s);
+
+/* Writes a scenario file that says the same, with every default spelt out. */
+void scenario_dump(const struct scenario *s, FILE *out);
+
+/* A scenario that lists radios admits only those. One that lists none admits any name. */
+int scenario_radio(const struct scenario *s, const char *name, struct radio_config *radio,
+		   struct wiglan_error *err);
+struct path_config scenario_path(const struct scenario *s, const char *a, const char *b);
+
+#endif

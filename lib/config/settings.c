@@ -1,0 +1,177 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The table of settings, and config files. */
+#include <string.h>
+
+#include <wiglan/stages.h>
+
+#include "base/error.h"
+#include "base/util.h"
+#include "config/ini.h"
+#include "config/settings.h"
+#include "config/units.h"
+
+#define CARD_KEYS 5
+
+/* Room for the control bursts and a full-size packet at the slowest rate. */
+#define MIN_FRAME_DATA_BINS 40000
+#define MAX_FRAME_SAMPLES   1500000
+#define MAX_MARGIN_SAMPLES  300000
+
+const char *const role_names[] = { "node", "server", NULL };
+const char *const modulation_names[] = { "",	  "bpsk",  "qpsk",   "8qam",   "16qam",
+					 "32qam", "64qam", "128qam", "256qam", NULL };
+const char *const code_names[] = { "conv-1/2", "conv-2/3", "conv-3/4", "conv-5/6", NULL };
+
+const struct key settings_keys[] = {
+	{ "freq", REAL(struct settings, freq_mhz), "5250", "carrier frequency", "MHz", 70, 6000 },
+	{ "rate", REAL(struct settings, rate_msps), "150", "sample rate", "MS/s", 1, 150 },
+	{ "txpower", REAL(struct settings, txpower_dbm), "20",
+	  "transmitted power, over all antennas", "dBm", -30, 30 },
+	{ "gain", REAL(struct settings, gain_db), "auto", "receive gain", "dB", 0, 76 },
+	{ "chains", WHOLE(struct settings, chains), "auto", "antennas to use; auto is all", NULL, 1,
+	  4 },
+
+	{ "role", WORD(struct settings, role), "node", "a server schedules; a node follows",
+	  .words = role_names },
+	{ "streams", WHOLE(struct settings, streams), "auto", "spatial streams to send", NULL, 1,
+	  4 },
+	{ "modulation", WORD(struct settings, bits), "auto", "constellation to send",
+	  .words = modulation_names },
+	{ "code", WORD(struct settings, code), "auto", "error-correcting code to send",
+	  .words = code_names },
+	{ "bins", WHOLE(struct settings, bins), "128", "FFT size, a power of two", NULL, 64,
+	  WIGLAN_MAX_BINS },
+	{ "prefix", WHOLE(struct settings, prefix_samples), "64",
+	  "cyclic prefix, at most the FFT size", "samples", 8, WIGLAN_MAX_BINS },
+	{ "frame", WHOLE(struct settings, frame_us), "2000", "time from one beacon to the next",
+	  "us", 300, 1000000 },
+	{ "margin", WHOLE(struct settings, margin_us), "250",
+	  "air time allowed for computing, beyond the card's turnaround", "us", 0, 100000 },
+	{ "retries", WHOLE(struct settings, retries), "32",
+	  "retransmissions before a frame is given up", NULL, 0, 255 },
+	{ 0 },
+};
+
+const struct key *const daemon_keys = settings_keys + CARD_KEYS;
+
+struct change {
+	struct settings new;
+	uint64_t given;
+};
+
+void settings_init(struct settings *s)
+{
+	memset(s, 0, sizeof(*s));
+	keys_set_defaults(settings_keys, s);
+}
+
+int settings_check(const struct settings *s, struct wiglan_error *err)
+{
+	double shortest_us =
+		MIN_FRAME_DATA_BINS * (1 + (double)s->prefix_samples / s->bins) / s->rate_msps;
+	double longest_us = MAX_FRAME_SAMPLES / s->rate_msps;
+
+	if (!powerof2(s->bins))
+		return fail(err, EINVAL, "bins is %d; it must be 64, 128, 256 or 512", s->bins);
+	if (s->prefix_samples > s->bins)
+		return fail(err, EINVAL, "prefix is %d; with %d bins it must be 8 to %d samples",
+			    s->prefix_samples, s->bins, s->bins);
+	if (s->chains != KEY_AUTO && s->streams > s->chains)
+		return fail(err, EINVAL,
+			    "streams is %d; with chains at %d it must be 1 to %d or auto",
+			    s->streams, s->chains, s->chains);
+	if (s->frame_us < shortest_us || s->frame_us > longest_us)
+		return fail(err, EINVAL, "frame is %d us; at %g MS/s it must be %.0f to %.0f us",
+			    s->frame_us, s->rate_msps, ceil(shortest_us), floor(longest_us));
+	if (s->margin_us * s->rate_msps > MAX_MARGIN_SAMPLES || s->margin_us > 4 * s->frame_us)
+		return fail(err, EINVAL,
+			    "margin is %d us; with this rate and frame it must be 0 to %.0f us",
+			    s->margin_us,
+			    floor(fmin(MAX_MARGIN_SAMPLES / s->rate_msps, 4 * s->frame_us)));
+	return 0;
+}
+
+static int on_entry(void *context, const char *section, const char *name, const char *value,
+		    struct wiglan_error *err)
+{
+	struct change *change = context;
+	const struct key *key;
+
+	if (!name && strcasecmp(section, "wiglan") != 0)
+		return fail(err, EINVAL, "[%s] is unknown; a config file needs no sections",
+			    section);
+	if (!name)
+		return 0;
+	key = key_find(settings_keys, name);
+	if (!key)
+		return key_unknown((const struct key *[]){ settings_keys, NULL }, name, err);
+	return ini_set_once(settings_keys, key, &change->new, &change->given, value, err);
+}
+
+/* The card's settings are rounded to the steps in which the kernel holds them. */
+static int commit(struct settings *s, struct settings *new, struct wiglan_error *err)
+{
+	int status = settings_check(new, err);
+
+	new->freq_mhz = rint(new->freq_mhz * 1e3) / 1e3;
+	new->rate_msps = rint(new->rate_msps * 1e6) / 1e6;
+	new->txpower_dbm = rint(new->txpower_dbm * 100) / 100;
+	new->gain_db = rint(new->gain_db * 100) / 100;
+	if (!status)
+		*s = *new;
+	return status;
+}
+
+/* On a command line, "freq 5.25 GHz" is three words. */
+static bool has_unit_apart(const char *name, char *const *rest, size_t count, char *joined)
+{
+	const struct key *key = key_find(settings_keys, name);
+	double number;
+
+	if (count < 2 || !key || !key->unit)
+		return false;
+	snprintf(joined, KEY_TEXT_SIZE, "%s %s", rest[0], rest[1]);
+	return quantity_parse(joined, key->unit, &number);
+}
+
+int settings_set(struct settings *s, char *const *pairs, size_t count, struct wiglan_error *err)
+{
+	struct change change = { .new = *s };
+
+	for (size_t i = 0; i < count; i += 2) {
+		const char *name = pairs[i], *value = i + 1 < count ? pairs[i + 1] : "";
+		char joined[KEY_TEXT_SIZE];
+		int status;
+
+		if (has_unit_apart(name, pairs + i + 1, count - i - 1, joined)) {
+			value = joined;
+			i++;
+		}
+		status = on_entry(&change, "", name, value, err);
+		if (status)
+			return status;
+	}
+	return commit(s, &change.new, err);
+}
+
+int settings_load_file(struct settings *s, const char *path, struct wiglan_error *err)
+{
+	struct change change = { .new = *s };
+	int status = ini_read_file(path, on_entry, &change, err);
+
+	if (status)
+		return status;
+	status = commit(s, &change.new, err);
+	if (status)
+		error_prefix(err, "%s", path);
+	return status;
+}
+
+int settings_load_text(struct settings *s, const char *text, size_t length,
+		       struct wiglan_error *err)
+{
+	struct change change = { .new = *s };
+	int status = ini_read_text(text, length, on_entry, &change, err);
+
+	return status ? status : commit(s, &change.new, err);
+}

@@ -1,0 +1,57 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The settings of one interface. One table serves the command line, files, dumps and JSON. */
+#ifndef CONFIG_SETTINGS_H
+#define CONFIG_SETTINGS_H
+
+#include "config/keys.h"
+
+/* The version of the text in which the kernel stores the daemon's settings. */
+#define SETTINGS_BLOB_VERSION 1
+
+enum role {
+	ROLE_NODE,
+	ROLE_SERVER,
+};
+
+/* A field is KEY_AUTO or NAN where the user has left the choice to the daemon. */
+struct settings {
+	/* The card's, which the kernel checks. */
+	double freq_mhz;
+	double rate_msps;
+	double txpower_dbm;
+	double gain_db;
+	int chains;
+
+	/* The daemon's. */
+	int role;
+	int streams;
+	int bits;
+	int code;
+	int bins;
+	int prefix_samples;
+	int frame_us;
+	int margin_us;
+	int retries;
+};
+
+extern const struct key settings_keys[];
+extern const struct key *const daemon_keys; /* the tail of that table */
+
+/* Indexed by the value that they name. */
+extern const char *const role_names[], *const modulation_names[], *const code_names[];
+
+void settings_init(struct settings *s);
+
+/* The rules that join several settings. */
+int settings_check(const struct settings *s, struct wiglan_error *err);
+
+/*
+ * Each of these changes the settings that it is given, and checks the result. On failure @s is
+ * unchanged. @pairs alternates names and values.
+ */
+int settings_set(struct settings *s, char *const *pairs, size_t count, struct wiglan_error *err);
+int settings_load_file(struct settings *s, const char *path, struct wiglan_error *err);
+int settings_load_text(struct settings *s, const char *text, size_t length,
+		       struct wiglan_error *err);
+
+#endif

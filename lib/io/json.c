@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: GPL-2.0
+/* JSON output. */
+#include "io/json.h"
+#include "base/util.h"
+
+json_t *json_counters(const struct counter *counters, size_t count, const void *values)
+{
+	json_t *object = json_object();
+
+	for (size_t i = 0; i < count; i++) {
+		const uint64_t *value = (const void *)((const char *)values + counters[i].offset);
+
+		json_object_set_new(object, counters[i].name, json_integer((json_int_t)*value));
+	}
+	return object;
+}
+
+json_t *json_rx_stats(const struct wiglan_rx_stats *stats)
+{
+	static const struct counter counters[] = {
+		COUNTER(struct wiglan_rx_stats, detections),
+		COUNTER(struct wiglan_rx_stats, sync_failed),
+		COUNTER(struct wiglan_rx_stats, headers_bad),
+		COUNTER(struct wiglan_rx_stats, unsupported),
+		COUNTER(struct wiglan_rx_stats, cut_off),
+		COUNTER(struct wiglan_rx_stats, bursts),
+		COUNTER(struct wiglan_rx_stats, packets_ok),
+		COUNTER(struct wiglan_rx_stats, packets_bad),
+	};
+
+	return json_counters(counters, ARRAY_SIZE(counters), stats);
+}
+
+json_t *json_rounded(double value, int decimals)
+{
+	double scale = pow(10, decimals);
+
+	return isfinite(value) ? json_real(rint(value * scale) / scale + 0.0) : json_null();
+}
+
+void json_print_line(const json_t *json, FILE *out)
+{
+	json_dumpf(json, out, JSON_STYLE);
+	fputc('\n', out);
+}

@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* JSON as every program here writes it, through Jansson. */
+#ifndef IO_JSON_H
+#define IO_JSON_H
+
+#include <stdio.h>
+
+#include <jansson.h>
+
+#include <wiglan/phy.h>
+
+/* Reals print without the noise of their binary form. */
+#define JSON_STYLE (JSON_REAL_PRECISION(15) | JSON_ENSURE_ASCII)
+
+/* Names a uint64_t in a struct of counters. */
+struct counter {
+	const char *name;
+	size_t offset;
+};
+
+#define COUNTER(type, field)                  \
+	{                                     \
+#field, offsetof(type, field) \
+	}
+
+json_t *json_counters(const struct counter *counters, size_t count, const void *values);
+json_t *json_rx_stats(const struct wiglan_rx_stats *stats);
+
+/* A value that is not finite gives null. */
+json_t *json_rounded(double value, int decimals);
+
+void json_print_line(const json_t *json, FILE *out);
+
+#endif

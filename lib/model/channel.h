@@ -1,0 +1,50 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What happens to a burst between two radios: fading, loss, and the offset of their oscillators. */
+#ifndef MODEL_CHANNEL_H
+#define MODEL_CHANNEL_H
+
+#include "dsp/fft.h"
+#include "model/fading.h"
+
+/* The converters' filters ring for this many samples before and after each sample. */
+#define CHANNEL_RINGING 64
+
+struct channel {
+	struct pool pool;
+	struct fading fading;
+	size_t size;	      /* of the FFTs */
+	struct fft responses; /* from the taps, a row for each path */
+	int64_t epoch;	      /* the step of time for which they hold */
+	struct fft forward, inverse, derivative;
+	cf32 *passband, *differentiator, *drift, *scratch;
+};
+
+/* A burst as a receiver meets it. Everything is given at the receiver's sample 0. */
+struct arrival {
+	struct wiglan_samples burst;
+	bool reverse; /* the channel is reciprocal: the other direction sees its transpose */
+	double time_s;
+	double period_s; /* of the receiver's samples */
+	double position; /* in the burst, in the sender's samples */
+	double ratio;	 /* the sender's samples for each of the receiver's */
+	double turns;	 /* the carrier's phase */
+	double turns_per_sample;
+	float gain;
+};
+
+/* Returns NULL if there is no memory. */
+struct channel *channel_create(const struct path_config *config, unsigned int antennas,
+			       double rate_hz, uint64_t seed);
+void channel_destroy(struct channel *c);
+
+/* Adds @count received samples to each of @antennas rows of @sum. */
+void channel_apply(struct channel *c, const struct arrival *arrival, cf32 *sum, size_t stride,
+		   unsigned int antennas, size_t count);
+
+/* Free space for the first metre and the path's exponent after it, unless the loss is given. */
+double path_loss_db(const struct path_config *config, double freq_hz);
+double path_delay_s(const struct path_config *config);
+
+double thermal_noise_dbm(double bandwidth_hz);
+
+#endif

@@ -1,0 +1,30 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The taps of a MIMO channel, one sample apart, as a function of time and of a seed alone. */
+#ifndef MODEL_FADING_H
+#define MODEL_FADING_H
+
+#include <wiglan/samples.h>
+
+#include "base/pool.h"
+#include "config/scenario.h"
+#include "dsp/kernels.h"
+
+#define FADING_PATHS ((size_t)WIGLAN_MAX_ANTENNAS * WIGLAN_MAX_ANTENNAS)
+#define FADING_RAYS  16
+
+struct fading {
+	size_t taps;
+	size_t rays;
+	double doppler_hz;
+	double shift_hz[FADING_RAYS];
+	cf32 *gains; /* [ray][path][tap] */
+};
+
+/* A cable joins the first @antennas at each end, one to one. Other channels join all to all. */
+void fading_init(struct fading *f, struct pool *pool, const struct path_config *config,
+		 unsigned int antennas, double rate_hz, uint64_t seed);
+
+/* Writes the taps of path 4 * to + from into row after row of @stride. */
+void fading_taps(const struct fading *f, double time_s, cf32 *rows, size_t stride);
+
+#endif

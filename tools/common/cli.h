@@ -1,0 +1,36 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What the programs share: options from a table of keys, messages and exit statuses. */
+#ifndef COMMON_CLI_H
+#define COMMON_CLI_H
+
+#include <stdint.h>
+
+#include "base/error.h"
+#include "config/keys.h"
+
+#define EXIT_USAGE 2
+
+/* Prints "PROGRAM: MESSAGE" on standard error. */
+void cli_note(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+/* Prints the error and returns @status. */
+int cli_report(int status, const struct wiglan_error *err);
+
+/* Prints a message about wrong usage and returns EXIT_USAGE. */
+int cli_usage_error(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+/*
+ * Sets the defaults and then reads the options; "output" is also -o. Moves the other arguments to
+ * the start of @argv and returns their number. It exits after an error, --help or --version.
+ * If @given is not NULL, a bit is set in it for each key that was.
+ */
+int cli_parse(int argc, char **argv, const struct key *keys, void *options, uint64_t *given,
+	      void (*help)(void));
+
+/* Turns a failure to write standard output into a failure of the program. */
+int cli_finish(int status);
+
+/* Blocks SIGINT, SIGTERM and SIGHUP, and returns a descriptor that they make readable. */
+int cli_stop_signals(void);
+
+#endif

@@ -1,0 +1,190 @@
+// SPDX-License-Identifier: GPL-2.0
+/* wiglan-iq encode */
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/util.h"
+#include "common/cli.h"
+#include "config/settings.h"
+#include "io/iqfile.h"
+#include "io/output.h"
+#include "wiglan-iq/commands.h"
+
+struct options {
+	const char *payload, *output;
+	int waveform, format, count, gap_samples, scrambler, bitrate;
+	int antennas, mimo, streams, bits, code, aggregate, bins, prefix_samples;
+};
+
+static const char *const mimo_names[] = { "multiplex", NULL };
+
+/* "bitrate" is for 802.11a alone, and all that follow it are for wiglan alone. */
+static const struct key keys[] = {
+	{ "waveform", WORD(struct options, waveform), "11a", "what to send",
+	  .words = waveform_names },
+	{ "payload", TEXT(struct options, payload),
+	  "the file with one packet's bytes, less the FCS" },
+	{ "output", TEXT(struct options, output), "(or -o) the sample file; - is standard output" },
+	{ "format", WORD(struct options, format), "auto", "auto goes by the file's extension",
+	  .words = format_names },
+	{ "count", WHOLE(struct options, count), "1", "packets to send", NULL, 1, 1e9 },
+	{ "gap", WHOLE(struct options, gap_samples), "400", "zeros between bursts", "samples", 0,
+	  1e9 },
+	{ "scrambler", WHOLE(struct options, scrambler), "auto",
+	  "its initial state; auto changes with each burst", NULL, 1, 127 },
+	{ "bitrate", WHOLE(struct options, bitrate), "6",
+	  "11a: 6, 9, 12, 18, 24, 36, 48 or 54 Mb/s", NULL, 6, 54 },
+	{ "antennas", WHOLE(struct options, antennas), "1", "wiglan: channels to write", NULL, 1,
+	  WIGLAN_MAX_ANTENNAS },
+	{ "mimo", WORD(struct options, mimo), "multiplex", "wiglan: how the antennas are used",
+	  .words = mimo_names },
+	{ "streams", WHOLE(struct options, streams), "auto", "wiglan: auto is one for each antenna",
+	  NULL, 1, WIGLAN_MAX_ANTENNAS },
+	{ "modulation", WORD(struct options, bits), "qpsk", "wiglan: the constellation",
+	  .words = modulation_names },
+	{ "code", WORD(struct options, code), "conv-1/2", "wiglan: the code", .words = code_names },
+	{ "aggregate", WHOLE(struct options, aggregate), "1", "wiglan: packets in a burst", NULL, 1,
+	  WIGLAN_MAX_BURST_PACKETS },
+	{ "bins", WHOLE(struct options, bins), "auto", "wiglan: FFT size; auto is 128", NULL, 64,
+	  WIGLAN_MAX_BINS },
+	{ "prefix", WHOLE(struct options, prefix_samples), "auto",
+	  "wiglan: cyclic prefix; auto is 64", "samples", 8, WIGLAN_MAX_BINS },
+	{ 0 },
+};
+
+struct job {
+	struct options options;
+	struct wiglan_mode mode;
+	struct wiglan_tx *tx;
+	uint8_t payload[WIGLAN_MAX_PACKET_BYTES + 1];
+	struct wiglan_packet packets[WIGLAN_MAX_BURST_PACKETS];
+	struct wiglan_samples burst;
+};
+
+void encode_help(void)
+{
+	printf("usage: wiglan-iq encode --payload FILE -o FILE [OPTIONS]\n"
+	       "Writes packets as samples, one channel for each antenna.\n\n");
+	keys_describe(keys, "--", stdout);
+}
+
+static int choose_mode(struct job *job, uint64_t given, struct wiglan_error *err)
+{
+	const struct key *bitrate = key_find(keys, "bitrate");
+	struct options *o = &job->options;
+	bool dot11a = o->waveform == WIGLAN_WAVEFORM_11A;
+
+	for (const struct key *key = bitrate; key->name; key++)
+		if (given >> (key - keys) & 1 && (key == bitrate) != dot11a)
+			return fail(err, EINVAL, "--%s does not apply to --waveform %s", key->name,
+				    waveform_names[o->waveform]);
+
+	job->mode = (struct wiglan_mode){ o->streams == KEY_AUTO ? o->antennas : o->streams,
+					  o->bits, o->code };
+	if (dot11a && wiglan_11a_mode(o->bitrate, &job->mode, err))
+		return -EINVAL;
+	job->mode.scrambler = MAX(o->scrambler, 0);
+	return 0;
+}
+
+static int read_payload(struct job *job, struct wiglan_error *err)
+{
+	const char *path = job->options.payload;
+	FILE *file = strcmp(path, "-") ? fopen(path, "re") : stdin;
+	size_t length;
+	int status = 0;
+
+	if (!file)
+		return fail_errno(err, "%s", path);
+	length = fread(job->payload, 1, sizeof(job->payload), file);
+	if (ferror(file))
+		status = fail_errno(err, "%s", path);
+	else if (length > WIGLAN_MAX_PACKET_BYTES)
+		status = fail(err, EMSGSIZE, "%s is longer than any packet, %d bytes", path,
+			      WIGLAN_MAX_PACKET_BYTES);
+	fclose(file);
+	for (size_t i = 0; i < ARRAY_SIZE(job->packets); i++)
+		job->packets[i] = (struct wiglan_packet){ .data = job->payload, .length = length };
+	return status;
+}
+
+static void write_zeros(FILE *file, size_t bytes)
+{
+	static const char zeros[4096];
+
+	for (size_t done = 0; done < bytes && !ferror(file); done += sizeof(zeros))
+		fwrite(zeros, 1, MIN(bytes - done, sizeof(zeros)), file);
+}
+
+static int write_bursts(struct job *job, FILE *file, struct wiglan_error *err)
+{
+	const struct options *o = &job->options;
+	size_t size = wiglan_sample_bytes(o->format, o->antennas);
+
+	for (int sent = 0; sent < o->count && !ferror(file); sent += o->aggregate) {
+		ssize_t samples =
+			wiglan_tx_burst(job->tx, &job->mode, job->packets,
+					MIN(o->aggregate, o->count - sent), &job->burst, err);
+
+		if (samples < 0)
+			return (int)samples;
+		write_zeros(file, sent ? o->gap_samples * size : 0);
+		fwrite(job->burst.data, size, samples, file);
+	}
+	return 0;
+}
+
+static int encode(struct job *job, struct wiglan_error *err)
+{
+	const struct options *o = &job->options;
+	struct output out;
+	ssize_t samples;
+	int status;
+
+	if (read_payload(job, err))
+		return EXIT_FAILURE;
+	samples = wiglan_tx_samples(job->tx, &job->mode, job->packets, MIN(o->aggregate, o->count),
+				    err);
+	if (samples < 0)
+		return EXIT_USAGE;
+	job->burst = (struct wiglan_samples){
+		.data = malloc(samples * wiglan_sample_bytes(o->format, o->antennas)),
+		.count = samples,
+		.channels = o->antennas,
+		.format = o->format,
+	};
+	status = job->burst.data ? output_open(&out, o->output, o->payload, err) :
+				   fail(err, ENOMEM, "no memory for a burst");
+	if (!status)
+		status = output_close(&out, write_bursts(job, out.file, err), err);
+	free(job->burst.data);
+	return status ? EXIT_FAILURE : EXIT_SUCCESS;
+}
+
+int encode_main(int argc, char **argv)
+{
+	static struct job job;
+	struct options *o = &job.options;
+	struct wiglan_error err;
+	uint64_t given = 0;
+	int status;
+
+	if (cli_parse(argc, argv, keys, o, &given, encode_help) > 0)
+		return cli_usage_error("'%s' is not an option; the output goes after -o", argv[0]);
+	if (!o->payload || !o->output)
+		return cli_usage_error("encode needs --payload FILE and -o FILE");
+	if (o->format == KEY_AUTO)
+		o->format = iq_format_of(o->output, &err);
+	if (o->format < 0 || choose_mode(&job, given, &err))
+		return cli_report(EXIT_USAGE, &err);
+
+	job.tx = wiglan_tx_create(
+		&(struct wiglan_phy_config){ .waveform = o->waveform,
+					     .antennas = o->antennas,
+					     .bins = MAX(o->bins, 0),
+					     .prefix_samples = MAX(o->prefix_samples, 0) },
+		&err);
+	status = job.tx ? encode(&job, &err) : EXIT_USAGE;
+	wiglan_tx_destroy(job.tx);
+	return status ? cli_report(status, &err) : EXIT_SUCCESS;
+}
