@@ -105,7 +105,9 @@ void wiglan_rx_destroy(struct wiglan_rx *rx);
 
 /* The stages in use. Overwrite one between bursts to replace it, or keep a copy to wrap it. */
 struct wiglan_stages *wiglan_rx_stages(struct wiglan_rx *rx);
-const struct wiglan_rx_stats *wiglan_rx_stats(const struct wiglan_rx *rx);
+
+/* The counts so far. The caller may reset them. */
+struct wiglan_rx_stats *wiglan_rx_stats(struct wiglan_rx *rx);
 
 /*
  * Finds the next burst in @in at or after *@position, and moves *@position on. Returns 1 with

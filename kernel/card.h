@@ -1,0 +1,74 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What the rest of the driver knows of a card. A second kind of card is one more table of these. */
+#ifndef WGL_CARD_H
+#define WGL_CARD_H
+
+#include <linux/if_ether.h>
+#include <linux/pci.h>
+#include <linux/wiglan_ring.h>
+
+enum wgl_queue {
+	WGL_BURSTS,
+	WGL_WINDOWS,
+	WGL_QUEUES,
+};
+
+/* Samples are handed to a card in blocks of this size, whatever the size of a page. */
+#define WGL_BLOCK_SIZE	  4096
+#define WGL_QUEUE_BLOCKS  8192
+#define WGL_QUEUE_ENTRIES 128
+
+struct wgl_limits {
+	u32 chains;
+	u32 min_freq_khz, max_freq_khz;
+	u32 min_rate_hz, max_rate_hz;
+	s32 min_txpower_cdbm, max_txpower_cdbm;
+	u32 max_gain_cdb;
+	s32 full_scale_cdbm;
+	u32 turnaround_ns;
+};
+
+struct wgl_tuning {
+	u32 freq_khz;
+	u32 rate_hz;
+	s32 txpower_cdbm;
+};
+
+struct wgl_card {
+	const struct wgl_card_ops *ops;
+	struct pci_dev *pci;
+	void __iomem *registers;
+	unsigned int vectors;
+	struct wgl_limits limits;
+	u8 address[ETH_ALEN];
+	void *private;
+};
+
+/* The caller serialises all of these. Only probe() and stop() read a register. */
+struct wgl_card_ops {
+	/* Silences the card and fills in its limits and address. What it allocates is managed. */
+	int (*probe)(struct wgl_card *card);
+	void (*tune)(struct wgl_card *card, const struct wgl_tuning *tuning);
+	void (*set_block)(struct wgl_card *card, enum wgl_queue queue, u32 block,
+			  dma_addr_t address);
+	/* Starts streaming, with both queues empty and at index 0. */
+	void (*start)(struct wgl_card *card);
+	/* On return the card makes no more accesses to memory. */
+	void (*stop)(struct wgl_card *card);
+
+	/* Queues a checked descriptor. One of no length keeps its place in line, and fails. */
+	void (*submit)(struct wgl_card *card, enum wgl_queue queue, u32 index,
+		       const struct wiglan_descriptor *descriptor);
+	void (*doorbell)(struct wgl_card *card, enum wgl_queue queue, u32 producer);
+	void (*set_horizon)(struct wgl_card *card, u64 sample);
+
+	/* The index up to which the card claims to be done. */
+	u32 (*progress)(struct wgl_card *card, enum wgl_queue queue);
+	/* Fills in the result and clock of a descriptor that is done. */
+	void (*result)(struct wgl_card *card, enum wgl_queue queue, u32 index,
+		       struct wiglan_descriptor *descriptor);
+};
+
+extern const struct wgl_card_ops wgl1_ops;
+
+#endif

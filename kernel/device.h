@@ -1,0 +1,61 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * One card with its interface and its device node.
+ *
+ * Locks, outermost first: @set_lock, @relay.turn, RTNL, @lock. Nothing waits for the daemon while
+ * it holds either of the last two.
+ */
+#ifndef WGL_DEVICE_H
+#define WGL_DEVICE_H
+
+#include <linux/kref.h>
+#include <linux/miscdevice.h>
+#include <linux/netdevice.h>
+#include <linux/wiglan.h>
+
+#include "card.h"
+#include "relay.h"
+
+#define WGL_GAIN_AUTO (-1)
+
+struct wgl_settings {
+	struct wgl_tuning tuning;
+	s32 gain_cdb;
+	u32 chains;	/* 0 is all */
+	u32 generation; /* counts the changes */
+	u32 blob_version;
+	u32 blob_length;
+	u8 blob[WIGLAN_MAX_BLOB];
+};
+
+/* An open file keeps this alive after removal, but not the card or the interface. */
+struct wgl_device {
+	struct kref references;
+	struct wgl_card card;
+	struct net_device *netdev;
+	struct napi_struct napi;
+	struct miscdevice node;
+	char node_name[IFNAMSIZ + 2];
+	int number;
+
+	struct mutex lock; /* for the card, the session, and all that follows */
+	bool listed;	   /* the interface is registered in a namespace */
+	bool up;	   /* NAPI owns the ring of received frames */
+	struct wgl_session __rcu *session;
+	struct wgl_settings settings;
+
+	struct mutex set_lock; /* holds a change of settings together while the daemon checks it */
+	struct wgl_relay relay;
+	atomic64_t counters[WIGLAN_A_COUNTERS_MAX + 1]; /* by netlink attribute */
+};
+
+#define wgl_count(wgl, name) atomic64_inc(&(wgl)->counters[WIGLAN_A_COUNTERS_##name])
+
+/* Takes a card that has been probed. Returns an ERR_PTR() on failure. */
+struct wgl_device *wgl_device_create(const struct wgl_card *card);
+void wgl_device_put(struct wgl_device *wgl);
+
+int wgl_device_register(struct wgl_device *wgl);
+void wgl_device_unregister(struct wgl_device *wgl);
+
+#endif

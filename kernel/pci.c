@@ -1,0 +1,128 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Probe, removal and interrupts. */
+#include <linux/dma-mapping.h>
+#include <linux/interrupt.h>
+#include <linux/module.h>
+
+#include <card/wgl1.h>
+
+#include "device.h"
+#include "pci.h"
+#include "session.h"
+
+/* A thread, because handing samples back to the CPU can mean copying megabytes. */
+static irqreturn_t wgl_interrupt(int irq, void *data)
+{
+	struct wgl_device *wgl = data;
+
+	wgl_count(wgl, INTERRUPTS);
+	wgl_session_interrupt(wgl);
+	return IRQ_HANDLED;
+}
+
+static void wgl_free_irqs(struct wgl_device *wgl, unsigned int count)
+{
+	while (count--)
+		free_irq(pci_irq_vector(wgl->card.pci, count), wgl);
+	pci_free_irq_vectors(wgl->card.pci);
+}
+
+static int wgl_request_irqs(struct wgl_device *wgl)
+{
+	struct pci_dev *pci = wgl->card.pci;
+	int vectors, i, err;
+
+	vectors = pci_alloc_irq_vectors(pci, 1, WGL_QUEUES, PCI_IRQ_MSIX);
+	if (vectors < 0)
+		return dev_err_probe(&pci->dev, vectors, "no MSI-X vector\n");
+	for (i = 0; i < vectors; i++) {
+		err = request_threaded_irq(pci_irq_vector(pci, i), NULL, wgl_interrupt,
+					   IRQF_ONESHOT, KBUILD_MODNAME, wgl);
+		if (err) {
+			wgl_free_irqs(wgl, i);
+			return err;
+		}
+	}
+	wgl->card.vectors = vectors;
+	return 0;
+}
+
+static int wgl_probe_card(struct wgl_card *card)
+{
+	int err;
+
+	err = pcim_enable_device(card->pci);
+	if (err)
+		return err;
+	err = pcim_iomap_regions(card->pci, BIT(0), KBUILD_MODNAME);
+	if (err)
+		return err;
+	card->registers = pcim_iomap_table(card->pci)[0];
+	err = dma_set_mask_and_coherent(&card->pci->dev, DMA_BIT_MASK(64));
+	if (err)
+		return err;
+	return card->ops->probe(card);
+}
+
+static int wgl_probe(struct pci_dev *pci, const struct pci_device_id *id)
+{
+	struct wgl_card card = { .ops = (const void *)id->driver_data, .pci = pci };
+	struct wgl_device *wgl;
+	int err;
+
+	err = wgl_probe_card(&card);
+	if (err)
+		return err;
+	wgl = wgl_device_create(&card);
+	if (IS_ERR(wgl))
+		return PTR_ERR(wgl);
+	pci_set_drvdata(pci, wgl);
+
+	err = wgl_request_irqs(wgl);
+	if (err)
+		goto put_device;
+	pci_set_master(pci);
+	err = wgl_device_register(wgl);
+	if (err)
+		goto free_irqs;
+	return 0;
+
+free_irqs:
+	pci_clear_master(pci);
+	wgl_free_irqs(wgl, wgl->card.vectors);
+put_device:
+	wgl_device_put(wgl);
+	return err;
+}
+
+static void wgl_remove(struct pci_dev *pci)
+{
+	struct wgl_device *wgl = pci_get_drvdata(pci);
+
+	wgl_device_unregister(wgl);
+	pci_clear_master(pci);
+	wgl_free_irqs(wgl, wgl->card.vectors);
+	wgl_device_put(wgl);
+}
+
+static void wgl_shutdown(struct pci_dev *pci)
+{
+	struct wgl_device *wgl = pci_get_drvdata(pci);
+
+	mutex_lock(&wgl->lock);
+	wgl_session_revoke(wgl);
+	mutex_unlock(&wgl->lock);
+}
+
+static const struct pci_device_id wgl_pci_ids[] = { { PCI_DEVICE(WGL1_PCI_VENDOR, WGL1_PCI_DEVICE),
+						      .driver_data = (kernel_ulong_t)&wgl1_ops },
+						    {} };
+MODULE_DEVICE_TABLE(pci, wgl_pci_ids);
+
+struct pci_driver wgl_pci_driver = {
+	.name = KBUILD_MODNAME,
+	.id_table = wgl_pci_ids,
+	.probe = wgl_probe,
+	.remove = wgl_remove,
+	.shutdown = wgl_shutdown,
+};
