@@ -14,7 +14,6 @@
 
 /* Room for the control bursts and a full-size packet at the slowest rate. */
 #define MIN_FRAME_DATA_BINS 40000
-#define MAX_FRAME_SAMPLES   1500000
 #define MAX_MARGIN_SAMPLES  300000
 
 const char *const role_names[] = { "node", "server", NULL };
@@ -167,11 +166,23 @@ int settings_load_file(struct settings *s, const char *path, struct wiglan_error
 	return status;
 }
 
-int settings_load_text(struct settings *s, const char *text, size_t length,
+int settings_load_blob(struct settings *s, const char *blob, size_t length,
 		       struct wiglan_error *err)
 {
-	struct change change = { .new = *s };
-	int status = ini_read_text(text, length, on_entry, &change, err);
+	/* The card's settings count as given, so that a blob cannot overrule the kernel. */
+	struct change change = { .new = *s, .given = (1 << CARD_KEYS) - 1 };
+	int status = ini_read_text(blob, length, on_entry, &change, err);
 
 	return status ? status : commit(s, &change.new, err);
+}
+
+size_t settings_write_blob(const struct settings *s, char *blob, size_t size)
+{
+	char value[KEY_TEXT_SIZE];
+	size_t length = 0;
+
+	for (const struct key *key = daemon_keys; key->name && length < size; key++)
+		length += snprintf(blob + length, size - length, "%s = %s\n", key->name,
+				   key_format(key, s, value));
+	return MIN(length, size);
 }

@@ -8,6 +8,9 @@
 /* The version of the text in which the kernel stores the daemon's settings. */
 #define SETTINGS_BLOB_VERSION 1
 
+/* A few frames of four chains must fit in a sample ring. */
+#define MAX_FRAME_SAMPLES 600000
+
 enum role {
 	ROLE_NODE,
 	ROLE_SERVER,
@@ -51,7 +54,10 @@ int settings_check(const struct settings *s, struct wiglan_error *err);
  */
 int settings_set(struct settings *s, char *const *pairs, size_t count, struct wiglan_error *err);
 int settings_load_file(struct settings *s, const char *path, struct wiglan_error *err);
-int settings_load_text(struct settings *s, const char *text, size_t length,
+int settings_load_blob(struct settings *s, const char *blob, size_t length,
 		       struct wiglan_error *err);
+
+/* The blob is a config file of the daemon's settings. Returns its length. */
+size_t settings_write_blob(const struct settings *s, char *blob, size_t size);
 
 #endif

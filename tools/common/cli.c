@@ -51,35 +51,75 @@ int cli_usage_error(const char *format, ...)
 
 static int refuse_option(const struct key *keys, const char *option)
 {
+	const char *bare = option + strspn(option, "-");
 	char name[KEY_TEXT_SIZE];
 	struct wiglan_error err;
+	const struct key *key;
 
-	option += strspn(option, "-");
-	snprintf(name, sizeof(name), "%.*s", (int)strcspn(option, "="), option);
-	if (key_find(keys, name))
-		return cli_usage_error("write the option as --%s%s", key_find(keys, name)->name,
-				       key_find(keys, name)->type == KEY_FLAG ? "" : " VALUE");
+	snprintf(name, sizeof(name), "%.*s", (int)strcspn(bare, "="), bare);
+	key = key_find(keys, name);
+	if (key)
+		return cli_usage_error("write the option as --%s%s", key->name,
+				       key->type == KEY_FLAG ? "" : " VALUE");
 	key_unknown((const struct key *[]){ keys, NULL }, name, &err);
 	return cli_usage_error("the option %s", err.text);
+}
+
+/* A key whose help starts with "(or -x)" has that short form. */
+static char short_form(const struct key *key)
+{
+	return strncmp(key->help, "(or -", 5) ? '\0' : key->help[5];
+}
+
+/* Fills in getopt's tables. The leading '-' has it return the other arguments in their order. */
+static void list_options(const struct key *keys, struct option *table, char *letters)
+{
+	*table++ = (struct option){ "help", .val = 'h' };
+	*table++ = (struct option){ "version", .val = 'V' };
+	letters = stpcpy(letters, "-:h");
+	for (int i = 0; keys[i].name; i++) {
+		*table++ = (struct option){ keys[i].name, keys[i].type != KEY_FLAG,
+					    .val = FIRST_KEY + i };
+		if (short_form(&keys[i]))
+			*letters++ = short_form(&keys[i]);
+		if (short_form(&keys[i]) && keys[i].type != KEY_FLAG)
+			*letters++ = ':';
+	}
+}
+
+static const struct key *key_of(const struct key *keys, int code)
+{
+	for (int i = 0; keys[i].name; i++)
+		if (code == FIRST_KEY + i || code == short_form(&keys[i]))
+			return &keys[i];
+	return NULL;
+}
+
+static bool is_negative_number(const char *word)
+{
+	return word && word[0] == '-' && word[1] && strchr("0123456789.", word[1]);
 }
 
 int cli_parse(int argc, char **argv, const struct key *keys, void *options, uint64_t *given,
 	      void (*help)(void))
 {
-	struct option table[MAX_OPTIONS] = { { "help", .val = 'h' }, { "version", .val = 'V' } };
-	const struct key *output = key_find(keys, "output");
+	struct option table[MAX_OPTIONS] = { 0 };
+	char letters[2 * MAX_OPTIONS] = "";
 	struct wiglan_error err;
-	int code;
+	int count = 0, code = 0;
 
-	for (int i = 0; keys[i].name; i++)
-		table[i + 2] = (struct option){ keys[i].name, keys[i].type != KEY_FLAG,
-						.val = FIRST_KEY + i };
+	list_options(keys, table, letters);
 	keys_set_defaults(keys, options);
 	if (cpu_check_environment(&err))
 		exit(cli_report(EXIT_USAGE, &err));
 
-	while ((code = getopt_long(argc, argv, output ? ":ho:" : ":h", table, NULL)) != -1) {
-		const struct key *key = code >= FIRST_KEY ? &keys[code - FIRST_KEY] : output;
+	while (code != -1) {
+		const struct key *key;
+
+		while (is_negative_number(argv[optind]))
+			argv[count++] = argv[optind++];
+		code = getopt_long(argc, argv, letters, table, NULL);
+		key = key_of(keys, code);
 
 		if (code == 'h')
 			help();
@@ -89,15 +129,19 @@ int cli_parse(int argc, char **argv, const struct key *keys, void *options, uint
 			exit(cli_finish(EXIT_SUCCESS));
 		if (code == '?' && optopt > 0 && optopt < FIRST_KEY)
 			exit(refuse_option(keys, (char[]){ (char)optopt, '\0' }));
-		if (code == '?' || code == ':' || !key)
+		if (code == ':')
+			exit(cli_usage_error("%s needs a value", argv[optind - 1]));
+		if (code == '?')
 			exit(refuse_option(keys, argv[optind - 1]));
-		if (key_parse(key, options, optarg, &err))
+		if (code == 1)
+			argv[count++] = optarg;
+		if (key && key_parse(key, options, optarg, &err))
 			exit(cli_usage_error("--%s", err.text));
-		if (given)
+		if (key && given)
 			*given |= 1ull << (key - keys);
 	}
-	memmove(argv, argv + optind, (argc - optind + 1) * sizeof(*argv));
-	return argc - optind;
+	memmove(argv + count, argv + optind, (argc - optind + 1) * sizeof(*argv));
+	return count + argc - optind;
 }
 
 int cli_finish(int status)

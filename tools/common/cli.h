@@ -20,7 +20,7 @@ int cli_report(int status, const struct wiglan_error *err);
 int cli_usage_error(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
 /*
- * Sets the defaults and then reads the options; "output" is also -o. Moves the other arguments to
+ * Sets the defaults and then reads the options. Moves the other arguments to
  * the start of @argv and returns their number. It exits after an error, --help or --version.
  * If @given is not NULL, a bit is set in it for each key that was.
  */

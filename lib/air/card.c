@@ -1,0 +1,220 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The card's registers and its DMA. */
+#include <endian.h>
+#include <string.h>
+
+#include "air/card.h"
+#include "base/error.h"
+#include "base/util.h"
+
+#define VERSION 0x00010000
+
+static uint32_t queue_word(const struct card_queue *q, size_t offset)
+{
+	return q->registers[offset / 4];
+}
+
+static uint64_t queue_address(const struct card_queue *q, size_t offset)
+{
+	return queue_word(q, offset) | (uint64_t)queue_word(q, offset + 4) << 32;
+}
+
+static uint32_t queue_entries(const struct card_queue *q)
+{
+	uint32_t entries = queue_word(q, WGL1_QUEUE_ENTRIES);
+
+	return entries <= WGL1_MAX_ENTRIES && powerof2(entries) ? entries : 0;
+}
+
+/* Element @index of an array in the host's memory, whose address must be a multiple of 8. */
+static void *element(struct card *card, uint64_t array, size_t index, size_t size)
+{
+	return array % 8 ? NULL : pcie_dma(&card->pcie, array + index * size, size);
+}
+
+static struct wgl1_descriptor *descriptor(struct card *card, const struct card_queue *q,
+					  uint32_t index)
+{
+	return element(card, queue_address(q, WGL1_QUEUE_RING), index & (queue_entries(q) - 1),
+		       sizeof(struct wgl1_descriptor));
+}
+
+static void *page(struct air_port *port, enum wgl1_queue queue, uint32_t number)
+{
+	struct card *card = container_of(port, struct card, port);
+	const struct card_queue *q = &card->queues[queue];
+	const uint64_t *entry = NULL;
+
+	if (number < queue_word(q, WGL1_QUEUE_PAGES))
+		entry = element(card, queue_address(q, WGL1_QUEUE_DIRECTORY),
+				number / WGL1_TABLE_PAGES, 8);
+	if (entry)
+		entry = element(card, le64toh(*entry), number % WGL1_TABLE_PAGES, 8);
+	return entry ? element(card, le64toh(*entry), 0, WGL1_PAGE_SIZE) : NULL;
+}
+
+static void complete(struct air_port *port, enum wgl1_queue queue, enum wgl1_result result,
+		     uint64_t clock)
+{
+	struct card *card = container_of(port, struct card, port);
+	struct card_queue *q = &card->queues[queue];
+	struct wgl1_descriptor *done = descriptor(card, q, q->completed);
+	uint32_t *progress = element(card, queue_address(q, WGL1_QUEUE_PROGRESS), 0, 4);
+
+	if (done) {
+		done->clock = htole64(clock);
+		done->result = htole16(result);
+		done->sequence = htole16((uint16_t)q->completed);
+	}
+	q->completed++;
+	if (progress)
+		__atomic_store_n(progress, htole32(q->completed), __ATOMIC_RELEASE);
+	pcie_interrupt(&card->pcie, queue_word(q, WGL1_QUEUE_VECTOR));
+}
+
+static void fetch(struct card *card, enum wgl1_queue queue, uint32_t producer)
+{
+	struct card_queue *q = &card->queues[queue];
+
+	while (q->fetched != producer && q->fetched - q->completed < queue_entries(q)) {
+		const struct wgl1_descriptor *d = descriptor(card, q, q->fetched++);
+		struct air_request request = { .result = WGL1_INVALID };
+
+		if (d && !d->flags)
+			request = (struct air_request){ le64toh(d->start), le32toh(d->samples),
+							le32toh(d->page), d->chains,
+							le16toh(d->gain) };
+		air_submit(card->radio, queue, request);
+	}
+}
+
+static void set_streaming(struct card *card, bool on)
+{
+	if (on == card->radio->streaming)
+		return;
+	air_set_streaming(card->radio, on);
+	for (enum wgl1_queue queue = 0; queue < WGL1_QUEUES; queue++) {
+		card->queues[queue].fetched = 0;
+		card->queues[queue].completed = 0;
+	}
+}
+
+void card_reset(struct card *card)
+{
+	set_streaming(card, false);
+	memset(card->queues, 0, sizeof(card->queues));
+	pcie_reset(&card->pcie);
+}
+
+int card_open(struct card *card, struct air *air, const char *name, struct pcie_bus *bus,
+	      struct wiglan_error *err)
+{
+	*card = (struct card){ .pcie.bus = bus, .port = { page, complete } };
+	card->radio = air_attach(air, name, &card->port, err);
+	if (!card->radio)
+		return -EINVAL;
+	card_reset(card);
+	return 0;
+}
+
+void card_close(struct card *card)
+{
+	air_detach(card->radio);
+}
+
+static uint32_t read_control(struct card *card, uint32_t offset)
+{
+	const struct air_radio *radio = card->radio;
+	const struct card_limits *limits = &radio->limits;
+	const uint8_t *mac = radio->address;
+	const uint32_t registers[] = {
+		[WGL1_ID / 4] = WGL1_ID_VALUE,
+		[WGL1_VERSION / 4] = VERSION,
+		[WGL1_CAPS / 4] = limits->chains | radio->config.converter_bits << 8,
+		[WGL1_FREQ_MIN / 4] = limits->min_freq_khz,
+		[WGL1_FREQ_MAX / 4] = limits->max_freq_khz,
+		[WGL1_RATE_MIN / 4] = limits->min_rate_hz,
+		[WGL1_RATE_MAX / 4] = limits->max_rate_hz,
+		[WGL1_POWER_MIN / 4] = limits->min_txpower_cdbm,
+		[WGL1_POWER_MAX / 4] = limits->max_txpower_cdbm,
+		[WGL1_GAIN_MAX / 4] = limits->max_gain_cdb,
+		[WGL1_FULL_SCALE / 4] = limits->full_scale_cdbm,
+		[WGL1_TURNAROUND / 4] = air_turnaround_ns(radio->air),
+		[WGL1_ADDRESS / 4] = mac[0] | mac[1] << 8 | mac[2] << 16 | (uint32_t)mac[3] << 24,
+		[WGL1_ADDRESS / 4 + 1] = mac[4] | mac[5] << 8,
+		[WGL1_CLOCK / 4] = (uint32_t)air_clock(radio),
+		[WGL1_CLOCK / 4 + 1] = card->clock_high,
+		[WGL1_CONTROL / 4] = radio->streaming ? WGL1_CONTROL_STREAM : 0,
+		[WGL1_STATUS / 4] = radio->streaming ? WGL1_STATUS_STREAMING : 0,
+		[WGL1_FREQ / 4] = radio->tuning.freq_khz,
+		[WGL1_RATE / 4] = radio->tuning.rate_hz,
+		[WGL1_POWER / 4] = radio->tuning.txpower_cdbm,
+	};
+
+	if (offset == WGL1_CLOCK)
+		card->clock_high = air_clock(radio) >> 32;
+	return offset / 4 < ARRAY_SIZE(registers) ? registers[offset / 4] : 0;
+}
+
+static void write_control(struct card *card, uint32_t offset, uint32_t value)
+{
+	struct card_tuning tuning = card->radio->tuning;
+
+	switch (offset) {
+	case WGL1_HORIZON:
+		card->horizon_low = value;
+		return;
+	case WGL1_HORIZON + 4:
+		air_set_horizon(card->radio, (uint64_t)value << 32 | card->horizon_low);
+		return;
+	case WGL1_CONTROL:
+		set_streaming(card, value & WGL1_CONTROL_STREAM);
+		return;
+	case WGL1_FREQ:
+		tuning.freq_khz = value;
+		break;
+	case WGL1_RATE:
+		tuning.rate_hz = value;
+		break;
+	case WGL1_POWER:
+		tuning.txpower_cdbm = (int32_t)value;
+		break;
+	default:
+		return;
+	}
+	air_tune(card->radio, &tuning);
+}
+
+static bool is_queue_register(long offset)
+{
+	return offset >= WGL1_QUEUE(0) && offset < WGL1_QUEUE(WGL1_QUEUES);
+}
+
+uint32_t card_read(struct card *card, uint64_t address)
+{
+	long offset = pcie_decode(&card->pcie, address);
+
+	if (offset < 0)
+		return UINT32_MAX;
+	if (offset >= WGL1_MSIX_TABLE)
+		return pcie_msix_read(&card->pcie, offset);
+	if (is_queue_register(offset))
+		return queue_word(&card->queues[(offset - WGL1_QUEUE(0)) / WGL1_QUEUE_SIZE],
+				  offset % WGL1_QUEUE_SIZE);
+	return read_control(card, offset);
+}
+
+void card_write(struct card *card, uint64_t address, uint32_t value)
+{
+	long offset = pcie_decode(&card->pcie, address), field = offset % WGL1_QUEUE_SIZE;
+	enum wgl1_queue queue = (offset - WGL1_QUEUE(0)) / WGL1_QUEUE_SIZE;
+
+	if (offset >= WGL1_MSIX_TABLE)
+		pcie_msix_write(&card->pcie, offset, value);
+	else if (!is_queue_register(offset))
+		write_control(card, offset, value);
+	else if (field == WGL1_QUEUE_PRODUCER && card->radio->streaming)
+		fetch(card, queue, value);
+	else if (field < WGL1_QUEUE_PRODUCER && !card->radio->streaming)
+		card->queues[queue].registers[field / 4] = value;
+}

@@ -1,0 +1,122 @@
+// SPDX-License-Identifier: GPL-2.0
+/* wiglan-air: the medium between radios, and the card that QEMU's guests see. */
+#include <stdlib.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include "air/server.h"
+#include "base/socket.h"
+#include "common/cli.h"
+
+struct options {
+	const char *scenario, *socket, *cards;
+	bool check;
+};
+
+static const struct key keys[] = {
+	{ "scenario", TEXT(struct options, scenario),
+	  "the scenario file; without one, the defaults" },
+	{ "socket", TEXT(struct options, socket), "the path at which daemons attach directly" },
+	{ "cards", TEXT(struct options, cards),
+	  "radios to put into QEMU as cards, as NAME,NAME..." },
+	{ "check", FLAG(struct options, check), "print the scenario as understood, and exit" },
+	{ 0 },
+};
+
+static void help(void)
+{
+	printf("usage: wiglan-air [--scenario FILE] [--socket PATH] [--cards NAMES -- QEMU ARGS...]\n"
+	       "Joins radios by a simulated channel. With cards, it runs QEMU and ends when that does.\n\n");
+	keys_describe(keys, "--", stdout);
+	printf("\nA scenario has these keys under [air]:\n");
+	keys_describe(air_keys, "", stdout);
+	printf("\nThese under [radio NAME], or under [air] for every radio:\n");
+	keys_describe(radio_keys, "", stdout);
+	printf("\nThese under [path NAME NAME], or under [air] for every path:\n");
+	keys_describe(path_keys, "", stdout);
+}
+
+static void note(const char *radio, const char *what)
+{
+	cli_note("%s %s", radio, what);
+}
+
+static int start_qemu(struct qemu *qemu, struct air *air, const char *cards, char **command,
+		      struct wiglan_error *err)
+{
+	char *names[QEMU_MAX_CARDS + 1], *copy = strdupa(cards);
+	size_t count = 0;
+
+	while (copy && count <= QEMU_MAX_CARDS)
+		names[count++] = strsep(&copy, ",");
+	return qemu_start(qemu, air, names, count, command, err);
+}
+
+static int run(const struct options *o, struct air *air, char **command)
+{
+	struct server server = { air, -1, NULL, cli_stop_signals(), note };
+	int status = 0, exit_status = EXIT_SUCCESS;
+	static struct qemu qemu;
+	struct wiglan_error err;
+
+	if (o->socket)
+		server.listener = socket_listen(o->socket, &err);
+	if (o->socket && server.listener < 0)
+		return cli_report(EXIT_FAILURE, &err);
+	if (o->cards) {
+		status = start_qemu(&qemu, air, o->cards, command, &err);
+		server.qemu = status ? NULL : &qemu;
+	}
+	if (!status)
+		status = server_run(&server, &err);
+
+	if (server.qemu)
+		exit_status = qemu_stop(&qemu);
+	if (o->socket && *o->socket != '@')
+		unlink(o->socket);
+	return status ? cli_report(EXIT_FAILURE, &err) : exit_status;
+}
+
+/* Each directly attached radio takes three descriptors. */
+static void raise_descriptor_limit(void)
+{
+	struct rlimit limit;
+
+	if (!getrlimit(RLIMIT_NOFILE, &limit)) {
+		limit.rlim_cur = limit.rlim_max;
+		setrlimit(RLIMIT_NOFILE, &limit);
+	}
+}
+
+int main(int argc, char **argv)
+{
+	struct options o = { 0 };
+	int words = cli_parse(argc, argv, keys, &o, NULL, help), status = EXIT_SUCCESS;
+	struct scenario scenario;
+	struct wiglan_error err;
+	struct air air;
+
+	if (words && !o.cards)
+		return cli_usage_error("'%s' is not an option; a scenario goes after --scenario",
+				       argv[0]);
+	if (o.cards && !words)
+		return cli_usage_error("--cards needs QEMU's command line, after --");
+	if (!o.socket && !o.cards && !o.check)
+		return cli_usage_error("give --socket, --cards or both");
+
+	scenario_init(&scenario);
+	if (o.scenario && scenario_load(&scenario, o.scenario, &err))
+		return cli_report(EXIT_FAILURE, &err);
+	if (o.check) {
+		scenario_dump(&scenario, stdout);
+	} else if (air_init(&air, &scenario, &err)) {
+		status = cli_report(EXIT_FAILURE, &err);
+	} else {
+		raise_descriptor_limit();
+		status = run(&o, &air, argv);
+		air_release(&air);
+	}
+	scenario_free(&scenario);
+	return cli_finish(status);
+}
