@@ -53,28 +53,3 @@ void samples_write(const struct wiglan_samples *out, size_t first, const cf32 *r
 		for (size_t c = 0; c < channels; c++)
 			((cf32 *)out->data)[(first + n) * channels + c] = rows[c * stride + n];
 }
-
-float samples_peak_power(const struct wiglan_samples *in, size_t first, size_t count)
-{
-	enum {
-		CHUNK = 256
-	};
-	float power[WIGLAN_MAX_ANTENNAS][CHUNK] = { 0 }, peak = 0;
-	cf32 rows[WIGLAN_MAX_ANTENNAS][CHUNK];
-
-	for (size_t done = 0; done < count; done += CHUNK) {
-		size_t length = MIN(count - done, CHUNK);
-
-		samples_read(rows[0], CHUNK, in, (int64_t)(first + done), length);
-		for (size_t c = 0; c < in->channels; c++)
-			dsp.power_add(power[c], rows[c], length);
-	}
-	for (size_t c = 0; c < in->channels; c++) {
-		float sum = 0;
-
-		for (size_t n = 0; n < CHUNK; n++)
-			sum += power[c][n];
-		peak = fmaxf(peak, sum);
-	}
-	return peak / (float)count;
-}

@@ -14,7 +14,4 @@ void samples_read(cf32 *rows, size_t stride, const struct wiglan_samples *in, in
 void samples_write(const struct wiglan_samples *out, size_t first, const cf32 *rows, size_t stride,
 		   size_t count);
 
-/* The mean power of @count samples, at the loudest channel. */
-float samples_peak_power(const struct wiglan_samples *in, size_t first, size_t count);
-
 #endif

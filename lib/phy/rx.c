@@ -60,7 +60,7 @@ struct wiglan_stages *wiglan_rx_stages(struct wiglan_rx *rx)
 	return &rx->stages;
 }
 
-const struct wiglan_rx_stats *wiglan_rx_stats(const struct wiglan_rx *rx)
+struct wiglan_rx_stats *wiglan_rx_stats(struct wiglan_rx *rx)
 {
 	return &rx->stats;
 }

@@ -103,11 +103,11 @@ static size_t symbols_up_to(const struct ofdm_layout *layout, const struct heade
 }
 
 /* Longer bursts repay more training. A short one on one stream makes do with the preamble. */
-static struct header plan_header(const struct wiglan_tx *tx, const struct wiglan_mode *mode,
-				 size_t bytes)
+static struct header plan_header(const struct ofdm_layout *layout, unsigned int antennas,
+				 const struct wiglan_mode *mode, size_t bytes)
 {
-	struct header header = { .mode = *mode, .antennas = tx->antennas, .payload_bytes = bytes };
-	size_t symbols = payload_symbols(&tx->layout, mode, bytes);
+	struct header header = { .mode = *mode, .antennas = antennas, .payload_bytes = bytes };
+	size_t symbols = payload_symbols(layout, mode, bytes);
 
 	if (symbols >= 400)
 		header.training_rounds = 4;
@@ -118,13 +118,12 @@ static struct header plan_header(const struct wiglan_tx *tx, const struct wiglan
 	return header;
 }
 
-size_t wiglan_airtime(const struct wiglan_tx *tx, const struct wiglan_mode *mode,
-		      size_t payload_bytes)
+size_t wiglan_airtime(const struct ofdm_layout *layout, unsigned int antennas,
+		      const struct wiglan_mode *mode, size_t payload_bytes)
 {
-	struct header header = plan_header(tx, mode, payload_bytes);
+	struct header header = plan_header(layout, antennas, mode, payload_bytes);
 
-	return layout_burst_samples(&tx->layout,
-				    symbols_up_to(&tx->layout, &header, payload_bytes));
+	return layout_burst_samples(layout, symbols_up_to(layout, &header, payload_bytes));
 }
 
 static size_t request_bytes(const struct tx_request *request)
@@ -164,7 +163,7 @@ static ssize_t wiglan_symbols(const struct wiglan_tx *tx, const struct tx_reques
 		return fail(err, EMSGSIZE, "the burst has %zu bytes; the limit is %d", bytes,
 			    WIGLAN_MAX_BURST_BYTES);
 
-	header = plan_header(tx, mode, bytes);
+	header = plan_header(&tx->layout, tx->antennas, mode, bytes);
 	return (ssize_t)symbols_up_to(&tx->layout, &header, bytes);
 }
 
@@ -172,7 +171,7 @@ static void wiglan_transmit(struct wiglan_tx *tx, const struct tx_request *reque
 {
 	const struct wiglan_mode *mode = &request->mode;
 	size_t bytes = request_bytes(request);
-	struct header header = plan_header(tx, mode, bytes);
+	struct header header = plan_header(&tx->layout, tx->antennas, mode, bytes);
 
 	header.packets = request->count;
 	header_transmit(tx, &header);

@@ -1,0 +1,115 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Answering what the module relays, and following the settings that it stores. */
+#include <stdlib.h>
+
+#include "base/error.h"
+#include "base/util.h"
+#include "host/client.h"
+#include "host/control.h"
+
+struct module_control {
+	struct control_port port;
+	struct client client;
+};
+
+/* An acknowledgement would only have to be read and dropped. */
+static struct nl_msg *start_message(struct module_control *c, uint8_t command)
+{
+	struct nl_msg *msg = message_new(c->client.family, command, 0, NLM_F_REQUEST);
+
+	message_put_u32(msg, ATTR(IFINDEX), c->port.device.ifindex);
+	return msg;
+}
+
+static void reply(struct module_control *c, const struct message *question, int status,
+		  const char *text)
+{
+	struct nl_msg *msg = start_message(c, WIGLAN_CMD_REPLY);
+
+	message_put_u32(msg, ATTR(SEQUENCE), message_u32(question, ATTR(SEQUENCE)));
+	message_put_u32(msg, ATTR(ERROR), -status);
+	if (text)
+		message_put_text(msg, ATTR(TEXT), text);
+	message_send(c->client.fd, msg);
+}
+
+static void follow(struct control_port *port, const struct message *m)
+{
+	struct settings new;
+
+	if (message_u32(m, ATTR(IFINDEX)) != port->device.ifindex ||
+	    message_u32(m, ATTR(GENERATION)) == port->device.generation ||
+	    control_check(port, m, &new, NULL))
+		return;
+	port->device.generation = message_u32(m, ATTR(GENERATION));
+	port->device.settings = new;
+	port->handler.apply(port->handler.context, &new);
+}
+
+static void handle(void *context, const struct message *m)
+{
+	struct module_control *c = context;
+	const struct control_handler *handler = &c->port.handler;
+	struct wiglan_error err;
+	struct settings new;
+
+	if (m->command == WIGLAN_CMD_CHECK_RELAY) {
+		int status = control_check(&c->port, m, &new, &err);
+
+		reply(c, m, status, status ? err.text : NULL);
+	} else if (m->command == WIGLAN_CMD_QUERY_RELAY) {
+		char *text = handler->query(handler->context, message_text(m, ATTR(TOPIC)), &err);
+
+		reply(c, m, text ? 0 : -EINVAL, text ? text : err.text);
+		free(text);
+	} else if (m->command == WIGLAN_CMD_CHANGE_NTF || m->command == WIGLAN_CMD_GET) {
+		follow(&c->port, m);
+	}
+}
+
+static void serve(struct control_port *port)
+{
+	struct module_control *c = container_of(port, struct module_control, port);
+	bool lost = false;
+
+	while (client_take_events(&c->client, handle, c) == -ENOBUFS)
+		lost = true;
+	if (lost)
+		message_send(c->client.fd, start_message(c, WIGLAN_CMD_GET));
+}
+
+static void announce(struct control_port *port, const char *text)
+{
+	struct module_control *c = container_of(port, struct module_control, port);
+	struct nl_msg *msg = start_message(c, WIGLAN_CMD_ANNOUNCE);
+
+	message_put_text(msg, ATTR(TEXT), text);
+	message_send(c->client.fd, msg);
+}
+
+static void close_control(struct control_port *port)
+{
+	struct module_control *c = container_of(port, struct module_control, port);
+
+	client_close(&c->client);
+	free(c);
+}
+
+struct control_port *control_open_module(const struct device *device, uint32_t *netlink_port,
+					 struct wiglan_error *err)
+{
+	static const struct control_ops ops = { serve, announce, NULL, close_control };
+	struct module_control *c = calloc(1, sizeof(*c));
+
+	if (!c) {
+		error_set(err, "no memory for a control socket");
+		return NULL;
+	}
+	if (client_open_module(&c->client, true, err)) {
+		free(c);
+		return NULL;
+	}
+	c->port = (struct control_port){ .ops = &ops, .fd = c->client.fd, .device = *device };
+	*netlink_port = nl_socket_get_local_port(c->client.netlink);
+	return &c->port;
+}

@@ -1,0 +1,226 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Standing in for the module's netlink family, on a Unix socket. Every client gets the events. */
+#include <stdlib.h>
+#include <string.h>
+#include <sys/epoll.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include "base/error.h"
+#include "base/socket.h"
+#include "base/util.h"
+#include "host/control.h"
+
+#define MAX_CLIENTS 64
+#define LISTENER    MAX_CLIENTS
+
+struct socket_control {
+	struct control_port port; /* its descriptor is an epoll set of those below */
+	int fds[MAX_CLIENTS + 1];
+};
+
+static struct nl_msg *describe(struct device *device, uint8_t command, uint32_t sequence)
+{
+	struct nl_msg *msg = message_new(SOCKET_FAMILY, command, sequence, 0);
+
+	if_indextoname(device->ifindex, device->name);
+	message_put_device(msg, device);
+	return msg;
+}
+
+static void notify(struct control_port *port, uint8_t command, const char *text)
+{
+	struct socket_control *c = container_of(port, struct socket_control, port);
+
+	for (size_t i = 0; i < MAX_CLIENTS; i++) {
+		struct nl_msg *msg;
+
+		if (c->fds[i] < 0)
+			continue;
+		msg = describe(&port->device, command, 0);
+		if (text)
+			message_put_text(msg, ATTR(TEXT), text);
+		message_send(c->fds[i], msg);
+	}
+}
+
+static void announce(struct control_port *port, const char *text)
+{
+	notify(port, WIGLAN_CMD_DAEMON_NTF, text);
+}
+
+static void set_carrier(struct control_port *port, bool on)
+{
+	port->device.carrier = on;
+	notify(port, WIGLAN_CMD_CHANGE_NTF, NULL);
+}
+
+static void send_text(int fd, const struct message *request, const char *text)
+{
+	struct nl_msg *msg =
+		message_new(SOCKET_FAMILY, request->command, request->header->nlmsg_seq, 0);
+
+	message_put_text(msg, ATTR(TEXT), text);
+	message_send(fd, msg);
+}
+
+static bool is_trusted(int fd)
+{
+	struct ucred peer;
+	socklen_t size = sizeof(peer);
+
+	return !getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &peer, &size) &&
+	       (!peer.uid || peer.uid == geteuid());
+}
+
+static int set(struct control_port *port, int fd, const struct message *m, struct wiglan_error *err)
+{
+	struct settings new;
+	int status;
+
+	if (!is_trusted(fd))
+		return fail(err, EPERM,
+			    "only root and the daemon's own user may change its settings");
+	if (m->attrs[ATTR(GENERATION)] &&
+	    message_u32(m, ATTR(GENERATION)) != port->device.generation)
+		return fail(err, EAGAIN, "the settings have changed meanwhile");
+	status = control_check(port, m, &new, err);
+	if (status)
+		return status;
+
+	port->device.settings = new;
+	port->device.generation++;
+	notify(port, WIGLAN_CMD_CHANGE_NTF, NULL);
+	port->handler.apply(port->handler.context, &new);
+	return 0;
+}
+
+static int query(struct control_port *port, int fd, const struct message *m,
+		 struct wiglan_error *err)
+{
+	char *text = port->handler.query(port->handler.context, message_text(m, ATTR(TOPIC)), err);
+
+	if (!text)
+		return -EINVAL;
+	send_text(fd, m, text);
+	free(text);
+	return 0;
+}
+
+static int execute(struct control_port *port, int fd, const struct message *m,
+		   struct wiglan_error *err)
+{
+	switch (m->command) {
+	case WIGLAN_CMD_GET:
+		message_send(fd, describe(&port->device, WIGLAN_CMD_GET, m->header->nlmsg_seq));
+		return 0;
+	case WIGLAN_CMD_SET:
+		return set(port, fd, m, err);
+	case WIGLAN_CMD_QUERY:
+		return query(port, fd, m, err);
+	default:
+		return fail(err, EOPNOTSUPP, "there is no command %u", m->command);
+	}
+}
+
+/* Returns false if the client has gone, or does not speak netlink. */
+static bool serve_client(struct control_port *port, int fd)
+{
+	uint32_t buffer[2 * WIGLAN_MAX_BLOB / 4];
+	ssize_t size = recv(fd, buffer, sizeof(buffer), 0);
+	struct {
+		struct nlmsghdr header;
+		struct nlmsgerr body;
+	} ack = { { sizeof(ack), NLMSG_ERROR, NLM_F_CAPPED } };
+	struct wiglan_error err;
+	struct message m;
+
+	if (size < 0)
+		return errno == EAGAIN;
+	if (!nlmsg_ok((void *)buffer, (int)size) || !message_parse(&m, (void *)buffer))
+		return false;
+
+	ack.header.nlmsg_seq = m.header->nlmsg_seq;
+	ack.body = (struct nlmsgerr){ execute(port, fd, &m, &err), *m.header };
+	if (ack.body.error)
+		send_text(fd, &m, err.text);
+	return socket_send(fd, &ack, sizeof(ack), NULL, 0) > 0;
+}
+
+static bool watch(struct socket_control *c, size_t slot, int fd)
+{
+	struct epoll_event event = { .events = EPOLLIN, .data.u64 = slot };
+
+	if (epoll_ctl(c->port.fd, EPOLL_CTL_ADD, fd, &event))
+		return false;
+	c->fds[slot] = fd;
+	return true;
+}
+
+/* Half of the places are kept for those who may change settings. */
+static void accept_client(struct socket_control *c)
+{
+	int fd = accept4(c->fds[LISTENER], NULL, NULL, SOCK_CLOEXEC | SOCK_NONBLOCK);
+
+	if (fd < 0)
+		return;
+	for (size_t i = is_trusted(fd) ? 0 : MAX_CLIENTS / 2; i < MAX_CLIENTS; i++)
+		if (c->fds[i] < 0 && watch(c, i, fd))
+			return;
+	close(fd);
+}
+
+static void serve(struct control_port *port)
+{
+	struct socket_control *c = container_of(port, struct socket_control, port);
+	struct epoll_event event;
+	int *fd;
+
+	if (epoll_wait(port->fd, &event, 1, 0) != 1)
+		return;
+	fd = &c->fds[event.data.u64];
+	if (event.data.u64 == LISTENER) {
+		accept_client(c);
+	} else if (!serve_client(port, *fd)) {
+		close(*fd);
+		*fd = -1;
+	}
+}
+
+static void close_control(struct control_port *port)
+{
+	struct socket_control *c = container_of(port, struct socket_control, port);
+
+	port->device.daemon = false;
+	port->device.carrier = false;
+	notify(port, WIGLAN_CMD_DEL_NTF, NULL);
+	for (size_t i = 0; i < ARRAY_SIZE(c->fds); i++)
+		if (c->fds[i] >= 0)
+			close(c->fds[i]);
+	if (port->fd >= 0)
+		close(port->fd);
+	free(c);
+}
+
+struct control_port *control_open_socket(const struct device *device, struct wiglan_error *err)
+{
+	static const struct control_ops ops = { serve, announce, set_carrier, close_control };
+	struct socket_control *c = calloc(1, sizeof(*c));
+	char name[SOCKET_NAME_SIZE];
+
+	if (!c) {
+		error_set(err, "no memory for a control socket");
+		return NULL;
+	}
+	c->port = (struct control_port){ .ops = &ops,
+					 .fd = epoll_create1(EPOLL_CLOEXEC),
+					 .device = *device };
+	memset(c->fds, -1, sizeof(c->fds));
+	c->fds[LISTENER] = socket_listen(socket_name(device->ifindex, name), err);
+	if (c->fds[LISTENER] >= 0 && watch(c, LISTENER, c->fds[LISTENER]))
+		return &c->port;
+	if (c->fds[LISTENER] >= 0)
+		fail_errno(err, "cannot watch %s", name);
+	close_control(&c->port);
+	return NULL;
+}

@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Where Ethernet frames come from and go to: the module's rings, or a TAP device. */
+#ifndef HOST_HOST_H
+#define HOST_HOST_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include <wiglan/error.h>
+
+struct host {
+	const struct host_ops *ops;
+	int fd; /* readable when a frame waits */
+};
+
+struct host_ops {
+	/* The next frame to send, valid until the next call, or NULL. */
+	const uint8_t *(*take)(struct host *host, size_t *length);
+	/* Returns false if there is no room for the frame yet. */
+	bool (*give)(struct host *host, const uint8_t *frame, size_t length);
+	/* Makes what has been taken and given known. NULL if that needs no doing. */
+	int (*flush)(struct host *host, struct wiglan_error *err);
+	void (*set_carrier)(struct host *host, bool on);
+	void (*close)(struct host *host);
+};
+
+/* Creates the interface @name, which lasts until it is closed. */
+struct host *host_open_tap(const char *name, const uint8_t *address, struct wiglan_error *err);
+
+#endif

@@ -1,0 +1,136 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Frames through the module's rings. */
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include "base/error.h"
+#include "base/util.h"
+#include "host/module.h"
+
+static int command(struct module *m, unsigned long request, void *argument,
+		   struct wiglan_error *err)
+{
+	if (!ioctl(m->host.fd, request, argument))
+		return 0;
+	if (errno == ENODEV)
+		return fail(
+			err, ENODEV,
+			"the card has gone: it was unbound, removed or moved to another namespace");
+	return fail_errno(err, "the driver refuses a command");
+}
+
+int module_start(struct module *m, uint32_t netlink_port, struct wiglan_error *err)
+{
+	return command(m, WIGLAN_IOC_START, &netlink_port, err);
+}
+
+int module_kick(struct module *m, uint64_t horizon, struct wiglan_error *err)
+{
+	return command(m, WIGLAN_IOC_KICK, &horizon, err);
+}
+
+static const uint8_t *take(struct host *host, size_t *length)
+{
+	struct module *m = container_of(host, struct module, host);
+	const struct ring *ring = &m->rings[WIGLAN_RING_FRAME_TX];
+
+	while (m->taken != ring_load(ring, producer)) {
+		const struct wiglan_descriptor *frame = ring_slot(ring, m->taken++);
+
+		*length = frame->length;
+		if (frame->type == WIGLAN_DESCRIPTOR_ETHERNET)
+			return ring_block(ring, frame->block);
+	}
+	return NULL;
+}
+
+static bool give(struct host *host, const uint8_t *frame, size_t length)
+{
+	struct module *m = container_of(host, struct module, host);
+	const struct ring *ring = &m->rings[WIGLAN_RING_FRAME_RX];
+	uint32_t block = m->given % ring->blocks;
+
+	if (m->given - ring_load(ring, consumer) >= ring->entries)
+		return false;
+	memcpy(ring_block(ring, block), frame, length);
+	*ring_slot(ring, m->given++) = (struct wiglan_descriptor){
+		.type = WIGLAN_DESCRIPTOR_ETHERNET, .block = block, .length = length
+	};
+	return true;
+}
+
+static int flush(struct host *host, struct wiglan_error *err)
+{
+	struct module *m = container_of(host, struct module, host);
+	const struct ring *out = &m->rings[WIGLAN_RING_FRAME_TX],
+			  *in = &m->rings[WIGLAN_RING_FRAME_RX];
+
+	if (ring_load(out, consumer) == m->taken && ring_load(in, consumer) == m->given)
+		return 0;
+	ring_store(out, consumer, m->taken);
+	ring_store(in, producer, m->given);
+	return module_kick(m, 0, err);
+}
+
+static void set_carrier(struct host *host, bool on)
+{
+	command(container_of(host, struct module, host), WIGLAN_IOC_CARRIER, &(uint32_t){ on },
+		NULL);
+}
+
+static void close_module(struct host *host)
+{
+	struct module *m = container_of(host, struct module, host);
+
+	for (size_t i = 0; i < WIGLAN_RING_COUNT; i++)
+		ring_unmap(&m->rings[i]);
+	if (host->fd >= 0)
+		close(host->fd);
+	free(m);
+}
+
+static int open_node(struct module *m, const char *node, unsigned int ifindex,
+		     struct wiglan_error *err)
+{
+	struct wiglan_rings layout;
+	char path[64];
+	int status;
+
+	snprintf(path, sizeof(path), "/dev/%s", node);
+	m->host.fd = open(path, O_RDWR | O_CLOEXEC);
+	if (m->host.fd < 0 && errno == EBUSY)
+		return fail(err, EBUSY, "another daemon has the card");
+	if (m->host.fd < 0)
+		return fail_errno(err, "%s", path);
+
+	status = command(m, WIGLAN_IOC_RINGS, &layout, err);
+	if (status)
+		return status;
+	if (layout.ifindex != ifindex)
+		return fail(err, ENODEV, "%s belongs to another interface", path);
+	m->turnaround_ns = layout.turnaround_ns;
+	for (size_t i = 0; !status && i < WIGLAN_RING_COUNT; i++)
+		status = ring_map(&m->rings[i], m->host.fd, layout.rings[i].offset,
+				  layout.rings[i].size, err);
+	return status;
+}
+
+struct module *module_open(const char *node, unsigned int ifindex, struct wiglan_error *err)
+{
+	static const struct host_ops ops = { take, give, flush, set_carrier, close_module };
+	struct module *m = calloc(1, sizeof(*m));
+
+	if (!m) {
+		error_set(err, "no memory for a card");
+		return NULL;
+	}
+	m->host.ops = &ops;
+	if (!open_node(m, node, ifindex, err))
+		return m;
+	close_module(&m->host);
+	return NULL;
+}

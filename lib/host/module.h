@@ -1,0 +1,23 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A card's device node, opened and mapped. Its frame rings are a host; lib/radio uses the others.
+ */
+#ifndef HOST_MODULE_H
+#define HOST_MODULE_H
+
+#include "base/ring.h"
+#include "host/host.h"
+
+struct module {
+	struct host host;
+	struct ring rings[WIGLAN_RING_COUNT];
+	uint32_t turnaround_ns;
+	uint32_t taken, given; /* our indexes in the two frame rings */
+};
+
+/* Opens /dev/@node, which must belong to the interface @ifindex. Close it as a host. */
+struct module *module_open(const char *node, unsigned int ifindex, struct wiglan_error *err);
+
+int module_start(struct module *m, uint32_t netlink_port, struct wiglan_error *err);
+int module_kick(struct module *m, uint64_t horizon, struct wiglan_error *err);
+
+#endif

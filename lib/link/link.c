@@ -1,0 +1,193 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The station always waits for its oldest window. Once it has that, it can queue nothing sooner
+ * than a turnaround later; so before it waits, it queues all that starts before then, and that time
+ * is its horizon. Everything is thus decided as late, and on as fresh news, as it can be.
+ */
+#include <net/ethernet.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/error.h"
+#include "base/util.h"
+#include "link/link.h"
+
+static int replace_phy(struct link *link, const struct wiglan_phy_config *phy,
+		       struct wiglan_error *err)
+{
+	struct wiglan_tx *tx = wiglan_tx_create(phy, err);
+	struct wiglan_rx *rx = tx ? wiglan_rx_create(phy, err) : NULL;
+
+	if (!rx) {
+		wiglan_tx_destroy(tx);
+		return -ENOMEM;
+	}
+	if (link->rx)
+		*wiglan_rx_stats(rx) = *wiglan_rx_stats(link->rx);
+	wiglan_tx_destroy(link->tx);
+	wiglan_rx_destroy(link->rx);
+	link->tx = tx;
+	link->rx = rx;
+	link->phy = *phy;
+	return 0;
+}
+
+int link_configure(struct link *link, const struct settings *settings, struct wiglan_error *err)
+{
+	struct radio *radio = link->radio;
+	struct wiglan_phy_config phy = mac_phy_config(settings, &radio->limits);
+	struct card_tuning tuning = card_tuning_of(settings);
+
+	if (phy.antennas != link->phy.antennas || phy.rate_hz != link->phy.rate_hz ||
+	    phy.bins != link->phy.bins || phy.prefix_samples != link->phy.prefix_samples)
+		if (replace_phy(link, &phy, err))
+			return -ENOMEM;
+	if (radio->ops->tune)
+		radio->ops->tune(radio, &tuning);
+	link->turnaround = 1 + (uint64_t)((radio->turnaround_ns / 1e3 + settings->margin_us) *
+					  settings->rate_msps);
+	mac_configure(link->mac, settings, &radio->limits, link->turnaround);
+	return 0;
+}
+
+struct link *link_create(struct host *host, struct radio *radio, const struct settings *settings,
+			 uint64_t seed, struct wiglan_error *err)
+{
+	struct link *link = malloc(sizeof(*link));
+
+	if (link)
+		*link = (struct link){ host, radio, mac_create(seed),
+				       .start_wall_s = wall_seconds() };
+	if (!link || !link->mac)
+		error_set(err, "no memory for a station");
+	else if (!link_configure(link, settings, err))
+		return link;
+	link_destroy(link);
+	return NULL;
+}
+
+void link_destroy(struct link *link)
+{
+	if (!link)
+		return;
+	wiglan_tx_destroy(link->tx);
+	wiglan_rx_destroy(link->rx);
+	mac_destroy(link->mac);
+	free(link);
+}
+
+static struct mac_slot *window_at(struct link *link, uint32_t index)
+{
+	return &link->windows[index % LINK_MAX_WINDOWS];
+}
+
+static bool receive_window(struct link *link)
+{
+	const struct mac_slot *slot = window_at(link, link->oldest_window);
+	struct radio_window window;
+	struct wiglan_burst burst;
+	size_t position = 0;
+
+	if (!link->radio->ops->peek(link->radio, &window))
+		return false;
+	while (wiglan_rx_next(link->rx, &window.samples, false, &position, &burst) > 0)
+		if (mac_take_burst(link->mac, slot, &burst))
+			break;
+	mac_end_slot(link->mac, slot);
+	link->radio->ops->release(link->radio);
+	link->oldest_window++;
+
+	if (link->clock && window.clock > link->clock)
+		link->air_time_s += (double)(window.clock - link->clock) / link->phy.rate_hz;
+	link->clock = MAX(link->clock, MAX(window.clock, 1));
+	return true;
+}
+
+static void exchange_frames(struct link *link)
+{
+	struct host *host = link->host;
+	struct mac *mac = link->mac;
+	const uint8_t *frame;
+	size_t length;
+
+	if (link->carrier != (mac->state == MAC_CONNECTED)) {
+		link->carrier = !link->carrier;
+		host->ops->set_carrier(host, link->carrier);
+	}
+
+	for (frame = reorder_peek(&mac->reorder, &length);
+	     frame && host->ops->give(host, frame, length);
+	     frame = reorder_peek(&mac->reorder, &length))
+		reorder_pop(&mac->reorder);
+	link->host_full = frame;
+
+	while (mac_has_room(mac)) {
+		frame = host->ops->take(host, &length);
+		if (!frame)
+			break;
+		if (length < ETH_HLEN || length > WIGLAN_MAX_FRAME)
+			link->bad_frames++;
+		else
+			sender_push(&mac->sender, frame, length);
+	}
+}
+
+/* A burst that finds no room is lost like any other, and its packets are sent again. */
+static void send_burst(struct link *link, const struct mac_slot *slot)
+{
+	struct wiglan_samples burst = { .count = slot->samples, .channels = link->phy.antennas };
+	struct radio *radio = link->radio;
+	ssize_t samples;
+
+	if (!radio->ops->reserve(radio, &burst))
+		return;
+	samples = wiglan_tx_burst(link->tx, &slot->mode, slot->packets, slot->count, &burst, NULL);
+	burst.count = MAX(samples, 0);
+	if (burst.count)
+		radio->ops->send(radio, slot->start, &burst);
+}
+
+static void queue_window(struct link *link, const struct mac_slot *slot)
+{
+	struct radio *radio = link->radio;
+
+	if (link->next_window - link->oldest_window < LINK_MAX_WINDOWS &&
+	    radio->ops->listen(radio, slot->start, slot->samples, link->phy.antennas,
+			       slot->gain_db))
+		*window_at(link, link->next_window++) = *slot;
+}
+
+static uint64_t next_horizon(struct link *link)
+{
+	const struct mac_slot *awaited = window_at(link, link->oldest_window);
+
+	if (link->oldest_window == link->next_window)
+		return UINT64_MAX;
+	return MAX(awaited->start + awaited->samples + link->turnaround, link->horizon);
+}
+
+static void schedule(struct link *link)
+{
+	uint64_t earliest = MAX(link->clock + link->turnaround, link->horizon);
+	struct mac_slot slot;
+
+	/* A window that is long past comes straight back, and tells the time. */
+	if (!link->clock && link->oldest_window == link->next_window)
+		queue_window(link, &(struct mac_slot){ .kind = SLOT_SEARCH, .samples = 1 });
+	while (link->clock && mac_next_slot(link->mac, earliest, next_horizon(link), &slot))
+		(slot.send ? send_burst : queue_window)(link, &slot);
+	link->horizon = next_horizon(link);
+}
+
+int link_step(struct link *link, struct wiglan_error *err)
+{
+	bool received = receive_window(link);
+	int status;
+
+	exchange_frames(link);
+	schedule(link);
+	status = link->radio->ops->flush(link->radio, link->horizon, err);
+	if (!status && link->host->ops->flush)
+		status = link->host->ops->flush(link->host, err);
+	return status ? status : received;
+}

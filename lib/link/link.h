@@ -1,0 +1,47 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* One station: the loop that joins a host, the MAC, the PHY and a radio. */
+#ifndef LINK_LINK_H
+#define LINK_LINK_H
+
+#include "host/host.h"
+#include "mac/mac.h"
+#include "radio/radio.h"
+
+#define LINK_MAX_WINDOWS 128
+
+struct link {
+	struct host *host;
+	struct radio *radio;
+	struct mac *mac;
+	struct wiglan_phy_config phy;
+	struct wiglan_tx *tx;
+	struct wiglan_rx *rx;
+
+	struct mac_slot windows[LINK_MAX_WINDOWS]; /* those that the radio has */
+	uint32_t oldest_window, next_window;
+	uint64_t clock;	     /* the newest sample seen; 0 until the radio has told the time */
+	uint64_t turnaround; /* the card's, and the margin */
+	uint64_t horizon;
+
+	bool carrier;
+	bool host_full;
+	uint64_t bad_frames; /* from the host, too short or too long */
+	double air_time_s;
+	double start_wall_s;
+};
+
+/* The host and the radio stay the caller's. */
+struct link *link_create(struct host *host, struct radio *radio, const struct settings *settings,
+			 uint64_t seed, struct wiglan_error *err);
+void link_destroy(struct link *link);
+
+/* Takes checked settings. If it fails, the old ones stay in force. */
+int link_configure(struct link *link, const struct settings *settings, struct wiglan_error *err);
+
+/*
+ * Does what can be done without waiting, for one window at the most. Returns 1 if there may be more
+ * to do at once, 0 if not, or an error if the host or the radio has gone.
+ */
+int link_step(struct link *link, struct wiglan_error *err);
+
+#endif

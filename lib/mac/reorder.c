@@ -1,0 +1,93 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Reordering and block acknowledgements. */
+#include <net/ethernet.h>
+#include <string.h>
+
+#include "mac/reorder.h"
+
+static bool has(const struct reorder *r, uint16_t sequence)
+{
+	return r->lengths[sequence % ARQ_WINDOW];
+}
+
+void reorder_restart(struct reorder *r, uint16_t first)
+{
+	memset(r->lengths, 0, sizeof(r->lengths));
+	r->next = first;
+	r->end = first;
+	r->abandoned = first;
+}
+
+void reorder_put(struct reorder *r, uint16_t sequence, const uint8_t *frame, size_t length)
+{
+	int offset = ahead(sequence, r->next);
+
+	if (offset >= ARQ_WINDOW) {
+		r->stats.no_room++;
+	} else if (offset < 0 || has(r, sequence)) {
+		r->stats.duplicates++;
+	} else {
+		memcpy(store_at(&r->store, sequence, length), frame, length);
+		r->lengths[sequence % ARQ_WINDOW] = length;
+		if (ahead(sequence, r->end) >= 0)
+			r->end = sequence + 1;
+	}
+}
+
+void reorder_abandon(struct reorder *r, uint16_t before)
+{
+	if (ahead(before, r->abandoned) > 0)
+		r->abandoned = before;
+}
+
+static uint16_t run_end(const struct reorder *r, uint16_t from, bool received)
+{
+	while (ahead(r->end, from) > 0 && has(r, from) == received)
+		from++;
+	return from;
+}
+
+void reorder_make_ack(const struct reorder *r, struct block_ack *ack)
+{
+	uint16_t at = run_end(r, ahead(r->abandoned, r->next) > 0 ? r->abandoned : r->next, true);
+	unsigned int bits = 0;
+
+	ack->first = at;
+	ack->partial = false;
+	for (ack->count = 0; ahead(r->end, at) > 0; at += ack->runs[ack->count++]) {
+		uint16_t length = run_end(r, at, ack->count % 2) - at;
+
+		bits += ack_run_bits(length);
+		if (bits > ACK_MAX_BITS) {
+			ack->partial = true;
+			return;
+		}
+		ack->runs[ack->count] = length;
+	}
+}
+
+static void advance(struct reorder *r)
+{
+	r->lengths[r->next % ARQ_WINDOW] = 0;
+	if (r->end == r->next)
+		r->end++;
+	if (r->abandoned == r->next)
+		r->abandoned++;
+	r->next++;
+}
+
+const uint8_t *reorder_peek(struct reorder *r, size_t *length)
+{
+	for (; !has(r, r->next); advance(r), r->stats.skipped++)
+		if (r->abandoned == r->next)
+			return NULL;
+	*length = r->lengths[r->next % ARQ_WINDOW];
+	return store_at(&r->store, r->next, *length);
+}
+
+void reorder_pop(struct reorder *r)
+{
+	r->stats.frames++;
+	r->stats.payload_bytes += r->lengths[r->next % ARQ_WINDOW] - ETH_HLEN;
+	advance(r);
+}

@@ -1,0 +1,66 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Where samples go to and come from: bursts sent, and windows received, at given sample times. */
+#ifndef RADIO_RADIO_H
+#define RADIO_RADIO_H
+
+#include <wiglan/samples.h>
+
+#include "config/card.h"
+
+struct radio_stats {
+	uint64_t bursts;
+	uint64_t bursts_late;
+	uint64_t windows;
+	uint64_t overflows;
+	uint64_t ring_full; /* bursts and windows that there was no room for */
+	uint64_t faults;    /* refused or failed in the driver or the card */
+};
+
+struct radio_window {
+	struct wiglan_samples samples; /* none if it failed */
+	uint64_t clock;		       /* the window's end, or the time at which it failed */
+};
+
+struct radio {
+	const struct radio_ops *ops;
+	int fd;
+	short events; /* what to poll @fd for, to hear of a window */
+	struct card_limits limits;
+	uint32_t turnaround_ns;
+	uint8_t address[6];
+	struct radio_stats stats;
+};
+
+struct radio_ops {
+	void (*tune)(struct radio *radio, const struct card_tuning *tuning);
+	/* Sets @burst->data to room for its count and channels, or returns false. */
+	bool (*reserve)(struct radio *radio, struct wiglan_samples *burst);
+	/* Queues what was last reserved, or the first part of it. */
+	void (*send)(struct radio *radio, uint64_t start, const struct wiglan_samples *burst);
+	bool (*listen)(struct radio *radio, uint64_t start, uint32_t count, unsigned int chains,
+		       float gain_db);
+	/* Gives the oldest window once it is complete. It stays until it is released. */
+	bool (*peek)(struct radio *radio, struct radio_window *window);
+	void (*release)(struct radio *radio);
+	/* Hands over what is queued, and promises nothing more before @horizon. Fails if it has
+	 * gone. */
+	int (*flush)(struct radio *radio, uint64_t horizon, struct wiglan_error *err);
+	/* To be called when a poll reports @fd. Fails if the radio has gone. */
+	int (*wake)(struct radio *radio, short events, struct wiglan_error *err);
+	void (*close)(struct radio *radio);
+};
+
+struct module;
+struct air;
+
+/* A card behind the module, which must outlive the radio. */
+struct radio *radio_open_card(struct module *module, const struct card_limits *limits,
+			      struct wiglan_error *err);
+
+/* A radio on the air that listens at @socket_path. */
+struct radio *radio_open_air(const char *socket_path, const char *name, struct wiglan_error *err);
+
+/* A radio on an air in this process, which the caller advances. It has no descriptor. */
+struct radio *radio_open_local(struct air *air, const char *name, struct wiglan_error *err);
+
+#endif

@@ -1,0 +1,154 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The daemon's side of the sample rings. The PHY works in their blocks directly. */
+#include <stdlib.h>
+
+#include "base/error.h"
+#include "base/util.h"
+#include "radio/rings.h"
+
+#define NO_ROOM UINT32_MAX
+
+static struct ring_radio *rings_of(struct radio *radio)
+{
+	return container_of(radio, struct ring_radio, radio);
+}
+
+void *ring_radio_alloc(size_t size, const struct radio_ops *ops, struct wiglan_error *err)
+{
+	struct ring_radio *r = calloc(1, size);
+
+	if (r)
+		r->radio = (struct radio){ .ops = ops, .fd = -1 };
+	else
+		error_set(err, "no memory for a radio");
+	return r;
+}
+
+static uint32_t blocks_for(const struct sample_queue *q, size_t count, unsigned int chains)
+{
+	return DIV_ROUND_UP(count * wiglan_sample_bytes(WIGLAN_CS16, chains), q->ring.block_size);
+}
+
+/* Blocks are used in a circle, which turns back as soon as it can so as to stay in the cache. */
+static uint32_t find_room(const struct sample_queue *q, uint32_t blocks)
+{
+	uint32_t oldest = ring_slot(&q->ring, q->reaped)->block;
+
+	if (q->produced - q->reaped >= q->ring.entries || blocks > q->ring.blocks)
+		return NO_ROOM;
+	if (q->produced == q->reaped)
+		return 0;
+	if (q->next_block <= oldest)
+		return q->next_block + blocks <= oldest ? q->next_block : NO_ROOM;
+	if (4 * blocks <= oldest && q->next_block > q->ring.blocks / 2)
+		return 0;
+	if (q->next_block + blocks <= q->ring.blocks)
+		return q->next_block;
+	return blocks <= oldest ? 0 : NO_ROOM;
+}
+
+static void produce(struct sample_queue *q, struct wiglan_descriptor descriptor)
+{
+	*ring_slot(&q->ring, q->produced++) = descriptor;
+	q->next_block = descriptor.block + blocks_for(q, descriptor.length, descriptor.chains);
+}
+
+static void reap_bursts(struct ring_radio *r)
+{
+	struct sample_queue *q = &r->bursts;
+
+	for (uint32_t done = ring_load(&q->ring, consumer); q->reaped != done; q->reaped++) {
+		uint8_t result = ring_slot(&q->ring, q->reaped)->result;
+
+		r->radio.stats.bursts_late += result == WIGLAN_RESULT_LATE;
+		r->radio.stats.faults +=
+			result != WIGLAN_RESULT_DONE && result != WIGLAN_RESULT_LATE;
+	}
+	ring_store(&q->ring, reaped, q->reaped);
+}
+
+bool rings_reserve(struct radio *radio, struct wiglan_samples *burst)
+{
+	struct sample_queue *q = &rings_of(radio)->bursts;
+
+	reap_bursts(rings_of(radio));
+	q->reserved_block = find_room(q, blocks_for(q, burst->count, burst->channels));
+	burst->data = ring_block(&q->ring, q->reserved_block);
+	burst->format = WIGLAN_CS16;
+	radio->stats.ring_full += !burst->data;
+	return burst->data;
+}
+
+void rings_send(struct radio *radio, uint64_t start, const struct wiglan_samples *burst)
+{
+	struct sample_queue *q = &rings_of(radio)->bursts;
+
+	produce(q, (struct wiglan_descriptor){ .type = WIGLAN_DESCRIPTOR_BURST,
+					       .block = q->reserved_block,
+					       .length = burst->count,
+					       .chains = burst->channels,
+					       .start_sample = start });
+	radio->stats.bursts++;
+}
+
+bool rings_listen(struct radio *radio, uint64_t start, uint32_t count, unsigned int chains,
+		  float gain_db)
+{
+	struct sample_queue *q = &rings_of(radio)->windows;
+	uint32_t block = find_room(q, blocks_for(q, count, chains));
+
+	if (block == NO_ROOM) {
+		radio->stats.ring_full++;
+		return false;
+	}
+	produce(q, (struct wiglan_descriptor){ .type = WIGLAN_DESCRIPTOR_WINDOW,
+					       .block = block,
+					       .length = count,
+					       .chains = chains,
+					       .gain_cdb = lrintf(gain_db * 100),
+					       .start_sample = start });
+	return true;
+}
+
+bool rings_peek(struct radio *radio, struct radio_window *window)
+{
+	struct sample_queue *q = &rings_of(radio)->windows;
+	const struct wiglan_descriptor *d = ring_slot(&q->ring, q->reaped);
+
+	if (q->reaped == ring_load(&q->ring, consumer))
+		return false;
+	*window = (struct radio_window){
+		.samples = { ring_block(&q->ring, d->block), d->result ? 0 : d->length, d->chains,
+			     WIGLAN_CS16 },
+		.clock = d->clock_sample,
+	};
+	return true;
+}
+
+void rings_release(struct radio *radio)
+{
+	struct sample_queue *q = &rings_of(radio)->windows;
+	const struct wiglan_descriptor *d = ring_slot(&q->ring, q->reaped++);
+
+	/* A window at sample 0 only asks what the time is. */
+	if (d->start_sample) {
+		radio->stats.windows++;
+		radio->stats.overflows += d->result == WIGLAN_RESULT_OVERFLOW;
+		radio->stats.faults +=
+			d->result != WIGLAN_RESULT_DONE && d->result != WIGLAN_RESULT_OVERFLOW;
+	}
+	ring_store(&q->ring, reaped, q->reaped);
+}
+
+int rings_flush(struct radio *radio, uint64_t horizon, struct wiglan_error *err)
+{
+	struct ring_radio *r = rings_of(radio);
+
+	if (horizon == r->horizon && r->bursts.produced == ring_load(&r->bursts.ring, producer) &&
+	    r->windows.produced == ring_load(&r->windows.ring, producer))
+		return 0;
+	r->horizon = horizon;
+	ring_store(&r->bursts.ring, producer, r->bursts.produced);
+	ring_store(&r->windows.ring, producer, r->windows.produced);
+	return r->kick(r, err);
+}

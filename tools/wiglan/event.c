@@ -1,0 +1,147 @@
+// SPDX-License-Identifier: GPL-2.0
+/* wiglan event */
+#include <poll.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "io/json.h"
+#include "wiglan/command.h"
+
+#define MAX_SOURCES 256
+#define SCAN_MS	    250 /* a daemon without the module cannot say that it has started */
+
+struct source {
+	struct invocation *call;
+	struct client client;
+	struct device device; /* on a daemon's socket */
+};
+
+/* The module, if it is loaded, and then each daemon's socket. */
+struct watch {
+	struct source sources[MAX_SOURCES];
+	size_t count;
+};
+
+static void print_event(const struct invocation *call, const char *interface, json_t *details)
+{
+	json_t *event = json_pack("{so}", "interface", name_json(interface)), *value;
+	const char *key;
+
+	json_object_update_new(event, details);
+	if (call->json) {
+		json_print_line(event, stdout);
+	} else {
+		print_value(json_object_get(event, "interface"));
+		printf(": ");
+		print_value(json_object_get(event, "event"));
+		json_object_foreach(event, key, value) {
+			if (!strcmp(key, "interface") || !strcmp(key, "event") ||
+			    key[strspn(key, "abcdefghijklmnopqrstuvwxyz_")])
+				continue;
+			printf(", %s ", key);
+			print_value(value);
+		}
+		putchar('\n');
+	}
+	fflush(stdout);
+	json_decref(event);
+}
+
+static void print_device_event(const struct invocation *call, const struct device *device,
+			       const char *what)
+{
+	print_event(call, device->name,
+		    json_pack("{ss sb sb sI}", "event", what, "daemon", device->daemon, "carrier",
+			      device->carrier, "generation", (json_int_t)device->generation));
+}
+
+static void handle(void *context, const struct message *m)
+{
+	struct source *source = context;
+
+	message_get_device(m, &source->device);
+	if (m->command == WIGLAN_CMD_DAEMON_NTF)
+		print_event(source->call, source->device.name,
+			    json_loads(message_text(m, ATTR(TEXT)), 0, NULL));
+	else if (m->command == WIGLAN_CMD_ADD_NTF)
+		print_device_event(source->call, &source->device, "added");
+	else if (m->command == WIGLAN_CMD_DEL_NTF)
+		print_device_event(source->call, &source->device, "removed");
+	else if (m->command == WIGLAN_CMD_CHANGE_NTF)
+		print_device_event(source->call, &source->device, "changed");
+}
+
+static bool is_watched(const struct watch *watch, unsigned int ifindex)
+{
+	for (size_t i = 0; i < watch->count; i++)
+		if (!watch->sources[i].client.netlink &&
+		    watch->sources[i].device.ifindex == ifindex)
+			return true;
+	return false;
+}
+
+static void scan(struct watch *watch, struct invocation *call, bool announce)
+{
+	struct if_nameindex *interfaces = if_nameindex();
+
+	if (!interfaces)
+		return;
+	for (const struct if_nameindex *i = interfaces; i->if_index && watch->count < MAX_SOURCES;
+	     i++) {
+		struct source *new = &watch->sources[watch->count];
+
+		if (is_watched(watch, i->if_index) ||
+		    client_open_socket(&new->client, i->if_index, NULL))
+			continue;
+		if (client_get(&new->client, i->if_index, &new->device, NULL)) {
+			client_close(&new->client);
+			continue;
+		}
+		new->call = call;
+		watch->count++;
+		if (announce)
+			print_device_event(call, &new->device, "added");
+	}
+	if_freenameindex(interfaces);
+}
+
+static void drain(struct watch *watch, struct source *source)
+{
+	int status = client_take_events(&source->client, handle, source);
+
+	if (status == -ENOBUFS) {
+		cli_note("some events were lost");
+	} else if (status) {
+		/* A daemon that was killed has had no time to say so. */
+		if (source->device.daemon)
+			print_event(source->call, source->device.name,
+				    json_pack("{ss}", "event", "removed"));
+		client_close(&source->client);
+		*source = watch->sources[--watch->count];
+	}
+}
+
+static int listen_for_events(struct invocation *call)
+{
+	static struct watch watch;
+	struct pollfd fds[MAX_SOURCES];
+
+	watch.sources[0].call = call;
+	watch.count = !client_open_module(&watch.sources[0].client, true, NULL);
+	scan(&watch, call, false);
+	while (!ferror(stdout)) {
+		for (size_t i = 0; i < watch.count; i++)
+			fds[i] = (struct pollfd){ watch.sources[i].client.fd, POLLIN };
+		poll(fds, watch.count, SCAN_MS);
+		for (size_t i = watch.count; i-- > 0;)
+			if (fds[i].revents)
+				drain(&watch, &watch.sources[i]);
+		scan(&watch, call, true);
+	}
+	return EXIT_SUCCESS;
+}
+
+const struct command event_commands[] = {
+	{ false, "event", NULL, "Print events, one a line, until interrupted.", listen_for_events },
+	{ 0 },
+};

@@ -1,0 +1,94 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Output. Every result is built as JSON, so the text form can never say anything different. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "io/json.h"
+#include "wiglan/command.h"
+
+#define VALUE_COLUMN 22
+
+void print_value(const json_t *value)
+{
+	char *text = json_dumps(value, JSON_STYLE | JSON_ENCODE_ANY);
+
+	if (json_is_null(value))
+		printf("-");
+	else if (json_is_boolean(value))
+		printf("%s", json_is_true(value) ? "yes" : "no");
+	else if (json_is_real(value))
+		printf("%.15g", json_real_value(value));
+	else if (text && json_is_string(value))
+		printf("%.*s", (int)strlen(text) - 2, text + 1);
+	else if (text)
+		printf("%s", text);
+	free(text);
+}
+
+static void print_line(const char *key, const json_t *value, int indent)
+{
+	int width = printf("%*s", indent, "");
+
+	for (; *key; key++, width++)
+		putchar(*key >= ' ' && *key <= '~' ? *key : '?');
+	if (!json_is_object(value)) {
+		printf("%*s", width < VALUE_COLUMN ? VALUE_COLUMN - width : 1, "");
+		print_value(value);
+	}
+	putchar('\n');
+}
+
+static void print_object(json_t *object)
+{
+	json_t *value, *inner;
+	const char *key, *inner_key;
+
+	json_object_foreach(object, key, value) {
+		print_line(key, value, 0);
+		json_object_foreach(value, inner_key, inner)
+			print_line(inner_key, inner, 2);
+	}
+}
+
+void print_result(const struct invocation *call, json_t *json)
+{
+	if (call->json)
+		json_print_line(json, stdout);
+	for (size_t i = 0; !call->json && i < json_array_size(json); i++) {
+		printf("%s", i ? "\n" : "");
+		print_object(json_array_get(json, i));
+	}
+	if (!call->json && json_is_object(json))
+		print_object(json);
+	json_decref(json);
+}
+
+json_t *settings_json(const struct settings *settings)
+{
+	json_t *object = json_object();
+	char text[KEY_TEXT_SIZE];
+
+	for (const struct key *key = settings_keys; key->name; key++) {
+		double number = key_number(key, settings);
+		json_t *value;
+
+		if (isnan(number) || key->type == KEY_WORD)
+			value = json_string(key_format(key, settings, text));
+		else if (number == rint(number))
+			value = json_integer((json_int_t)number);
+		else
+			value = json_real(number);
+		json_object_set_new(object, key->name, value);
+	}
+	return object;
+}
+
+json_t *name_json(const char *name)
+{
+	json_t *string = json_string(name);
+	char plain[64] = "";
+
+	for (size_t i = 0; !string && name[i] && i < sizeof(plain) - 1; i++)
+		plain[i] = (char)(name[i] & 0x80 ? '?' : name[i]);
+	return string ? string : json_string(plain);
+}

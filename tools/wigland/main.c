@@ -1,0 +1,155 @@
+// SPDX-License-Identifier: GPL-2.0
+/* wigland: the MAC and PHY of one interface. */
+#include <stdlib.h>
+#include <string.h>
+#include <sys/random.h>
+
+#include "common/cli.h"
+#include "host/client.h"
+#include "host/module.h"
+#include "link/daemon.h"
+
+struct options {
+	const char *air, *radio, *config;
+	int seed;
+	const char *interface;
+	char **pairs;
+	size_t pair_words;
+};
+
+struct station {
+	struct host *host;
+	struct radio *radio;
+	struct daemon daemon;
+};
+
+static const struct key keys[] = {
+	{ "air", TEXT(struct options, air),
+	  "the socket of wiglan-air; makes INTERFACE a new TAP device" },
+	{ "radio", TEXT(struct options, radio),
+	  "the radio's name on that air; by default INTERFACE" },
+	{ "config", TEXT(struct options, config), "a config file to load first" },
+	{ "seed", WHOLE(struct options, seed), "auto", "for the MAC's random choices", NULL, 0,
+	  INT32_MAX },
+	{ 0 },
+};
+
+static void help(void)
+{
+	printf("usage: wigland INTERFACE [OPTIONS] [SETTING VALUE]...\n"
+	       "Runs the link of one interface until it is interrupted.\n\n");
+	keys_describe(keys, "--", stdout);
+	printf("\nSettings:\n");
+	keys_describe(settings_keys, "", stdout);
+}
+
+static void note(const char *interface, const char *what)
+{
+	cli_note("%s: %s", interface, what);
+}
+
+static int change_settings(void *context, struct settings *settings, struct wiglan_error *err)
+{
+	const struct options *o = context;
+
+	if (o->config && settings_load_file(settings, o->config, err))
+		return -EDOM;
+	return settings_set(settings, o->pairs, o->pair_words, err) ? -EDOM : 0;
+}
+
+/* The rings are opened first, so that a second daemon fails before it changes any setting. */
+static int open_card(struct station *s, struct options *o, struct wiglan_error *err)
+{
+	struct module *module;
+	struct device device;
+	struct client client;
+	uint32_t port;
+	int status = client_open(&client, o->interface, &device, err);
+
+	if (status)
+		return status;
+	module = client.netlink ? module_open(device.node, device.ifindex, err) : NULL;
+	if (!client.netlink)
+		error_set(err, "another daemon has the interface");
+	s->host = module ? &module->host : NULL;
+	if (module && (o->config || o->pair_words))
+		status = client_change(&client, &device, change_settings, o, err);
+	client_close(&client);
+	if (!module || status)
+		return status ? status : -EBUSY;
+
+	if (*device.bad_settings.text)
+		return fail(err, EINVAL, "the stored settings are bad: %s",
+			    device.bad_settings.text);
+	if (card_check(&device.limits, &device.settings, err))
+		return -EINVAL;
+	s->radio = radio_open_card(module, &device.limits, err);
+	s->daemon.control = s->radio ? control_open_module(&device, &port, err) : NULL;
+	return s->daemon.control ? module_start(module, port, err) : -EIO;
+}
+
+static int open_tap(struct station *s, struct options *o, struct wiglan_error *err)
+{
+	struct device device = { .bus = "air", .daemon = true };
+
+	settings_init(&device.settings);
+	if (change_settings(o, &device.settings, err))
+		return -EDOM;
+	s->radio = radio_open_air(o->air, o->radio ? o->radio : o->interface, err);
+	if (!s->radio)
+		return -EIO;
+	device.limits = s->radio->limits;
+	if (card_check(&device.limits, &device.settings, err))
+		return -EDOM;
+
+	s->host = host_open_tap(o->interface, s->radio->address, err);
+	if (!s->host)
+		return -EIO;
+	device.ifindex = if_nametoindex(o->interface);
+	snprintf(device.name, sizeof(device.name), "%s", o->interface);
+	s->daemon.control = control_open_socket(&device, err);
+	return s->daemon.control ? 0 : -EIO;
+}
+
+static int run(struct station *s, struct options *o, struct wiglan_error *err)
+{
+	int status = o->air ? open_tap(s, o, err) : open_card(s, o, err);
+	uint64_t seed = o->seed;
+
+	if (status)
+		return status;
+	if (o->seed == KEY_AUTO && getrandom(&seed, sizeof(seed), GRND_INSECURE) < 0)
+		return fail_errno(err, "cannot draw a seed");
+	s->daemon.link =
+		link_create(s->host, s->radio, &s->daemon.control->device.settings, seed, err);
+	return s->daemon.link ? daemon_run(&s->daemon, err) : -ENOMEM;
+}
+
+int main(int argc, char **argv)
+{
+	struct options o = { 0 };
+	int words = cli_parse(argc, argv, keys, &o, NULL, help), status;
+	struct station s = { .daemon = { .stop_fd = cli_stop_signals(), .note = note } };
+	struct wiglan_error err;
+
+	if (!words)
+		return cli_usage_error("give an interface");
+	if (o.radio && !o.air)
+		return cli_usage_error("--radio needs --air");
+	o.interface = argv[0];
+	o.pairs = argv + 1;
+	o.pair_words = words - 1;
+
+	status = run(&s, &o, &err);
+	link_destroy(s.daemon.link);
+	if (s.daemon.control)
+		s.daemon.control->ops->close(s.daemon.control);
+	if (s.radio)
+		s.radio->ops->close(s.radio);
+	if (s.host)
+		s.host->ops->close(s.host);
+	if (!status)
+		return EXIT_SUCCESS;
+	note(o.interface, err.text);
+	return status == -EDOM ? EXIT_USAGE : EXIT_FAILURE;
+}
