@@ -37,7 +37,8 @@ INCLUDES = -std=gnu11 -D_GNU_SOURCE -DWIGLAN_VERSION='"$(VERSION)"' -Iinclude -I
 # No result here depends on errno from libm, or on complex products with infinities.
 MATH := -fno-math-errno -fno-trapping-math \
 	$(if $(findstring clang,$(CC)),,-fcx-limited-range)
-COMPILE = mkdir -p $(@D) && $(CC) $(INCLUDES) $(WARNINGS) $(MATH) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c
+COMPILE = mkdir -p $(@D) && $(CC) $(INCLUDES) $(WARNINGS) $(MATH) -fvisibility=hidden $(CPPFLAGS) \
+	$(CFLAGS) -MMD -MP -c
 LIBS = -Wl,--as-needed $(shell pkg-config --libs $(PACKAGES)) -lm -pthread
 LINK = mkdir -p $(@D) && $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^
 
@@ -108,11 +109,12 @@ test-programs: $(UNIT_TESTS) $(SELFTESTS)
 $(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o $(call objects,tests/support/*.c) $(LIBRARY)
 	$(call say,LD) $(LINK) -lcmocka $(LIBS)
 
-$(BUILD)/obj/tests/selftests/%.o: CPPFLAGS += -isystem $(KERNEL_TOOLS)/tools/testing/selftests
+$(BUILD)/obj/tests/selftests/%.o: CPPFLAGS += -Wno-missing-prototypes \
+	-isystem $(KERNEL_TOOLS)/tools/testing/selftests
 $(BUILD)/selftests/%: $(BUILD)/obj/tests/selftests/%.o $(LIBRARY)
 	$(call say,LD) $(LINK) $(LIBS)
 
-$(BUILD)/bench/bench: $(call objects,tests/bench/*.c tests/support/trial.c) $(LIBRARY)
+$(BUILD)/bench/bench: $(call objects,tests/bench/*.c) $(LIBRARY)
 	$(call say,LD) $(LINK) -lliquid -lvolk $(LIBS)
 
 export WIGLAN_BUILD := $(abspath $(BUILD))
@@ -121,7 +123,7 @@ export WIGLAN_KERNEL := $(KERNEL)
 
 demo:
 	@$(INSTALL_PACKAGES) build net vm
-	@$(MAKE) $(TEST_KERNEL)/complete
+	@$(MAKE) -s $(TEST_KERNEL)/complete
 	@$(MAKE) $(JOBS) all KDIR=$(TEST_KERNEL)/build
 	tests/vm/run --cards 'server node' --scenario examples/office.scenario --timeout 300 \
 		examples/demo-vm
@@ -133,7 +135,7 @@ demo-tap:
 
 test:
 	@$(INSTALL_PACKAGES) build net vm test
-	@$(MAKE) $(TEST_KERNEL)/complete $(KERNEL_TOOLS)/complete
+	@$(MAKE) -s $(TEST_KERNEL)/complete $(KERNEL_TOOLS)/complete
 	@$(MAKE) $(JOBS) all test-programs KDIR=$(TEST_KERNEL)/build
 	tests/run $(SUITES)
 
@@ -144,7 +146,7 @@ bench:
 
 lint:
 	@$(INSTALL_PACKAGES) build vm test bench lint
-	@$(MAKE) $(CACHE)/kernel-6.1/complete $(CACHE)/kernel-6.12/complete $(KERNEL_TOOLS)/complete
+	@$(MAKE) -s $(CACHE)/kernel-6.1/complete $(CACHE)/kernel-6.12/complete $(KERNEL_TOOLS)/complete
 	@COMPILE_FLAGS="$(subst ",\",$(subst ',,$(INCLUDES)))" VECTOR_FLAGS='$(FLAGS_avx512)' scripts/lint
 
 clean:

@@ -148,6 +148,6 @@ show_reports() {
 	for namespace in "$@"; do
 		step "wiglan dev wgl0 link, and stats, at the $namespace"
 		inside "$namespace" wiglan dev wgl0 link
-		inside "$namespace" wiglan dev wgl0 stats | pr -2 -t -w 80
+		inside "$namespace" wiglan dev wgl0 stats | pr -2 -t -w 80 | expand
 	done
 }

@@ -76,6 +76,8 @@ struct wiglan_rx_stats {
 struct wiglan_tx;
 struct wiglan_rx;
 
+#pragma GCC visibility push(default)
+
 /* Fills in the mode of an 802.11a rate in Mb/s, or returns -EINVAL. */
 int wiglan_11a_mode(unsigned int bitrate_mbps, struct wiglan_mode *mode, struct wiglan_error *err);
 
@@ -118,5 +120,7 @@ struct wiglan_rx_stats *wiglan_rx_stats(struct wiglan_rx *rx);
  */
 int wiglan_rx_next(struct wiglan_rx *rx, const struct wiglan_samples *in, bool more,
 		   size_t *position, struct wiglan_burst *burst);
+
+#pragma GCC visibility pop
 
 #endif

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Burst detection by delay and correlate. */
+#include <float.h>
 #include <string.h>
 
 #include "base/util.h"
@@ -36,7 +37,7 @@ void search_start(struct search *s, const struct wiglan_samples *in, size_t from
 	s->peak = 0;
 	memset(s->lagged, 0, sizeof(s->lagged));
 	memset(s->energy, 0, sizeof(s->energy));
-	memset(s->window_lagged, 0, sizeof(s->window_lagged));
+	memset(s->correlation, 0, sizeof(s->correlation));
 }
 
 /*
@@ -85,13 +86,8 @@ static bool read_batch(struct search *s)
 	return true;
 }
 
-static double norm_wide(cf32 x)
-{
-	return (double)crealf(x) * crealf(x) + (double)cimagf(x) * cimagf(x);
-}
-
 /* The squared correlation of the window that ends with this block. */
-static double slide_window(struct search *s)
+static float slide_window(struct search *s)
 {
 	size_t slot = s->block % SEARCH_HISTORY;
 	float energy = 0;
@@ -104,22 +100,22 @@ static double slide_window(struct search *s)
 		lagged += s->lagged[(slot - i) % SEARCH_HISTORY];
 		energy += s->energy[(slot - i) % SEARCH_HISTORY];
 	}
-	s->window_lagged[slot] = lagged;
-	return energy > 0 ? norm_wide(lagged) / ((double)energy * energy) : 0;
+	s->correlation[slot] = energy > FLT_MIN ? lagged / energy : 0;
+	return norm(s->correlation[slot]);
 }
 
-/* The window matched the short training best where it summed to most. */
+/* The window lay best on the short training where its correlation was highest. */
 static struct candidate locate(const struct search *s)
 {
 	size_t period = layout_period(s->layout), best = s->block;
 
-	for (size_t back = 1; back <= MIN(window_blocks(s), s->block); back++)
-		if (norm_wide(s->window_lagged[(s->block - back) % SEARCH_HISTORY]) >
-		    norm_wide(s->window_lagged[best % SEARCH_HISTORY]))
-			best = s->block - back;
+	for (size_t block = s->block - MIN(window_blocks(s), s->block); block < s->block; block++)
+		if (norm(s->correlation[block % SEARCH_HISTORY]) >=
+		    norm(s->correlation[best % SEARCH_HISTORY]))
+			best = block;
 	return (struct candidate){
 		.short_end = (int64_t)(s->from + (best + 1) * period),
-		.cfo = cargf(s->window_lagged[best % SEARCH_HISTORY]) / (float)period,
+		.cfo = cargf(s->correlation[best % SEARCH_HISTORY]) / (float)period,
 	};
 }
 
@@ -129,7 +125,7 @@ bool search_next(struct search *s, struct candidate *found)
 
 	for (; s->block < s->batch_end || read_batch(s); s->block++) {
 		size_t products = MIN(s->block, window_blocks(s)) * block_products;
-		double correlation = slide_window(s);
+		float correlation = slide_window(s);
 
 		if (correlation < FALLEN * s->peak) {
 			*found = locate(s);
@@ -137,7 +133,7 @@ bool search_next(struct search *s, struct candidate *found)
 			s->block++;
 			return true;
 		}
-		if (correlation > s->peak && correlation * (double)products > RARITY)
+		if (correlation > s->peak && correlation * (float)products > RARITY)
 			s->peak = correlation;
 	}
 	return false;

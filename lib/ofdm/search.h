@@ -25,14 +25,14 @@ struct search {
 	size_t from;  /* the first sample of block 0 */
 	size_t block; /* the next to look at */
 	size_t batch_first, batch_end;
-	double peak; /* the best squared correlation since it passed the threshold */
+	float peak; /* the best squared correlation since it passed the threshold */
 
 	cf32 *rows;
 	cf32 batch_lagged[SEARCH_BATCH];
 	float batch_energy[SEARCH_BATCH];
 	cf32 lagged[SEARCH_HISTORY];
 	float energy[SEARCH_HISTORY];
-	cf32 window_lagged[SEARCH_HISTORY];
+	cf32 correlation[SEARCH_HISTORY]; /* of the window that ends with each block */
 };
 
 void search_init(struct search *s, struct pool *pool, const struct ofdm_layout *layout);

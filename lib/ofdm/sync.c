@@ -13,10 +13,16 @@ static size_t span(const struct ofdm_layout *layout)
 	return 8 * (size_t)layout->bins;
 }
 
-/* How many start times are tried, half of them on each side of the candidate. */
+/* How many start times are tried. */
 static size_t lags(const struct ofdm_layout *layout)
 {
-	return 5 * (size_t)layout->bins;
+	return 4 * (size_t)layout->bins;
+}
+
+/* How many of them are before the candidate: too few to reach a louder burst just ahead of it. */
+static size_t early_lags(const struct ofdm_layout *layout)
+{
+	return 6 * layout_period(layout);
 }
 
 /* The end of the short training, less a period for the echoes and the error in timing. */
@@ -27,7 +33,7 @@ static size_t dc_samples(const struct ofdm_layout *layout)
 
 size_t sync_reach(const struct ofdm_layout *layout)
 {
-	return span(layout) - lags(layout) / 2;
+	return span(layout) - early_lags(layout);
 }
 
 static void design_filter(struct synchroniser *s)
@@ -119,7 +125,7 @@ bool sync_burst(struct synchroniser *s, const struct wiglan_samples *in,
 		const struct candidate *candidate, struct sync_result *result)
 {
 	size_t count = lags(s->layout), best = 0;
-	int64_t first = candidate->short_end - (int64_t)count / 2;
+	int64_t first = candidate->short_end - (int64_t)early_lags(s->layout);
 	float sum = 0, peak = 0;
 
 	result->cfo = candidate->cfo;

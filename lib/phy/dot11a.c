@@ -189,9 +189,21 @@ static const struct rate *parse_signal(const uint8_t *signal, size_t *length)
 	return NULL;
 }
 
-static enum rx_outcome dot11a_receive(struct wiglan_rx *rx, struct wiglan_burst *burst)
+/*
+ * One parity bit is weak proof of a header. To be reported without an FCS, a packet needs a
+ * preamble clearly above the noise and across the band, and pilots that bear it out.
+ */
+static bool is_surely_a_burst(const struct wiglan_rx *rx)
 {
 	const struct tracker *tracker = &rx->demodulator.tracker;
+
+	return rx->preamble.snr > 0.8f && rx->preamble.flatness > 0.3f &&
+	       2 * tracker->agreement > (float)tracker->symbols;
+}
+
+static enum rx_outcome dot11a_receive(struct wiglan_rx *rx, struct wiglan_burst *burst)
+{
+
 	struct wiglan_packet *packet = rx->packets;
 	const struct rate *rate;
 	const int8_t *soft_bits;
@@ -230,8 +242,7 @@ static enum rx_outcome dot11a_receive(struct wiglan_rx *rx, struct wiglan_burst 
 		return RX_BURST;
 	if (turned)
 		return RX_UNSUPPORTED;
-	/* One parity bit is weak proof of a header. Without an FCS, the pilots must bear it out. */
-	return 2 * tracker->agreement > (float)tracker->symbols ? RX_BURST : RX_BAD_HEADER;
+	return is_surely_a_burst(rx) ? RX_BURST : RX_BAD_HEADER;
 }
 
 const struct waveform dot11a_waveform = {

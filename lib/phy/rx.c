@@ -217,6 +217,7 @@ int wiglan_rx_next(struct wiglan_rx *rx, const struct wiglan_samples *in, bool m
 		   size_t *position, struct wiglan_burst *burst)
 {
 	struct candidate candidate;
+	int64_t failed_at = INT64_MIN / 2;
 
 	if (in->channels != rx->antennas)
 		return -EINVAL;
@@ -231,6 +232,12 @@ int wiglan_rx_next(struct wiglan_rx *rx, const struct wiglan_samples *in, bool m
 		outcome = receive(rx, in, &candidate, burst);
 		if (more && outcome == RX_SHORT)
 			break;
+		/* The search may report one short training twice, but a burst fails only once. */
+		if (outcome != RX_NO_SYNC && outcome != RX_BURST) {
+			if (llabs(rx->preamble.start - failed_at) < rx->layout.bins)
+				continue;
+			failed_at = rx->preamble.start;
+		}
 		account(&rx->stats, outcome, burst);
 		if (outcome == RX_BURST) {
 			*position = MIN(MAX(resume_after(rx, burst), (size_t)candidate.short_end),

@@ -7,7 +7,6 @@
 
 #define WIGLAN_FAMILY_NAME    "wiglan"
 #define WIGLAN_FAMILY_VERSION 1
-#define WIGLAN_MCGRP_EVENTS   "events"
 
 #define WIGLAN_MAX_BLOB	 4096
 #define WIGLAN_MAX_TOPIC 256
@@ -78,5 +77,7 @@ enum {
 	__WIGLAN_CMD_MAX,
 	WIGLAN_CMD_MAX = (__WIGLAN_CMD_MAX - 1)
 };
+
+#define WIGLAN_MCGRP_EVENTS "events"
 
 #endif

@@ -1,0 +1,170 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Packet error trials. */
+#include <string.h>
+
+#include "base/error.h"
+#include "base/random.h"
+#include "dsp/samples.h"
+#include "lab/trial.h"
+#include "model/channel.h"
+
+#define CONVERTER_BITS 12
+#define LEVEL_DBFS     (-20) /* of signal and noise together, at the receiver */
+#define MARGIN_SAMPLES 1000  /* of noise on each side of a burst */
+
+struct bench {
+	struct pool pool;
+	const struct trial *trial;
+	uint64_t random;
+	struct wiglan_tx *tx;
+	struct wiglan_rx *rx;
+	uint8_t *payload;
+	struct wiglan_packet *packets;
+	struct wiglan_samples sent, received;
+	cf32 *rows;
+};
+
+struct path_config trial_path(enum channel_kind kind)
+{
+	struct path_config path;
+
+	keys_set_defaults(path_keys, &path);
+	path.channel = kind;
+	return path;
+}
+
+static int prepare(struct bench *b, struct wiglan_error *err)
+{
+	const struct trial *t = b->trial;
+	size_t length = t->packet_bytes - WIGLAN_FCS_BYTES;
+	struct wiglan_phy_config receiver = t->phy;
+	ssize_t samples;
+
+	receiver.antennas = t->rx_antennas;
+	b->tx = wiglan_tx_create(&t->phy, err);
+	b->rx = wiglan_rx_create(&receiver, err);
+	b->payload = pool_alloc(&b->pool, t->burst_packets, length);
+	b->packets = pool_alloc(&b->pool, t->burst_packets, sizeof(*b->packets));
+	if (!b->tx || !b->rx)
+		return -EINVAL;
+	if (b->pool.failed)
+		return fail(err, ENOMEM, "no memory for a trial");
+	for (size_t i = 0; i < t->burst_packets; i++)
+		b->packets[i] = (struct wiglan_packet){ b->payload + i * length, length };
+	samples = wiglan_tx_samples(b->tx, &t->mode, b->packets, t->burst_packets, err);
+	if (samples < 0)
+		return (int)samples;
+
+	b->sent = (struct wiglan_samples){ NULL, samples, t->phy.antennas, WIGLAN_CS16 };
+	b->received = (struct wiglan_samples){ NULL, samples + 2L * MARGIN_SAMPLES, t->rx_antennas,
+					       WIGLAN_CS16 };
+	b->sent.data =
+		pool_alloc(&b->pool, samples, wiglan_sample_bytes(WIGLAN_CS16, t->phy.antennas));
+	b->received.data = pool_alloc(&b->pool, b->received.count,
+				      wiglan_sample_bytes(WIGLAN_CS16, t->rx_antennas));
+	b->rows = pool_alloc(&b->pool, b->received.count * t->rx_antennas, sizeof(cf32));
+	return b->pool.failed ? fail(err, ENOMEM, "no memory for a trial") : 0;
+}
+
+/* Quantises the burst, and returns its power over all antennas. */
+static double convert_burst(const struct wiglan_samples *burst)
+{
+	const int step = 1 << (16 - CONVERTER_BITS);
+	int16_t *value = burst->data;
+	double energy = 0;
+
+	for (size_t i = 0; i < 2 * burst->count * burst->channels; i++) {
+		value[i] = (int16_t)((value[i] & -step) + step / 2);
+		energy += value[i] * value[i];
+	}
+	return energy / (double)burst->count / (CS16_FULL_SCALE * CS16_FULL_SCALE);
+}
+
+static int propagate(struct bench *b)
+{
+	const struct trial *t = b->trial;
+	double snr = db_to_power(t->snr_db), noise = db_to_power(LEVEL_DBFS) / (1 + snr);
+	size_t count = b->received.count;
+	struct channel *channel = channel_create(&t->path, MIN(t->phy.antennas, t->rx_antennas),
+						 t->phy.rate_hz, random_next(&b->random));
+	struct arrival arrival = {
+		.burst = b->sent,
+		.period_s = 1 / t->phy.rate_hz,
+		.ratio = 1 + t->clock_ppm * 1e-6,
+		.turns_per_sample = t->cfo_hz / t->phy.rate_hz,
+		.gain = (float)sqrt(snr * noise / convert_burst(&b->sent)),
+	};
+
+	if (!channel)
+		return -ENOMEM;
+	arrival.position = -MARGIN_SAMPLES * (0.5 + random_uniform(&b->random) / 4);
+	arrival.turns = random_uniform(&b->random);
+	memset(b->rows, 0, count * t->rx_antennas * sizeof(cf32));
+	channel_apply(channel, &arrival, b->rows, count, t->rx_antennas, count);
+	channel_destroy(channel);
+
+	dsp.noise_add(b->rows, (float)sqrt(noise), (uint32_t)random_next(&b->random), 0,
+		      count * t->rx_antennas);
+	dsp.pack_cs16(b->received.data, b->rows, count, t->rx_antennas, count, CONVERTER_BITS);
+	return 0;
+}
+
+/* Packets come in order, so each is looked for after the last one found. */
+static size_t count_delivered(const struct bench *b, const struct wiglan_burst *burst)
+{
+	size_t delivered = 0, next = 0, length = b->packets->length;
+
+	for (size_t i = 0; i < burst->count; i++) {
+		const struct wiglan_packet *packet = &burst->packets[i];
+
+		if (!packet->fcs_ok || packet->length != b->trial->packet_bytes)
+			continue;
+		while (next < b->trial->burst_packets &&
+		       memcmp(b->packets[next].data, packet->data, length) != 0)
+			next++;
+		delivered += next++ < b->trial->burst_packets;
+	}
+	return delivered;
+}
+
+static int run_bursts(struct bench *b, struct trial_result *result, struct wiglan_error *err)
+{
+	const struct trial *t = b->trial;
+	struct wiglan_burst burst;
+	double heard = 0;
+
+	for (size_t n = 0; n < t->bursts; n++) {
+		size_t position = 0;
+
+		for (size_t i = 0; i < t->burst_packets * b->packets->length; i++)
+			b->payload[i] = (uint8_t)random_next(&b->random);
+		wiglan_tx_burst(b->tx, &t->mode, b->packets, t->burst_packets, &b->sent, NULL);
+		if (propagate(b))
+			return fail(err, ENOMEM, "no memory for a channel");
+
+		result->sent += t->burst_packets;
+		while (wiglan_rx_next(b->rx, &b->received, false, &position, &burst) > 0) {
+			result->delivered += count_delivered(b, &burst);
+			heard++;
+			result->snr_db += (burst.snr_db - result->snr_db) / heard;
+			result->cfo_hz += (burst.cfo_hz - result->cfo_hz) / heard;
+		}
+	}
+	return 0;
+}
+
+int trial_run(const struct trial *trial, struct trial_result *result, struct wiglan_error *err)
+{
+	struct bench b = { .trial = trial, .random = trial->seed };
+	int status = prepare(&b, err);
+
+	*result = (struct trial_result){ .burst_samples = b.sent.count };
+	if (!status && trial->setup)
+		trial->setup(b.rx, trial->context);
+	if (!status)
+		status = run_bursts(&b, result, err);
+	wiglan_tx_destroy(b.tx);
+	wiglan_rx_destroy(b.rx);
+	pool_release(&b.pool);
+	return status;
+}

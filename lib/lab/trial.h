@@ -1,0 +1,42 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Bursts through the channel model into the real receiver, each on a channel of its own. */
+#ifndef LAB_TRIAL_H
+#define LAB_TRIAL_H
+
+#include <wiglan/phy.h>
+
+#include "config/scenario.h"
+
+struct trial {
+	struct wiglan_phy_config phy; /* the sender's; its rate must be given */
+	unsigned int rx_antennas;
+	struct wiglan_mode mode;
+	size_t packet_bytes; /* with the FCS */
+	size_t burst_packets;
+	size_t bursts;
+
+	struct path_config path;
+	double snr_db;
+	double clock_ppm; /* between the two sample clocks */
+	double cfo_hz;
+	uint64_t seed;
+
+	/* If set, called once before the first burst. */
+	void (*setup)(struct wiglan_rx *rx, void *context);
+	void *context;
+};
+
+struct trial_result {
+	size_t sent;
+	size_t delivered; /* with the very bytes that were sent */
+	size_t burst_samples;
+	double snr_db, cfo_hz; /* the means of what the receiver reported */
+};
+
+/* The path with this kind of channel, and the defaults otherwise. */
+struct path_config trial_path(enum channel_kind kind);
+
+/* Samples pass through 12-bit converters at both ends. */
+int trial_run(const struct trial *trial, struct trial_result *result, struct wiglan_error *err);
+
+#endif

@@ -1,0 +1,99 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A simulated network. */
+#include <stdlib.h>
+
+#include "air/render.h"
+#include "base/error.h"
+#include "base/random.h"
+#include "lab/world.h"
+#include "model/channel.h"
+
+#define CONNECT_STEP_S 1e-3
+
+struct world *world_create(struct wiglan_error *err)
+{
+	struct world *w = calloc(1, sizeof(*w));
+
+	if (!w) {
+		error_set(err, "no memory for a network");
+		return NULL;
+	}
+	scenario_init(&w->scenario);
+	if (!air_init(&w->air, &w->scenario, err))
+		return w;
+	free(w);
+	return NULL;
+}
+
+void world_destroy(struct world *w)
+{
+	if (!w)
+		return;
+	for (size_t i = 0; i < WORLD_MAX_STATIONS; i++)
+		world_remove(&w->stations[i]);
+	air_release(&w->air);
+	scenario_free(&w->scenario);
+	free(w);
+}
+
+struct station *world_add(struct world *w, const char *name, const struct settings *settings,
+			  struct wiglan_error *err)
+{
+	struct station *s = w->stations;
+
+	while (s < w->stations + WORLD_MAX_STATIONS && s->link)
+		s++;
+	if (s == w->stations + WORLD_MAX_STATIONS) {
+		error_set(err, "a simulation has at most %d stations", WORLD_MAX_STATIONS);
+		return NULL;
+	}
+	traffic_init(&s->traffic);
+	s->radio = radio_open_local(&w->air, name, err);
+	if (s->radio && !card_check(&s->radio->limits, settings, err))
+		s->link = link_create(&s->traffic.host, s->radio, settings,
+				      random_split(w->scenario.air.seed, w->started++), err);
+	if (s->link)
+		return s;
+	world_remove(s);
+	return NULL;
+}
+
+void world_remove(struct station *station)
+{
+	link_destroy(station->link);
+	if (station->radio)
+		station->radio->ops->close(station->radio);
+	station->link = NULL;
+	station->radio = NULL;
+}
+
+void world_run(struct world *w, double seconds)
+{
+	double end_s = w->air.now_s + seconds;
+
+	while (w->air.now_s < end_s && !LIST_EMPTY(&w->air.radios)) {
+		for (size_t i = 0; i < WORLD_MAX_STATIONS; i++)
+			while (w->stations[i].link && link_step(w->stations[i].link, NULL) > 0)
+				;
+		air_advance(&w->air, fmin(air_horizon_s(&w->air), end_s));
+	}
+}
+
+bool world_connect(struct world *w, const struct station *station, double seconds)
+{
+	for (long steps = lrint(seconds / CONNECT_STEP_S); steps > 0 && !station->traffic.carrier;
+	     steps--)
+		world_run(w, CONNECT_STEP_S);
+	return station->traffic.carrier;
+}
+
+void world_set_snr(struct world *w, const struct settings *settings, double snr_db)
+{
+	double noise_dbm = thermal_noise_dbm(settings->rate_msps * 1e6) +
+			   w->scenario.any_radio.radio.noise_figure_db;
+	const struct air_radio *radio;
+
+	w->scenario.any_path.path.loss_db = settings->txpower_dbm - noise_dbm - snr_db;
+	LIST_FOREACH(radio, &w->air.radios, link)
+		render_forget_paths(radio);
+}

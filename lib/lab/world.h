@@ -1,0 +1,45 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Stations and their air in one thread: the daemon's own MAC and PHY, with scripted hosts. It is in
+ * lockstep with no wall clock, so a seed always gives the same result.
+ */
+#ifndef LAB_WORLD_H
+#define LAB_WORLD_H
+
+#include "air/medium.h"
+#include "lab/traffic.h"
+#include "link/link.h"
+
+#define WORLD_MAX_STATIONS 8
+
+struct station {
+	struct traffic traffic;
+	struct radio *radio;
+	struct link *link; /* NULL for a free place */
+};
+
+struct world {
+	struct scenario
+		scenario; /* may be changed before the stations that it concerns are added */
+	struct air air;
+	struct station stations[WORLD_MAX_STATIONS];
+	uint64_t started;
+};
+
+struct world *world_create(struct wiglan_error *err);
+void world_destroy(struct world *w);
+
+struct station *world_add(struct world *w, const char *name, const struct settings *settings,
+			  struct wiglan_error *err);
+void world_remove(struct station *station);
+
+/* Runs for this much air time. */
+void world_run(struct world *w, double seconds);
+
+/* Runs until @station has carrier, for @seconds at the most. */
+bool world_connect(struct world *w, const struct station *station, double seconds);
+
+/* Sets the loss of every path so that a radio of these settings is heard at @snr_db. */
+void world_set_snr(struct world *w, const struct settings *settings, double snr_db);
+
+#endif

@@ -1,0 +1,78 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+# For tests in shell. Each is a function named test_*; they run in the order of the file and are
+# reported as TAP, through the kernel's own helpers.
+
+# shellcheck source=scripts/stations.sh
+. "$(dirname "${BASH_SOURCE[0]}")/../../scripts/stations.sh"
+cache=${WIGLAN_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/wiglan}
+# shellcheck source=/dev/null
+. "$cache/kernel-tools/tools/testing/selftests/kselftest/ktap_helpers.sh"
+
+# A test goes on after a command fails, so that it can clean up, but the failure stands.
+note_failure() {
+	[[ ${FUNCNAME[1]} == test_* ]] || return 0
+	echo "failed: ${BASH_SOURCE[1]##*/}:${BASH_LINENO[0]}: $BASH_COMMAND" | tee -a "$work/failures" >&2
+}
+
+run_tests() {
+	local names name
+
+	mapfile -t names < <(sed -n 's/^\(test_.*\)() {$/\1/p' "$0")
+	ktap_print_header
+	ktap_set_plan "${#names[@]}"
+	set -E -o pipefail
+	trap note_failure ERR
+	for name in "${names[@]}"; do
+		: >"$work/failures"
+		"$name" >"$work/output" 2>&1
+		if [[ -s $work/failures ]]; then
+			tail -n 30 "$work/output" "$work"/*.log 2>/dev/null | sed 's/^/# /'
+			ktap_test_fail "${name#test_}"
+		else
+			ktap_test_pass "${name#test_}"
+		fi
+	done
+	ktap_finished
+}
+
+# refuses STATUS TEXT COMMAND...: it exits with that status, and says that on standard error.
+refuses() {
+	local expected=$1 text=$2 status=0 message
+
+	shift 2
+	message=$("$@" 2>&1 >/dev/null) || status=$?
+	echo "$message (status $status)"
+	[[ $status == "$expected" && $message == *"$text"* ]]
+}
+
+# holds FILTER COMMAND...: jq finds the filter true of all that the command prints, as an array.
+holds() {
+	local filter=$1 output
+
+	shift
+	output=$("$@") || return
+	echo "${output:0:2000}"
+	jq -se "$filter" <<<"$output"
+}
+
+# ends NAME STATUS: that process exits by itself, with that status.
+ends() {
+	local status=0
+
+	wait_until 30 test ! -e "/proc/${pid[$1]}/exe" || return
+	stop "$1" || status=$?
+	[[ $status == "$2" ]]
+}
+
+# watch_events NAMESPACE: they go to $work/events, as JSON.
+watch_events() {
+	ip netns exec "$1" wiglan -j event >"$work/events" &
+	pid[events]=$!
+	wait_until 30 grep -q poll "/proc/${pid[events]}/wchan"
+}
+
+# hears FILTER: waits for an event that the filter is true of.
+hears() {
+	wait_until 60 jq -se "any($1)" "$work/events"
+}

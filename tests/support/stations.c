@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Driving a simulated link. */
+#include "support/stations.h"
+
+static void change(struct settings *settings, const char *text)
+{
+	char copy[256], *rest = copy, *words[32];
+	struct wiglan_error err;
+	size_t count = 0;
+
+	snprintf(copy, sizeof(copy), "%s", text);
+	while (rest && *rest)
+		words[count++] = strsep(&rest, " ");
+	if (settings_set(settings, words, count, &err))
+		fail_msg("%s", err.text);
+}
+
+struct settings settings_with(const char *words)
+{
+	struct settings settings;
+
+	settings_init(&settings);
+	change(&settings, words);
+	return settings;
+}
+
+struct two_stations make_world(double snr_db, int seed)
+{
+	struct settings settings = settings_with("");
+	struct world *world = world_create(NULL);
+
+	world->scenario.air.seed = seed;
+	world_set_snr(world, &settings, snr_db);
+	return (struct two_stations){ world };
+}
+
+void connect_stations(struct two_stations *t, const char *words)
+{
+	struct settings settings = settings_with(words);
+
+	t->node = world_add(t->world, "node", &settings, NULL);
+	settings.role = ROLE_SERVER;
+	t->server = world_add(t->world, "server", &settings, NULL);
+	assert_true(t->node && t->server && world_connect(t->world, t->node, 2));
+}
+
+void reconfigure(struct station *station, const char *words)
+{
+	struct settings settings = station->link->mac->settings;
+
+	change(&settings, words);
+	assert_int_equal(link_configure(station->link, &settings, NULL), 0);
+}
+
+void exchange(struct two_stations *t, uint64_t frames)
+{
+	struct traffic *server = &t->server->traffic, *node = &t->node->traffic;
+
+	server->to_offer += frames;
+	node->to_offer += frames;
+	for (int ms = 0;
+	     ms < 3000 && (node->expected < server->to_offer || server->expected < node->to_offer);
+	     ms++)
+		world_run(t->world, 1e-3);
+	assert_int_equal(node->delivered, server->to_offer);
+	assert_int_equal(server->delivered, node->to_offer);
+	assert_int_equal(node->wrong + server->wrong, 0);
+}

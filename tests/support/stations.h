@@ -1,0 +1,27 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A server and a node in a simulated world, for tests of the whole link. */
+#ifndef SUPPORT_STATIONS_H
+#define SUPPORT_STATIONS_H
+
+#include "lab/world.h"
+#include "support/support.h"
+
+struct two_stations {
+	struct world *world;
+	struct station *server, *node;
+};
+
+/* The defaults, changed by words as `wiglan dev wgl0 set` takes them. */
+struct settings settings_with(const char *words);
+
+/* Creates the world alone, so that a test can change its scenario first. */
+struct two_stations make_world(double snr_db, int seed);
+
+/* Adds both stations with these settings, and runs until they are connected. */
+void connect_stations(struct two_stations *t, const char *words);
+void reconfigure(struct station *station, const char *words);
+
+/* Sends @frames more each way, and checks that all so far have arrived intact and in order. */
+void exchange(struct two_stations *t, uint64_t frames);
+
+#endif

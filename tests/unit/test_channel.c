@@ -1,0 +1,163 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The channel model against theory. */
+#include "lab/trial.h"
+#include "model/channel.h"
+#include "support/support.h"
+
+#define RATE_HZ 150e6
+
+static void noise_is_white_and_gaussian(void **state)
+{
+	const size_t count = 1 << 20;
+	cf32 *noise = allocate(count, sizeof(cf32)), *other = allocate(count, sizeof(cf32));
+	double complex mean = 0, lagged = 0, across = 0, square = 0;
+	double power = 0, beyond = 0;
+
+	dsp.noise_add(noise, 2, 5, 0, count);
+	dsp.noise_add(other, 2, 6, 0, count);
+	for (size_t n = 1; n < count; n++) {
+		mean += noise[n];
+		square += noise[n] * noise[n];
+		lagged += noise[n] * conjf(noise[n - 1]);
+		across += noise[n] * conjf(other[n]);
+		power += norm(noise[n]);
+		beyond += norm(noise[n]) > 4 * 7;
+	}
+	assert_near(power / count, 4, 0.02);
+	assert_near(cabs(mean) + cabs(square) + cabs(lagged) + cabs(across), 0, 0.03 * count);
+	assert_near(beyond / count / exp(-7), 1, 0.1);
+}
+
+static void office_has_its_profile(void **state)
+{
+	struct path_config config = trial_path(CHANNEL_OFFICE);
+	double power = 0, delay = 0, delay_squared = 0, fades = 0;
+	const int draws = 200;
+	cf32 taps[FADING_PATHS][128];
+
+	for (int draw = 0; draw < draws; draw++) {
+		struct pool pool = { 0 };
+		struct fading fading;
+
+		fading_init(&fading, &pool, &config, 4, RATE_HZ, draw);
+		fading_taps(&fading, 3, taps[0], 128);
+		for (size_t path = 0; path < FADING_PATHS; path++) {
+			cf32 response = 0;
+
+			for (size_t tap = 0; tap < fading.taps; tap++) {
+				double ns = (double)tap / RATE_HZ * 1e9;
+
+				response += taps[path][tap];
+				power += norm(taps[path][tap]);
+				delay += norm(taps[path][tap]) * ns;
+				delay_squared += norm(taps[path][tap]) * ns * ns;
+			}
+			fades += norm(response) < 0.1;
+		}
+		pool_release(&pool);
+	}
+	assert_near(power / draws / FADING_PATHS, 1, 0.02);
+	assert_near(sqrt(delay_squared / power - pow(delay / power, 2)), 50, 1);
+	assert_near(fades / draws / FADING_PATHS, 1 - exp(-0.1), 0.015);
+}
+
+static void walking_follows_the_bessel_function(void **state)
+{
+	struct path_config config = trial_path(CHANNEL_WALKING);
+	static cf32 before[FADING_PATHS * 128], after[FADING_PATHS * 128];
+
+	for (int lag_ms = 2; lag_ms < 60; lag_ms += 8) {
+		double complex correlation = 0;
+		double power = 0;
+
+		for (int draw = 0; draw < 30; draw++) {
+			struct pool pool = { 0 };
+			struct fading fading;
+
+			fading_init(&fading, &pool, &config, 4, RATE_HZ, draw);
+			fading_taps(&fading, 1, before, 128);
+			fading_taps(&fading, 1 + lag_ms * 1e-3, after, 128);
+			for (size_t i = 0; i < ARRAY_SIZE(before); i++) {
+				correlation += after[i] * conjf(before[i]);
+				power += norm(before[i]);
+			}
+			pool_release(&pool);
+		}
+		assert_near(cabs(correlation / power - j0(TAU * 17.5 * lag_ms * 1e-3)), 0, 0.04);
+	}
+}
+
+static void flat_is_twice_a_unitary_matrix(void **state)
+{
+	struct path_config config = trial_path(CHANNEL_FLAT);
+	struct pool pool = { 0 };
+	struct fading fading;
+	cf32 m[4][4];
+
+	fading_init(&fading, &pool, &config, 4, RATE_HZ, 9);
+	fading_taps(&fading, 0, m[0], 1);
+	for (size_t i = 0; i < 16; i++) {
+		cf32 product = 0;
+
+		for (size_t r = 0; r < 4; r++)
+			product += conjf(m[r][i / 4]) * m[r][i % 4];
+		assert_near(cabsf(product), i / 4 == i % 4 ? 4 : 0, 1e-4);
+	}
+	pool_release(&pool);
+}
+
+/* A tone has an exact value at any instant, so delay, clock and carrier can all be checked at once.
+ */
+static void a_tone_arrives_as_computed(void **state)
+{
+	const size_t count = 50000;
+	struct path_config config = trial_path(CHANNEL_CABLE);
+	struct channel *channel = channel_create(&config, 1, RATE_HZ, 1);
+	struct arrival arrival = {
+		.burst = make_samples(count, 1, WIGLAN_CF32),
+		.position = -100.37,
+		.ratio = 1 + 40e-6,
+		.turns = 0.2,
+		.turns_per_sample = 210e3 / RATE_HZ,
+		.gain = 0.5f,
+	};
+
+	for (int step = -2; step <= 2; step++) {
+		double frequency = 0.225 * step, error = 0;
+		cf32 *out = allocate(count, sizeof(cf32));
+
+		for (size_t n = 0; n < count; n++)
+			((cf32 *)arrival.burst.data)[n] = phasor(TAU * frequency * (double)n);
+		channel_apply(channel, &arrival, out, count, 1, count);
+		for (size_t n = 300; n < count; n++) {
+			double turns = frequency * (arrival.position + arrival.ratio * (double)n) +
+				       arrival.turns + arrival.turns_per_sample * (double)n;
+
+			error += norm(out[n] / arrival.gain - phasor(TAU * turns)) / (double)count;
+		}
+		assert_between(power_to_db(error), -300, -60);
+		assert_near(cabsf(out[20]), 0, 1e-3);
+	}
+	channel_destroy(channel);
+}
+
+static void link_budget(void **state)
+{
+	struct path_config config = trial_path(CHANNEL_OFFICE);
+
+	assert_near(20 - path_loss_db(&config, 5.25e9) - thermal_noise_dbm(RATE_HZ), 35.4, 0.05);
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(noise_is_white_and_gaussian),
+		cmocka_unit_test(office_has_its_profile),
+		cmocka_unit_test(walking_follows_the_bessel_function),
+		cmocka_unit_test(flat_is_twice_a_unitary_matrix),
+		cmocka_unit_test(a_tone_arrives_as_computed),
+		cmocka_unit_test(link_budget),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,178 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Settings, config files and scenario files. */
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "config/card.h"
+#include "config/scenario.h"
+#include "support/stations.h"
+
+static const char *file_of(const char *bytes, size_t size)
+{
+	int fd = memfd_create("config", 0);
+	char *path = allocate(32, 1);
+
+	assert_int_equal(write(fd, bytes, size), size);
+	snprintf(path, 32, "/proc/self/fd/%d", fd);
+	return path;
+}
+
+#define FILE_OF(literal) file_of(literal, sizeof(literal) - 1)
+
+static void assert_same(const struct settings *a, const struct settings *b)
+{
+	char first[KEY_TEXT_SIZE], second[KEY_TEXT_SIZE];
+
+	for (const struct key *key = settings_keys; key->name; key++)
+		assert_string_equal(key_format(key, a, first), key_format(key, b, second));
+}
+
+static void files_may_be_written_in_many_ways(void **state)
+{
+	const char *const files[] = {
+		FILE_OF("freq = 2412\ntxpower = 10\nrole = server\n"),
+		FILE_OF("\xef\xbb\xbf"
+			"FREQ=2.412 GHz\r\n\r\n\tTxPower = 10mW ; low\r\n  role: \"Server\""),
+		FILE_OF("# comment\r[wiglan]\rfreq = '2412000kHz' # here\rtxpower = +10 dBm\rrole = server\r"),
+		FILE_OF("\xff\xfe"
+			"f\0r\0e\0q\0=\0"
+			"2\0"
+			"4\0"
+			"1\0"
+			"2\0\n\0t\0x\0p\0o\0w\0e\0r\0=\0"
+			"1\0"
+			"0\0\n\0"
+			"r\0o\0l\0e\0=\0s\0e\0r\0v\0e\0r\0"),
+	};
+	struct settings expected = settings_with("freq 2.412 GHz txpower 10 role server");
+
+	assert_near(expected.freq_mhz, 2412, 0);
+	for (size_t i = 0; i < ARRAY_SIZE(files); i++) {
+		struct settings settings = settings_with("");
+
+		assert_int_equal(settings_load_file(&settings, files[i], NULL), 0);
+		assert_same(&settings, &expected);
+	}
+}
+
+static void a_bad_file_names_its_fault_and_changes_nothing(void **state)
+{
+	static const char *const cases[][2] = {
+		{ "txpower = 99", "line 2: txpower is '99'; it must be -30 to 30 dBm" },
+		{ "freq = 5,250", "70 to 6000 MHz, written without a comma" },
+		{ "freq = 20 dBm", "freq is '20 dBm'" },
+		{ "freq = nan", "freq is 'nan'" },
+		{ "freq =", "freq is ''" },
+		{ "frq = 2412", "'frq' is unknown; the nearest name is 'freq'" },
+		{ "role = node", "role is given twice" },
+		{ "streams = 2.5", "a whole number from 1 to 4 or auto" },
+		{ "modulation = 512qam", "bpsk, qpsk, 8qam" },
+		{ "bins = 100", "bins is 100; it must be 64, 128, 256 or 512" },
+		{ "prefix = 200", "it must be 8 to 128 samples" },
+		{ "rate = 20", "at 20 MS/s it must be 3000 to 30000 us" },
+		{ "freq 2412", "line 2: expected 'name = value'" },
+		{ "[air]", "[air] is unknown" },
+		{ "gain = \033[2J", "gain is '?[2J'" },
+	};
+	struct settings settings = settings_with(""), defaults = settings;
+	struct wiglan_error err;
+	char text[64];
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		int length = snprintf(text, sizeof(text), "role = server\n%s\n", cases[i][0]);
+
+		assert_int_not_equal(settings_load_file(&settings, file_of(text, length), &err), 0);
+		assert_contains(err.text, cases[i][1]);
+		assert_same(&settings, &defaults);
+	}
+	assert_int_not_equal(settings_load_file(&settings, "/dev/zero", &err), 0);
+	assert_contains(err.text, "larger than the limit");
+}
+
+static void a_dump_loads_back(void **state)
+{
+	struct settings original =
+		settings_with("freq 5180.123 txpower 3mW gain 12.5 chains 3 modulation 32qam");
+	struct settings loaded = settings_with("role server streams 4");
+	char *text;
+	size_t size;
+	FILE *out = open_memstream(&text, &size);
+
+	keys_dump(settings_keys, &original, out);
+	fclose(out);
+	assert_int_equal(settings_load_file(&loaded, file_of(text, size), NULL), 0);
+	assert_same(&loaded, &original);
+	free(text);
+}
+
+static void a_card_may_offer_less(void **state)
+{
+	struct card_limits limits = { 2, 2400000, 2500000, 1000000, 150000000, 0, 2000, 6000 };
+	struct settings settings = settings_with("");
+	struct wiglan_error err;
+
+	assert_int_not_equal(card_check(&limits, &settings, &err), 0);
+	assert_contains(err.text, "freq is 5250 MHz; on this card it must be 2400 to 2500 MHz");
+	settings = settings_with("freq 2412 chains 2");
+	assert_int_equal(card_check(&limits, &settings, &err), 0);
+}
+
+static void sections_inherit_from_the_air_wherever_it_stands(void **state)
+{
+	struct radio_config radio;
+	struct wiglan_error err;
+	struct scenario s;
+
+	assert_int_equal(
+		scenario_load(
+			&s,
+			FILE_OF("[radio a]\n[Radio b]\nantennas = 1\n[path b a]\nloss = 80 dB\n"
+				"[air]\nantennas = 2\nchannel = flat\nturnaround = 2 ms\n"),
+			NULL),
+		0);
+	assert_near(s.air.turnaround_us, 2000, 0);
+	assert_int_equal(scenario_radio(&s, "a", &radio, NULL), 0);
+	assert_int_equal(radio.antennas, 2);
+	assert_int_equal(scenario_radio(&s, "b", &radio, NULL), 0);
+	assert_int_equal(radio.antennas, 1);
+	assert_near(scenario_path(&s, "a", "b").loss_db, 80, 0);
+	assert_int_equal(scenario_path(&s, "a", "b").channel, CHANNEL_FLAT);
+	assert_int_not_equal(scenario_radio(&s, "c", &radio, &err), 0);
+	assert_contains(err.text, "no [radio c]");
+	scenario_free(&s);
+}
+
+static void a_bad_scenario_names_its_fault(void **state)
+{
+	static const char *const cases[][2] = {
+		{ "[radio a]\n[radio A]", "line 2: [radio A] is given twice" },
+		{ "[radio a]\nloss = 3", "loss does not belong under [radio a]" },
+		{ "[radio a]\n[path a b]", "[path a b]: the scenario has no [radio b]" },
+		{ "[radios]", "is not [air], [radio NAME] or [path NAME NAME]" },
+		{ "[radio a,b]", "a name is 1 to 15 letters" },
+		{ "[radio a", "expected '[section]'" },
+		{ "antenas = 5", "the nearest name is 'antennas'" },
+	};
+	struct wiglan_error err;
+	struct scenario s;
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		assert_int_not_equal(
+			scenario_load(&s, file_of(cases[i][0], strlen(cases[i][0])), &err), 0);
+		assert_contains(err.text, cases[i][1]);
+	}
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(files_may_be_written_in_many_ways),
+		cmocka_unit_test(a_bad_file_names_its_fault_and_changes_nothing),
+		cmocka_unit_test(a_dump_loads_back),
+		cmocka_unit_test(a_card_may_offer_less),
+		cmocka_unit_test(sections_inherit_from_the_air_wherever_it_stands),
+		cmocka_unit_test(a_bad_scenario_names_its_fault),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,190 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Every vector kernel against its C twin, at each level that this processor has. */
+#include "dsp/matrix.h"
+#include "fec/conv.h"
+#include "fec/kernels.h"
+#include "ofdm/constellation.h"
+#include "support/support.h"
+
+#define SIZE 203 /* not a multiple of any vector */
+#define ROOM 1024
+
+static uint64_t seed = 1;
+static struct dsp_kernels tables[2]; /* the C twins, and the level under test */
+static cf32 a[ROOM], b[ROOM], out[2][ROOM];
+
+static void assert_floats_agree(const void *first, const void *second, size_t count,
+				float tolerance)
+{
+	for (size_t i = 0; i < count; i++)
+		assert_near(((const float *)second)[i], ((const float *)first)[i], tolerance);
+}
+
+/* Compares all of the buffers, so that a write past the end shows too. */
+static void assert_outputs_agree(float tolerance)
+{
+	assert_floats_agree(out[0], out[1], 2L * ROOM, tolerance);
+}
+
+static enum cpu_level start(void **state)
+{
+	enum cpu_level level = *(enum cpu_level *)*state;
+
+	if (level > cpu_level())
+		skip();
+	dsp_init(&tables[0], CPU_C);
+	dsp_init(&tables[1], level);
+	for (size_t i = 0; i < ROOM; i++) {
+		a[i] = (cf32)random_gaussian(&seed);
+		b[i] = (cf32)random_gaussian(&seed);
+		out[0][i] = out[1][i] = (cf32)random_gaussian(&seed);
+	}
+	return level;
+}
+
+#define ON_BOTH(kernel, ...)                                                \
+	for (int twin = 0; twin < 2; twin++) {                              \
+		assert_true(!twin || tables[0].kernel != tables[1].kernel); \
+		tables[twin].kernel(__VA_ARGS__);                           \
+	}
+
+static void conversions(void **state)
+{
+	int16_t packed[2][2 * ROOM] = { 0 };
+
+	start(state);
+	for (unsigned int channels = 1; channels <= 4; channels++) {
+		for (unsigned int bits = 4; bits <= 16; bits += 4) {
+			ON_BOTH(pack_cs16, packed[twin], a, 256, channels, SIZE, bits);
+			assert_memory_equal(packed[0], packed[1], sizeof(packed[0]));
+		}
+		ON_BOTH(unpack_cs16, out[twin], 256, packed[0], channels, SIZE);
+		assert_outputs_agree(0);
+	}
+	ON_BOTH(split, (float *)out[twin], (float *)out[twin] + ROOM, a, SIZE);
+	assert_outputs_agree(0);
+	ON_BOTH(join, out[twin], (float *)a, (float *)b, SIZE);
+	assert_outputs_agree(0);
+}
+
+static void arithmetic(void **state)
+{
+	struct block_sums sums[2][8];
+
+	start(state);
+	ON_BOTH(multiply_add, out[twin], a, b, SIZE);
+	assert_outputs_agree(1e-5f);
+	ON_BOTH(power_add, (float *)out[twin], a, SIZE);
+	assert_outputs_agree(1e-5f);
+	ON_BOTH(mix, out[twin], a, CMPLXF(0.3f, -2), b, SIZE);
+	assert_outputs_agree(1e-5f);
+	ON_BOTH(phasors, out[twin], 2, -3, 0.173f, SIZE);
+	assert_outputs_agree(3e-5f);
+	ON_BOTH(noise_add, out[twin], 1, 77, UINT32_MAX - 50, SIZE);
+	assert_outputs_agree(1e-4f);
+	for (size_t length = 16; length <= 64; length *= 2) {
+		ON_BOTH(correlate, sums[twin], a + length, length, 8);
+		assert_floats_agree(sums[0], sums[1], 5L * 8, 1e-4f);
+	}
+}
+
+static void matrices(void **state)
+{
+	const unsigned int bins = 32;
+
+	start(state);
+	for (unsigned int shape = 0; shape < 64; shape++) {
+		struct wiglan_matrix left = { shape % 4 + 1, shape / 4 % 4 + 1, bins, (float *)a };
+		struct wiglan_matrix right = { left.columns, shape / 16 + 1, bins, (float *)b };
+		struct wiglan_matrix results[2] = { { 0, 0, bins, (float *)out[0] },
+						    { 0, 0, bins, (float *)out[1] } };
+
+		ON_BOTH(matrix_multiply, &results[twin], &left, &right);
+		assert_outputs_agree(1e-5f);
+
+		matrix_adjoint(&right, &left);
+		ON_BOTH(matrix_multiply, &results[twin], &left, &right);
+		for (size_t i = 0; i < 2UL * left.rows * bins; i++)
+			matrix_add(&results[i % 2], i / 2 / bins, i / 2 / bins, i / 2 % bins, 1);
+		matrix_adjoint(&right, &results[0]);
+		ON_BOTH(matrix_invert, &results[twin]);
+		assert_outputs_agree(1e-4f);
+
+		/* And it is the inverse. */
+		tables[0].matrix_multiply(&results[0], &results[1], &right);
+		for (size_t i = 0; i < (size_t)left.rows * left.rows; i++)
+			assert_near(cabsf(matrix_get(&results[0], i / left.rows, i % left.rows, 5)),
+				    i / left.rows == i % left.rows, 1e-4);
+		memcpy(out[0], out[1], sizeof(out[0]));
+	}
+}
+
+static void constellations(void **state)
+{
+	enum {
+		BINS = 64
+	};
+	struct constellation_kernels qams[2];
+	int8_t planes[2][AXIS_PLANES * BINS];
+	struct constellation c;
+	uint8_t bits[BINS];
+
+	qam_init(&qams[0], CPU_C);
+	qam_init(&qams[1], start(state));
+	for (size_t bin = 0; bin < BINS; bin++) {
+		bits[bin] = bin % (WIGLAN_MAX_BITS + 1);
+		a[bin] *= 100;
+	}
+	constellation_set(&c, bits, BINS);
+	for (size_t i = 0; i < sizeof(planes[0]); i++)
+		planes[0][i] = (int8_t)((int)(random_next(&seed) % 3) - 1);
+	for (int twin = 0; twin < 2; twin++)
+		qams[twin].map((float *)out[twin], planes[0], c.half[0], c.unit, BINS);
+	assert_outputs_agree(1e-6f);
+
+	for (size_t bin = 0; bin < BINS; bin++)
+		c.half[0][bin] *= 13.7f;
+	for (int twin = 0; twin < 2; twin++)
+		qams[twin].demap(planes[twin], AXIS_PLANES, (float *)a, c.half[0], BINS);
+	assert_memory_equal(planes[0], planes[1], sizeof(planes[0]));
+}
+
+static void viterbi(void **state)
+{
+	enum {
+		STEPS = 3001
+	};
+	static const struct puncturing pattern = { 10, 6, { 1, 1, 1, 0, 0, 1, 1, 0, 0, 1 } };
+	static int8_t soft_bits[2 * STEPS], pairs[2][2 * STEPS];
+	static uint64_t decisions[2][STEPS];
+	struct fec_kernels fecs[2];
+
+	fec_init(&fecs[0], CPU_C);
+	fec_init(&fecs[1], start(state));
+	/* Noise, and then the codeword that makes the metrics grow fastest. */
+	fill_random(soft_bits, sizeof(soft_bits), &seed);
+	memset(soft_bits + STEPS, INT8_MIN, STEPS);
+	for (int twin = 0; twin < 2; twin++) {
+		fecs[twin].depuncture(pairs[twin], soft_bits, &pattern, sizeof(pairs[0]));
+		fecs[twin].viterbi(decisions[twin], soft_bits, STEPS);
+	}
+	assert_memory_equal(pairs[0], pairs[1], sizeof(pairs[0]));
+	assert_memory_equal(decisions[0], decisions[1], sizeof(decisions[0]));
+}
+
+#define AT_EACH_LEVEL(test)                                     \
+	{ #test "_avx2", test, .initial_state = &avx2 },        \
+	{                                                       \
+#test "_avx512", test, .initial_state = &avx512 \
+	}
+
+int main(void)
+{
+	static enum cpu_level avx2 = CPU_AVX2, avx512 = CPU_AVX512;
+	const struct CMUnitTest tests[] = {
+		AT_EACH_LEVEL(conversions),    AT_EACH_LEVEL(arithmetic), AT_EACH_LEVEL(matrices),
+		AT_EACH_LEVEL(constellations), AT_EACH_LEVEL(viterbi),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}
