@@ -197,14 +197,15 @@ static int wgl_netdev_event(struct notifier_block *block, unsigned long event, v
 {
 	struct net_device *netdev = netdev_notifier_info_to_dev(info);
 	struct wgl_device *wgl = wgl_from_netdev(netdev);
+	bool arrives = event == NETDEV_REGISTER;
 
-	if (!wgl || (event != NETDEV_REGISTER && event != NETDEV_UNREGISTER))
+	if (!wgl || (!arrives && event != NETDEV_UNREGISTER))
 		return NOTIFY_DONE;
 
 	mutex_lock(&wgl->lock);
 	wgl_session_revoke(wgl);
-	if (wgl->listed != (event == NETDEV_REGISTER)) {
-		wgl->listed = !wgl->listed;
+	if (wgl->listed != arrives) {
+		wgl->listed = arrives;
 		wgl_netlink_notify(wgl, wgl->listed ? WIGLAN_CMD_ADD_NTF : WIGLAN_CMD_DEL_NTF);
 	}
 	mutex_unlock(&wgl->lock);

@@ -421,34 +421,51 @@ static int wgl_announce(struct wgl_device *wgl, struct genl_info *info)
 	return 0;
 }
 
+static int wgl_command(struct wgl_device *wgl, struct genl_info *info)
+{
+	switch (info->genlhdr->cmd) {
+	case WIGLAN_CMD_GET:
+		return wgl_get(wgl, info);
+	case WIGLAN_CMD_SET:
+		return wgl_set(wgl, info);
+	case WIGLAN_CMD_QUERY:
+		return wgl_query(wgl, info);
+	case WIGLAN_CMD_REPLY:
+		return wgl_reply(wgl, info);
+	case WIGLAN_CMD_ANNOUNCE:
+		return wgl_announce(wgl, info);
+	default:
+		return -EOPNOTSUPP;
+	}
+}
+
 /* The family's pre_doit would do for holding the interface, but its type differs between kernels.
  */
 static int wgl_doit(struct sk_buff *skb, struct genl_info *info)
 {
-	static int (*const commands[])(struct wgl_device * wgl, struct genl_info * info) = {
-		[WIGLAN_CMD_GET] = wgl_get,	      [WIGLAN_CMD_SET] = wgl_set,
-		[WIGLAN_CMD_QUERY] = wgl_query,	      [WIGLAN_CMD_REPLY] = wgl_reply,
-		[WIGLAN_CMD_ANNOUNCE] = wgl_announce,
-	};
 	struct wgl_device *wgl = wgl_hold(info);
 	int err;
 
 	if (IS_ERR(wgl))
 		return PTR_ERR(wgl);
-	err = commands[info->genlhdr->cmd](wgl, info);
+	err = wgl_command(wgl, info);
 	dev_put(wgl->netdev);
 	return err;
 }
 
-#define WGL_OP(command, rules) \
-	.cmd = (command), .doit = wgl_doit, .policy = (rules), .maxattr = ARRAY_SIZE(rules) - 1
+#define WGL_POLICY(name) \
+	.policy = wgl_##name##_policy, .maxattr = ARRAY_SIZE(wgl_##name##_policy) - 1
 
 static const struct genl_ops wgl_ops[] = {
-	{ WGL_OP(WIGLAN_CMD_GET, wgl_get_policy), .start = wgl_dump_start, .dumpit = wgl_dump },
-	{ WGL_OP(WIGLAN_CMD_SET, wgl_set_policy), .flags = GENL_UNS_ADMIN_PERM },
-	{ WGL_OP(WIGLAN_CMD_QUERY, wgl_query_policy) },
-	{ WGL_OP(WIGLAN_CMD_REPLY, wgl_reply_policy) },
-	{ WGL_OP(WIGLAN_CMD_ANNOUNCE, wgl_announce_policy) },
+	{ .cmd = WIGLAN_CMD_GET,
+	  .doit = wgl_doit,
+	  WGL_POLICY(get),
+	  .start = wgl_dump_start,
+	  .dumpit = wgl_dump },
+	{ .cmd = WIGLAN_CMD_SET, .doit = wgl_doit, WGL_POLICY(set), .flags = GENL_UNS_ADMIN_PERM },
+	{ .cmd = WIGLAN_CMD_QUERY, .doit = wgl_doit, WGL_POLICY(query) },
+	{ .cmd = WIGLAN_CMD_REPLY, .doit = wgl_doit, WGL_POLICY(reply) },
+	{ .cmd = WIGLAN_CMD_ANNOUNCE, .doit = wgl_doit, WGL_POLICY(announce) },
 };
 
 static const struct genl_multicast_group wgl_groups[] = {

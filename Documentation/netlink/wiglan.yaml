@@ -37,7 +37,6 @@ attribute-sets:
       - name: gain-cdb
         type: s32
         doc: The receive gain, up to the card's limit, or -1 to leave it to the daemon.
-        checks: { min: -1 }
       - name: chains
         type: u32
         doc: The antennas to use, up to the card's limit, or 0 for all.

@@ -62,7 +62,7 @@ enum wgl1_queue {
 #define WGL1_PAGE_SIZE	 4096
 #define WGL1_TABLE_PAGES 512
 #define WGL1_MAX_ENTRIES 1024
-#define WGL1_MAX_SAMPLES (1 << 21)
+#define WGL1_MAX_SAMPLES 0x200000
 
 /* The mean power of each chain at which the card sends the power in WGL1_POWER. */
 #define WGL1_NOMINAL_DBFS (-15)

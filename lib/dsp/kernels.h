@@ -17,6 +17,11 @@
 
 typedef float complex cf32;
 
+/* glibc defines this only for GCC. */
+#ifndef CMPLXF
+#define CMPLXF(real, imag) __builtin_complex((float)(real), (float)(imag))
+#endif
+
 struct block_sums {
 	cf32 sum;
 	cf32 lagged; /* of each sample times the conjugate of the one a block earlier */

@@ -6,6 +6,10 @@
 #include "fec/conv.h"
 #include "fec/kernels.h"
 
+#define STRETCHES 4
+/* Steps after which a run has forgotten how it started: over twice what rate 5/6 needs. */
+#define WARM_UP 256UL
+
 /* Which of the outputs A0 B0 A1 B1 ... are sent. */
 static const struct puncturing patterns[] = {
 	[WIGLAN_CONV_1_2] = { 2, 2, { 1, 1 } },
@@ -56,16 +60,47 @@ static inline unsigned int step_back(uint64_t decisions, unsigned int place)
 	return (place & 1) << 5 | (place & 30) >> 1 | oldest << 4;
 }
 
+/* Follows the path back through one byte, from *@place at its last bit, and returns that byte. */
+static inline uint8_t trace_byte(const uint64_t *decisions, size_t byte, unsigned int *place)
+{
+	unsigned int bits = 0;
+
+	for (size_t i = 8; i-- > 0;) {
+		bits |= *place >> 5 << i;
+		*place = step_back(decisions[8 * byte + i], *place);
+	}
+	return (uint8_t)bits;
+}
+
+/*
+ * Each step waits for the last, so several stretches are traced at once, each from a guess. The
+ * true path then redoes the start of each until it finds the same byte: there the two have merged.
+ */
 static void trace_back(const uint64_t *decisions, uint8_t *data, size_t data_bits)
 {
-	unsigned int place = 0, byte = 0;
+	size_t bytes = data_bits / 8, stretch = bytes / STRETCHES;
+	unsigned int place = 0, guesses[STRETCHES] = { 0 }, last = 0;
 
-	for (size_t i = data_bits + CONV_TAIL_BITS; i-- > data_bits;)
+	for (size_t i = stretch; i-- > 0;)
+		for (size_t s = 0; s < STRETCHES; s++)
+			data[s * stretch + i] = trace_byte(decisions, s * stretch + i, &guesses[s]);
+
+	for (size_t i = data_bits + CONV_TAIL_BITS; i-- > 8 * bytes;) {
+		last = last << 1 | place >> 5;
 		place = step_back(decisions[i], place);
-	for (size_t i = data_bits; i-- > 0;) {
-		byte = byte << 1 | place >> 5;
-		data[i / 8] = (uint8_t)byte;
-		place = step_back(decisions[i], place);
+	}
+	if (data_bits % 8)
+		data[bytes] = (uint8_t)last;
+
+	while (bytes--) {
+		uint8_t byte = trace_byte(decisions, bytes, &place);
+
+		if (bytes < STRETCHES * stretch && data[bytes] == byte) {
+			place = guesses[bytes / stretch];
+			bytes -= bytes % stretch;
+		} else {
+			data[bytes] = byte;
+		}
 	}
 }
 
@@ -73,11 +108,12 @@ void conv_decode(struct conv_decoder *decoder, enum wiglan_code code, const int8
 		 uint8_t *data, size_t data_bits)
 {
 	size_t steps = data_bits + CONV_TAIL_BITS;
+	size_t second = steps > 8 * WARM_UP ? (steps - WARM_UP) / 2 : 0;
 
 	if (code != WIGLAN_CONV_1_2) {
 		fec.depuncture(decoder->pairs, soft_bits, &patterns[code], 2 * steps);
 		soft_bits = decoder->pairs;
 	}
-	fec.viterbi(decoder->decisions, soft_bits, steps);
+	fec.viterbi(decoder->decisions, soft_bits, steps - second, second);
 	trace_back(decoder->decisions, data, data_bits);
 }

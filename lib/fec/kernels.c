@@ -33,17 +33,24 @@ static uint64_t butterflies(int *next, const int *metrics, const int8_t *branche
 }
 
 /* An int holds the metrics of any block without rescaling. */
-static void viterbi(uint64_t *decisions, const int8_t *pairs, size_t steps)
+static void run(uint64_t *decisions, const int8_t *pairs, size_t steps, int16_t unlikely)
 {
 	int metrics[2][VITERBI_STATES];
 	int8_t branches[VITERBI_STATES];
 
 	viterbi_branches(branches);
 	for (size_t state = 0; state < VITERBI_STATES; state++)
-		metrics[0][state] = state ? VITERBI_UNLIKELY : 0;
+		metrics[0][state] = state ? unlikely : 0;
 	for (size_t n = 0; n < steps; n++)
 		decisions[n] =
 			butterflies(metrics[~n & 1], metrics[n & 1], branches, pairs + 2 * n);
+}
+
+static void viterbi(uint64_t *decisions, const int8_t *pairs, size_t steps, size_t second)
+{
+	if (second)
+		run(decisions + second, pairs + 2 * second, steps, 0);
+	run(decisions, pairs, steps, VITERBI_UNLIKELY);
 }
 
 const struct fec_kernels fec_c = {

@@ -29,8 +29,13 @@ struct fec_kernels {
 	 * The forward pass. A state is the last six inputs, newest in bit 0, so states i and
 	 * i + 32 lead to 2i and 2i + 1. For each step, bit 32b + i of the word of decisions is set
 	 * if the better way into state 2i + b was from i + 32.
+	 *
+	 * One run of @steps starts at step 0, in state 0. Unless @second is 0, another as long
+	 * starts at that step, in any state. The two are independent, so vector code can fill the
+	 * time that each waits for its last step. Where they overlap, the first one's decisions
+	 * stand.
 	 */
-	void (*viterbi)(uint64_t *decisions, const int8_t *pairs, size_t steps);
+	void (*viterbi)(uint64_t *decisions, const int8_t *pairs, size_t steps, size_t second);
 };
 
 extern const struct fec_kernels fec_c;

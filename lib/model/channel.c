@@ -12,9 +12,10 @@
 #include "model/channel.h"
 
 #define LIGHT_M_PER_S 299792458.0
-#define PASSBAND      0.46 /* of the sample rate, on each side; a raised cosine takes the rest to zero \
-			    */
-#define STEP_RADIANS 0.003 /* how far the fastest ray turns before the taps are worked out anew */
+/* Of the sample rate, on each side. A raised cosine takes the rest to zero. */
+#define PASSBAND 0.46
+/* How far the fastest ray turns before the taps are worked out anew. */
+#define STEP_RADIANS 0.003
 
 static void design_filters(struct channel *c)
 {

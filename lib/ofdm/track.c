@@ -10,8 +10,7 @@
 #define PHASE_WALK   0.012f  /* radians a symbol: the oscillators' phase noise */
 #define DELAY_WALK   0.0005f /* samples a symbol: a channel that moves */
 #define CLOCK_OFFSET 50e-6f
-#define SETTLING     0.02f /* radians in one FFT: a transmitter's carrier still moves in its preamble \
-			    */
+#define SETTLING     0.02f /* radians in one FFT: a carrier still moves during the preamble */
 
 static float square(float x)
 {

@@ -22,8 +22,8 @@ static struct conv_decoder decoder;
 static struct {
 	_Alignas(64) uint8_t metrics[2][64];
 	uint8_t branches[64];
+	uint64_t decisions[STEPS];
 	uint8_t symbols[2 * STEPS];
-	_Alignas(64) uint64_t decisions[STEPS];
 } volk;
 
 static bool run_ours(void *level)

@@ -166,7 +166,7 @@ static void viterbi(void **state)
 	memset(soft_bits + STEPS, INT8_MIN, STEPS);
 	for (int twin = 0; twin < 2; twin++) {
 		fecs[twin].depuncture(pairs[twin], soft_bits, &pattern, sizeof(pairs[0]));
-		fecs[twin].viterbi(decisions[twin], soft_bits, STEPS);
+		fecs[twin].viterbi(decisions[twin], soft_bits, STEPS - 1300, 1300);
 	}
 	assert_memory_equal(pairs[0], pairs[1], sizeof(pairs[0]));
 	assert_memory_equal(decisions[0], decisions[1], sizeof(decisions[0]));

@@ -58,7 +58,7 @@ static void junk_gives_no_packet(void **state)
 				fail_msg("junk %d, run %u: %d bursts", kind, run,
 					 (int)stats.bursts);
 			/* Work is bounded by how often the search can fire. */
-			assert_between(stats.detections, 0, samples.count / 100);
+			assert_in_range(stats.detections, 0, samples.count / 100);
 		}
 	}
 }
@@ -109,8 +109,8 @@ static void whole_packets_before_a_cut_are_kept(void **state)
 
 		train.count = cut;
 		stats = receive_all(WIGLAN_WAVEFORM_11A, &train);
-		assert_between(stats.packets_ok, (cut + 50) / (length + 50),
-			       (cut + 50 + 16) / (length + 50));
+		assert_in_range(stats.packets_ok, (cut + 50) / (length + 50),
+				(cut + 50 + 16) / (length + 50));
 		assert_int_equal(stats.packets_bad, 0);
 	}
 }

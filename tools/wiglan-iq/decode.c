@@ -98,8 +98,9 @@ static void print_totals(const struct options *o, const struct iq_reader *reader
 {
 	json_t *summary = json_rx_stats(stats);
 
-	json_object_set_new(summary, "samples",
-			    json_integer((json_int_t)(reader->first + reader->samples.count)));
+	json_object_set_new(
+		summary, "samples",
+		json_integer((json_int_t)reader->first + (json_int_t)reader->samples.count));
 	if (o->summary)
 		json_print_line(summary, stdout);
 	else if (!o->json)

@@ -31,7 +31,7 @@ static void help(void)
 /* Returns how many of @args the space-separated @words take up, or 0 if they do not match. */
 static int match(const char *words, char **args, int count)
 {
-	for (int used = 0; used < count; used++) {
+	for (int used = 0; used < count && args[used]; used++) {
 		size_t length = strcspn(words, " ");
 
 		if (strlen(args[used]) != length || strncmp(args[used], words, length) != 0)

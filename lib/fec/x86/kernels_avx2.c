@@ -52,7 +52,7 @@ static inline uint64_t to_bits(__m256i first, __m256i second)
 }
 
 /* The multiplier wants unsigned soft bits, so they are offset by 128 and @bias takes that out. */
-static void viterbi(uint64_t *decisions, const int8_t *pairs, size_t steps)
+static void run(uint64_t *decisions, const int8_t *pairs, size_t steps, int16_t unlikely)
 {
 	const __m256i offset = _mm256_set1_epi8(INT8_MIN);
 	__m256i metrics[4], next[4], branches[2], bias[2], from[2][2];
@@ -61,7 +61,7 @@ static void viterbi(uint64_t *decisions, const int8_t *pairs, size_t steps)
 	for (int half = 0; half < 2; half++)
 		bias[half] = _mm256_maddubs_epi16(offset, branches[half]);
 	for (int i = 0; i < 4; i++)
-		metrics[i] = _mm256_set1_epi16(VITERBI_UNLIKELY);
+		metrics[i] = _mm256_set1_epi16(unlikely);
 	metrics[0] = _mm256_insert_epi16(metrics[0], 0, 0);
 
 	for (size_t start = 0; start < steps; start += VITERBI_RESCALE_STEPS) {
@@ -87,6 +87,13 @@ static void viterbi(uint64_t *decisions, const int8_t *pairs, size_t steps)
 				       to_bits(from[0][1], from[1][1]) << 32;
 		}
 	}
+}
+
+static void viterbi(uint64_t *decisions, const int8_t *pairs, size_t steps, size_t second)
+{
+	if (second)
+		run(decisions + second, pairs + 2 * second, steps, 0);
+	run(decisions, pairs, steps, VITERBI_UNLIKELY);
 }
 
 void fec_init_avx2(struct fec_kernels *table)
