@@ -24,13 +24,41 @@ enum wiglan_waveform {
 	WIGLAN_WAVEFORM_WIGLAN,
 };
 
-/* What both ends must agree on beforehand. Zero selects a field's default. */
+enum wiglan_detection {
+	WIGLAN_DETECT_MMSE, /* with one stream, all three are maximal-ratio combining */
+	WIGLAN_DETECT_ZF,
+	WIGLAN_DETECT_VBLAST,
+};
+
+enum wiglan_mimo {
+	WIGLAN_MIMO_MULTIPLEX, /* streams spread over the antennas in a fixed way */
+	WIGLAN_MIMO_STBC,      /* one stream in a space-time block code */
+	WIGLAN_MIMO_EIGEN,     /* streams in the directions that a table gives */
+};
+
+/* Both ends must agree on the waveform, the bins and the prefix. Zero selects a field's default. */
 struct wiglan_phy_config {
 	enum wiglan_waveform waveform;
 	unsigned int antennas; /* at this end: 1 to 4. 802.11a transmits on one */
 	double rate_hz;	       /* scales the reported carrier offset; 20 or 150 MS/s by default */
 	unsigned int bins;     /* wiglan: 64, 128 (default), 256 or 512 */
 	unsigned int prefix_samples; /* wiglan: 8 to @bins; 64 by default */
+	enum wiglan_detection detection;
+	bool assume_white; /* takes no account of how noise differs by bin and by direction */
+};
+
+/*
+ * The bits and power of each bin, which a receiver has chosen and told the sender by some means of
+ * their own. A burst's header gives only the id. Arrays are indexed by stream * bins + bin.
+ */
+struct wiglan_table {
+	uint16_t id; /* not 0 */
+	unsigned int antennas, streams;
+	size_t symbol_bits;	 /* the sum of @bits */
+	const uint8_t *bits;	 /* 0 on bins that carry no data */
+	const float *amplitudes; /* 1 is what a stream has without a table */
+	struct wiglan_matrix
+		directions; /* WIGLAN_MIMO_EIGEN: columns of power antennas / streams */
 };
 
 /* What may change with every burst. The receiver learns it from the burst's header. */
@@ -39,6 +67,12 @@ struct wiglan_mode {
 	unsigned int bits; /* on each bin of each stream: 1 is BPSK, 8 is 256-QAM */
 	enum wiglan_code code;
 	unsigned int scrambler; /* initial state, 1 to 127; 0 takes the next in turn */
+
+	/* The rest is for the wiglan waveform. */
+	enum wiglan_mimo mimo;
+	const struct wiglan_table *table; /* if there is one, @bits does not count */
+	unsigned int retrain_symbols; /* between trainings: 0, or a power of two from 32 to 2048 */
+	bool sounding;		      /* send MIMO training even if the burst could do without */
 };
 
 struct wiglan_packet {
@@ -59,6 +93,11 @@ struct wiglan_burst {
 	size_t count;
 	size_t unframed; /* further packets, too damaged to tell where they lie */
 	bool cut_off;	 /* the samples ended first; the packets before that are kept */
+
+	/* From its last MIMO training, on any one scale; NULL if it had none. */
+	const struct wiglan_matrix *channel; /* from each of the sender's antennas */
+	const struct wiglan_matrix *noise;
+	size_t sounding_sample;
 };
 
 /* How far each candidate came. Every count includes false alarms that the next stage caught. */
@@ -66,7 +105,7 @@ struct wiglan_rx_stats {
 	uint64_t detections;
 	uint64_t sync_failed;
 	uint64_t headers_bad;
-	uint64_t unsupported; /* 802.11n, or a later version of the wiglan waveform */
+	uint64_t unsupported; /* 802.11n, a later version, or a table that is not at hand */
 	uint64_t cut_off;
 	uint64_t bursts;
 	uint64_t packets_ok;
@@ -107,6 +146,10 @@ void wiglan_rx_destroy(struct wiglan_rx *rx);
 
 /* The stages in use. Overwrite one between bursts to replace it, or keep a copy to wrap it. */
 struct wiglan_stages *wiglan_rx_stages(struct wiglan_rx *rx);
+
+/* Gives the receiver a way to find the table with an id. @find returns NULL if it has none. */
+typedef const struct wiglan_table *wiglan_table_finder(void *context, uint16_t id);
+void wiglan_rx_set_tables(struct wiglan_rx *rx, wiglan_table_finder *find, void *context);
 
 /* The counts so far. The caller may reset them. */
 struct wiglan_rx_stats *wiglan_rx_stats(struct wiglan_rx *rx);

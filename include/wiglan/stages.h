@@ -17,6 +17,17 @@ enum wiglan_code {
 	WIGLAN_CONV_2_3,
 	WIGLAN_CONV_3_4,
 	WIGLAN_CONV_5_6,
+	WIGLAN_LDPC_1_2, /* those of 802.11n with 1944 bits */
+	WIGLAN_LDPC_2_3,
+	WIGLAN_LDPC_3_4,
+	WIGLAN_LDPC_5_6,
+	WIGLAN_UNCODED,
+	WIGLAN_RS_251, /* Reed-Solomon, with this many data bytes in 255 */
+	WIGLAN_RS_247,
+	WIGLAN_RS_241,
+	WIGLAN_RS_239,
+	WIGLAN_RS_223,
+	WIGLAN_RS_187,
 };
 
 /*
@@ -66,6 +77,11 @@ struct wiglan_detector {
 	 * takes the odd bit of a constellation.
 	 */
 	void (*detect)(void *context, const struct wiglan_matrix *symbol, int8_t *soft_bits);
+	/*
+	 * For reports only; may be NULL. Writes a stream's SINR on each bin, and returns its rms
+	 * EVM since prepare(), or NAN.
+	 */
+	float (*assess)(void *context, size_t stream, float *sinr);
 	void *context;
 };
 
@@ -73,7 +89,8 @@ struct wiglan_decoder {
 	/*
 	 * Decodes one block of @data_bits into @data, least significant bit first. @soft_bits are
 	 * in the order sent, still punctured. A convolutional block ends with six zero tail bits,
-	 * which @data_bits does not count.
+	 * which @data_bits does not count. A block of another code has its data and then all of its
+	 * parity; if it is short, the data that is missing is zeros.
 	 */
 	void (*decode)(void *context, enum wiglan_code code, const int8_t *soft_bits, uint8_t *data,
 		       size_t data_bits);

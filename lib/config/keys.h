@@ -14,7 +14,7 @@
 #include <wiglan/error.h>
 
 #define KEY_AUTO      (-1) /* "auto" in an int; in a double it is NAN */
-#define KEY_TEXT_SIZE 160  /* holds any value or range as text */
+#define KEY_TEXT_SIZE 200  /* holds any value or range as text */
 
 enum key_type {
 	KEY_REAL,  /* double */

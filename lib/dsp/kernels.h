@@ -7,6 +7,7 @@
 #define DSP_KERNELS_H
 
 #include <complex.h>
+#include <math.h>
 
 #include <wiglan/stages.h>
 
@@ -81,6 +82,12 @@ void dsp_init_avx512(struct dsp_kernels *table);
 static inline float norm(cf32 x)
 {
 	return crealf(x) * crealf(x) + cimagf(x) * cimagf(x);
+}
+
+/* The nearest to 2 * @x of the odd integers, of which there are @half on each side; else 0. */
+static inline float nearest_level(float x, float half)
+{
+	return half > 0 ? 2 * floorf(x < -half ? -half : x < half ? x : half - 1) + 1 : 0;
 }
 
 static inline cf32 phasor(double angle)

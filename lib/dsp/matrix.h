@@ -3,6 +3,8 @@
 #ifndef DSP_MATRIX_H
 #define DSP_MATRIX_H
 
+#include <wiglan/samples.h>
+
 #include "base/pool.h"
 #include "dsp/kernels.h"
 

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The decoders' kernels in plain C. */
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/util.h"
@@ -53,9 +54,63 @@ static void viterbi(uint64_t *decisions, const int8_t *pairs, size_t steps, size
 	run(decisions, pairs, steps, VITERBI_UNLIKELY);
 }
 
+static int weaken(int strength)
+{
+	int three_quarters = (strength + (strength + 1) / 2 + 1) / 2;
+
+	return MIN(three_quarters, LDPC_MAX_MESSAGE);
+}
+
+static int8_t saturate(int belief)
+{
+	return (int8_t)CLAMP(belief, INT8_MIN, INT8_MAX);
+}
+
+static void ldpc_update(const struct ldpc_layer *layer)
+{
+	int8_t updated[LDPC_COLUMNS][LDPC_MAX_SIZE], others[LDPC_COLUMNS];
+
+	for (size_t check = 0; check < layer->size; check++) {
+		int least = -INT8_MIN, second = -INT8_MIN, signs = 0;
+
+		for (size_t e = 0; e < layer->degree; e++) {
+			others[e] = saturate(layer->in[e][check] - layer->messages[e][check]);
+			signs ^= others[e];
+			second = MIN(second, MAX(least, abs(others[e])));
+			least = MIN(least, abs(others[e]));
+		}
+		for (size_t e = 0; e < layer->degree; e++) {
+			int strength = weaken(abs(others[e]) == least ? second : least);
+
+			layer->messages[e][check] =
+				(int8_t)((signs ^ others[e]) < 0 ? -strength : strength);
+			updated[e][check] = saturate(others[e] + layer->messages[e][check]);
+		}
+	}
+	for (size_t e = 0; e < layer->degree; e++) {
+		memcpy(layer->out[e], updated[e], layer->size);
+		memcpy(layer->out[e] + layer->size, updated[e], layer->size);
+	}
+}
+
+static bool ldpc_check(const struct ldpc_layer *layer)
+{
+	for (size_t check = 0; check < layer->size; check++) {
+		int parity = 0;
+
+		for (size_t e = 0; e < layer->degree; e++)
+			parity ^= layer->in[e][check];
+		if (parity < 0)
+			return false;
+	}
+	return true;
+}
+
 const struct fec_kernels fec_c = {
 	.depuncture = depuncture,
 	.viterbi = viterbi,
+	.ldpc_update = ldpc_update,
+	.ldpc_check = ldpc_check,
 };
 
 struct fec_kernels fec;
@@ -64,6 +119,7 @@ void fec_init(struct fec_kernels *table, enum cpu_level level)
 {
 	*table = fec_c;
 	CPU_OVERRIDE(fec, table, level);
+	CPU_OVERRIDE(ldpc, table, level);
 }
 
 static __attribute__((constructor)) void select_kernels(void)

@@ -7,6 +7,7 @@
 #include <stdint.h>
 
 #include "dsp/cpu.h"
+#include "fec/ldpc.h"
 
 /* The generators, for a history with the newest input in bit 0. */
 #define CONV_TAPS_A 0x6d
@@ -15,6 +16,9 @@
 #define VITERBI_STATES	      64
 #define VITERBI_UNLIKELY      (-8192) /* the starting metric of every state but 0 */
 #define VITERBI_RESCALE_STEPS 64      /* 16-bit metrics grow by at most 256 a step */
+
+/* A check's message is three quarters of the least other belief, and at most this. */
+#define LDPC_MAX_MESSAGE 63
 
 struct puncturing {
 	uint8_t period, kept;
@@ -36,6 +40,10 @@ struct fec_kernels {
 	 * stand.
 	 */
 	void (*viterbi)(uint64_t *decisions, const int8_t *pairs, size_t steps, size_t second);
+
+	void (*ldpc_update)(const struct ldpc_layer *layer);
+	/* Whether the signs of the beliefs satisfy every check. */
+	bool (*ldpc_check)(const struct ldpc_layer *layer);
 };
 
 extern const struct fec_kernels fec_c;
@@ -44,6 +52,8 @@ extern struct fec_kernels fec;
 void fec_init(struct fec_kernels *table, enum cpu_level level);
 void fec_init_avx2(struct fec_kernels *table);
 void fec_init_avx512(struct fec_kernels *table);
+void ldpc_init_avx2(struct fec_kernels *table);
+void ldpc_init_avx512(struct fec_kernels *table);
 
 static inline int8_t conv_output(unsigned int history, unsigned int taps)
 {

@@ -34,7 +34,7 @@ const cf32 *demodulator_spectra(struct demodulator *d, int64_t first)
 }
 
 void demodulator_start(struct demodulator *d, int64_t window, const struct wiglan_matrix *channel,
-		       const float *noise)
+		       const struct wiglan_matrix *noise)
 {
 	int64_t bins = d->layout->bins;
 

@@ -34,7 +34,7 @@ const cf32 *demodulator_spectra(struct demodulator *d, int64_t first);
 
 /* Starts tracking after the long training, whose first FFT window was at @window. */
 void demodulator_start(struct demodulator *d, int64_t window, const struct wiglan_matrix *channel,
-		       const float *noise);
+		       const struct wiglan_matrix *noise);
 
 /* Writes the next symbol as one column. */
 void demodulator_symbol(struct demodulator *d, struct wiglan_matrix *symbol);

@@ -20,6 +20,7 @@ struct ofdm_layout {
 	unsigned int short_periods;
 	unsigned int long_guard; /* samples, at most @bins */
 	float bin_amplitude;	 /* of a point of unit power, relative to full scale */
+	float phase_walk;	 /* the phase noise that tracking allows for, in radians a symbol */
 
 	unsigned int data_count;
 	unsigned int pilot_count;

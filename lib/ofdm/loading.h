@@ -21,10 +21,10 @@ struct loading {
  * An interleaver. The slots of a symbol are numbered by data bin, then stream, then bit; it sets
  * @slots[k] to the slot of coded bit k.
  */
-typedef void interleaver_fn(uint16_t *slots, size_t count, unsigned int bits);
+typedef void interleaver_fn(uint16_t *slots, size_t count);
 
-/* The same constellation on every data bin of every stream. */
-void loading_set(struct loading *loading, const struct ofdm_layout *layout, unsigned int streams,
-		 unsigned int bits, interleaver_fn *interleaver);
+/* Works out the rest from the streams and their bits. */
+void loading_arrange(struct loading *loading, const struct ofdm_layout *layout,
+		     interleaver_fn *interleaver);
 
 #endif

@@ -6,14 +6,14 @@
 #include "dsp/matrix.h"
 #include "ofdm/preamble.h"
 
-/* Bins have about unit power. A noise-free recording is treated as if its noise were this. */
-#define NOISE_FLOOR 1e-5f
-
 void preamble_init(struct preamble *p, struct pool *pool, const struct ofdm_layout *layout,
 		   unsigned int antennas)
 {
 	double width = layout->data_count + layout->pilot_count + 2;
 
+	matrix_init(&p->difference, pool, layout->bins);
+	p->difference.rows = antennas;
+	p->difference.columns = 1;
 	fft_init(&p->inverse, pool, layout->bins, antennas, FFT_INVERSE);
 	for (size_t bin = 0; bin < layout->bins; bin++) {
 		double angle = TAU * fft_frequency(bin, layout->bins) / width;
@@ -45,6 +45,7 @@ static float compare_symbols(struct preamble *p, struct demodulator *d, int64_t 
 
 			between += second * conjf(first);
 			difference += norm(second - first);
+			matrix_set(&p->difference, a, 0, bin, second - first);
 			p->mean[a][bin] = (first + second) / 2;
 		}
 		p->noise[a] = fmaxf(difference / (2 * used), NOISE_FLOOR);

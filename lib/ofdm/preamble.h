@@ -6,6 +6,9 @@
 
 #include "ofdm/demodulator.h"
 
+/* Bins have about unit power. A noise-free recording is treated as if its noise were this. */
+#define NOISE_FLOOR 1e-5f
+
 struct preamble {
 	struct fft inverse;
 	float taper[WIGLAN_MAX_BINS];
@@ -14,6 +17,7 @@ struct preamble {
 	int64_t start;			  /* of the burst, by its first strong path */
 	int64_t window;			  /* the FFT window of the first long symbol */
 	float noise[WIGLAN_MAX_ANTENNAS]; /* the variance in a bin */
+	struct wiglan_matrix difference;  /* between the two symbols: noise, of twice the power */
 	float snr;			  /* over the whole band */
 	float flatness;			  /* 1 if all bins are as strong, and 1 / bins for a tone */
 };

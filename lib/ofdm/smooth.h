@@ -10,7 +10,7 @@
 
 #include "dsp/fft.h"
 
-#define SMOOTH_MAX_GAPS 64
+#define SMOOTH_MAX_GAPS 96
 
 struct smoother {
 	size_t bins;

@@ -7,7 +7,6 @@
 #include "dsp/prbs.h"
 
 /* Standard deviations that the filters assume. */
-#define PHASE_WALK   0.012f  /* radians a symbol: the oscillators' phase noise */
 #define DELAY_WALK   0.0005f /* samples a symbol: a channel that moves */
 #define CLOCK_OFFSET 50e-6f
 #define SETTLING     0.02f /* radians in one FFT: a carrier still moves during the preamble */
@@ -40,7 +39,7 @@ static float kalman_update(struct kalman *k, float error, float variance)
 }
 
 void tracker_start(struct tracker *t, const struct ofdm_layout *layout,
-		   const struct wiglan_matrix *channel, const float *noise)
+		   const struct wiglan_matrix *channel, const struct wiglan_matrix *noise)
 {
 	float weight[OFDM_MAX_PILOTS] = { 0 }, bins = (float)layout->bins, training;
 
@@ -56,9 +55,10 @@ void tracker_start(struct tracker *t, const struct ofdm_layout *layout,
 
 		for (size_t a = 0; a < t->antennas; a++) {
 			cf32 response = matrix_get(channel, a, 0, bin);
+			float variance = wiglan_real(noise, a, a)[bin];
 
-			t->combiner[p][a] = conjf(response) * layout->pilot_values[p] / noise[a];
-			weight[p] += norm(response) / noise[a];
+			t->combiner[p][a] = conjf(response) * layout->pilot_values[p] / variance;
+			weight[p] += norm(response) / variance;
 		}
 		t->slope[p] = (float)-TAU * (float)fft_frequency(bin, layout->bins) / bins;
 		t->strength += weight[p];
@@ -77,7 +77,7 @@ void tracker_start(struct tracker *t, const struct ofdm_layout *layout,
 void tracker_predict(struct tracker *t, float samples)
 {
 	t->turned += t->phase.rate * samples;
-	kalman_predict(&t->phase, samples, PHASE_WALK);
+	kalman_predict(&t->phase, samples, t->layout->phase_walk);
 	kalman_predict(&t->delay, samples, DELAY_WALK);
 	t->phase.value = remainderf(t->phase.value, (float)TAU);
 }

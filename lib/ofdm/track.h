@@ -32,9 +32,9 @@ struct tracker {
 	unsigned int symbols;
 };
 
-/* @channel is one column, and @noise is the variance in a bin at each antenna. */
+/* @channel is one column, and @noise is the covariance across the antennas. */
 void tracker_start(struct tracker *t, const struct ofdm_layout *layout,
-		   const struct wiglan_matrix *channel, const float *noise);
+		   const struct wiglan_matrix *channel, const struct wiglan_matrix *noise);
 
 /* Moves on to a symbol @samples after the last. */
 void tracker_predict(struct tracker *t, float samples);

@@ -39,8 +39,8 @@ static struct wiglan_mode rate_mode(const struct rate *rate)
 static const struct rate *mode_rate(const struct wiglan_mode *mode)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(rates); i++)
-		if (mode->streams == 1 && mode->bits == rates[i].bits &&
-		    mode->code == rates[i].code)
+		if (mode->streams == 1 && !mode->mimo && !mode->table &&
+		    mode->bits == rates[i].bits && mode->code == rates[i].code)
 			return &rates[i];
 	return NULL;
 }
@@ -84,6 +84,7 @@ static int dot11a_layout(struct ofdm_layout *layout, const struct wiglan_phy_con
 		.short_periods = 10,
 		.long_guard = BINS / 2,
 		.bin_amplitude = 1.0f / BINS,
+		.phase_walk = 0.012f,
 	};
 	for (int frequency = -21; frequency <= 21; frequency += 14)
 		layout_add_pilot(layout, frequency, frequency == 21 ? -1 : 1);
@@ -98,9 +99,9 @@ static int dot11a_layout(struct ofdm_layout *layout, const struct wiglan_phy_con
 }
 
 /* Adjacent bits go to bins three apart, and take turns on an axis's more and less reliable bits. */
-static void dot11a_interleaver(uint16_t *slots, size_t count, unsigned int bits)
+static void dot11a_interleaver(uint16_t *slots, size_t count)
 {
-	size_t axis = axis_bits(bits, 0);
+	size_t axis = axis_bits(count / DATA_BINS, 0);
 
 	for (size_t k = 0; k < count; k++) {
 		size_t i = count / 16 * (k % 16) + k / 16;
@@ -157,12 +158,12 @@ static void dot11a_transmit(struct wiglan_tx *tx, const struct tx_request *reque
 
 	field_put(&(struct field_writer){ .data = signal }, SIGNAL_BITS,
 		  fields | __builtin_parity(fields) << 17);
-	tx_set_loading(tx, 1, 1);
+	tx_start_field(tx, plain_format(tx->antennas, 1));
 	tx_block(tx, WIGLAN_CONV_1_2, signal, SIGNAL_BITS, CONV_TAIL_BITS);
 
 	bits = dot11a_data_field(tx->payload, &request->mode, request->packets);
 	dot11a_scramble(tx->payload, bits, length, request->mode.scrambler);
-	tx_set_loading(tx, 1, rate->bits);
+	tx_start_field(tx, plain_format(tx->antennas, rate->bits));
 	tx_block(tx, rate->code, tx->payload, bits, 0);
 }
 
@@ -214,7 +215,7 @@ static enum rx_outcome dot11a_receive(struct wiglan_rx *rx, struct wiglan_burst 
 
 	if (!rx_has_symbols(rx, 1))
 		return RX_SHORT;
-	rx_set_loading(rx, 1);
+	rx_start_field(rx, plain_format(1, 1));
 	soft_bits = rx_soft_bits(rx, DATA_BINS);
 	signal_strength = strength(soft_bits);
 	rx_decode(rx, WIGLAN_CONV_1_2, soft_bits, signal, SIGNAL_BITS);
@@ -225,7 +226,7 @@ static enum rx_outcome dot11a_receive(struct wiglan_rx *rx, struct wiglan_burst 
 		return RX_SHORT;
 
 	bits = 8 * (SERVICE_BYTES + length);
-	rx_set_loading(rx, rate->bits);
+	rx_start_field(rx, plain_format(1, rate->bits));
 	soft_bits = rx_soft_bits(rx, conv_coded_bits(rate->code, bits + CONV_TAIL_BITS));
 	/* 802.11n and ac pose as 6 Mb/s, and turn the second symbol onto the imaginary axis. */
 	turned = rate == &rates[0] && 2 * strength(soft_bits + DATA_BINS) < signal_strength;

@@ -1,17 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The wiglan header: BPSK at rate 1/2, repeated, so that it outlasts any payload. */
-#include "phy/header.h"
+#include <strings.h>
+
 #include "base/fields.h"
 #include "base/util.h"
 #include "dsp/prbs.h"
 #include "fec/crc.h"
+#include "phy/header.h"
 
 #define FIELD_BYTES   10
 #define HEADER_BITS   (8 * (FIELD_BYTES + 2))
 #define CODED_BITS    (2 * (HEADER_BITS + CONV_TAIL_BITS))
 #define MIN_COPIES    2
 #define MAX_SENT_BITS (MIN_COPIES * CODED_BITS + WIGLAN_MAX_BINS)
-#define RESERVED_BITS 23 /* zero; a later version that needs to be told apart sets one */
+#define RESERVED_BITS 2 /* zero; a later version that needs to be told apart sets one */
 
 size_t header_symbols(const struct ofdm_layout *layout)
 {
@@ -20,40 +22,51 @@ size_t header_symbols(const struct ofdm_layout *layout)
 
 static void pack(uint8_t *bytes, const struct header *header)
 {
+	const struct wiglan_mode *mode = &header->format.mode;
 	struct field_writer w = { .data = bytes };
 
-	field_put(&w, 2, header->antennas - 1);
-	field_put(&w, 2, header->mode.streams - 1);
-	field_put(&w, 4, header->mode.bits);
-	field_put(&w, 4, header->mode.code);
-	field_put(&w, 3, header->training_rounds);
-	field_put(&w, 7, header->mode.scrambler);
+	field_put(&w, 2, header->format.antennas - 1);
+	field_put(&w, 2, mode->streams - 1);
+	field_put(&w, 4, mode->table ? 0 : mode->bits);
+	field_put(&w, 4, mode->code);
+	field_put(&w, 3, header->format.training_rounds);
+	field_put(&w, 7, mode->scrambler);
 	field_put(&w, 12, header->packets);
 	field_put(&w, 23, header->payload_bytes);
+	field_put(&w, 2, mode->mimo);
+	field_put(&w, 3, ffs((int)mode->retrain_symbols / SHORTEST_RETRAINING));
+	field_put(&w, 16, mode->table ? mode->table->id : 0);
 	put_le16(bytes + FIELD_BYTES, crc16(bytes, FIELD_BYTES));
 }
 
-static enum rx_outcome unpack(const uint8_t *bytes, struct header *header)
+static enum rx_outcome unpack(const struct wiglan_rx *rx, const uint8_t *bytes,
+			      struct header *header)
 {
 	struct field_reader r = { .data = bytes, .length = FIELD_BYTES };
-	struct wiglan_mode *mode = &header->mode;
+	struct format *format = &header->format;
+	struct wiglan_mode *mode = &format->mode;
+	uint16_t table;
 
 	if (get_le16(bytes + FIELD_BYTES) != crc16(bytes, FIELD_BYTES))
 		return RX_BAD_HEADER;
-	header->antennas = field_get(&r, 2) + 1;
+	*header = (struct header){ .format.antennas = field_get(&r, 2) + 1 };
 	mode->streams = field_get(&r, 2) + 1;
 	mode->bits = field_get(&r, 4);
 	mode->code = field_get(&r, 4);
-	header->training_rounds = field_get(&r, 3);
+	format->training_rounds = field_get(&r, 3);
 	mode->scrambler = field_get(&r, 7);
 	header->packets = field_get(&r, 12);
 	header->payload_bytes = field_get(&r, 23);
+	mode->mimo = field_get(&r, 2);
+	mode->retrain_symbols = SHORTEST_RETRAINING * (1u << field_get(&r, 3) >> 1);
+	table = field_get(&r, 16);
+	mode->table = table && rx->find_table ? rx->find_table(rx->table_context, table) : NULL;
 
-	if (field_get(&r, RESERVED_BITS) || mode->code > WIGLAN_CONV_5_6)
+	if (field_get(&r, RESERVED_BITS) || (table && !mode->table))
 		return RX_UNSUPPORTED;
-	if (mode->streams > header->antennas || (mode->streams > 1 && !header->training_rounds) ||
-	    !mode->bits || mode->bits > WIGLAN_MAX_BITS || !header->packets ||
-	    header->payload_bytes > WIGLAN_MAX_BURST_BYTES)
+	if (format_check(format, NULL) ||
+	    (format_needs_training(mode) && !format->training_rounds) || !header->packets ||
+	    !header->payload_bytes || header->payload_bytes > WIGLAN_MAX_BURST_BYTES)
 		return RX_BAD_HEADER;
 	return RX_BURST;
 }
@@ -70,7 +83,7 @@ void header_transmit(struct wiglan_tx *tx, const struct header *header)
 	conv_encode(WIGLAN_CONV_1_2, bytes, HEADER_BITS, CONV_TAIL_BITS, coded);
 	for (size_t i = 0; i < count; i++)
 		sent[i] = (int8_t)(coded[i % CODED_BITS] * prbs_sign(&whitener));
-	tx_set_loading(tx, 1, 1);
+	tx_start_field(tx, plain_format(tx->antennas, 1));
 	tx_coded(tx, sent, count);
 }
 
@@ -85,12 +98,12 @@ enum rx_outcome header_receive(struct wiglan_rx *rx, struct header *header)
 
 	if (!rx_has_symbols(rx, symbols))
 		return RX_SHORT;
-	rx_set_loading(rx, 1);
+	rx_start_field(rx, plain_format(1, 1));
 	soft_bits = rx_soft_bits(rx, count);
 	for (size_t i = 0; i < count; i++)
 		sums[i % CODED_BITS] += soft_bits[i] * prbs_sign(&whitener);
 	for (size_t i = 0; i < CODED_BITS; i++)
 		combined[i] = (int8_t)CLAMP(sums[i] / MIN_COPIES, -127, 127);
 	rx_decode(rx, WIGLAN_CONV_1_2, combined, bytes, HEADER_BITS);
-	return unpack(bytes, header);
+	return unpack(rx, bytes, header);
 }

@@ -7,9 +7,7 @@
 #include "phy/tx.h"
 
 struct header {
-	struct wiglan_mode mode;
-	unsigned int antennas;
-	unsigned int training_rounds; /* 0, 1, 2 or 4 */
+	struct format format;
 	size_t packets;
 	size_t payload_bytes;
 };

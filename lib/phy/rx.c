@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The receiver. */
+/* The receiver: finding a burst, and taking its preamble. rx_field.c has what follows. */
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/error.h"
 #include "base/util.h"
-#include "mimo/spread.h"
 #include "phy/rx.h"
 #include "phy/stages.h"
 
@@ -26,6 +25,7 @@ struct wiglan_rx *wiglan_rx_create(const struct wiglan_phy_config *config, struc
 	pool = &rx->pool;
 	rx->antennas = MAX(config->antennas, 1);
 	rx->rate_hz = config->rate_hz > 0 ? config->rate_hz : rx->waveform->default_rate_hz;
+	rx->assume_white = config->assume_white;
 	rx->payload = pool_alloc(pool, WIGLAN_MAX_BURST_BYTES, 1);
 	rx->packets = pool_alloc(pool, WIGLAN_MAX_BURST_PACKETS, sizeof(*rx->packets));
 	search_init(&rx->search, pool, &rx->layout);
@@ -37,7 +37,10 @@ struct wiglan_rx *wiglan_rx_create(const struct wiglan_phy_config *config, struc
 	matrix_init(&rx->noise, pool, rx->layout.bins);
 	matrix_init(&rx->mapping, pool, rx->layout.bins);
 	matrix_init(&rx->symbol, pool, rx->layout.bins);
-	stages_init(&rx->stages, pool, rx->layout.bins);
+	matrix_init(&rx->combined_noise, pool, rx->layout.bins);
+	covariance_init(&rx->covariance, pool, rx->layout.bins);
+	mmse_init(&rx->combiner, pool, rx->layout.bins);
+	stages_init(&rx->stages, pool, rx->layout.bins, config->detection);
 	if (!pool->failed)
 		return rx;
 
@@ -65,94 +68,10 @@ struct wiglan_rx_stats *wiglan_rx_stats(struct wiglan_rx *rx)
 	return &rx->stats;
 }
 
-/* The last FFT window ends early by design, and a recording that ends there has lost nothing. */
-bool rx_has_symbols(const struct wiglan_rx *rx, size_t symbols)
+void wiglan_rx_set_tables(struct wiglan_rx *rx, wiglan_table_finder *find, void *context)
 {
-	size_t samples = 2 * (size_t)rx->layout.bins + symbols * layout_symbol_samples(&rx->layout);
-
-	return rx->preamble.window + (int64_t)samples <= (int64_t)rx->search.in->count;
-}
-
-/* Refines an estimate that is the mean of @symbols. */
-static void refine(struct wiglan_rx *rx, struct wiglan_matrix *channel, const uint8_t *measured,
-		   unsigned int symbols)
-{
-	const struct wiglan_estimator *estimator = &rx->stages.estimator;
-	float variance[WIGLAN_MAX_ANTENNAS];
-
-	for (size_t a = 0; a < rx->antennas; a++)
-		variance[a] = rx->preamble.noise[a] / (float)symbols;
-	estimator->refine(estimator->context, channel, measured, variance);
-}
-
-void rx_training(struct wiglan_rx *rx, unsigned int antennas, unsigned int rounds,
-		 unsigned int streams)
-{
-	struct wiglan_matrix *received = &rx->channel, *uncover = &rx->mapping;
-	unsigned int symbols = rounds * antennas;
-
-	matrix_clear(received, rx->antennas, antennas);
-	for (size_t t = 0; t < symbols; t++) {
-		demodulator_symbol(&rx->demodulator, &rx->symbol);
-		for (size_t a = 0; a < rx->antennas; a++)
-			for (size_t bin = 0; bin < rx->layout.bins; bin++)
-				matrix_add(received, a, t % antennas, bin,
-					   matrix_get(&rx->symbol, a, 0, bin) / (float)symbols);
-	}
-	mimo_training(&rx->sounding, antennas, rx->layout.long_training, rx->layout.is_data);
-	matrix_adjoint(uncover, &rx->sounding);
-	dsp.matrix_multiply(&rx->sounding, received, uncover);
-	refine(rx, &rx->sounding, rx->layout.is_data, symbols);
-
-	mimo_spread(&rx->mapping, antennas, streams);
-	dsp.matrix_multiply(&rx->channel, &rx->sounding, &rx->mapping);
-}
-
-void rx_set_loading(struct wiglan_rx *rx, unsigned int bits)
-{
-	const struct wiglan_detector *detector = &rx->stages.detector;
-
-	loading_set(&rx->loading, &rx->layout, rx->channel.columns, bits,
-		    rx->waveform->interleaver);
-	detector->prepare(detector->context, &rx->channel, &rx->noise, rx->loading.bits);
-	rx->soft_first = 0;
-	rx->soft_end = 0;
-}
-
-static void deinterleave(int8_t *restrict out, const int8_t *planes, const struct loading *loading)
-{
-	for (size_t k = 0; k < loading->symbol_bits; k++)
-		out[k] = planes[loading->places[k]];
-}
-
-const int8_t *rx_soft_bits(struct wiglan_rx *rx, size_t count)
-{
-	const struct wiglan_detector *detector = &rx->stages.detector;
-
-	rx->soft_end -= rx->soft_first;
-	memmove(rx->soft_bits, rx->soft_bits + rx->soft_first, rx->soft_end);
-	for (; rx->soft_end < count; rx->soft_end += rx->loading.symbol_bits) {
-		demodulator_symbol(&rx->demodulator, &rx->symbol);
-		detector->detect(detector->context, &rx->symbol, rx->planes);
-		deinterleave(rx->soft_bits + rx->soft_end, rx->planes, &rx->loading);
-	}
-	rx->soft_first = count;
-	return rx->soft_bits;
-}
-
-void rx_decode(struct wiglan_rx *rx, enum wiglan_code code, const int8_t *soft_bits, uint8_t *data,
-	       size_t data_bits)
-{
-	rx->stages.decoder.decode(rx->stages.decoder.context, code, soft_bits, data, data_bits);
-}
-
-static void estimate_channel(struct wiglan_rx *rx)
-{
-	refine(rx, &rx->channel, rx->layout.is_used, 2);
-	matrix_clear(&rx->noise, rx->antennas, rx->antennas);
-	for (size_t a = 0; a < rx->antennas; a++)
-		for (size_t bin = 0; bin < rx->layout.bins; bin++)
-			wiglan_real(&rx->noise, a, a)[bin] = rx->preamble.noise[a];
+	rx->find_table = find;
+	rx->table_context = context;
 }
 
 static enum rx_outcome receive(struct wiglan_rx *rx, const struct wiglan_samples *in,
@@ -168,8 +87,10 @@ static enum rx_outcome receive(struct wiglan_rx *rx, const struct wiglan_samples
 	preamble_measure(preamble, demodulator, in, &sync, &rx->channel);
 	if (!(preamble->flatness > MIN_FLATNESS && preamble->snr > rx->waveform->min_snr))
 		return RX_NO_SYNC;
-	estimate_channel(rx);
-	demodulator_start(demodulator, preamble->window, &rx->channel, preamble->noise);
+	covariance_reset(&rx->covariance, rx->antennas);
+	covariance_add(&rx->covariance, &preamble->difference, 0.5f, 1);
+	rx_estimate(rx, &rx->channel, rx->layout.is_used, 2);
+	demodulator_start(demodulator, preamble->window, &rx->channel, &rx->noise);
 
 	*burst = (struct wiglan_burst){ .packets = rx->packets };
 	outcome = rx->waveform->receive(rx, burst);
@@ -181,6 +102,11 @@ static enum rx_outcome receive(struct wiglan_rx *rx, const struct wiglan_samples
 	burst->snr_db = (float)power_to_db(preamble->snr);
 	burst->level_dbfs = (float)power_to_db(sync.peak_power);
 	burst->cfo_hz = (float)(demodulator_cfo(demodulator) * rx->rate_hz / TAU);
+	if (rx->format.training_rounds) {
+		burst->channel = &rx->sounding;
+		burst->noise = &rx->noise;
+		burst->sounding_sample = MAX(rx->sounded_at, 0);
+	}
 	return RX_BURST;
 }
 

@@ -4,7 +4,11 @@
 #define PHY_RX_H
 
 #include "fec/conv.h"
+#include "mimo/covariance.h"
+#include "mimo/mmse.h"
 #include "ofdm/preamble.h"
+#include "ofdm/smooth.h"
+#include "phy/format.h"
 #include "phy/waveform.h"
 
 struct wiglan_rx {
@@ -13,6 +17,9 @@ struct wiglan_rx {
 	struct ofdm_layout layout;
 	unsigned int antennas;
 	double rate_hz;
+	bool assume_white;
+	wiglan_table_finder *find_table;
+	void *table_context;
 	struct wiglan_stages stages;
 	struct wiglan_rx_stats stats;
 
@@ -24,9 +31,17 @@ struct wiglan_rx {
 
 	struct wiglan_matrix channel;  /* from the streams to the antennas */
 	struct wiglan_matrix sounding; /* from the sender's antennas */
+	int64_t sounded_at;
+	struct covariance covariance;
 	struct wiglan_matrix noise;
 	struct wiglan_matrix mapping;
 	struct wiglan_matrix symbol;
+
+	struct format format; /* of the field being received */
+	size_t field_symbols; /* so far, training apart */
+	struct stbc stbc;
+	struct mmse combiner;
+	struct wiglan_matrix combined_noise;
 	struct loading loading;
 	int8_t planes[MAX_SYMBOL_BITS];
 	int8_t soft_bits[2 * CONV_MAX_BITS + 2 * MAX_SYMBOL_BITS];
@@ -39,12 +54,12 @@ struct wiglan_rx {
 /* Whether the samples hold the burst up to @symbols after its preamble. */
 bool rx_has_symbols(const struct wiglan_rx *rx, size_t symbols);
 
-/* Estimates the channel of @streams from @rounds of MIMO training, sent from @antennas. */
-void rx_training(struct wiglan_rx *rx, unsigned int antennas, unsigned int rounds,
-		 unsigned int streams);
+/* Estimates the noise, and refines a least-squares @channel that is the mean of @symbols. */
+void rx_estimate(struct wiglan_rx *rx, struct wiglan_matrix *channel, const uint8_t *measured,
+		 unsigned int symbols);
 
-/* Sets the constellation of the symbols that follow. They have the streams of the channel. */
-void rx_set_loading(struct wiglan_rx *rx, unsigned int bits);
+/* Takes the next symbols as a field, and first its training if it has any. */
+void rx_start_field(struct wiglan_rx *rx, struct format format);
 
 /* Demodulates as far as it must to give the next @count soft bits, valid until the next call. */
 const int8_t *rx_soft_bits(struct wiglan_rx *rx, size_t count);

@@ -1,11 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The stages that a receiver starts with: Wiener smoothing, soft MMSE detection and Viterbi. */
+/* The stages that a receiver starts with. */
 #ifndef PHY_STAGES_H
 #define PHY_STAGES_H
 
-#include "base/pool.h"
-#include <wiglan/stages.h>
+#include <wiglan/phy.h>
 
-void stages_init(struct wiglan_stages *stages, struct pool *pool, unsigned int bins);
+#include "base/pool.h"
+
+void stages_init(struct wiglan_stages *stages, struct pool *pool, unsigned int bins,
+		 enum wiglan_detection detection);
 
 #endif

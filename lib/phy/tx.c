@@ -6,6 +6,7 @@
 #include "base/error.h"
 #include "base/util.h"
 #include "dsp/prbs.h"
+#include "fec/code.h"
 #include "fec/scrambler.h"
 #include "mimo/spread.h"
 #include "phy/tx.h"
@@ -23,6 +24,7 @@ struct wiglan_tx *wiglan_tx_create(const struct wiglan_phy_config *config, struc
 	tx->antennas = MAX(config->antennas, 1);
 	tx->payload = pool_alloc(&tx->pool, WIGLAN_MAX_BURST_BYTES, 1);
 	matrix_init(&tx->points, &tx->pool, tx->layout.bins);
+	matrix_init(&tx->block, &tx->pool, tx->layout.bins);
 	matrix_init(&tx->mapping, &tx->pool, tx->layout.bins);
 	matrix_init(&tx->common, &tx->pool, tx->layout.bins);
 	matrix_init(&tx->symbol, &tx->pool, tx->layout.bins);
@@ -72,10 +74,11 @@ static void send_with_pilots(struct wiglan_tx *tx)
 	modulator_field(&tx->modulator, &tx->symbol, layout->prefix, layout_symbol_samples(layout));
 }
 
-void tx_training(struct wiglan_tx *tx, unsigned int rounds)
+/* Each round has a symbol for each antenna. */
+static void send_training(struct wiglan_tx *tx)
 {
 	mimo_training(&tx->points, tx->antennas, tx->layout.long_training, tx->layout.is_data);
-	for (size_t t = 0; t < (size_t)rounds * tx->antennas; t++) {
+	for (size_t t = 0; t < (size_t)tx->format.training_rounds * tx->antennas; t++) {
 		for (size_t a = 0; a < tx->antennas; a++)
 			memcpy(wiglan_real(&tx->symbol, a, 0),
 			       wiglan_real(&tx->points, a, t % tx->antennas),
@@ -84,19 +87,24 @@ void tx_training(struct wiglan_tx *tx, unsigned int rounds)
 	}
 }
 
-void tx_set_loading(struct wiglan_tx *tx, unsigned int streams, unsigned int bits)
+void tx_start_field(struct wiglan_tx *tx, struct format format)
 {
 	size_t bins = tx->layout.bins;
 
-	loading_set(&tx->loading, &tx->layout, streams, bits, tx->waveform->interleaver);
-	for (size_t stream = 0; stream < streams; stream++)
+	tx->format = format;
+	tx->stbc = format_stbc(&format);
+	tx->field_symbols = 0;
+	format_loading(&format, &tx->layout, tx->waveform->interleaver, &tx->loading);
+	format_mapping(&format, &tx->mapping);
+	for (size_t stream = 0; stream < format.mode.streams; stream++)
 		constellation_set(&tx->constellations[stream], tx->loading.bits + stream * bins,
 				  bins);
-	memset(tx->planes, 0, streams * bins * WIGLAN_MAX_BITS);
-	mimo_spread(&tx->mapping, tx->antennas, streams);
+	memset(tx->planes, 0, format.mode.streams * bins * WIGLAN_MAX_BITS);
 }
 
-static void send_symbol(struct wiglan_tx *tx, const int8_t *coded)
+/* Maps one symbol's bits, and writes the streams through the mapping to @out. */
+static void map_symbol(struct wiglan_tx *tx, const int8_t *restrict coded,
+		       struct wiglan_matrix *out)
 {
 	size_t bins = tx->layout.bins, count = tx->loading.symbol_bits;
 	const int8_t *planes = tx->planes;
@@ -113,19 +121,54 @@ static void send_symbol(struct wiglan_tx *tx, const int8_t *coded)
 			qam.map(wiglan_real(&tx->points, stream, 0) + axis * bins, planes,
 				c->half[axis], c->unit, bins);
 	}
-	dsp.matrix_multiply(&tx->symbol, &tx->mapping, &tx->points);
-	send_with_pilots(tx);
+	dsp.matrix_multiply(out, &tx->mapping, &tx->points);
+}
+
+static void send_stbc_block(struct wiglan_tx *tx, const int8_t *coded)
+{
+	tx->block.columns = 1;
+	for (size_t i = 0; i < tx->stbc.points; i++)
+		map_symbol(tx, coded + i * tx->loading.symbol_bits,
+			   &(struct wiglan_matrix){ 1, 1, tx->block.bins,
+						    wiglan_real(&tx->block, i, 0) });
+	for (size_t time = 0; time < tx->stbc.times; time++) {
+		stbc_encode(&tx->stbc, time, &tx->block, &tx->symbol);
+		send_with_pilots(tx);
+	}
+}
+
+static size_t block_bits(const struct wiglan_tx *tx)
+{
+	return tx->loading.symbol_bits * tx->stbc.points;
 }
 
 static void send_full_symbols(struct wiglan_tx *tx)
 {
 	const int8_t *next = tx->coded;
 
-	for (; tx->coded_count >= tx->loading.symbol_bits; next += tx->loading.symbol_bits) {
-		send_symbol(tx, next);
-		tx->coded_count -= tx->loading.symbol_bits;
+	for (; tx->coded_count >= block_bits(tx); next += block_bits(tx)) {
+		if (format_trains_at(&tx->format, tx->field_symbols))
+			send_training(tx);
+		if (tx->format.mode.mimo == WIGLAN_MIMO_STBC) {
+			send_stbc_block(tx, next);
+		} else {
+			map_symbol(tx, next, &tx->symbol);
+			send_with_pilots(tx);
+		}
+		tx->field_symbols += tx->stbc.times;
+		tx->coded_count -= block_bits(tx);
 	}
-	memmove(tx->coded, next, tx->coded_count);
+	if (next != tx->coded)
+		memmove(tx->coded, next, tx->coded_count);
+}
+
+void tx_payload(struct wiglan_tx *tx, enum wiglan_code code, const uint8_t *data, size_t bytes)
+{
+	for (size_t at = 0, block = code_block_bytes(code); at < bytes; at += block) {
+		tx->coded_count += code_encode(code, data + at, MIN(bytes - at, block),
+					       tx->coded + tx->coded_count);
+		send_full_symbols(tx);
+	}
 }
 
 void tx_block(struct wiglan_tx *tx, enum wiglan_code code, const uint8_t *data, size_t bits,
@@ -147,7 +190,7 @@ void tx_flush(struct wiglan_tx *tx)
 {
 	unsigned int state = PRBS_ONES;
 
-	while (tx->coded_count % tx->loading.symbol_bits)
+	while (tx->coded_count % block_bits(tx))
 		tx->coded[tx->coded_count++] = (int8_t)prbs_sign(&state);
 	send_full_symbols(tx);
 }

@@ -17,6 +17,8 @@ const struct waveform *waveform_select(const struct wiglan_phy_config *config,
 	else if (config->antennas > WIGLAN_MAX_ANTENNAS)
 		error_set(err, "antennas is %u; it must be 1 to %d", config->antennas,
 			  WIGLAN_MAX_ANTENNAS);
+	else if ((unsigned int)config->detection > WIGLAN_DETECT_VBLAST)
+		error_set(err, "there is no detector %d", config->detection);
 	else if (!(config->rate_hz >= 0))
 		error_set(err, "the sample rate is %g; it must be positive", config->rate_hz);
 	else if (!waveforms[config->waveform]->layout(layout, config, err))

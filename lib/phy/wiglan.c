@@ -7,11 +7,11 @@
 #include "phy/wiglan.h"
 #include "base/error.h"
 #include "base/util.h"
+#include "fec/code.h"
 #include "fec/scrambler.h"
 #include "phy/header.h"
 
-#define LEVEL_DBFS  (-15)
-#define BLOCK_BYTES 1024 /* the payload is coded in blocks of this, each with its own tail */
+#define LEVEL_DBFS (-15)
 
 /* A chirp over every @spacing'th bin up to @edge: flat in frequency and nearly so in time. */
 static void set_chirp(cf32 *bins, size_t size, int edge, int spacing, float amplitude)
@@ -44,6 +44,7 @@ static int wiglan_layout(struct ofdm_layout *layout, const struct wiglan_phy_con
 		.short_periods = OFDM_MAX_SHORT_PERIODS,
 		.long_guard = MAX(bins / 2, prefix),
 		.bin_amplitude = (float)(db_to_amplitude(LEVEL_DBFS) / sqrt(used)),
+		.phase_walk = 0.005f,
 	};
 	for (int odd = 1 - pilots; odd < pilots; odd += 2)
 		layout_add_pilot(layout, odd * edge / pilots, odd % 8 == 3 ? -1 : 1);
@@ -68,7 +69,7 @@ static size_t common_divisor(size_t a, size_t b)
  * Steps through the slots by the golden section of their number, so that any run of coded bits is
  * spread evenly over the band. The step is prime to that number, so it visits every stream and bit.
  */
-static void wiglan_interleaver(uint16_t *slots, size_t count, unsigned int bits)
+static void wiglan_interleaver(uint16_t *slots, size_t count)
 {
 	size_t step = count * 382 / 1000, slot = 0;
 
@@ -80,50 +81,38 @@ static void wiglan_interleaver(uint16_t *slots, size_t count, unsigned int bits)
 	}
 }
 
-static size_t block_coded_bits(enum wiglan_code code, size_t bytes)
-{
-	return bytes ? conv_coded_bits(code, 8 * bytes + CONV_TAIL_BITS) : 0;
-}
-
-static size_t payload_symbols(const struct ofdm_layout *layout, const struct wiglan_mode *mode,
-			      size_t bytes)
-{
-	size_t bits = bytes / BLOCK_BYTES * block_coded_bits(mode->code, BLOCK_BYTES) +
-		      block_coded_bits(mode->code, bytes % BLOCK_BYTES);
-
-	return DIV_ROUND_UP(bits, (size_t)layout->data_count * mode->streams * mode->bits);
-}
-
 /* The symbols after the preamble, up to the end of the first @bytes of the payload. */
-static size_t symbols_up_to(const struct ofdm_layout *layout, const struct header *header,
+static size_t symbols_up_to(const struct ofdm_layout *layout, const struct format *format,
 			    size_t bytes)
 {
-	return header_symbols(layout) + (size_t)header->training_rounds * header->antennas +
-	       payload_symbols(layout, &header->mode, bytes);
+	return header_symbols(layout) +
+	       format_symbols(format, layout, code_coded_bits(format->mode.code, bytes));
 }
 
-/* Longer bursts repay more training. A short one on one stream makes do with the preamble. */
-static struct header plan_header(const struct ofdm_layout *layout, unsigned int antennas,
-				 const struct wiglan_mode *mode, size_t bytes)
+/* The longer an estimate is used, the more training repays. A short plain burst needs none. */
+static struct format choose_format(const struct ofdm_layout *layout, unsigned int antennas,
+				   const struct wiglan_mode *mode, size_t bytes)
 {
-	struct header header = { .mode = *mode, .antennas = antennas, .payload_bytes = bytes };
-	size_t symbols = payload_symbols(layout, mode, bytes);
+	struct format format = { *mode, antennas };
+	size_t symbols = format_symbols(&format, layout, code_coded_bits(mode->code, bytes));
 
+	if (mode->retrain_symbols)
+		symbols = MIN(symbols, mode->retrain_symbols);
 	if (symbols >= 400)
-		header.training_rounds = 4;
-	else if (symbols >= 32)
-		header.training_rounds = 2;
+		format.training_rounds = 4;
+	else if (symbols >= 32 || mode->table)
+		format.training_rounds = 2;
 	else
-		header.training_rounds = mode->streams > 1;
-	return header;
+		format.training_rounds = format_needs_training(mode) || mode->sounding;
+	return format;
 }
 
 size_t wiglan_airtime(const struct ofdm_layout *layout, unsigned int antennas,
 		      const struct wiglan_mode *mode, size_t payload_bytes)
 {
-	struct header header = plan_header(layout, antennas, mode, payload_bytes);
+	struct format format = choose_format(layout, antennas, mode, payload_bytes);
 
-	return layout_burst_samples(layout, symbols_up_to(layout, &header, payload_bytes));
+	return layout_burst_samples(layout, symbols_up_to(layout, &format, payload_bytes));
 }
 
 static size_t request_bytes(const struct tx_request *request)
@@ -138,18 +127,11 @@ static size_t request_bytes(const struct tx_request *request)
 static ssize_t wiglan_symbols(const struct wiglan_tx *tx, const struct tx_request *request,
 			      struct wiglan_error *err)
 {
-	const struct wiglan_mode *mode = &request->mode;
-	struct header header;
+	struct format format = { request->mode, tx->antennas };
 	size_t bytes;
 
-	if (!mode->streams || mode->streams > tx->antennas)
-		return fail(err, EINVAL,
-			    "streams is %u; it must be 1 to %u, the number of antennas",
-			    mode->streams, tx->antennas);
-	if (!mode->bits || mode->bits > WIGLAN_MAX_BITS)
-		return fail(err, EINVAL, "bits is %u; it must be 1 to 8", mode->bits);
-	if ((unsigned int)mode->code > WIGLAN_CONV_5_6)
-		return fail(err, EINVAL, "there is no code %d", mode->code);
+	if (format_check(&format, err))
+		return -EINVAL;
 	if (!request->count || request->count > WIGLAN_MAX_BURST_PACKETS)
 		return fail(err, EMSGSIZE, "the burst has %zu packets; it must have 1 to %d",
 			    request->count, WIGLAN_MAX_BURST_PACKETS);
@@ -163,45 +145,41 @@ static ssize_t wiglan_symbols(const struct wiglan_tx *tx, const struct tx_reques
 		return fail(err, EMSGSIZE, "the burst has %zu bytes; the limit is %d", bytes,
 			    WIGLAN_MAX_BURST_BYTES);
 
-	header = plan_header(&tx->layout, tx->antennas, mode, bytes);
-	return (ssize_t)symbols_up_to(&tx->layout, &header, bytes);
+	format = choose_format(&tx->layout, tx->antennas, &request->mode, bytes);
+	return (ssize_t)symbols_up_to(&tx->layout, &format, bytes);
 }
 
 static void wiglan_transmit(struct wiglan_tx *tx, const struct tx_request *request)
 {
 	const struct wiglan_mode *mode = &request->mode;
 	size_t bytes = request_bytes(request);
-	struct header header = plan_header(&tx->layout, tx->antennas, mode, bytes);
+	struct header header = { choose_format(&tx->layout, tx->antennas, mode, bytes),
+				 request->count, bytes };
 
-	header.packets = request->count;
 	header_transmit(tx, &header);
-	tx_training(tx, header.training_rounds);
-
 	aggregate_write(tx->payload, request->packets, request->count);
 	scramble(tx->payload, bytes, mode->scrambler);
-	tx_set_loading(tx, mode->streams, mode->bits);
-	for (size_t at = 0; at < bytes; at += BLOCK_BYTES)
-		tx_block(tx, mode->code, tx->payload + at, 8 * MIN(bytes - at, BLOCK_BYTES),
-			 CONV_TAIL_BITS);
+	tx_start_field(tx, header.format);
+	tx_payload(tx, mode->code, tx->payload, bytes);
 	tx_flush(tx);
 }
 
 /* Returns how many bytes it decoded: all, or up to the block in which the samples end. */
-static size_t receive_payload(struct wiglan_rx *rx, const struct header *header)
+static size_t receive_payload(struct wiglan_rx *rx, const struct header *header, bool cut_off)
 {
-	enum wiglan_code code = header->mode.code;
-	size_t at = 0;
+	enum wiglan_code code = header->format.mode.code;
+	size_t at = 0, block = code_block_bytes(code);
 
-	rx_set_loading(rx, header->mode.bits);
+	rx_start_field(rx, header->format);
 	while (at < header->payload_bytes &&
-	       rx_has_symbols(rx, symbols_up_to(&rx->layout, header, at + 1))) {
-		size_t bytes = MIN(header->payload_bytes - at, BLOCK_BYTES);
+	       (!cut_off || rx_has_symbols(rx, symbols_up_to(&rx->layout, &header->format, at)))) {
+		size_t bytes = MIN(header->payload_bytes - at, block);
 
-		rx_decode(rx, code, rx_soft_bits(rx, block_coded_bits(code, bytes)),
+		rx_decode(rx, code, rx_soft_bits(rx, code_coded_bits(code, bytes)),
 			  rx->payload + at, 8 * bytes);
 		at += bytes;
 	}
-	scramble(rx->payload, at, header->mode.scrambler);
+	scramble(rx->payload, at, header->format.mode.scrambler);
 	return at;
 }
 
@@ -213,18 +191,16 @@ static enum rx_outcome wiglan_receive(struct wiglan_rx *rx, struct wiglan_burst 
 
 	if (outcome != RX_BURST)
 		return outcome;
-	symbols = symbols_up_to(&rx->layout, &header, header.payload_bytes);
+	symbols = symbols_up_to(&rx->layout, &header.format, header.payload_bytes);
 	if (layout_burst_samples(&rx->layout, symbols) > WIGLAN_MAX_BURST_SAMPLES)
 		return RX_BAD_HEADER;
 	burst->cut_off = !rx_has_symbols(rx, symbols);
 	if (burst->cut_off && rx->more)
 		return RX_SHORT;
 
-	if (header.training_rounds)
-		rx_training(rx, header.antennas, header.training_rounds, header.mode.streams);
-	burst->mode = header.mode;
-	burst->count = aggregate_read(rx->payload, receive_payload(rx, &header), rx->packets,
-				      header.packets);
+	burst->mode = header.format.mode;
+	burst->count = aggregate_read(rx->payload, receive_payload(rx, &header, burst->cut_off),
+				      rx->packets, header.packets);
 	while (burst->cut_off && burst->count && !rx->packets[burst->count - 1].fcs_ok)
 		burst->count--;
 	burst->unframed = header.packets - burst->count;

@@ -16,7 +16,7 @@ struct options {
 	int antennas, mimo, streams, bits, code, aggregate, bins, prefix_samples;
 };
 
-static const char *const mimo_names[] = { "multiplex", NULL };
+static const char *const scheme_names[] = { "multiplex", "stbc", NULL };
 
 /* "bitrate" is for 802.11a alone, and all that follow it are for wiglan alone. */
 static const struct key keys[] = {
@@ -37,9 +37,9 @@ static const struct key keys[] = {
 	{ "antennas", WHOLE(struct options, antennas), "1", "wiglan: channels to write", NULL, 1,
 	  WIGLAN_MAX_ANTENNAS },
 	{ "mimo", WORD(struct options, mimo), "multiplex", "wiglan: how the antennas are used",
-	  .words = mimo_names },
-	{ "streams", WHOLE(struct options, streams), "auto", "wiglan: auto is one for each antenna",
-	  NULL, 1, WIGLAN_MAX_ANTENNAS },
+	  .words = scheme_names },
+	{ "streams", WHOLE(struct options, streams), "auto",
+	  "wiglan: auto is one for each antenna, or one for stbc", NULL, 1, WIGLAN_MAX_ANTENNAS },
 	{ "modulation", WORD(struct options, bits), "qpsk", "wiglan: the constellation",
 	  .words = modulation_names },
 	{ "code", WORD(struct options, code), "conv-1/2", "wiglan: the code", .words = code_names },
@@ -79,8 +79,9 @@ static int choose_mode(struct job *job, uint64_t given, struct wiglan_error *err
 			return fail(err, EINVAL, "--%s does not apply to --waveform %s", key->name,
 				    waveform_names[o->waveform]);
 
-	job->mode = (struct wiglan_mode){ o->streams == KEY_AUTO ? o->antennas : o->streams,
-					  o->bits, o->code };
+	job->mode = (struct wiglan_mode){ o->streams, o->bits, o->code, .mimo = o->mimo };
+	if (o->streams == KEY_AUTO)
+		job->mode.streams = o->mimo == WIGLAN_MIMO_STBC ? 1 : o->antennas;
 	if (dot11a && wiglan_11a_mode(o->bitrate, &job->mode, err))
 		return -EINVAL;
 	job->mode.scrambler = MAX(o->scrambler, 0);

@@ -1,0 +1,117 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The codes' block sizes, and shortening. */
+#include "fec/code.h"
+#include "fec/bits.h"
+#include "fec/reed_solomon.h"
+
+/* A convolutional block has its own tail, so that blocks can be decoded apart. */
+#define PLAIN_BLOCK_BYTES 1024
+
+static bool is_conv(enum wiglan_code code)
+{
+	return code <= WIGLAN_CONV_5_6;
+}
+
+/* The longest of each rate, or NULL for another family. */
+static const struct ldpc_code *ldpc_of(enum wiglan_code code)
+{
+	if (code < WIGLAN_LDPC_1_2 || code > WIGLAN_LDPC_5_6)
+		return NULL;
+	return &ldpc_codes[LDPC_LENGTHS - 1][code - WIGLAN_LDPC_1_2];
+}
+
+static size_t rs_parity(enum wiglan_code code)
+{
+	static const uint8_t parity[CODE_COUNT] = {
+		[WIGLAN_RS_251] = 4,  [WIGLAN_RS_247] = 8,  [WIGLAN_RS_241] = 14,
+		[WIGLAN_RS_239] = 16, [WIGLAN_RS_223] = 32, [WIGLAN_RS_187] = RS_MAX_PARITY,
+	};
+
+	return parity[code];
+}
+
+size_t code_block_bytes(enum wiglan_code code)
+{
+	if (ldpc_of(code))
+		return ldpc_data_bits(ldpc_of(code)) / 8;
+	return rs_parity(code) ? RS_LENGTH - rs_parity(code) : PLAIN_BLOCK_BYTES;
+}
+
+static size_t block_coded_bits(enum wiglan_code code, size_t bytes)
+{
+	if (is_conv(code))
+		return conv_coded_bits(code, 8 * bytes + CONV_TAIL_BITS);
+	if (ldpc_of(code))
+		return 8 * bytes + LDPC_MAX_BITS - ldpc_data_bits(ldpc_of(code));
+	return 8 * (bytes + rs_parity(code));
+}
+
+size_t code_coded_bits(enum wiglan_code code, size_t bytes)
+{
+	size_t block = code_block_bytes(code), rest = bytes % block;
+
+	return bytes / block * block_coded_bits(code, block) +
+	       (rest ? block_coded_bits(code, rest) : 0);
+}
+
+/* The data is filled out with zeros, which are not sent. */
+static void encode_ldpc(const struct ldpc_code *ldpc, const uint8_t *data, size_t bytes,
+			int8_t *coded)
+{
+	size_t full = ldpc_data_bits(ldpc);
+
+	bits_spread(coded, data, bytes);
+	memset(coded + 8 * bytes, -1, full - 8 * bytes);
+	ldpc_encode(ldpc, coded);
+	memmove(coded + 8 * bytes, coded + full, LDPC_MAX_BITS - full);
+}
+
+static void decode_ldpc(struct ldpc_decoder *decoder, const struct ldpc_code *ldpc,
+			const int8_t *soft_bits, uint8_t *data, size_t bytes)
+{
+	size_t full = ldpc_data_bits(ldpc);
+	int8_t word[LDPC_MAX_BITS];
+
+	memcpy(word, soft_bits, 8 * bytes);
+	memset(word + 8 * bytes, -INT8_MAX, full - 8 * bytes);
+	memcpy(word + full, soft_bits + 8 * bytes, LDPC_MAX_BITS - full);
+	ldpc_decode(decoder, ldpc, word);
+	bits_gather(data, word, bytes);
+}
+
+size_t code_encode(enum wiglan_code code, const uint8_t *data, size_t bytes, int8_t *coded)
+{
+	uint8_t word[RS_LENGTH];
+
+	if (is_conv(code)) {
+		conv_encode(code, data, 8 * bytes, CONV_TAIL_BITS, coded);
+	} else if (ldpc_of(code)) {
+		encode_ldpc(ldpc_of(code), data, bytes, coded);
+	} else if (rs_parity(code)) {
+		memcpy(word, data, bytes);
+		rs_encode(word, bytes + rs_parity(code), rs_parity(code));
+		bits_spread(coded, word, bytes + rs_parity(code));
+	} else {
+		bits_spread(coded, data, bytes);
+	}
+	return block_coded_bits(code, bytes);
+}
+
+void code_decode(struct decoder *decoder, enum wiglan_code code, const int8_t *soft_bits,
+		 uint8_t *data, size_t data_bits)
+{
+	size_t bytes = data_bits / 8;
+	uint8_t word[RS_LENGTH];
+
+	if (is_conv(code)) {
+		conv_decode(&decoder->conv, code, soft_bits, data, data_bits);
+	} else if (ldpc_of(code)) {
+		decode_ldpc(&decoder->ldpc, ldpc_of(code), soft_bits, data, bytes);
+	} else if (rs_parity(code)) {
+		bits_gather(word, soft_bits, bytes + rs_parity(code));
+		rs_decode(word, bytes + rs_parity(code), rs_parity(code));
+		memcpy(data, word, bytes);
+	} else {
+		bits_gather(data, soft_bits, bytes);
+	}
+}

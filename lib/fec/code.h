@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Every code behind one face. A payload is cut into blocks, of which only the last may be short. */
+#ifndef FEC_CODE_H
+#define FEC_CODE_H
+
+#include "fec/conv.h"
+#include "fec/ldpc.h"
+
+#define CODE_COUNT (WIGLAN_RS_187 + 1)
+
+struct decoder {
+	struct ldpc_decoder ldpc;
+	struct conv_decoder conv;
+};
+
+size_t code_block_bytes(enum wiglan_code code);
+
+/* What a payload of @bytes becomes, over all of its blocks. */
+size_t code_coded_bits(enum wiglan_code code, size_t bytes);
+
+static inline float code_rate(enum wiglan_code code)
+{
+	return 8.0f * (float)code_block_bytes(code) /
+	       (float)code_coded_bits(code, code_block_bytes(code));
+}
+
+/* Encodes one block to -1 and +1, and returns their number. @coded has room for any full block. */
+size_t code_encode(enum wiglan_code code, const uint8_t *data, size_t bytes, int8_t *coded);
+
+/* As struct wiglan_decoder describes. */
+void code_decode(struct decoder *decoder, enum wiglan_code code, const int8_t *soft_bits,
+		 uint8_t *data, size_t data_bits);
+
+#endif

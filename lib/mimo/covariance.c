@@ -1,0 +1,170 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Estimating noise covariance. */
+#include <string.h>
+
+#include "base/util.h"
+#include "mimo/covariance.h"
+
+#define LOCAL_SAMPLES 9	     /* the fewest to estimate a bin's own covariance from */
+#define LOUD	      3	     /* times the power of the ordinary bins */
+#define LOCAL_LOADING 0.002f /* of the power, added to the diagonal of so rough an estimate */
+
+void covariance_init(struct covariance *c, struct pool *pool, unsigned int bins)
+{
+	matrix_init(&c->sum, pool, bins);
+	for (size_t i = 0; i < ARRAY_SIZE(c->scratch); i++)
+		matrix_init(&c->scratch[i], pool, bins);
+}
+
+void covariance_reset(struct covariance *c, unsigned int antennas)
+{
+	matrix_clear(&c->sum, antennas, antennas);
+	c->samples = 0;
+}
+
+static size_t planes_of(const struct wiglan_matrix *m)
+{
+	return 2 * (size_t)m->rows * m->columns;
+}
+
+void covariance_add(struct covariance *c, const struct wiglan_matrix *noise, float weight,
+		    float samples)
+{
+	matrix_adjoint(&c->scratch[0], noise);
+	dsp.matrix_multiply(&c->scratch[1], noise, &c->scratch[0]);
+	for (size_t i = 0; i < planes_of(&c->sum) * c->sum.bins; i++)
+		c->sum.values[i] += weight * c->scratch[1].values[i];
+	c->samples += samples;
+}
+
+/* Sums each bin with @reach on either side. The band's edges are far apart in FFT order. */
+static void sum_around(float *restrict out, const float *in, const float *mask, size_t bins,
+		       size_t reach)
+{
+	float ring[WIGLAN_MAX_BINS + 2 * LOCAL_SAMPLES];
+
+	for (size_t bin = 0; bin < bins; bin++)
+		ring[reach + bin] = in[bin] * mask[bin];
+	memcpy(ring, ring + bins, reach * sizeof(float));
+	memcpy(ring + reach + bins, ring + reach, reach * sizeof(float));
+	memcpy(out, ring, bins * sizeof(float));
+	for (size_t i = 1; i <= 2 * reach; i++)
+		for (size_t bin = 0; bin < bins; bin++)
+			out[bin] += ring[bin + i];
+}
+
+/* Gives each bin the mean over its neighbourhood, the number of samples in that, and its power. */
+static void estimate_locally(const struct covariance *c, const float *mask,
+			     struct wiglan_matrix *local, float *counts, float *power)
+{
+	size_t bins = c->sum.bins, reach = (size_t)ceilf(LOCAL_SAMPLES / c->samples) / 2;
+
+	matrix_clear(local, c->sum.rows, c->sum.rows);
+	sum_around(counts, mask, mask, bins, reach);
+	for (size_t bin = 0; bin < bins; bin++)
+		counts[bin] = MAX(counts[bin], 1) * c->samples;
+	for (size_t at = 0; at < planes_of(local) * bins; at += bins) {
+		sum_around(local->values + at, c->sum.values + at, mask, bins, reach);
+		for (size_t bin = 0; bin < bins; bin++)
+			local->values[at + bin] /= counts[bin];
+	}
+	for (size_t a = 0; a < local->rows; a++)
+		for (size_t bin = 0; bin < bins; bin++)
+			power[bin] += wiglan_real(local, a, a)[bin];
+}
+
+/* Drops the loud bins from @mask until none stands out from those left, and returns their number.
+ */
+static float keep_ordinary(float *mask, const float *power, size_t bins)
+{
+	float count = INFINITY, before;
+
+	do {
+		float sum = 0;
+
+		before = count;
+		count = 0;
+		for (size_t bin = 0; bin < bins; bin++) {
+			sum += mask[bin] * power[bin];
+			count += mask[bin];
+		}
+		for (size_t bin = 0; bin < bins; bin++)
+			if (power[bin] * count > LOUD * sum)
+				mask[bin] = 0;
+	} while (count < before);
+	return count;
+}
+
+/* Puts the mean over @mask on every bin. A correlation that chance explains is taken for none. */
+static void estimate_band(const struct covariance *c, const float *mask, float samples, float floor,
+			  struct wiglan_matrix *band)
+{
+	cf32 mean[WIGLAN_MAX_ANTENNAS][WIGLAN_MAX_ANTENNAS] = { 0 };
+	size_t antennas = c->sum.rows, bins = c->sum.bins;
+	bool correlated = false;
+
+	for (size_t i = 0; i < antennas; i++) {
+		for (size_t j = 0; j <= i; j++) {
+			for (size_t bin = 0; bin < bins; bin++)
+				mean[i][j] += matrix_get(&c->sum, i, j, bin) * mask[bin];
+			mean[i][j] /= samples;
+			mean[j][i] = conjf(mean[i][j]);
+		}
+		mean[i][i] = crealf(mean[i][i]) * 1.0001f + floor;
+		for (size_t j = 0; j < i; j++)
+			correlated |=
+				norm(mean[i][j]) * samples > 8 * crealf(mean[i][i] * mean[j][j]);
+	}
+
+	matrix_clear(band, antennas, antennas);
+	for (size_t i = 0; i < antennas; i++)
+		for (size_t j = 0; j < antennas; j++)
+			for (size_t bin = 0; bin < bins && (correlated || i == j); bin++)
+				matrix_set(band, i, j, bin, mean[i][j]);
+}
+
+/* With D = band^-1 local - I, trace(D^2) has a mean of antennas^2 / samples if they are the same.
+ */
+static void measure_distance(struct covariance *c, const struct wiglan_matrix *band,
+			     const struct wiglan_matrix *local, float *distance)
+{
+	struct wiglan_matrix *inverse = &c->scratch[1], *ratio = &c->scratch[2];
+
+	matrix_adjoint(inverse, band);
+	dsp.matrix_invert(inverse);
+	dsp.matrix_multiply(ratio, inverse, local);
+	for (size_t a = 0; a < band->rows; a++)
+		for (size_t bin = 0; bin < band->bins; bin++)
+			wiglan_real(ratio, a, a)[bin] -= 1;
+	dsp.matrix_multiply(inverse, ratio, ratio);
+	for (size_t a = 0; a < band->rows; a++)
+		for (size_t bin = 0; bin < band->bins; bin++)
+			distance[bin] += wiglan_real(inverse, a, a)[bin];
+}
+
+void covariance_estimate(struct covariance *c, const uint8_t *measured, float floor,
+			 struct wiglan_matrix *noise, uint8_t *quiet)
+{
+	float mask[WIGLAN_MAX_BINS] = { 0 }, counts[WIGLAN_MAX_BINS];
+	float power[WIGLAN_MAX_BINS] = { 0 }, distance[WIGLAN_MAX_BINS] = { 0 };
+	struct wiglan_matrix *local = &c->scratch[0];
+	size_t bins = c->sum.bins, antennas = c->sum.rows;
+
+	for (size_t bin = 0; bin < bins; bin++)
+		mask[bin] = measured[bin];
+	estimate_locally(c, mask, local, counts, power);
+	estimate_band(c, mask, keep_ordinary(mask, power, bins) * c->samples, floor, noise);
+	measure_distance(c, noise, local, distance);
+
+	for (size_t bin = 0; bin < bins; bin++) {
+		/* Chance passes this on about one bin in a thousand. */
+		bool own = distance[bin] * counts[bin] > (float)(antennas * (antennas + 12));
+
+		quiet[bin] = mask[bin] > 0;
+		for (size_t i = 0; own && measured[bin] && i < antennas; i++) {
+			for (size_t j = 0; j < antennas; j++)
+				matrix_set(noise, i, j, bin, matrix_get(local, i, j, bin));
+			matrix_add(noise, i, i, bin, floor + LOCAL_LOADING * power[bin]);
+		}
+	}
+}

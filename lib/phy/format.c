@@ -1,0 +1,88 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Formats. */
+#include <string.h>
+
+#include "base/error.h"
+#include "base/util.h"
+#include "fec/code.h"
+#include "mimo/spread.h"
+#include "phy/format.h"
+
+int format_check(const struct format *f, struct wiglan_error *err)
+{
+	const struct wiglan_mode *mode = &f->mode;
+	const struct wiglan_table *table = mode->table;
+	unsigned int retrain = mode->retrain_symbols;
+
+	if (!mode->streams || mode->streams > f->antennas)
+		return fail(err, EINVAL,
+			    "streams is %u; it must be 1 to %u, the number of antennas",
+			    mode->streams, f->antennas);
+	if (!table && (!mode->bits || mode->bits > WIGLAN_MAX_BITS))
+		return fail(err, EINVAL, "bits is %u; it must be 1 to 8", mode->bits);
+	if ((unsigned int)mode->code >= CODE_COUNT || (unsigned int)mode->mimo > WIGLAN_MIMO_EIGEN)
+		return fail(err, EINVAL, "there is no such code or MIMO scheme");
+	if (mode->mimo == WIGLAN_MIMO_STBC && mode->streams > 1)
+		return fail(err, EINVAL, "streams is %u; a space-time code has 1", mode->streams);
+	if (retrain &&
+	    (!powerof2(retrain) || retrain < SHORTEST_RETRAINING || retrain > LONGEST_RETRAINING))
+		return fail(err, EINVAL,
+			    "retraining must be 0, or a power of two from %d to %d symbols",
+			    SHORTEST_RETRAINING, LONGEST_RETRAINING);
+	if (table && (!table->id || !table->symbol_bits || table->antennas != f->antennas ||
+		      table->streams != mode->streams))
+		return fail(err, EINVAL, "the table is empty, or is for other streams or antennas");
+	if (mode->mimo == WIGLAN_MIMO_EIGEN &&
+	    (!table || table->directions.columns != mode->streams))
+		return fail(err, EINVAL, "eigenmodes need a table of directions");
+	return 0;
+}
+
+size_t format_symbol_bits(const struct format *f, const struct ofdm_layout *layout)
+{
+	if (f->mode.table)
+		return f->mode.table->symbol_bits;
+	return (size_t)layout->data_count * f->mode.streams * f->mode.bits;
+}
+
+size_t format_symbols(const struct format *f, const struct ofdm_layout *layout, size_t coded_bits)
+{
+	struct stbc stbc = format_stbc(f);
+	size_t symbols =
+		DIV_ROUND_UP(coded_bits, format_symbol_bits(f, layout) * stbc.points) * stbc.times;
+	size_t trainings =
+		f->mode.retrain_symbols ? DIV_ROUND_UP(symbols, f->mode.retrain_symbols) : 1;
+
+	return symbols + trainings * f->training_rounds * f->antennas;
+}
+
+void format_loading(const struct format *f, const struct ofdm_layout *layout,
+		    interleaver_fn *interleaver, struct loading *loading)
+{
+	const struct wiglan_mode *mode = &f->mode;
+
+	loading->streams = mode->streams;
+	for (size_t i = 0; i < (size_t)mode->streams * layout->bins; i++)
+		loading->bits[i] = layout->is_data[i & (layout->bins - 1)] *
+				   (mode->table ? mode->table->bits[i] : mode->bits);
+	loading_arrange(loading, layout, interleaver);
+}
+
+void format_mapping(const struct format *f, struct wiglan_matrix *mapping)
+{
+	const struct wiglan_table *table = f->mode.table;
+	size_t bins = mapping->bins;
+
+	mimo_spread(mapping, f->mode.mimo == WIGLAN_MIMO_STBC ? 1 : f->antennas, f->mode.streams);
+	for (size_t a = 0; table && a < mapping->rows; a++) {
+		for (size_t s = 0; s < mapping->columns; s++) {
+			const struct wiglan_matrix *from =
+				f->mode.mimo == WIGLAN_MIMO_EIGEN ? &table->directions : mapping;
+
+			for (size_t bin = 0; bin < bins; bin++)
+				matrix_set(mapping, a, s, bin,
+					   matrix_get(from, a, s, bin) *
+						   table->amplitudes[s * bins + bin]);
+		}
+	}
+}

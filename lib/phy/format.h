@@ -1,0 +1,61 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* How the symbols of a field carry its bits: what a transmitter and a receiver must both work out.
+ */
+#ifndef PHY_FORMAT_H
+#define PHY_FORMAT_H
+
+#include <wiglan/phy.h>
+
+#include "mimo/stbc.h"
+#include "ofdm/loading.h"
+
+#define SHORTEST_RETRAINING 32
+#define LONGEST_RETRAINING  2048
+
+struct format {
+	struct wiglan_mode mode;
+	unsigned int antennas;	      /* the sender's */
+	unsigned int training_rounds; /* before the field, and at each retraining; 0 for none */
+};
+
+/* One stream of @bits on the preamble's channel. */
+static inline struct format plain_format(unsigned int antennas, unsigned int bits)
+{
+	return (struct format){ .mode = { .streams = 1, .bits = bits }, .antennas = antennas };
+}
+
+static inline bool format_needs_training(const struct wiglan_mode *mode)
+{
+	return mode->streams > 1 || mode->mimo != WIGLAN_MIMO_MULTIPLEX || mode->table;
+}
+
+/* Whether the mode makes sense, and suits the antennas. */
+int format_check(const struct format *f, struct wiglan_error *err);
+
+/* The space-time code. Without one it is a block of one point and one time. */
+static inline struct stbc format_stbc(const struct format *f)
+{
+	return stbc_complex(f->mode.mimo == WIGLAN_MIMO_STBC ? f->antennas : 1);
+}
+
+/* Coded bits in the points of one symbol. */
+size_t format_symbol_bits(const struct format *f, const struct ofdm_layout *layout);
+
+/* How many symbols @coded_bits take, with all of the training. */
+size_t format_symbols(const struct format *f, const struct ofdm_layout *layout, size_t coded_bits);
+
+/* Whether training comes before this symbol of the field. */
+static inline bool format_trains_at(const struct format *f, size_t symbol)
+{
+	return f->training_rounds &&
+	       (f->mode.retrain_symbols ? symbol % f->mode.retrain_symbols : symbol) == 0;
+}
+
+void format_loading(const struct format *f, const struct ofdm_layout *layout,
+		    interleaver_fn *interleaver, struct loading *loading);
+
+/* The matrix from the streams to the antennas, power included. With a space-time code, the power
+ * alone. */
+void format_mapping(const struct format *f, struct wiglan_matrix *mapping);
+
+#endif

@@ -1,0 +1,196 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The receiver from the preamble on: training, equalising and decoding the fields of a burst. */
+#include <string.h>
+
+#include "base/util.h"
+#include "mimo/spread.h"
+#include "phy/rx.h"
+
+/* The estimator can bridge this share of the bins, beyond those that carry nothing. */
+#define BRIDGED_SHARE 6
+
+/* The last FFT window ends early by design, and a recording that ends there has lost nothing. */
+bool rx_has_symbols(const struct wiglan_rx *rx, size_t symbols)
+{
+	size_t samples = 2 * (size_t)rx->layout.bins + symbols * layout_symbol_samples(&rx->layout);
+
+	return rx->preamble.window + (int64_t)samples <= (int64_t)rx->search.in->count;
+}
+
+/* Leaves in @trusted the measured bins, less those under a narrow interferer if they are few. */
+static void estimate_noise(struct wiglan_rx *rx, const uint8_t *measured, uint8_t *trusted)
+{
+	size_t bins = rx->layout.bins, hit = 0;
+
+	covariance_estimate(&rx->covariance, measured, NOISE_FLOOR, &rx->noise, trusted);
+	for (size_t bin = 0; bin < bins; bin++)
+		hit += measured[bin] && !trusted[bin];
+	if (hit > MIN(bins / BRIDGED_SHARE, SMOOTH_MAX_GAPS - bins / 8) || rx->assume_white)
+		memcpy(trusted, measured, bins);
+	if (!rx->assume_white)
+		return;
+
+	matrix_clear(&rx->noise, rx->antennas, rx->antennas);
+	for (size_t a = 0; a < rx->antennas; a++)
+		for (size_t bin = 0; bin < bins; bin++)
+			wiglan_real(&rx->noise, a, a)[bin] = rx->preamble.noise[a];
+}
+
+void rx_estimate(struct wiglan_rx *rx, struct wiglan_matrix *channel, const uint8_t *measured,
+		 unsigned int symbols)
+{
+	const struct wiglan_estimator *estimator = &rx->stages.estimator;
+	float variance[WIGLAN_MAX_ANTENNAS] = { 0 }, count = 0;
+	uint8_t trusted[WIGLAN_MAX_BINS];
+	size_t bins = rx->layout.bins;
+
+	estimate_noise(rx, measured, trusted);
+	for (size_t bin = 0; bin < bins; bin++) {
+		count += (float)trusted[bin];
+		for (size_t a = 0; trusted[bin] && a < rx->antennas; a++)
+			variance[a] += wiglan_real(&rx->noise, a, a)[bin];
+		for (size_t i = 0; !trusted[bin] && i < 2UL * channel->rows * channel->columns; i++)
+			channel->values[i * bins + bin] = 0;
+	}
+	for (size_t a = 0; a < rx->antennas; a++)
+		variance[a] /= count * (float)symbols;
+	estimator->refine(estimator->context, channel, trusted, variance);
+}
+
+/* How each round differs from the mean of those before it is a sample of the noise. */
+static void take_training_round(struct wiglan_rx *rx, struct wiglan_matrix *mean,
+				unsigned int round)
+{
+	struct wiglan_matrix *difference = &rx->mapping;
+	float share = 1 / (float)(round + 1);
+
+	matrix_clear(difference, rx->antennas, mean->columns);
+	for (size_t t = 0; t < mean->columns; t++) {
+		demodulator_symbol(&rx->demodulator, &rx->symbol);
+		for (size_t a = 0; a < rx->antennas; a++) {
+			const float *received = wiglan_real(&rx->symbol, a, 0);
+			float *sum = wiglan_real(mean, a, t),
+			      *change = wiglan_real(difference, a, t);
+
+			for (size_t i = 0; i < 2 * (size_t)rx->layout.bins; i++) {
+				change[i] = received[i] - sum[i];
+				sum[i] += share * change[i];
+			}
+		}
+	}
+	if (round)
+		covariance_add(&rx->covariance, difference, 1 - share, (float)mean->columns);
+}
+
+static void take_training(struct wiglan_rx *rx)
+{
+	struct wiglan_matrix *mean = &rx->channel, *uncover = &rx->mapping;
+	unsigned int antennas = rx->format.antennas, rounds = rx->format.training_rounds;
+
+	matrix_clear(mean, rx->antennas, antennas);
+	for (unsigned int round = 0; round < rounds; round++)
+		take_training_round(rx, mean, round);
+
+	mimo_training(&rx->sounding, antennas, rx->layout.long_training, rx->layout.is_data);
+	matrix_adjoint(uncover, &rx->sounding);
+	dsp.matrix_multiply(&rx->sounding, mean, uncover);
+	for (size_t i = 0; i < 2UL * rx->antennas * antennas * rx->layout.bins; i++)
+		rx->sounding.values[i] /= (float)antennas;
+	rx_estimate(rx, &rx->sounding, rx->layout.is_data, rounds * antennas);
+	rx->sounded_at = rx->demodulator.last;
+}
+
+/* To the detector, a space-time code is one antenna on the channel that combining leaves. */
+static void prepare_combining(struct wiglan_rx *rx)
+{
+	struct wiglan_matrix *gram = &rx->combiner.error;
+	float repeats = (float)rx->stbc.times / (float)rx->stbc.points;
+
+	mmse_match(&rx->combiner, &rx->sounding, &rx->noise);
+	matrix_clear(&rx->combined_noise, 1, 1);
+	for (size_t bin = 0; bin < rx->layout.bins; bin++) {
+		matrix_set(&rx->combined_noise, 0, 0, bin, 1e-9f);
+		for (size_t a = 0; a < gram->rows; a++)
+			matrix_add(&rx->combined_noise, 0, 0, bin,
+				   repeats * wiglan_real(gram, a, a)[bin]);
+	}
+	dsp.matrix_multiply(&rx->channel, &rx->combined_noise, &rx->mapping);
+}
+
+static void prepare_detector(struct wiglan_rx *rx)
+{
+	const struct wiglan_detector *detector = &rx->stages.detector;
+	bool combining = rx->format.mode.mimo == WIGLAN_MIMO_STBC;
+
+	if (rx->format.training_rounds) {
+		take_training(rx);
+		format_mapping(&rx->format, &rx->mapping);
+		if (combining)
+			prepare_combining(rx);
+		else
+			dsp.matrix_multiply(&rx->channel, &rx->sounding, &rx->mapping);
+	}
+	detector->prepare(detector->context, &rx->channel,
+			  combining ? &rx->combined_noise : &rx->noise, rx->loading.bits);
+}
+
+void rx_start_field(struct wiglan_rx *rx, struct format format)
+{
+	rx->format = format;
+	rx->stbc = format_stbc(&format);
+	rx->field_symbols = 0;
+	rx->soft_first = 0;
+	rx->soft_end = 0;
+	format_loading(&format, &rx->layout, rx->waveform->interleaver, &rx->loading);
+	prepare_detector(rx);
+}
+
+static void detect(struct wiglan_rx *rx, const struct wiglan_matrix *column)
+{
+	const struct wiglan_detector *detector = &rx->stages.detector;
+	int8_t *restrict out = rx->soft_bits + rx->soft_end;
+
+	detector->detect(detector->context, column, rx->planes);
+	for (size_t k = 0, count = rx->loading.symbol_bits; k < count; k++)
+		out[k] = rx->planes[rx->loading.places[k]];
+	rx->soft_end += rx->loading.symbol_bits;
+}
+
+static void take_stbc_block(struct wiglan_rx *rx)
+{
+	struct wiglan_matrix *points = &rx->combiner.weights, *matched = &rx->mapping;
+
+	matrix_clear(points, rx->stbc.points, 1);
+	for (size_t time = 0; time < rx->stbc.times; time++) {
+		demodulator_symbol(&rx->demodulator, &rx->symbol);
+		dsp.matrix_multiply(matched, &rx->combiner.matched, &rx->symbol);
+		stbc_combine(&rx->stbc, time, matched, points);
+	}
+	for (size_t i = 0; i < rx->stbc.points; i++)
+		detect(rx,
+		       &(struct wiglan_matrix){ 1, 1, points->bins, wiglan_real(points, i, 0) });
+}
+
+const int8_t *rx_soft_bits(struct wiglan_rx *rx, size_t count)
+{
+	rx->soft_end -= rx->soft_first;
+	memmove(rx->soft_bits, rx->soft_bits + rx->soft_first, rx->soft_end);
+	for (; rx->soft_end < count; rx->field_symbols += rx->stbc.times) {
+		if (rx->field_symbols && format_trains_at(&rx->format, rx->field_symbols))
+			prepare_detector(rx);
+		if (rx->format.mode.mimo == WIGLAN_MIMO_STBC) {
+			take_stbc_block(rx);
+		} else {
+			demodulator_symbol(&rx->demodulator, &rx->symbol);
+			detect(rx, &rx->symbol);
+		}
+	}
+	rx->soft_first = count;
+	return rx->soft_bits;
+}
+
+void rx_decode(struct wiglan_rx *rx, enum wiglan_code code, const int8_t *soft_bits, uint8_t *data,
+	       size_t data_bits)
+{
+	rx->stages.decoder.decode(rx->stages.decoder.context, code, soft_bits, data, data_bits);
+}
