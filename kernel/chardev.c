@@ -93,6 +93,8 @@ static int wgl_command(struct wgl_session *session, unsigned int command, union 
 		return wgl_session_kick(session, arg->horizon);
 	case WIGLAN_IOC_CARRIER:
 		return wgl_session_set_carrier(session, arg->word);
+	case WIGLAN_IOC_RATE:
+		return wgl_session_set_rate(session, arg->word);
 	default:
 		return -ENOTTY;
 	}

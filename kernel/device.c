@@ -37,8 +37,18 @@ struct wgl_device *wgl_device_create(const struct wgl_card *card)
 	wgl_relay_init(&wgl->relay);
 	wgl->card = *card;
 	wgl_default_settings(&wgl->settings, &card->limits);
-	card->ops->tune(&wgl->card, &wgl->settings.tuning);
+
 	return wgl;
+}
+
+void wgl_device_tune(struct wgl_device *wgl)
+{
+	struct wgl_session *session = wgl_session_of(wgl);
+	struct wgl_tuning tuning = wgl->settings.tuning;
+
+	if (session && session->streaming)
+		tuning.rate_hz = session->rate_hz;
+	wgl->card.ops->tune(&wgl->card, &tuning);
 }
 
 static void wgl_device_free(struct kref *references)

@@ -55,6 +55,9 @@ struct wgl_device {
 struct wgl_device *wgl_device_create(const struct wgl_card *card);
 void wgl_device_put(struct wgl_device *wgl);
 
+/* Gives the card its settings, with the daemon's rate if it streams. Needs the device's lock. */
+void wgl_device_tune(struct wgl_device *wgl);
+
 int wgl_device_register(struct wgl_device *wgl);
 void wgl_device_unregister(struct wgl_device *wgl);
 

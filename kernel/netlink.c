@@ -294,6 +294,15 @@ static int wgl_take_settings(struct wgl_settings *new, const struct wgl_limits *
 	return wgl_take_card_settings(new, limits, info);
 }
 
+/* The caller holds the device's lock. */
+static bool wgl_is_daemon(struct wgl_device *wgl, struct genl_info *info)
+{
+	struct wgl_session *session = wgl_session_of(wgl);
+
+	return session && session->streaming && session->portid == info->snd_portid &&
+	       net_eq(dev_net(wgl->netdev), genl_info_net(info));
+}
+
 /* With no daemon there is no one to object, and the settings wait for the next. */
 static int wgl_check_with_daemon(struct wgl_device *wgl, const struct wgl_settings *new,
 				 struct genl_info *info)
@@ -317,7 +326,7 @@ static int wgl_commit(struct wgl_device *wgl, const struct wgl_settings *new,
 	mutex_lock(&wgl->lock);
 	if (wgl->listed && net_eq(dev_net(wgl->netdev), genl_info_net(info))) {
 		wgl->settings = *new;
-		wgl->card.ops->tune(&wgl->card, &new->tuning);
+		wgl_device_tune(wgl);
 		wgl_netlink_notify(wgl, WIGLAN_CMD_CHANGE_NTF);
 	} else {
 		GENL_SET_ERR_MSG(info, "the interface has gone");
@@ -332,13 +341,21 @@ static int wgl_commit(struct wgl_device *wgl, const struct wgl_settings *new,
 static int wgl_set(struct wgl_device *wgl, struct genl_info *info)
 {
 	struct wgl_settings *new;
+	bool own;
 	int err;
 
-	if (mutex_lock_interruptible(&wgl->set_lock))
+	mutex_lock(&wgl->lock);
+	own = wgl_is_daemon(wgl, info);
+	mutex_unlock(&wgl->lock);
+
+	/* The daemon must not wait for a change that is waiting for the daemon. */
+	if (own && !mutex_trylock(&wgl->set_lock))
+		return -EAGAIN;
+	if (!own && mutex_lock_interruptible(&wgl->set_lock))
 		return -EINTR;
 	new = kmemdup(&wgl->settings, sizeof(*new), GFP_KERNEL);
 	err = new ? wgl_take_settings(new, &wgl->card.limits, info) : -ENOMEM;
-	if (!err)
+	if (!err && !own)
 		err = wgl_check_with_daemon(wgl, new, info);
 	if (!err)
 		err = wgl_commit(wgl, new, info);
@@ -364,10 +381,7 @@ static int wgl_query(struct wgl_device *wgl, struct genl_info *info)
 
 static bool wgl_from_daemon(struct wgl_device *wgl, struct genl_info *info)
 {
-	struct wgl_session *session = wgl_session_of(wgl);
-
-	if (session && session->streaming && session->portid == info->snd_portid &&
-	    net_eq(dev_net(wgl->netdev), genl_info_net(info)))
+	if (wgl_is_daemon(wgl, info))
 		return true;
 	GENL_SET_ERR_MSG(info, "only the interface's daemon may send this");
 	return false;

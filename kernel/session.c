@@ -124,6 +124,8 @@ int wgl_session_start(struct wgl_session *session, u32 portid)
 		return -EINVAL;
 	session->portid = portid;
 	session->streaming = true;
+	session->rate_hz = wgl->settings.tuning.rate_hz;
+	wgl_device_tune(wgl);
 	wgl->card.ops->start(&wgl->card);
 	wgl_netlink_notify(wgl, WIGLAN_CMD_CHANGE_NTF);
 	return 0;
@@ -141,6 +143,19 @@ int wgl_session_kick(struct wgl_session *session, u64 horizon)
 	if (horizon)
 		wgl->card.ops->set_horizon(&wgl->card, horizon);
 	wgl_netdev_kick(wgl, session);
+	return 0;
+}
+
+int wgl_session_set_rate(struct wgl_session *session, u32 rate_hz)
+{
+	const struct wgl_limits *limits = &session->wgl->card.limits;
+
+	if (!session->streaming)
+		return -ENOTCONN;
+	if (rate_hz < limits->min_rate_hz || rate_hz > limits->max_rate_hz)
+		return -ERANGE;
+	session->rate_hz = rate_hz;
+	wgl_device_tune(session->wgl);
 	return 0;
 }
 

@@ -18,7 +18,8 @@ struct wgl_session {
 	struct wgl_dma dma[WGL_QUEUES];
 	wait_queue_head_t wait;
 	bool streaming;
-	u32 portid; /* of the daemon's netlink socket, once it streams */
+	u32 rate_hz; /* the card's, once it streams */
+	u32 portid;  /* of the daemon's netlink socket, once it streams */
 };
 
 /* Returns an ERR_PTR() on failure. */
@@ -34,6 +35,7 @@ static inline struct wgl_session *wgl_session_of(struct wgl_device *wgl)
 /* For the session that holds the card, with the device's lock held. */
 int wgl_session_start(struct wgl_session *session, u32 portid);
 int wgl_session_kick(struct wgl_session *session, u64 horizon);
+int wgl_session_set_rate(struct wgl_session *session, u32 rate_hz);
 int wgl_session_set_carrier(struct wgl_session *session, bool on);
 
 __poll_t wgl_session_events(struct wgl_session *session);

@@ -55,7 +55,7 @@ attribute-sets:
       - { name: sequence, type: u32, doc: Pairs a relayed request with its reply. }
       - name: topic
         type: string
-        doc: What a query asks for, link or stats.
+        doc: What a query asks for, link, bins or stats.
         checks: { max-len: max-topic }
       - name: text
         type: string

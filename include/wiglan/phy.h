@@ -53,7 +53,7 @@ struct wiglan_phy_config {
  */
 struct wiglan_table {
 	uint16_t id; /* not 0 */
-	unsigned int antennas, streams;
+	unsigned int antennas, streams, bins;
 	size_t symbol_bits;	 /* the sum of @bits */
 	const uint8_t *bits;	 /* 0 on bins that carry no data */
 	const float *amplitudes; /* 1 is what a stream has without a table */

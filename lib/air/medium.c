@@ -8,6 +8,7 @@
 #include "base/error.h"
 #include "base/random.h"
 #include "model/channel.h"
+#include "model/measured.h"
 
 #define DRAWN_PPM 20
 
@@ -21,6 +22,31 @@ static const struct card_limits emulated_limits = {
 	.max_gain_cdb = 7600,
 	.full_scale_cdbm = 0,
 };
+
+static int check_path(const struct path_config *path, struct wiglan_error *err)
+{
+	struct pool pool = { 0 };
+	struct measured measured;
+	int status;
+
+	if (path->channel != CHANNEL_MEASURED)
+		return 0;
+	if (!*path->file)
+		return fail(err, EINVAL, "the channel 'measured' needs a file");
+	status = measured_load(&measured, &pool, path->file, err);
+	pool_release(&pool);
+	return status;
+}
+
+int air_check_scenario(const struct scenario *scenario, struct wiglan_error *err)
+{
+	int status = check_path(&scenario->any_path.path, err);
+
+	for (size_t i = 0; !status && i < scenario->count; i++)
+		if (scenario->sections[i].kind == SECTION_PATH)
+			status = check_path(&scenario->sections[i].path, err);
+	return status;
+}
 
 int air_init(struct air *air, const struct scenario *scenario, struct wiglan_error *err)
 {

@@ -59,6 +59,8 @@ struct air_radio {
 	uint64_t activity; /* counts what the host did, and what it was given to do */
 	struct air_queue queues[WGL1_QUEUES];
 	size_t bytes_on_air;
+	LIST_HEAD(, air_jamming) interferers;
+	struct card_tuning interferers_tuning; /* that they were worked out for */
 
 	uint64_t noted_activity; /* these two are for air/pace.c */
 	double noted_wall_s;
@@ -85,6 +87,9 @@ struct air {
 	cf32 *rows; /* scratch for air/render.c */
 	int16_t *packed;
 };
+
+/* Reads the files that a scenario names, so that a bad one is refused before anything starts. */
+int air_check_scenario(const struct scenario *scenario, struct wiglan_error *err);
 
 int air_init(struct air *air, const struct scenario *scenario, struct wiglan_error *err);
 /* All radios must have been detached. */

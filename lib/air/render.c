@@ -5,7 +5,7 @@
 
 #include "air/render.h"
 #include "base/random.h"
-#include "model/channel.h"
+#include "model/interferer.h"
 
 #define CHUNK		 8192	     /* samples worked out at a time: a whole number of pages */
 #define ECHO_S		 200e-6	     /* longer than any path's delay, spread and ringing */
@@ -17,6 +17,12 @@ struct air_path {
 	uint32_t rate_hz;
 	struct path_config config;
 	struct channel *channel;
+};
+
+/* An interferer as one radio hears it. */
+struct air_jamming {
+	LIST_ENTRY(air_jamming) link;
+	struct interferer *interferer;
 };
 
 int render_init(struct air *air)
@@ -120,8 +126,47 @@ void render_forget_bursts(struct air *air, const struct air_radio *sender, doubl
 	}
 }
 
-void render_forget_paths(const struct air_radio *radio)
+static void forget_interferers(struct air_radio *radio)
 {
+	for (struct air_jamming *j = LIST_FIRST(&radio->interferers), *next; j; j = next) {
+		next = LIST_NEXT(j, link);
+		interferer_destroy(j->interferer);
+		free(j);
+	}
+	LIST_INIT(&radio->interferers);
+	radio->interferers_tuning.rate_hz = 0;
+}
+
+static bool tune_interferers(struct air_radio *radio)
+{
+	const struct scenario *scenario = radio->air->scenario;
+
+	if (radio->interferers_tuning.rate_hz == radio->tuning.rate_hz &&
+	    radio->interferers_tuning.freq_khz == radio->tuning.freq_khz)
+		return true;
+	forget_interferers(radio);
+	for (size_t i = 0; i < scenario->count; i++) {
+		struct air_jamming *j;
+
+		if (scenario->sections[i].kind != SECTION_INTERFERER)
+			continue;
+		j = calloc(1, sizeof(*j));
+		if (!j)
+			return false;
+		LIST_INSERT_HEAD(&radio->interferers, j, link);
+		j->interferer = interferer_create(
+			&scenario->sections[i].interferer, radio->tuning.freq_khz * 1e3,
+			radio->tuning.rate_hz, random_split(~radio->seed, i));
+		if (!j->interferer)
+			return false;
+	}
+	radio->interferers_tuning = radio->tuning;
+	return true;
+}
+
+void render_forget_paths(struct air_radio *radio)
+{
+	forget_interferers(radio);
 	for (struct air_path *path = LIST_FIRST(&radio->air->paths), *next; path; path = next) {
 		next = LIST_NEXT(path, link);
 		if (path->ends[0] != radio && path->ends[1] != radio)
@@ -160,6 +205,20 @@ static struct air_path *find_path(const struct air_radio *receiver, const struct
 				       path->rate_hz, random_split(a->seed, b->seed));
 	}
 	return path->channel ? path : NULL;
+}
+
+void render_response(const struct air_radio *sender, const struct air_radio *receiver,
+		     double frequency, cf32 response[WIGLAN_MAX_ANTENNAS][WIGLAN_MAX_ANTENNAS])
+{
+	struct air_path *path = find_path(receiver, sender);
+
+	for (size_t to = 0; to < WIGLAN_MAX_ANTENNAS; to++)
+		for (size_t from = 0; from < WIGLAN_MAX_ANTENNAS; from++)
+			response[to][from] =
+				path ? channel_response(path->channel, sender->air->now_s,
+							path->ends[0] != sender, to, from,
+							frequency) :
+				       0;
 }
 
 /* One chunk of a window. */
@@ -235,13 +294,22 @@ static bool is_audible(const struct hearing *h, const struct air_burst *burst)
 static bool hear(const struct hearing *h)
 {
 	struct air *air = h->radio->air;
+	struct arrival heard = { .time_s = h->start_s,
+				 .period_s = 1 / air_rate_hz(h->radio),
+				 .gain = (float)h->gain };
 	const struct air_burst *burst;
+	const struct air_jamming *j;
 
+	if (!tune_interferers(h->radio))
+		return false;
 	for (size_t chain = 0; chain < h->chains; chain++)
 		memset(air->rows + chain * CHUNK, 0, h->count * sizeof(cf32));
 	LIST_FOREACH(burst, &air->bursts, link)
 		if (is_audible(h, burst) && !add_burst(h, burst))
 			return false;
+	LIST_FOREACH(j, &h->radio->interferers, link)
+		interferer_add(j->interferer, heard, h->first, air->rows, CHUNK, h->chains,
+			       h->count);
 	add_noise(h);
 	LIST_FOREACH(burst, &air->bursts, link)
 		if (burst->sender == h->radio)

@@ -68,8 +68,8 @@ int key_unknown(const struct key *const *tables, const char *name, struct wiglan
 void keys_set_defaults(const struct key *keys, void *object)
 {
 	for (; keys->name; keys++)
-		if (keys->fallback)
-			key_parse(keys, object, keys->fallback, NULL);
+		if (keys->fallback || keys->type == KEY_PATH)
+			key_parse(keys, object, keys->fallback ? keys->fallback : "", NULL);
 }
 
 static bool allows_auto(const struct key *key)
@@ -109,6 +109,11 @@ int key_parse(const struct key *key, void *object, const char *text, struct wigl
 		FIELD(bool, key, object) = true;
 	else if (key->type == KEY_TEXT)
 		FIELD(const char *, key, object) = text;
+	else if (key->type == KEY_PATH && strlen(text) >= KEY_TEXT_SIZE)
+		return fail(err, EINVAL, "%s is longer than %d bytes", key->name,
+			    KEY_TEXT_SIZE - 1);
+	else if (key->type == KEY_PATH)
+		memcpy(&FIELD(char, key, object), text, strlen(text) + 1);
 	else if (!read_value(key, text, &value))
 		return fail(err, EINVAL, "%s is '%.40s'; it must be %s%s", key->name, text,
 			    key_range(key, range),
@@ -125,7 +130,9 @@ int key_parse(const struct key *key, void *object, const char *text, struct wigl
 void key_copy(const struct key *key, void *to, const void *from)
 {
 	memcpy(&FIELD(char, key, to), &FIELD(const char, key, from),
-	       key->type == KEY_REAL ? sizeof(double) : sizeof(int));
+	       key->type == KEY_PATH ? KEY_TEXT_SIZE :
+	       key->type == KEY_REAL ? sizeof(double) :
+				       sizeof(int));
 }
 
 double key_number(const struct key *key, const void *object)
@@ -142,7 +149,9 @@ const char *key_format(const struct key *key, const void *object, char *text)
 {
 	double value = key_number(key, object);
 
-	if (isnan(value))
+	if (key->type == KEY_PATH)
+		snprintf(text, KEY_TEXT_SIZE, "%s", &FIELD(const char, key, object));
+	else if (isnan(value))
 		snprintf(text, KEY_TEXT_SIZE, "auto");
 	else if (key->type == KEY_WORD)
 		snprintf(text, KEY_TEXT_SIZE, "%s", key->words[(int)value]);

@@ -20,6 +20,7 @@ enum key_type {
 	KEY_REAL,  /* double */
 	KEY_WHOLE, /* int */
 	KEY_WORD,  /* int: an index into @words */
+	KEY_PATH,  /* char[KEY_TEXT_SIZE] */
 	KEY_FLAG,  /* bool, on a command line only */
 	KEY_TEXT,  /* const char *, on a command line only */
 };
@@ -39,6 +40,7 @@ struct key {
 #define REAL(type, field)  offsetof(type, field), KEY_REAL
 #define WHOLE(type, field) offsetof(type, field), KEY_WHOLE
 #define WORD(type, field)  offsetof(type, field), KEY_WORD
+#define PATH(type, field)  offsetof(type, field), KEY_PATH, NULL
 #define FLAG(type, field)  offsetof(type, field), KEY_FLAG, NULL
 #define TEXT(type, field)  offsetof(type, field), KEY_TEXT, NULL
 

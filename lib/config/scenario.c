@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "base/util.h"
 #include "config/ini.h"
 #include "config/scenario.h"
 
@@ -11,7 +12,8 @@
 #define NAME_LETTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_."
 
 static const char *const clock_names[] = { "lockstep", "free", NULL };
-static const char *const channel_names[] = { "office", "walking", "flat", "cable", NULL };
+const char *const channel_names[] = { "office", "walking", "flat", "cable", "measured", NULL };
+static const char *const interferer_channels[] = { "office", "walking", "flat", NULL };
 
 const struct key air_keys[] = {
 	{ "seed", WHOLE(struct air_config, seed), "1", "for fading, noise and oscillators", NULL, 0,
@@ -54,23 +56,45 @@ const struct key path_keys[] = {
 	  NULL, 1, 6 },
 	{ "loss", REAL(struct path_config, loss_db), "auto",
 	  "mean path loss; auto follows from the distance", "dB", 0, 250 },
+	{ "k-factor", REAL(struct path_config, k_factor), "0",
+	  "the power in a direct ray over that scattered; not in dB", NULL, 0, 1000 },
+	{ "correlation", REAL(struct path_config, correlation), "0",
+	  "of the scattering at neighbouring antennas, at both ends", NULL, 0, 1 },
+	{ "file", PATH(struct path_config, file),
+	  "for measured: CSV with the columns packet, subcarrier, rx, tx, re, im" },
+	{ "spacing", REAL(struct path_config, spacing_khz), "312.5",
+	  "of the subcarriers in that file", "kHz", 1, 10000 },
+	{ "dwell", REAL(struct path_config, dwell_ms), "0",
+	  "air time for each of its packets; 0 keeps the one that the seed picks", "ms", 0, 1e6 },
 	{ 0 },
+};
+
+const struct key interferer_keys[] = {
+	{ "freq", REAL(struct interferer_config, freq_mhz), "auto",
+	  "its centre; auto is that of whoever listens", "MHz", 70, 6000 },
+	{ "bandwidth", REAL(struct interferer_config, bandwidth_mhz), "20",
+	  "of its noise; 0 is a tone", "MHz", 0, 1000 },
+	{ "level", REAL(struct interferer_config, level_dbm), "-75",
+	  "its mean power at each receiving antenna", "dBm", -150, 0 },
+	{ "channel", WORD(struct interferer_config, channel), "office", "between it and each radio",
+	  .words = interferer_channels },
+	{ 0 },
+};
+
+static const struct {
+	const char *word;
+	int names;
+	const struct key *keys;
+} kinds[] = {
+	[SECTION_RADIO] = { "radio", 1, radio_keys },
+	[SECTION_PATH] = { "path", 2, path_keys },
+	[SECTION_INTERFERER] = { "interferer", 1, interferer_keys },
 };
 
 struct loading {
 	struct scenario *scenario;
 	struct scenario_section *section; /* NULL in [air] */
 };
-
-static bool is_path(const struct scenario_section *section)
-{
-	return section->names[1][0];
-}
-
-static const struct key *section_keys(const struct scenario_section *section)
-{
-	return is_path(section) ? path_keys : radio_keys;
-}
 
 void scenario_init(struct scenario *s)
 {
@@ -109,17 +133,22 @@ static int check_name(const char *name, struct wiglan_error *err)
 
 static int start_section(struct loading *l, const char *heading, struct wiglan_error *err)
 {
-	char kind[64] = "", names[3][64] = { "" };
-	int count = sscanf(heading, "%63s %63s %63s %63s", kind, names[0], names[1], names[2]) - 1;
+	char word[64] = "", names[3][64] = { "" };
+	int count = sscanf(heading, "%63s %63s %63s %63s", word, names[0], names[1], names[2]) - 1;
 	struct scenario *s = l->scenario;
+	size_t kind = 0;
 
 	l->section = NULL;
-	if (count == 0 && !strcasecmp(kind, "air"))
+	if (count == 0 && !strcasecmp(word, "air"))
 		return 0;
-	if (!(count == 1 && !strcasecmp(kind, "radio")) &&
-	    !(count == 2 && !strcasecmp(kind, "path")))
-		return fail(err, EINVAL, "[%s] is not [air], [radio NAME] or [path NAME NAME]",
-			    heading);
+	while (kind < ARRAY_SIZE(kinds) &&
+	       (count != kinds[kind].names || strcasecmp(word, kinds[kind].word) != 0))
+		kind++;
+	if (kind == ARRAY_SIZE(kinds))
+		return fail(
+			err, EINVAL,
+			"[%s] is not [air], [radio NAME], [path NAME NAME] or [interferer NAME]",
+			heading);
 	for (int i = 0; i < count; i++)
 		if (check_name(names[i], err))
 			return -EINVAL;
@@ -131,6 +160,8 @@ static int start_section(struct loading *l, const char *heading, struct wiglan_e
 		return fail(err, E2BIG, "more than %d sections", MAX_SECTIONS);
 
 	l->section = &s->sections[s->count++];
+	l->section->kind = kind;
+	keys_set_defaults(kinds[kind].keys, &l->section->radio);
 	for (int i = 0; i < count; i++)
 		memcpy(l->section->names[i], names[i], RADIO_NAME_SIZE);
 	return 0;
@@ -142,11 +173,15 @@ static int on_entry(void *context, const char *heading, const char *name, const 
 	const struct key *const tables[] = { air_keys, radio_keys, path_keys, NULL };
 	struct loading *l = context;
 	struct scenario *s = l->scenario;
+	const struct key *own = l->section ? kinds[l->section->kind].keys : NULL;
 	void *objects[] = { &s->air, &s->any_radio.radio, &s->any_path.path };
 	uint64_t *given[] = { &s->air_given, &s->any_radio.given, &s->any_path.given };
 
 	if (!name)
 		return start_section(l, heading, err);
+	if (l->section && key_find(own, name))
+		return ini_set_once(own, key_find(own, name), &l->section->radio,
+				    &l->section->given, value, err);
 	for (size_t i = 0; tables[i]; i++) {
 		const struct key *key = key_find(tables[i], name);
 
@@ -154,28 +189,25 @@ static int on_entry(void *context, const char *heading, const char *name, const 
 			continue;
 		if (!l->section)
 			return ini_set_once(tables[i], key, objects[i], given[i], value, err);
-		if (tables[i] != section_keys(l->section))
-			return fail(err, EINVAL,
-				    "%s does not belong under [%s]; it can go under [air]",
-				    key->name, heading);
-		return ini_set_once(tables[i], key, &l->section->radio, &l->section->given, value,
-				    err);
+		return fail(err, EINVAL, "%s does not belong under [%s]; it can go under [air]",
+			    key->name, heading);
 	}
-	return key_unknown(tables, name, err);
+	return key_unknown(l->section ? (const struct key *[]){ own, NULL } : tables, name, err);
 }
 
 /* Gives a section what [air] says, wherever it says nothing itself. */
 static int complete_section(const struct scenario *s, struct scenario_section *section,
 			    struct wiglan_error *err)
 {
-	const struct scenario_section *any = is_path(section) ? &s->any_path : &s->any_radio;
-	const struct key *keys = section_keys(section);
+	const struct scenario_section *any =
+		section->kind == SECTION_PATH ? &s->any_path : &s->any_radio;
+	const struct key *keys = kinds[section->kind].keys;
 	struct radio_config radio;
 
-	for (size_t i = 0; keys[i].name; i++)
+	for (size_t i = 0; section->kind != SECTION_INTERFERER && keys[i].name; i++)
 		if (!(section->given >> i & 1))
 			key_copy(&keys[i], &section->radio, &any->radio);
-	for (int i = 0; i < 2 && is_path(section); i++) {
+	for (int i = 0; i < 2 && section->kind == SECTION_PATH; i++) {
 		if (scenario_radio(s, section->names[i], &radio, err)) {
 			error_prefix(err, "[path %s %s]", section->names[0], section->names[1]);
 			return -EINVAL;
@@ -213,11 +245,9 @@ void scenario_dump(const struct scenario *s, FILE *out)
 	for (size_t i = 0; i < s->count; i++) {
 		const struct scenario_section *section = &s->sections[i];
 
-		if (is_path(section))
-			fprintf(out, "\n[path %s %s]\n", section->names[0], section->names[1]);
-		else
-			fprintf(out, "\n[radio %s]\n", section->names[0]);
-		keys_dump(section_keys(section), &section->radio, out);
+		fprintf(out, "\n[%s %s%s%s]\n", kinds[section->kind].word, section->names[0],
+			*section->names[1] ? " " : "", section->names[1]);
+		keys_dump(kinds[section->kind].keys, &section->radio, out);
 	}
 }
 
@@ -228,8 +258,10 @@ int scenario_radio(const struct scenario *s, const char *name, struct radio_conf
 
 	if (check_name(name, err))
 		return -EINVAL;
+	if (section && section->kind != SECTION_RADIO)
+		return fail(err, EINVAL, "'%s' is an interferer, not a radio", name);
 	for (size_t i = 0; !section && i < s->count; i++)
-		if (!is_path(&s->sections[i]))
+		if (s->sections[i].kind == SECTION_RADIO)
 			return fail(err, ENOENT,
 				    "the scenario has no [radio %s]; its first is '%s'", name,
 				    s->sections[i].names[0]);

@@ -19,6 +19,13 @@ enum channel_kind {
 	CHANNEL_WALKING,
 	CHANNEL_FLAT,
 	CHANNEL_CABLE,
+	CHANNEL_MEASURED,
+};
+
+enum section_kind {
+	SECTION_RADIO,
+	SECTION_PATH,
+	SECTION_INTERFERER,
 };
 
 /* A field is NAN where its value follows from the others, or from the seed. */
@@ -45,15 +52,29 @@ struct path_config {
 	double distance_m;
 	double exponent;
 	double loss_db;
+	double k_factor;
+	double correlation;
+	char file[KEY_TEXT_SIZE];
+	double spacing_khz;
+	double dwell_ms;
 };
 
-/* A [radio] section names one radio and a [path] section two. */
+struct interferer_config {
+	double freq_mhz;
+	double bandwidth_mhz;
+	double level_dbm;
+	int channel;
+};
+
+/* A [path] section has two names, and the others one. */
 struct scenario_section {
+	enum section_kind kind;
 	char names[2][RADIO_NAME_SIZE];
 	uint64_t given;
 	union {
 		struct radio_config radio;
 		struct path_config path;
+		struct interferer_config interferer;
 	};
 };
 
@@ -65,7 +86,8 @@ struct scenario {
 	size_t count;
 };
 
-extern const struct key air_keys[], radio_keys[], path_keys[];
+extern const struct key air_keys[], radio_keys[], path_keys[], interferer_keys[];
+extern const char *const channel_names[];
 
 void scenario_init(struct scenario *s);
 int scenario_load(struct scenario *s, const char *path, struct wiglan_error *err);

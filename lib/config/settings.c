@@ -14,6 +14,7 @@
 
 /* Room for the control bursts and a full-size packet at the slowest rate. */
 #define MIN_FRAME_DATA_BINS 40000
+#define USUAL_FRAME_US	    2000
 #define MAX_MARGIN_SAMPLES  300000
 
 const char *const role_names[] = { "node", "server", NULL };
@@ -23,6 +24,16 @@ const char *const code_names[] = { "conv-1/2", "conv-2/3", "conv-3/4", "conv-5/6
 				   "ldpc-1/2", "ldpc-2/3", "ldpc-3/4", "ldpc-5/6",
 				   "none",     "rs-251",   "rs-247",   "rs-241",
 				   "rs-239",   "rs-223",   "rs-187",   NULL };
+
+static const char *const mimo_names[] = {
+	"multiplex", "svd", "svd-diversity", "mrc", "stbc", NULL
+};
+static const char *const loading_names[] = { "uniform", "threshold",	  "water-filling",
+					     "chow",	"levin-campello", "margin",
+					     NULL };
+static const char *const spectrum_names[] = { "shaped", "flat", NULL };
+static const char *const switch_names[] = { "off", "on", NULL };
+const char *const detector_names[] = { "mmse", "zf", "vblast", NULL };
 
 const struct key settings_keys[] = {
 	{ "freq", REAL(struct settings, freq_mhz), "5250", "carrier frequency", "MHz", 70, 6000 },
@@ -35,18 +46,30 @@ const struct key settings_keys[] = {
 
 	{ "role", WORD(struct settings, role), "node", "a server schedules; a node follows",
 	  .words = role_names },
+	{ "mimo", WORD(struct settings, mimo), "auto", "how to use the antennas to send",
+	  .words = mimo_names },
 	{ "streams", WHOLE(struct settings, streams), "auto", "spatial streams to send", NULL, 1,
 	  4 },
 	{ "modulation", WORD(struct settings, bits), "auto", "constellation to send",
 	  .words = modulation_names },
 	{ "code", WORD(struct settings, code), "auto", "error-correcting code to send",
 	  .words = code_names },
+	{ "loading", WORD(struct settings, loading), "auto",
+	  "how to share bits and power among the bins", .words = loading_names },
+	{ "target", WHOLE(struct settings, target_mbps), "100",
+	  "the rate that margin loading holds, before overhead", "Mb/s", 1, 4000 },
+	{ "spectrum", WORD(struct settings, spectrum), "shaped",
+	  "flat loads bits alone, and leaves the power even", .words = spectrum_names },
+	{ "detector", WORD(struct settings, detector), "mmse", "how to separate received streams",
+	  .words = detector_names },
+	{ "whitening", WORD(struct settings, whitening), "on",
+	  "whether to receive around coloured noise and interference", .words = switch_names },
 	{ "bins", WHOLE(struct settings, bins), "128", "FFT size, a power of two", NULL, 64,
 	  WIGLAN_MAX_BINS },
 	{ "prefix", WHOLE(struct settings, prefix_samples), "64",
 	  "cyclic prefix, at most the FFT size", "samples", 8, WIGLAN_MAX_BINS },
-	{ "frame", WHOLE(struct settings, frame_us), "2000", "time from one beacon to the next",
-	  "us", 300, 1000000 },
+	{ "frame", WHOLE(struct settings, frame_us), "auto",
+	  "from one beacon to the next; auto is 2 ms, or more at low rates", "us", 300, 1000000 },
 	{ "margin", WHOLE(struct settings, margin_us), "250",
 	  "air time allowed for computing, beyond the card's turnaround", "us", 0, 100000 },
 	{ "retries", WHOLE(struct settings, retries), "32",
@@ -67,30 +90,56 @@ void settings_init(struct settings *s)
 	keys_set_defaults(settings_keys, s);
 }
 
-int settings_check(const struct settings *s, struct wiglan_error *err)
+static double shortest_frame_samples(const struct settings *s)
 {
-	double shortest_us =
-		MIN_FRAME_DATA_BINS * (1 + (double)s->prefix_samples / s->bins) / s->rate_msps;
-	double longest_us = MAX_FRAME_SAMPLES / s->rate_msps;
+	return MIN_FRAME_DATA_BINS * (1 + (double)s->prefix_samples / s->bins);
+}
 
-	if (!powerof2(s->bins))
-		return fail(err, EINVAL, "bins is %d; it must be 64, 128, 256 or 512", s->bins);
-	if (s->prefix_samples > s->bins)
-		return fail(err, EINVAL, "prefix is %d; with %d bins it must be 8 to %d samples",
-			    s->prefix_samples, s->bins, s->bins);
+uint32_t settings_frame_samples(const struct settings *s)
+{
+	if (s->frame_us != KEY_AUTO)
+		return (uint32_t)(s->frame_us * s->rate_msps);
+	return (uint32_t)fmax(USUAL_FRAME_US * s->rate_msps, 2 * shortest_frame_samples(s));
+}
+
+static int check_sending(const struct settings *s, struct wiglan_error *err)
+{
 	if (s->chains != KEY_AUTO && s->streams > s->chains)
 		return fail(err, EINVAL,
 			    "streams is %d; with chains at %d it must be 1 to %d or auto",
 			    s->streams, s->chains, s->chains);
-	if (s->frame_us < shortest_us || s->frame_us > longest_us)
-		return fail(err, EINVAL, "frame is %d us; at %g MS/s it must be %.0f to %.0f us",
+	if (mimo_has_one_stream(s->mimo) && s->streams > 1)
+		return fail(err, EINVAL, "streams is %d; with mimo %s it must be 1 or auto",
+			    s->streams, mimo_names[s->mimo]);
+	if (s->loading > LOADING_THRESHOLD && s->bits != KEY_AUTO)
+		return fail(err, EINVAL, "modulation is %s; with loading %s it must be auto",
+			    modulation_names[s->bits], loading_names[s->loading]);
+	if (s->loading == LOADING_MARGIN && s->spectrum == SPECTRUM_FLAT)
+		return fail(err, EINVAL, "spectrum is flat; with loading margin it must be shaped");
+	return 0;
+}
+
+int settings_check(const struct settings *s, struct wiglan_error *err)
+{
+	double shortest_us = shortest_frame_samples(s) / s->rate_msps;
+	double longest_us = MAX_FRAME_SAMPLES / s->rate_msps;
+	double most_margin_us =
+		fmin(MAX_MARGIN_SAMPLES, 4.0 * settings_frame_samples(s)) / s->rate_msps;
+
+	if (!powerof2(s->bins) || s->bins > WIGLAN_MAX_BINS)
+		return fail(err, EINVAL, "bins is %d; it must be 64, 128, 256 or 512", s->bins);
+	if (s->prefix_samples > s->bins)
+		return fail(err, EINVAL, "prefix is %d; with %d bins it must be 8 to %d samples",
+			    s->prefix_samples, s->bins, s->bins);
+	if (s->frame_us != KEY_AUTO && (s->frame_us < shortest_us || s->frame_us > longest_us))
+		return fail(err, EINVAL,
+			    "frame is %d us; at %g MS/s it must be %.0f to %.0f us or auto",
 			    s->frame_us, s->rate_msps, ceil(shortest_us), floor(longest_us));
-	if (s->margin_us * s->rate_msps > MAX_MARGIN_SAMPLES || s->margin_us > 4 * s->frame_us)
+	if (s->margin_us > most_margin_us)
 		return fail(err, EINVAL,
 			    "margin is %d us; with this rate and frame it must be 0 to %.0f us",
-			    s->margin_us,
-			    floor(fmin(MAX_MARGIN_SAMPLES / s->rate_msps, 4 * s->frame_us)));
-	return 0;
+			    s->margin_us, floor(most_margin_us));
+	return check_sending(s, err);
 }
 
 static int on_entry(void *context, const char *section, const char *name, const char *value,

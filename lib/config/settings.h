@@ -3,6 +3,8 @@
 #ifndef CONFIG_SETTINGS_H
 #define CONFIG_SETTINGS_H
 
+#include <stdint.h>
+
 #include "config/keys.h"
 
 /* The version of the text in which the kernel stores the daemon's settings. */
@@ -16,6 +18,34 @@ enum role {
 	ROLE_SERVER,
 };
 
+enum mimo_scheme {
+	MIMO_MULTIPLEX,
+	MIMO_SVD,
+	MIMO_SVD_DIVERSITY,
+	MIMO_MRC,
+	MIMO_STBC,
+};
+
+/* From LOADING_WATER_FILLING on, each bin has its own constellation. */
+enum loading_kind {
+	LOADING_UNIFORM,
+	LOADING_THRESHOLD,
+	LOADING_WATER_FILLING,
+	LOADING_CHOW,
+	LOADING_LEVIN_CAMPELLO,
+	LOADING_MARGIN,
+};
+
+enum spectrum {
+	SPECTRUM_SHAPED,
+	SPECTRUM_FLAT,
+};
+
+static inline bool mimo_has_one_stream(int mimo)
+{
+	return mimo >= MIMO_SVD_DIVERSITY;
+}
+
 /* A field is KEY_AUTO or NAN where the user has left the choice to the daemon. */
 struct settings {
 	/* The card's, which the kernel checks. */
@@ -27,9 +57,15 @@ struct settings {
 
 	/* The daemon's. */
 	int role;
+	int mimo;
 	int streams;
 	int bits;
 	int code;
+	int loading;
+	int target_mbps;
+	int spectrum;
+	int detector;
+	int whitening;
 	int bins;
 	int prefix_samples;
 	int frame_us;
@@ -42,8 +78,12 @@ extern const struct key *const daemon_keys; /* the tail of that table */
 
 /* Indexed by the value that they name. */
 extern const char *const role_names[], *const modulation_names[], *const code_names[];
+extern const char *const detector_names[];
 
 void settings_init(struct settings *s);
+
+/* The frame in samples. Left to itself it is 2 ms, or longer if that holds too little. */
+uint32_t settings_frame_samples(const struct settings *s);
 
 /* The rules that join several settings. */
 int settings_check(const struct settings *s, struct wiglan_error *err);

@@ -16,7 +16,8 @@ enum kind {
 	POWER,
 	WATTS,
 	SAMPLES,
-	OFFSET
+	OFFSET,
+	BIT_RATE
 };
 
 static const struct unit {
@@ -48,6 +49,10 @@ static const struct unit {
 	{ "W", WATTS, 1e3 },
 	{ "samples", SAMPLES, 1 },
 	{ "ppm", OFFSET, 1 },
+	{ "Mb/s", BIT_RATE, 1 },
+	{ "Mbps", BIT_RATE, 1 },
+	{ "Gb/s", BIT_RATE, 1e3 },
+	{ "Gbps", BIT_RATE, 1e3 },
 };
 
 static const struct unit *find_unit(const char *name)

@@ -18,7 +18,7 @@
 #define VITERBI_RESCALE_STEPS 64      /* 16-bit metrics grow by at most 256 a step */
 
 /* A check's message is three quarters of the least other belief, and at most this. */
-#define LDPC_MAX_MESSAGE 63
+#define LDPC_MAX_MESSAGE 45
 
 struct puncturing {
 	uint8_t period, kept;

@@ -24,6 +24,8 @@ struct control_ops {
 	void (*serve)(struct control_port *port);
 	/* Sends JSON text to whoever listens for events. */
 	void (*announce)(struct control_port *port, const char *text);
+	/* Records settings that the daemon itself has changed, and has applied. */
+	void (*store)(struct control_port *port, const struct settings *settings);
 	void (*set_carrier)(struct control_port *port, bool on);
 	void (*close)(struct control_port *port);
 };

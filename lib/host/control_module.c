@@ -87,6 +87,17 @@ static void announce(struct control_port *port, const char *text)
 	message_send(c->client.fd, msg);
 }
 
+/* If a user's change gets in first, this fails, and that change is the one that stands. */
+static void store(struct control_port *port, const struct settings *settings)
+{
+	struct module_control *c = container_of(port, struct module_control, port);
+	struct nl_msg *msg = start_message(c, WIGLAN_CMD_SET);
+
+	message_put_settings(msg, settings);
+	message_put_u32(msg, ATTR(GENERATION), port->device.generation);
+	message_send(c->client.fd, msg);
+}
+
 static void close_control(struct control_port *port)
 {
 	struct module_control *c = container_of(port, struct module_control, port);
@@ -98,7 +109,7 @@ static void close_control(struct control_port *port)
 struct control_port *control_open_module(const struct device *device, uint32_t *netlink_port,
 					 struct wiglan_error *err)
 {
-	static const struct control_ops ops = { serve, announce, NULL, close_control };
+	static const struct control_ops ops = { serve, announce, store, NULL, close_control };
 	struct module_control *c = calloc(1, sizeof(*c));
 
 	if (!c) {

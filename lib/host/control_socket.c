@@ -55,6 +55,13 @@ static void set_carrier(struct control_port *port, bool on)
 	notify(port, WIGLAN_CMD_CHANGE_NTF, NULL);
 }
 
+static void store(struct control_port *port, const struct settings *settings)
+{
+	port->device.settings = *settings;
+	port->device.generation++;
+	notify(port, WIGLAN_CMD_CHANGE_NTF, NULL);
+}
+
 static void send_text(int fd, const struct message *request, const char *text)
 {
 	struct nl_msg *msg =
@@ -88,9 +95,7 @@ static int set(struct control_port *port, int fd, const struct message *m, struc
 	if (status)
 		return status;
 
-	port->device.settings = new;
-	port->device.generation++;
-	notify(port, WIGLAN_CMD_CHANGE_NTF, NULL);
+	store(port, &new);
 	port->handler.apply(port->handler.context, &new);
 	return 0;
 }
@@ -204,7 +209,8 @@ static void close_control(struct control_port *port)
 
 struct control_port *control_open_socket(const struct device *device, struct wiglan_error *err)
 {
-	static const struct control_ops ops = { serve, announce, set_carrier, close_control };
+	static const struct control_ops ops = { serve, announce, store, set_carrier,
+						close_control };
 	struct socket_control *c = calloc(1, sizeof(*c));
 	char name[SOCKET_NAME_SIZE];
 

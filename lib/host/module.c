@@ -28,6 +28,11 @@ int module_start(struct module *m, uint32_t netlink_port, struct wiglan_error *e
 	return command(m, WIGLAN_IOC_START, &netlink_port, err);
 }
 
+int module_set_rate(struct module *m, uint32_t rate_hz, struct wiglan_error *err)
+{
+	return command(m, WIGLAN_IOC_RATE, &rate_hz, err);
+}
+
 int module_kick(struct module *m, uint64_t horizon, struct wiglan_error *err)
 {
 	return command(m, WIGLAN_IOC_KICK, &horizon, err);

@@ -18,6 +18,7 @@ struct module {
 struct module *module_open(const char *node, unsigned int ifindex, struct wiglan_error *err);
 
 int module_start(struct module *m, uint32_t netlink_port, struct wiglan_error *err);
+int module_set_rate(struct module *m, uint32_t rate_hz, struct wiglan_error *err);
 int module_kick(struct module *m, uint64_t horizon, struct wiglan_error *err);
 
 #endif

@@ -31,6 +31,26 @@ json_t *json_rx_stats(const struct wiglan_rx_stats *stats)
 	return json_counters(counters, ARRAY_SIZE(counters), stats);
 }
 
+json_t *json_keys(const struct key *keys, const void *values)
+{
+	json_t *object = json_object();
+	char text[KEY_TEXT_SIZE];
+
+	for (const struct key *key = keys; key->name; key++) {
+		double number = key_number(key, values);
+		json_t *value;
+
+		if (isnan(number) || key->type == KEY_WORD)
+			value = json_string(key_format(key, values, text));
+		else if (number == rint(number))
+			value = json_integer((json_int_t)number);
+		else
+			value = json_real(number);
+		json_object_set_new(object, key->name, value);
+	}
+	return object;
+}
+
 json_t *json_rounded(double value, int decimals)
 {
 	double scale = pow(10, decimals);

@@ -9,6 +9,8 @@
 
 #include <wiglan/phy.h>
 
+#include "config/keys.h"
+
 /* Reals print without the noise of their binary form. */
 #define JSON_STYLE (JSON_REAL_PRECISION(15) | JSON_ENSURE_ASCII)
 
@@ -25,6 +27,9 @@ struct counter {
 
 json_t *json_counters(const struct counter *counters, size_t count, const void *values);
 json_t *json_rx_stats(const struct wiglan_rx_stats *stats);
+
+/* Numbers are in the units of their keys. */
+json_t *json_keys(const struct key *keys, const void *values);
 
 /* A value that is not finite gives null. */
 json_t *json_rounded(double value, int decimals);

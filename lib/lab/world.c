@@ -32,7 +32,7 @@ void world_destroy(struct world *w)
 	for (size_t i = 0; i < WORLD_MAX_STATIONS; i++)
 		world_remove(&w->stations[i]);
 	air_release(&w->air);
-	scenario_free(&w->scenario);
+
 	free(w);
 }
 
@@ -49,6 +49,7 @@ struct station *world_add(struct world *w, const char *name, const struct settin
 	}
 	traffic_init(&s->traffic);
 	s->radio = radio_open_local(&w->air, name, err);
+	s->on_air = LIST_FIRST(&w->air.radios);
 	if (s->radio && !card_check(&s->radio->limits, settings, err))
 		s->link = link_create(&s->traffic.host, s->radio, settings,
 				      random_split(w->scenario.air.seed, w->started++), err);
@@ -91,7 +92,7 @@ void world_set_snr(struct world *w, const struct settings *settings, double snr_
 {
 	double noise_dbm = thermal_noise_dbm(settings->rate_msps * 1e6) +
 			   w->scenario.any_radio.radio.noise_figure_db;
-	const struct air_radio *radio;
+	struct air_radio *radio;
 
 	w->scenario.any_path.path.loss_db = settings->txpower_dbm - noise_dbm - snr_db;
 	LIST_FOREACH(radio, &w->air.radios, link)

@@ -15,12 +15,13 @@
 struct station {
 	struct traffic traffic;
 	struct radio *radio;
+	const struct air_radio *on_air;
 	struct link *link; /* NULL for a free place */
 };
 
 struct world {
 	struct scenario
-		scenario; /* may be changed before the stations that it concerns are added */
+		scenario; /* may be changed before stations are added; its sections are borrowed */
 	struct air air;
 	struct station stations[WORLD_MAX_STATIONS];
 	uint64_t started;

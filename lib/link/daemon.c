@@ -29,7 +29,7 @@ static void apply(void *context, const struct settings *settings)
 
 static char *to_text(json_t *json)
 {
-	char *text = json_dumps(json, JSON_STYLE);
+	char *text = json_dumps(json, JSON_STYLE | JSON_COMPACT);
 
 	json_decref(json);
 	return text;
@@ -39,9 +39,11 @@ static char *query(void *context, const char *topic, struct wiglan_error *err)
 {
 	const struct daemon *daemon = context;
 
-	error_set(err, "the daemon knows 'link' and 'stats', but not '%s'", topic);
+	error_set(err, "the daemon knows 'link', 'bins' and 'stats', but not '%s'", topic);
 	if (!strcmp(topic, "link"))
 		return to_text(report_link(daemon->link));
+	if (!strcmp(topic, "bins"))
+		return to_text(report_bins(daemon->link));
 	if (!strcmp(topic, "stats"))
 		return to_text(report_stats(daemon->link));
 	return NULL;
@@ -101,6 +103,9 @@ int daemon_run(const struct daemon *daemon, struct wiglan_error *err)
 		status = link_step(daemon->link, err);
 		if (carrier != daemon->link->carrier)
 			announce_carrier(daemon);
+		if (daemon->link->adopted)
+			daemon->control->ops->store(daemon->control, &daemon->link->settings);
+		daemon->link->adopted = false;
 		if (status >= 0)
 			status = wait_for_work(daemon, status, err);
 	}

@@ -24,6 +24,9 @@ static int replace_phy(struct link *link, const struct wiglan_phy_config *phy,
 	}
 	if (link->rx)
 		*wiglan_rx_stats(rx) = *wiglan_rx_stats(link->rx);
+	wiglan_rx_set_tables(rx, adapt_find_table, &link->mac->adapt);
+	link->sent.mode.streams = 0;
+	link->received.usage.mode.streams = 0;
 	wiglan_tx_destroy(link->tx);
 	wiglan_rx_destroy(link->rx);
 	link->tx = tx;
@@ -32,32 +35,81 @@ static int replace_phy(struct link *link, const struct wiglan_phy_config *phy,
 	return 0;
 }
 
-int link_configure(struct link *link, const struct settings *settings, struct wiglan_error *err)
+static int apply(struct link *link, const struct settings *settings, struct wiglan_error *err)
 {
 	struct radio *radio = link->radio;
 	struct wiglan_phy_config phy = mac_phy_config(settings, &radio->limits);
 	struct card_tuning tuning = card_tuning_of(settings);
 
 	if (phy.antennas != link->phy.antennas || phy.rate_hz != link->phy.rate_hz ||
-	    phy.bins != link->phy.bins || phy.prefix_samples != link->phy.prefix_samples)
+	    phy.bins != link->phy.bins || phy.prefix_samples != link->phy.prefix_samples ||
+	    phy.detection != link->phy.detection || phy.assume_white != link->phy.assume_white)
 		if (replace_phy(link, &phy, err))
 			return -ENOMEM;
-	if (radio->ops->tune)
-		radio->ops->tune(radio, &tuning);
+	radio->ops->tune(radio, &tuning);
 	link->turnaround = 1 + (uint64_t)((radio->turnaround_ns / 1e3 + settings->margin_us) *
 					  settings->rate_msps);
 	mac_configure(link->mac, settings, &radio->limits, link->turnaround);
 	return 0;
 }
 
+static bool same_symbols(const struct settings *a, const struct settings *b)
+{
+	return a->rate_msps == b->rate_msps && a->bins == b->bins &&
+	       a->prefix_samples == b->prefix_samples;
+}
+
+int link_configure(struct link *link, const struct settings *settings, struct wiglan_error *err)
+{
+	const struct settings *old = &link->mac->settings;
+	struct settings meanwhile = *settings;
+
+	if (link->mac->state == MAC_CONNECTED && settings->role == old->role &&
+	    settings->freq_mhz == old->freq_mhz &&
+	    !(same_symbols(settings, old) && same_symbols(settings, &link->settings))) {
+		mac_propose(link->mac, settings);
+		meanwhile.rate_msps = old->rate_msps;
+		meanwhile.bins = old->bins;
+		meanwhile.prefix_samples = old->prefix_samples;
+		meanwhile.frame_us = old->frame_us;
+		meanwhile.margin_us = old->margin_us;
+	}
+	link->settings = *settings;
+	return apply(link, &meanwhile, err);
+}
+
+/* A frame and a margin that do not suit the new rate go back to their defaults. */
+static void follow_proposal(struct link *link, const struct proposal *proposal)
+{
+	struct settings new = link->settings, defaults;
+
+	new.rate_msps = proposal->rate_hz / 1e6;
+	new.bins = (int)proposal->bins;
+	new.prefix_samples = (int)proposal->prefix_samples;
+	if (new.bins < 64 || new.prefix_samples < 8 || card_check(&link->radio->limits, &new, NULL))
+		return;
+	if (settings_check(&new, NULL)) {
+		settings_init(&defaults);
+		new.frame_us = defaults.frame_us;
+		new.margin_us = defaults.margin_us;
+	}
+	if (settings_check(&new, NULL) || apply(link, &new, NULL))
+		return;
+	link->adopted |= !same_symbols(&new, &link->settings);
+	link->settings = new;
+}
+
 struct link *link_create(struct host *host, struct radio *radio, const struct settings *settings,
 			 uint64_t seed, struct wiglan_error *err)
 {
-	struct link *link = malloc(sizeof(*link));
+	struct link *link = calloc(1, sizeof(*link));
 
-	if (link)
-		*link = (struct link){ host, radio, mac_create(seed),
-				       .start_wall_s = wall_seconds() };
+	if (link) {
+		link->host = host;
+		link->radio = radio;
+		link->mac = mac_create(seed);
+		link->start_wall_s = wall_seconds();
+	}
 	if (!link || !link->mac)
 		error_set(err, "no memory for a station");
 	else if (!link_configure(link, settings, err))
@@ -87,12 +139,17 @@ static bool receive_window(struct link *link)
 	struct radio_window window;
 	struct wiglan_burst burst;
 	size_t position = 0;
+	bool taken = false;
 
 	if (!link->radio->ops->peek(link->radio, &window))
 		return false;
-	while (wiglan_rx_next(link->rx, &window.samples, false, &position, &burst) > 0)
-		if (mac_take_burst(link->mac, slot, &burst))
-			break;
+	while (!taken && wiglan_rx_next(link->rx, &window.samples, false, &position, &burst) > 0) {
+		uint64_t data_bursts = link->mac->stats.data_bursts;
+
+		taken = mac_take_burst(link->mac, slot, &burst);
+		if (link->mac->stats.data_bursts != data_bursts)
+			quality_record(&link->received, link->rx, &burst, &link->mac->layout);
+	}
 	mac_end_slot(link->mac, slot);
 	link->radio->ops->release(link->radio);
 	link->oldest_window++;
@@ -110,7 +167,7 @@ static void exchange_frames(struct link *link)
 	const uint8_t *frame;
 	size_t length;
 
-	if (link->carrier != (mac->state == MAC_CONNECTED)) {
+	if (link->carrier != mac_has_carrier(mac)) {
 		link->carrier = !link->carrier;
 		host->ops->set_carrier(host, link->carrier);
 	}
@@ -145,6 +202,8 @@ static void send_burst(struct link *link, const struct mac_slot *slot)
 	burst.count = MAX(samples, 0);
 	if (burst.count)
 		radio->ops->send(radio, slot->start, &burst);
+	if (slot->mode.sounding)
+		usage_record(&link->sent, &slot->mode, link->phy.antennas, &link->mac->layout);
 }
 
 static void queue_window(struct link *link, const struct mac_slot *slot)
@@ -182,8 +241,11 @@ static void schedule(struct link *link)
 int link_step(struct link *link, struct wiglan_error *err)
 {
 	bool received = receive_window(link);
+	struct proposal proposal;
 	int status;
 
+	if (mac_take_proposal(link->mac, &proposal))
+		follow_proposal(link, &proposal);
 	exchange_frames(link);
 	schedule(link);
 	status = link->radio->ops->flush(link->radio, link->horizon, err);

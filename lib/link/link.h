@@ -4,6 +4,7 @@
 #define LINK_LINK_H
 
 #include "host/host.h"
+#include "link/quality.h"
 #include "mac/mac.h"
 #include "radio/radio.h"
 
@@ -13,6 +14,8 @@ struct link {
 	struct host *host;
 	struct radio *radio;
 	struct mac *mac;
+	struct settings settings; /* the MAC has the same, unless a change is on its way */
+	bool adopted;		  /* set when the peer has changed them; for the caller to clear */
 	struct wiglan_phy_config phy;
 	struct wiglan_tx *tx;
 	struct wiglan_rx *rx;
@@ -26,6 +29,8 @@ struct link {
 	bool carrier;
 	bool host_full;
 	uint64_t bad_frames; /* from the host, too short or too long */
+	struct usage sent;   /* the last data bursts */
+	struct quality received;
 	double air_time_s;
 	double start_wall_s;
 };
@@ -35,7 +40,8 @@ struct link *link_create(struct host *host, struct radio *radio, const struct se
 			 uint64_t seed, struct wiglan_error *err);
 void link_destroy(struct link *link);
 
-/* Takes checked settings. If it fails, the old ones stay in force. */
+/* Takes checked settings. A new rate, bins or prefix is first announced to the peer, which follows.
+ */
 int link_configure(struct link *link, const struct settings *settings, struct wiglan_error *err);
 
 /*

@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The answers to "link" and "stats". */
+/* The answers to "link", "bins" and "stats". */
 #include "link/report.h"
 #include "base/util.h"
+#include "dsp/fft.h"
+#include "fec/code.h"
 #include "io/json.h"
+#include "mimo/stbc.h"
 
 static const char *const state_names[] = {
 	[MAC_SEARCHING] = "searching",
@@ -16,18 +19,100 @@ static json_t *report_times(const struct link *link)
 			 json_rounded(wall_seconds() - link->start_wall_s, 3));
 }
 
-static json_t *report_mode(const struct link *link, const struct wiglan_mode *mode)
+static const char *scheme_name(const struct wiglan_mode *mode)
+{
+	static const char *const names[][2] = {
+		[WIGLAN_MIMO_MULTIPLEX] = { "mrc", "multiplex" },
+		[WIGLAN_MIMO_STBC] = { "stbc" },
+		[WIGLAN_MIMO_EIGEN] = { "svd-diversity", "svd" },
+	};
+
+	return names[mode->mimo][mode->streams > 1];
+}
+
+static json_t *report_usage(const struct link *link, const struct usage *u)
 {
 	const struct ofdm_layout *layout = &link->mac->layout;
-	double bins_per_s =
-		layout->data_count * link->phy.rate_hz / (double)layout_symbol_samples(layout);
+	struct stbc stbc = stbc_complex(u->mode.mimo == WIGLAN_MIMO_STBC ? u->antennas : 1);
+	double blocks_per_s =
+		link->phy.rate_hz / (double)(stbc.times * layout_symbol_samples(layout));
+	unsigned int bits = 0;
 
-	if (!mode->streams)
+	if (!u->mode.streams)
 		return json_null();
-	return json_pack("{si ss ss so}", "streams", mode->streams, "modulation",
-			 modulation_names[mode->bits], "code", code_names[mode->code],
-			 "air_rate_mbps",
-			 json_rounded(mode_efficiency(mode) * bins_per_s / 1e6, 1));
+	for (size_t i = 0; i < (size_t)u->mode.streams * layout->bins; i++)
+		bits += u->bits[i] * stbc.points;
+	return json_pack("{ss si ss ss so}", "mimo", scheme_name(&u->mode), "streams",
+			 u->mode.streams, "modulation",
+			 u->mode.bits ? modulation_names[u->mode.bits] : "loaded", "code",
+			 code_names[u->mode.code], "air_rate_mbps",
+			 json_rounded(bits * blocks_per_s * code_rate(u->mode.code) / 1e6, 1));
+}
+
+/* A stream's SNR is the mean in dB over the bins that it uses. */
+static json_t *report_received(const struct link *link)
+{
+	const struct quality *q = &link->received;
+	json_t *report = report_usage(link, &q->usage), *snr = json_array(), *evm = json_array();
+	size_t bins = link->mac->layout.bins;
+
+	for (size_t s = 0; s < q->usage.mode.streams; s++) {
+		double sum = 0, used = 0;
+
+		for (size_t i = s * bins; i < (s + 1) * bins; i++) {
+			sum += q->usage.bits[i] ? power_to_db(q->sinr[i]) : 0;
+			used += q->usage.bits[i] > 0;
+		}
+		json_array_append_new(snr, json_rounded(sum / used, 1));
+		json_array_append_new(evm, json_rounded(20 * log10f(q->evm[s]), 1));
+	}
+	json_object_set_new(report, "stream_snr_db", snr);
+	json_object_set_new(report, "stream_evm_db", evm);
+	return report;
+}
+
+/* Each key holds a list for each stream, with an entry for each data bin. */
+static json_t *report_tones(const struct ofdm_layout *layout, const struct usage *u,
+			    const float *sinr)
+{
+	json_t *report = json_pack("{s[] s[]}", "bits", "power_db"), *snr = json_array();
+
+	for (size_t s = 0; s < u->mode.streams; s++) {
+		json_t *lists[] = { json_array(), json_array(), json_array() };
+
+		for (size_t i = 0; i < layout->data_count; i++) {
+			size_t at = s * layout->bins + layout->data_bins[i];
+
+			json_array_append_new(lists[0], json_integer(u->bits[at]));
+			json_array_append_new(lists[1],
+					      json_rounded(20 * log10f(u->amplitudes[at]), 1));
+			json_array_append_new(
+				lists[2],
+				json_rounded(sinr && u->bits[at] ? power_to_db(sinr[at]) : NAN, 1));
+		}
+		json_array_append_new(json_object_get(report, "bits"), lists[0]);
+		json_array_append_new(json_object_get(report, "power_db"), lists[1]);
+		json_array_append_new(snr, lists[2]);
+	}
+	if (sinr)
+		json_object_set(report, "snr_db", snr);
+	json_decref(snr);
+	return report;
+}
+
+json_t *report_bins(const struct link *link)
+{
+	const struct ofdm_layout *layout = &link->mac->layout;
+	json_t *offsets = json_array();
+
+	for (size_t i = 0; i < layout->data_count; i++)
+		json_array_append_new(
+			offsets, json_rounded(fft_frequency(layout->data_bins[i], layout->bins) *
+						      link->phy.rate_hz / layout->bins / 1e6,
+					      3));
+	return json_pack("{so so so}", "offset_mhz", offsets, "rx",
+			 report_tones(layout, &link->received.usage, link->received.sinr), "tx",
+			 report_tones(layout, &link->sent, NULL));
 }
 
 json_t *report_link(const struct link *link)
@@ -44,8 +129,8 @@ json_t *report_link(const struct link *link)
 						 json_rounded(signal->snr_db, 1), "cfo_hz",
 						 json_rounded(signal->cfo_hz, 0), "gain_db",
 						 json_rounded(signal->gain_db, 2), "tx",
-						 report_mode(link, &mac->mode), "rx",
-						 report_mode(link, &signal->mode)));
+						 report_usage(link, &link->sent), "rx",
+						 report_received(link)));
 	json_object_update_new(report, report_times(link));
 	return report;
 }
@@ -70,6 +155,7 @@ static const struct counter mac_counters[] = {
 	COUNTER(struct mac_stats, control_sent),   COUNTER(struct mac_stats, control_heard),
 	COUNTER(struct mac_stats, control_missed), COUNTER(struct mac_stats, slots_passed),
 	COUNTER(struct mac_stats, foreign),	   COUNTER(struct mac_stats, joins),
+	COUNTER(struct mac_stats, plans_sent),	   COUNTER(struct mac_stats, plans_heard),
 };
 
 static const struct counter reorder_counters[] = {

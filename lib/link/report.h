@@ -8,6 +8,7 @@
 #include "link/link.h"
 
 json_t *report_link(const struct link *link);
+json_t *report_bins(const struct link *link);
 json_t *report_stats(const struct link *link);
 
 #endif

@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Walking through the frames, slot by slot. */
-#include <net/ethernet.h>
+
 #include <stdlib.h>
 
 #include "base/random.h"
+#include "mac/data.h"
 #include "mac/peer.h"
 #include "phy/waveform.h"
 
@@ -19,6 +20,8 @@ struct mac *mac_create(uint64_t seed)
 	mac->random = seed;
 	store_init(&mac->sender.store, &mac->pool);
 	store_init(&mac->reorder.store, &mac->pool);
+	plan_init(&mac->rate.plan, &mac->pool);
+	adapt_init(&mac->adapt, &mac->pool);
 	if (!mac->pool.failed)
 		return mac;
 	mac_destroy(mac);
@@ -51,9 +54,7 @@ void mac_configure(struct mac *mac, const struct settings *settings,
 	mac->full_scale_dbm = (float)limits->full_scale_cdbm / 100;
 	mac->gain.max_db = floorf((float)limits->max_gain_cdb / 100);
 	mac->sender.retries = settings->retries;
-	mac->rate.streams = settings->streams;
-	mac->rate.bits = settings->bits;
-	mac->rate.code = settings->code;
+	mac->rate.policy = policy_of(settings);
 	mac->rate.antennas = phy.antennas;
 
 	if (!mac->node || settings->role != old.role) {
@@ -62,11 +63,11 @@ void mac_configure(struct mac *mac, const struct settings *settings,
 	}
 	if (!same_timing(settings, &old)) {
 		waveform_select(&phy, &mac->layout, NULL);
-		frame_shape_init(&mac->shape, &mac->layout,
-				 (uint32_t)(settings->frame_us * settings->rate_msps));
+		frame_shape_init(&mac->shape, &mac->layout, settings_frame_samples(settings));
 		peer_start_over(mac);
+		mac->rate.following = false;
 	}
-	peer_choose_mode(mac);
+	data_choose_mode(mac);
 }
 
 struct wiglan_phy_config mac_phy_config(const struct settings *settings,
@@ -79,6 +80,8 @@ struct wiglan_phy_config mac_phy_config(const struct settings *settings,
 		.rate_hz = settings->rate_msps * 1e6,
 		.bins = settings->bins,
 		.prefix_samples = settings->prefix_samples,
+		.detection = settings->detector,
+		.assume_white = !settings->whitening,
 	};
 }
 
@@ -117,16 +120,8 @@ static bool prepare_burst(struct mac *mac, struct mac_slot *slot)
 		mac->packets[0].data = mac->control_data;
 		mac->packets[0].length = control_write(mac->control_data, &control);
 		mac->stats.control_sent += slot->count;
-	} else if (mac->state == MAC_CONNECTED && !mac->fresh) {
-		struct burst_budget budget = {
-			.bytes = peer_slot_bytes(mac, slot->samples),
-			.longest_bytes = peer_slot_bytes(mac, frame_longest_slot(&mac->shape)),
-			.session = mac->session,
-			.frame = mac->frame,
-		};
-
-		slot->mode = mac->mode;
-		slot->count = sender_fill(&mac->sender, &budget, mac->packets);
+	} else {
+		data_fill_slot(mac, slot);
 	}
 	return slot->count;
 }
@@ -201,46 +196,23 @@ bool mac_next_slot(struct mac *mac, uint64_t earliest, uint64_t before, struct m
 	return true;
 }
 
-static bool take_data(struct mac *mac, const struct wiglan_packet *packet)
-{
-	size_t length = packet->length - WIGLAN_FCS_BYTES;
-	uint16_t session, sequence;
-
-	if (!data_header_read(packet->data, length, &session, &sequence) ||
-	    session != mac->session || mac->fresh || length < DATA_HEADER_BYTES + ETH_HLEN ||
-	    length > STORE_JUMBO_BYTES)
-		return false;
-	reorder_put(&mac->reorder, sequence, packet->data + DATA_HEADER_BYTES,
-		    length - DATA_HEADER_BYTES);
-	return true;
-}
-
 bool mac_take_burst(struct mac *mac, const struct mac_slot *slot, const struct wiglan_burst *burst)
 {
-	bool data = slot->kind == SLOT_DOWN || slot->kind == SLOT_UP, any = false;
+	const struct wiglan_packet *packet = burst->packets;
 	struct control control;
 
 	if (slot->timing != mac->timing)
 		return true;
-	for (size_t i = 0; i < burst->count && (data || !any); i++) {
-		const struct wiglan_packet *packet = &burst->packets[i];
-		bool taken;
+	if (slot->kind == SLOT_DOWN || slot->kind == SLOT_UP)
+		return data_take_burst(mac, slot, burst);
+	if (!burst->count || !packet->fcs_ok)
+		return false;
 
-		if (!packet->fcs_ok)
-			continue;
-		if (data)
-			taken = take_data(mac, packet);
-		else
-			taken = control_read(packet->data, packet->length - WIGLAN_FCS_BYTES,
-					     &control) &&
-				peer_take_control(mac, slot, burst, &control);
-		mac->stats.foreign += !taken;
-		any |= taken;
-	}
-	if (data && any)
-		mac->signal.mode = burst->mode;
-	mac->control_heard = !data && any;
-	return any;
+	mac->control_heard =
+		control_read(packet->data, packet->length - WIGLAN_FCS_BYTES, &control) &&
+		peer_take_control(mac, slot, burst, &control);
+	mac->stats.foreign += !mac->control_heard;
+	return mac->control_heard;
 }
 
 void mac_end_slot(struct mac *mac, const struct mac_slot *slot)

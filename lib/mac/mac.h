@@ -8,6 +8,7 @@
 #define MAC_MAC_H
 
 #include "config/card.h"
+#include "mac/adapt.h"
 #include "mac/frame.h"
 #include "mac/gain.h"
 #include "mac/rate.h"
@@ -41,12 +42,13 @@ struct mac_stats {
 	uint64_t slots_passed;	 /* they were in the past before the station got to them */
 	uint64_t foreign;	 /* intact packets that were not for this link */
 	uint64_t joins;
+	uint64_t plans_sent, plans_heard;
+	uint64_t data_bursts; /* received */
 };
 
-/* What the last bursts from the peer were like. */
+/* What the peer's last control burst was like. */
 struct mac_signal {
 	float level_dbm, snr_db, cfo_hz, gain_db;
-	struct wiglan_mode mode;
 };
 
 struct mac {
@@ -78,11 +80,17 @@ struct mac {
 		struct slot_map map;
 	} plans[MAX_LEAD + 1]; /* by frame number */
 	uint32_t peer_wants;
-	unsigned int peer_lead;
+	unsigned int lead, peer_lead;
+
+	struct proposal proposal;
+	bool own_proposal;
+	unsigned int
+		carrier_hold; /* misses for which carrier outlasts the link, after such a change */
 
 	struct sender sender;
 	struct reorder reorder;
 	struct rate_control rate;
+	struct adapt adapt;
 	struct wiglan_mode mode;
 	size_t queue_limit_bytes;
 	struct gain_control gain;
@@ -117,6 +125,17 @@ bool mac_next_slot(struct mac *mac, uint64_t earliest, uint64_t before, struct m
  */
 bool mac_take_burst(struct mac *mac, const struct mac_slot *slot, const struct wiglan_burst *burst);
 void mac_end_slot(struct mac *mac, const struct mac_slot *slot);
+
+/* Asks the peer to change to the rate, bins and prefix of @settings a few frames from now. */
+void mac_propose(struct mac *mac, const struct settings *settings);
+
+/* Gives the change that either end has proposed, once, when it is time to configure it. */
+bool mac_take_proposal(struct mac *mac, struct proposal *proposal);
+
+static inline bool mac_has_carrier(const struct mac *mac)
+{
+	return mac->state == MAC_CONNECTED || mac->carrier_hold;
+}
 
 /* Whether it wants another frame from the host. Those go to @sender, and come out of @reorder. */
 bool mac_has_room(const struct mac *mac);

@@ -75,6 +75,13 @@ size_t control_write(uint8_t *data, const struct control *control)
 	field_put(&w, 16, feedback->oldest);
 	field_put(&w, 2, feedback->antennas - 1);
 	field_put(&w, 7, lrintf(CLAMP(snr_steps, 0, 127)));
+	field_put(&w, 32, feedback->policy);
+	field_put(&w, 16, feedback->plan);
+
+	field_put(&w, 28, control->proposal.rate_hz);
+	field_put(&w, 4, control->proposal.bins / 64);
+	field_put(&w, 10, control->proposal.prefix_samples);
+	field_put(&w, 16, control->proposal.frame);
 	write_ack(&w, &feedback->ack);
 	return DIV_ROUND_UP(w.bit, 8);
 }
@@ -98,6 +105,13 @@ bool control_read(const uint8_t *data, size_t length, struct control *control)
 	feedback->oldest = field_get(&r, 16);
 	feedback->antennas = field_get(&r, 2) + 1;
 	feedback->snr_db = (float)field_get(&r, 7) / SNR_STEPS_PER_DB + LOWEST_SNR_DB;
+	feedback->policy = field_get(&r, 32);
+	feedback->plan = field_get(&r, 16);
+
+	control->proposal.rate_hz = field_get(&r, 28);
+	control->proposal.bins = 64 * field_get(&r, 4);
+	control->proposal.prefix_samples = field_get(&r, 10);
+	control->proposal.frame = field_get(&r, 16);
 	return read_ack(&r, &feedback->ack) && !r.overrun;
 }
 

@@ -8,7 +8,7 @@
 #include <stdint.h>
 
 #define DATA_HEADER_BYTES 5
-#define MAX_CONTROL_BYTES 108
+#define MAX_CONTROL_BYTES 120
 #define MAX_LEAD	  31
 
 #define ACK_MAX_BITS 640 /* of run lengths */
@@ -17,6 +17,7 @@ enum message_type {
 	MESSAGE_BEACON = 1,
 	MESSAGE_REPORT,
 	MESSAGE_DATA,
+	MESSAGE_PLAN,
 };
 
 /*
@@ -40,6 +41,15 @@ struct feedback {
 	unsigned int antennas;
 	float snr_db; /* of the other end's last control burst */
 	struct block_ack ack;
+	uint32_t policy; /* what its settings leave for the other end's plans to choose */
+	uint16_t plan;	 /* the newest of those that it has */
+};
+
+/* A change that both ends are to make at the start of a frame. There is none if the rate is 0. */
+struct proposal {
+	uint32_t rate_hz;
+	unsigned int bins, prefix_samples;
+	uint16_t frame;
 };
 
 /* The data slots of one frame, in samples. */
@@ -55,6 +65,7 @@ struct control {
 	uint32_t period;   /* beacon: the samples in a frame */
 	struct slot_map map; /* beacon: the slots granted; report: the uplink slot wanted */
 	struct feedback feedback;
+	struct proposal proposal;
 };
 
 /* How many bits a run of @length takes. */

@@ -7,14 +7,18 @@
 #include <string.h>
 
 #include "base/random.h"
+#include "mac/data.h"
 #include "mac/peer.h"
 
 /* Control bursts missed in a row. A node stops first, before its clock drifts out of the guards. */
 #define NODE_PATIENCE	12
 #define SERVER_PATIENCE 24
 
-#define QUEUE_FRAMES	2
-#define MIN_QUEUE_BYTES 16384
+/* A change is announced for this many frames, and carrier is held while the ends find each other.
+ */
+#define PROPOSAL_FRAMES 8
+#define SERVER_HOLD	200 /* frames */
+#define NODE_HOLD	40  /* searches */
 
 void peer_start_over(struct mac *mac)
 {
@@ -26,32 +30,34 @@ void peer_start_over(struct mac *mac)
 	memset(mac->plans, 0, sizeof(mac->plans));
 }
 
-size_t peer_slot_bytes(const struct mac *mac, uint32_t samples)
+void mac_propose(struct mac *mac, const struct settings *settings)
 {
-	size_t bytes = 0;
-
-	for (size_t step = WIGLAN_MAX_BURST_BYTES / 2; step; step /= 2)
-		if (wiglan_airtime(&mac->layout, mac->antennas, &mac->mode, bytes + step) <=
-		    samples)
-			bytes += step;
-	return bytes;
+	mac->proposal = (struct proposal){ card_tuning_of(settings).rate_hz, settings->bins,
+					   settings->prefix_samples,
+					   mac->frame + PROPOSAL_FRAMES + 2 * mac->lead };
+	mac->own_proposal = true;
 }
 
-void peer_choose_mode(struct mac *mac)
+bool mac_take_proposal(struct mac *mac, struct proposal *proposal)
 {
-	mac->mode = rate_choose(&mac->rate);
-	mac->queue_limit_bytes = QUEUE_FRAMES * peer_slot_bytes(mac, frame_room(&mac->shape));
-	mac->queue_limit_bytes = MAX(mac->queue_limit_bytes, MIN_QUEUE_BYTES);
+	if (!mac->proposal.rate_hz ||
+	    (mac->state == MAC_CONNECTED && ahead(mac->frame, mac->proposal.frame) < 0))
+		return false;
+	*proposal = mac->proposal;
+	mac->proposal = (struct proposal){ 0 };
+	mac->own_proposal = false;
+	if (mac->state == MAC_CONNECTED)
+		mac->carrier_hold = mac_is_server(mac) ? SERVER_HOLD : NODE_HOLD;
+	return true;
 }
 
-static uint32_t wanted_samples(const struct mac *mac)
+/* If both ends propose at once, the server's word counts. */
+static void hear_proposal(struct mac *mac, const struct proposal *proposal)
 {
-	size_t bytes = MIN(mac->sender.backlog_bytes, WIGLAN_MAX_BURST_BYTES);
-
-	if (!bytes || mac->state != MAC_CONNECTED || mac->fresh)
-		return 0;
-	return MIN(wiglan_airtime(&mac->layout, mac->antennas, &mac->mode, bytes),
-		   frame_room(&mac->shape));
+	if (!proposal->rate_hz || (mac_is_server(mac) && mac->own_proposal))
+		return;
+	mac->proposal = *proposal;
+	mac->own_proposal = false;
 }
 
 static struct frame_plan *plan_of(struct mac *mac, uint16_t frame)
@@ -62,13 +68,14 @@ static struct frame_plan *plan_of(struct mac *mac, uint16_t frame)
 static void write_beacon(struct mac *mac, struct control *beacon)
 {
 	bool connected = mac->state == MAC_CONNECTED;
-	struct slot_map wanted = { wanted_samples(mac), connected ? mac->peer_wants : 0 };
+	struct slot_map wanted = { data_wanted_samples(mac), connected ? mac->peer_wants : 0 };
 	struct frame_plan *plan;
 
 	beacon->type = MESSAGE_BEACON;
 	beacon->node = connected ? mac->node : 0;
 	beacon->lead = MAX(beacon->lead, connected ? mac->peer_lead : 0);
 	beacon->period = mac->shape.period;
+	mac->lead = beacon->lead;
 
 	/* When the lead shrinks, a frame comes up that has been announced already. */
 	plan = plan_of(mac, mac->frame + beacon->lead);
@@ -85,10 +92,14 @@ bool peer_write_control(struct mac *mac, struct control *control)
 		.frame = mac->frame,
 		.node = mac->node,
 		.lead = frame_lead(&mac->shape, mac->turnaround),
-		.map.up = wanted_samples(mac),
+		.map.up = data_wanted_samples(mac),
 		.feedback = { mac->session, mac->sender.oldest, mac->antennas, mac->signal.snr_db },
 	};
 	reorder_make_ack(&mac->reorder, &control->feedback.ack);
+	control->feedback.policy = policy_pack(&mac->rate.policy);
+	control->feedback.plan = mac->rate.newest;
+	if (mac->own_proposal)
+		control->proposal = mac->proposal;
 	control->feedback.ack.valid = !mac->fresh;
 	control->feedback.ack.heard_frame = mac->heard_frame;
 
@@ -102,16 +113,19 @@ bool peer_write_control(struct mac *mac, struct control *control)
 
 static void join(struct mac *mac, uint16_t session, const struct feedback *feedback)
 {
+	adapt_restart(&mac->adapt, session != mac->session);
 	if (session == mac->session) {
 		sender_resume(&mac->sender);
 	} else {
 		sender_restart(&mac->sender);
 		mac->session = session;
 		mac->fresh = true;
+		mac->rate.newest = 0;
 	}
 	mac->state = MAC_CONNECTED;
 	mac->stats.joins++;
-	rate_start(&mac->rate, feedback->snr_db, feedback->antennas);
+	mac->carrier_hold = 0;
+	rate_start(&mac->rate, feedback);
 }
 
 static void take_feedback(struct mac *mac, const struct feedback *feedback)
@@ -126,9 +140,10 @@ static void take_feedback(struct mac *mac, const struct feedback *feedback)
 	reorder_abandon(&mac->reorder, feedback->oldest);
 	if (feedback->ack.valid)
 		sender_take_ack(&mac->sender, &feedback->ack);
-	rate_update(&mac->rate, feedback->snr_db, feedback->antennas,
-		    after->acknowledged - before.acknowledged, after->lost - before.lost);
-	peer_choose_mode(mac);
+	rate_update(&mac->rate, feedback, after->acknowledged - before.acknowledged,
+		    after->lost - before.lost);
+	adapt_take_feedback(&mac->adapt, feedback);
+	data_choose_mode(mac);
 }
 
 static bool take_report(struct mac *mac, const struct mac_slot *slot, const struct control *report)
@@ -181,6 +196,7 @@ static bool take_beacon(struct mac *mac, const struct mac_slot *slot, uint64_t s
 	if (!follow_beacon(mac, slot, start, beacon))
 		return false;
 	mac->vacancy = !beacon->node;
+	mac->lead = beacon->lead;
 	if (beacon->node != mac->node) {
 		mac->state = MAC_WAITING;
 		return true;
@@ -212,8 +228,10 @@ bool peer_take_control(struct mac *mac, const struct mac_slot *slot,
 	mac->signal.cfo_hz = burst->cfo_hz;
 	mac->signal.gain_db = slot->gain_db;
 	gain_heard(&mac->gain, slot->gain_db, burst->level_dbfs);
-	if (mac->state == MAC_CONNECTED)
+	if (mac->state == MAC_CONNECTED) {
 		take_feedback(mac, &control->feedback);
+		hear_proposal(mac, &control->proposal);
+	}
 	return true;
 }
 
@@ -222,6 +240,7 @@ void peer_miss_control(struct mac *mac)
 	gain_missed(&mac->gain);
 	mac->stats.control_missed += mac->state == MAC_CONNECTED;
 	mac->misses++;
+	mac->carrier_hold -= mac->carrier_hold > 0;
 	if (mac_is_server(mac) && mac->misses >= SERVER_PATIENCE)
 		mac->state = MAC_WAITING;
 	else if (!mac_is_server(mac) && mac->state != MAC_SEARCHING && mac->misses >= NODE_PATIENCE)

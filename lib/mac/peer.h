@@ -8,12 +8,6 @@
 /* Forgets the frames' timing, and with it the link, but not the session. */
 void peer_start_over(struct mac *mac);
 
-/* Picks the mode to send with, and sizes the queue to suit. */
-void peer_choose_mode(struct mac *mac);
-
-/* The most payload that a slot of @samples holds in that mode. */
-size_t peer_slot_bytes(const struct mac *mac, uint32_t samples);
-
 /* Returns false if the station keeps quiet in this frame. */
 bool peer_write_control(struct mac *mac, struct control *control);
 

@@ -1,74 +1,101 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Picks the fastest mode that the reported SNR should carry, and lets the losses correct it. */
+/* The sender's side of link adaptation. */
 #include "mac/rate.h"
 #include "base/util.h"
-#include "fec/conv.h"
+#include "fec/code.h"
+#include "mac/needs.h"
+#include "mac/store.h"
+#include "mimo/stbc.h"
 
-#define CODE_GAP_DB   7 /* how far the convolutional code stays from capacity, in fading */
+#define FADING_DB     1.5f /* what a guess allows for the spread of SNR over the bins */
+#define SAFE_DB	      4
 #define TARGET_LOSS   0.03f
-#define STEP_DB	      1.5f /* for a report in which everything was lost */
+#define STEP_DB	      1.5f /* for an acknowledgement in which everything was lost */
 #define MIN_MARGIN_DB (-8)
 #define MAX_MARGIN_DB 20
 
-float mode_efficiency(const struct wiglan_mode *mode)
-{
-	const size_t steps = 30; /* a whole number of periods at every rate */
+#define PLAN_SNR_DROP_DB 3
+#define PLAN_FAILURES	 3
 
-	return (float)(steps * mode->streams * mode->bits) /
-	       (float)conv_coded_bits(mode->code, steps);
-}
-
-void rate_start(struct rate_control *r, float snr_db, unsigned int peer_antennas)
+void rate_start(struct rate_control *r, const struct feedback *feedback)
 {
-	r->snr_db = snr_db;
-	r->peer_antennas = peer_antennas;
+	r->snr_db = feedback->snr_db;
+	r->peer_antennas = feedback->antennas;
 	r->margin_db = 0;
+	r->following = false;
 }
 
-void rate_update(struct rate_control *r, float snr_db, unsigned int peer_antennas,
-		 size_t acknowledged, size_t lost)
+void rate_update(struct rate_control *r, const struct feedback *feedback, size_t acknowledged,
+		 size_t lost)
 {
-	r->snr_db += (snr_db - r->snr_db) / 2;
-	r->peer_antennas = peer_antennas;
-	if (acknowledged + lost)
-		r->margin_db +=
-			STEP_DB * ((float)lost / (float)(acknowledged + lost) - TARGET_LOSS);
-	r->margin_db = CLAMP(r->margin_db, MIN_MARGIN_DB, MAX_MARGIN_DB);
+	r->snr_db = fminf((r->snr_db + feedback->snr_db) / 2, feedback->snr_db + 1);
+	r->peer_antennas = feedback->antennas;
+	if (acknowledged + lost) {
+		r->failures = acknowledged ? 0 : r->failures + 1;
+		if (!r->following)
+			r->margin_db += STEP_DB *
+					((float)lost / (float)(acknowledged + lost) - TARGET_LOSS);
+		r->margin_db = CLAMP(r->margin_db, MIN_MARGIN_DB, MAX_MARGIN_DB);
+	}
+	if (r->snr_db < r->plan_snr_db - PLAN_SNR_DROP_DB || r->failures > PLAN_FAILURES)
+		r->following = false;
+}
+
+bool rate_take_plan(struct rate_control *r, const struct wiglan_packet *packet,
+		    const struct ofdm_layout *layout, uint16_t session, uint16_t frame)
+{
+	const struct plan_head *head = &r->plan.head;
+
+	r->following =
+		plan_read(packet->data, packet->length - WIGLAN_FCS_BYTES, layout, &r->plan) &&
+		head->session == session;
+	if (!r->following)
+		return false;
+	r->newest = head->id;
+	r->plan_frame = frame;
+	r->plan_snr_db = r->snr_db;
+	r->failures = 0;
+	r->margin_db = fminf(r->margin_db, STEP_DB);
+	return true;
 }
 
 /* A linear detector spends an antenna on each other stream, and combines with what is left. */
-static float spare_db(const struct rate_control *r, const struct wiglan_mode *mode)
+static float guess_snr(const struct rate_control *r, const struct wiglan_mode *mode,
+		       float margin_db)
 {
-	float streams = (float)mode->streams, combined = (float)r->peer_antennas - streams + 0.5f;
-	double needed = exp2f(mode_efficiency(mode) / streams) - 1;
+	float streams = (float)mode->streams,
+	      combined = fmaxf((float)r->peer_antennas - streams, -0.4f) + 0.5f;
 
-	return r->snr_db - r->margin_db - CODE_GAP_DB +
-	       (float)power_to_db(combined / streams / needed);
+	return (float)db_to_power(r->snr_db - margin_db - FADING_DB) * combined / streams;
 }
 
-static bool is_allowed(const struct rate_control *r, const struct wiglan_mode *mode)
+/* The fastest mode that should work, or else the one that comes nearest. */
+static struct wiglan_mode guess(const struct rate_control *r, const struct policy *policy,
+				float margin_db)
 {
-	return (r->streams < 0 || mode->streams == (unsigned int)r->streams) &&
-	       (r->bits < 0 ? mode->bits == 1 || mode->bits % 2 == 0 :
-			      mode->bits == (unsigned int)r->bits) &&
-	       (r->code < 0 || mode->code == (enum wiglan_code)r->code);
-}
+	struct wiglan_mode mode = { .mimo = policy->mimo == MIMO_STBC ? WIGLAN_MIMO_STBC : 0,
+				    .sounding = true };
+	float best_score = -INFINITY, needs[WIGLAN_MAX_BITS + 1];
+	struct wiglan_mode best = mode;
 
-struct wiglan_mode rate_choose(const struct rate_control *r)
-{
-	struct wiglan_mode mode = { 0 }, best = { 0 };
-	float best_score = -INFINITY;
+	for (mode.code = 0; mode.code < CODE_COUNT; mode.code++) {
+		if (!policy_allows_code(policy, mode.code))
+			continue;
+		code_needs(mode.code, needs);
+		for (mode.streams = 1; mode.streams <= r->antennas; mode.streams++) {
+			float snr = guess_snr(r, &mode, margin_db);
 
-	for (mode.streams = 1; mode.streams <= r->antennas; mode.streams++) {
-		for (mode.bits = 1; mode.bits <= WIGLAN_MAX_BITS; mode.bits++) {
-			for (mode.code = 0; mode.code <= WIGLAN_CONV_5_6; mode.code++) {
-				/* The fastest that should work, or else the one that comes nearest.
-				 */
-				float spare = is_allowed(r, &mode) ? spare_db(r, &mode) : -INFINITY;
-				float score =
-					spare < 0 ? spare : mode_efficiency(&mode) + spare / 1000;
+			if (!policy_allows_streams(policy, mode.streams, MAX(r->peer_antennas, 1)))
+				continue;
+			for (mode.bits = 1; mode.bits <= WIGLAN_MAX_BITS; mode.bits++) {
+				float spare = 1 - needs[mode.bits] / snr;
+				float score = spare < 0 ?
+						      spare :
+						      code_rate(mode.code) * (float)(mode.streams *
+										     mode.bits) +
+							      spare / 100;
 
-				if (score > best_score) {
+				if (policy_allows_bits(policy, mode.bits) && score > best_score) {
 					best_score = score;
 					best = mode;
 				}
@@ -76,4 +103,23 @@ struct wiglan_mode rate_choose(const struct rate_control *r)
 		}
 	}
 	return best;
+}
+
+struct wiglan_mode rate_data_mode(struct rate_control *r, uint16_t frame)
+{
+	const struct plan_head *head = &r->plan.head;
+
+	if (head->policy != policy_pack(&r->policy) || head->antennas != r->antennas ||
+	    (uint16_t)(frame - r->plan_frame) > head->life_frames)
+		r->following = false;
+	return r->following ? head->mode : guess(r, &r->policy, r->margin_db);
+}
+
+struct wiglan_mode rate_safe_mode(const struct rate_control *r)
+{
+	struct wiglan_mode mode =
+		guess(r, &(struct policy){ -1, -1, -1, -1, -1 }, SAFE_DB + fmaxf(r->margin_db, 0));
+
+	mode.sounding = false;
+	return mode;
 }

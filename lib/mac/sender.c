@@ -47,7 +47,7 @@ size_t sender_fill(struct sender *s, const struct burst_budget *budget,
 {
 	size_t count = 0, bytes = 0;
 
-	for (uint16_t n = s->oldest; n != s->end && count < WIGLAN_MAX_BURST_PACKETS; n++) {
+	for (uint16_t n = s->oldest; n != s->end && count < WIGLAN_MAX_BURST_PACKETS - 1; n++) {
 		struct sender_entry *entry = entry_at(s, n);
 		uint8_t *data = store_at(&s->store, n, entry->length);
 

@@ -51,7 +51,7 @@ struct burst_budget {
 	uint16_t session, frame;
 };
 
-/* Lists the oldest waiting packets that fit, and counts them as sent. */
+/* Lists the oldest waiting packets that fit, and counts them as sent. It leaves room for a plan. */
 size_t sender_fill(struct sender *s, const struct burst_budget *budget,
 		   struct wiglan_packet *packets);
 

@@ -14,8 +14,6 @@
 #define LIGHT_M_PER_S 299792458.0
 /* Of the sample rate, on each side. A raised cosine takes the rest to zero. */
 #define PASSBAND 0.46
-/* How far the fastest ray turns before the taps are worked out anew. */
-#define STEP_RADIANS 0.003
 
 static void design_filters(struct channel *c)
 {
@@ -66,7 +64,7 @@ void channel_destroy(struct channel *c)
 
 static void update_responses(struct channel *c, double time_s)
 {
-	double steps_per_s = TAU * c->fading.doppler_hz / STEP_RADIANS;
+	double steps_per_s = fading_steps_per_s(&c->fading);
 	int64_t epoch = llrint(time_s * steps_per_s);
 
 	if (epoch == c->epoch)
@@ -94,16 +92,26 @@ static void transform_input(struct channel *c, const struct arrival *arrival, do
 	}
 }
 
+static const cf32 *response_of(const struct channel *c, bool reverse, size_t to, size_t from)
+{
+	return c->responses.out + c->size * (reverse ? from * WIGLAN_MAX_ANTENNAS + to :
+						       to * WIGLAN_MAX_ANTENNAS + from);
+}
+
+cf32 channel_response(struct channel *c, double time_s, bool reverse, size_t to, size_t from,
+		      double frequency)
+{
+	update_responses(c, time_s);
+	return response_of(c, reverse, to,
+			   from)[fft_bin(lrint(frequency * (double)c->size), c->size)];
+}
+
 static void combine(struct channel *c, const struct arrival *arrival, size_t to)
 {
 	memset(c->inverse.in, 0, c->size * sizeof(cf32));
-	for (size_t from = 0; from < arrival->burst.channels; from++) {
-		size_t path = arrival->reverse ? from * WIGLAN_MAX_ANTENNAS + to :
-						 to * WIGLAN_MAX_ANTENNAS + from;
-
-		dsp.multiply_add(c->inverse.in, c->responses.out + path * c->size,
+	for (size_t from = 0; from < arrival->burst.channels; from++)
+		dsp.multiply_add(c->inverse.in, response_of(c, arrival->reverse, to, from),
 				 c->forward.out + from * c->size, c->size);
-	}
 	dsp.mix(c->derivative.in, c->inverse.in, 0, c->differentiator, c->size);
 	fft_run(&c->inverse);
 	fft_run(&c->derivative);

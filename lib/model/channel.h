@@ -32,7 +32,7 @@ struct arrival {
 	float gain;
 };
 
-/* Returns NULL if there is no memory. */
+/* Returns NULL if there is no memory, or a file of measurements cannot be read. */
 struct channel *channel_create(const struct path_config *config, unsigned int antennas,
 			       double rate_hz, uint64_t seed);
 void channel_destroy(struct channel *c);
@@ -40,6 +40,10 @@ void channel_destroy(struct channel *c);
 /* Adds @count received samples to each of @antennas rows of @sum. */
 void channel_apply(struct channel *c, const struct arrival *arrival, cf32 *sum, size_t stride,
 		   unsigned int antennas, size_t count);
+
+/* The fading alone, at a @frequency in turns a sample. For theory; no receiver is told it. */
+cf32 channel_response(struct channel *c, double time_s, bool reverse, size_t to, size_t from,
+		      double frequency);
 
 /* Free space for the first metre and the path's exponent after it, unless the loss is given. */
 double path_loss_db(const struct path_config *config, double freq_hz);

@@ -8,9 +8,13 @@
 
 #include "base/random.h"
 #include "model/fading.h"
+#include "model/measured.h"
 
 #define SIDE	     ((size_t)WIGLAN_MAX_ANTENNAS)
 #define SPREADS_KEPT 10 /* the profile has fallen 43 dB by then */
+
+/* How far the fastest ray turns before the taps need working out anew. */
+#define STEP_RADIANS 0.003
 
 static void draw_rayleigh(struct fading *f, double spread_samples, uint64_t *random)
 {
@@ -26,6 +30,58 @@ static void draw_rayleigh(struct fading *f, double spread_samples, uint64_t *ran
 		for (size_t tap = 0; tap < f->taps; tap++)
 			*gain++ = (cf32)(random_gaussian(random) *
 					 sqrt(first * pow(decay, (double)tap)));
+}
+
+/* Antennas i and j come to be correlated by @correlation^|i - j|, at each end. */
+static void correlate_antennas(struct fading *f, float correlation)
+{
+	float own = sqrtf(1 - correlation * correlation);
+
+	for (size_t apart = 1; apart <= SIDE; apart *= SIDE) {
+		for (size_t row = 0; row < f->rays * FADING_PATHS; row++) {
+			cf32 *taps = f->gains + row * f->taps;
+
+			for (size_t tap = 0; row / apart % SIDE && tap < f->taps; tap++)
+				taps[tap] = own * taps[tap] +
+					    correlation * (taps - apart * f->taps)[tap];
+		}
+	}
+}
+
+/* A plane wave on the first tap, between two rows of antennas half a wavelength apart. */
+static void add_direct_ray(struct fading *f, double k_factor, uint64_t *random)
+{
+	double arrival = M_PI * sin(TAU * random_uniform(random));
+	double departure = M_PI * sin(TAU * random_uniform(random));
+	cf32 *direct = f->gains + f->rays * FADING_PATHS * f->taps;
+
+	for (cf32 *gain = f->gains; gain < direct; gain++)
+		*gain /= (float)sqrt(1 + k_factor);
+	for (size_t to = 0; to < SIDE; to++)
+		for (size_t from = 0; from < SIDE; from++)
+			direct[(to * SIDE + from) * f->taps] =
+				(float)sqrt(k_factor / (1 + k_factor)) *
+				phasor(arrival * (double)to + departure * (double)from);
+	f->shift_hz[f->rays++] = f->doppler_hz * cos(TAU * random_uniform(random));
+}
+
+static void replay(struct fading *f, struct pool *pool, const struct path_config *config,
+		   double rate_hz, uint64_t seed)
+{
+	struct pool file = { 0 };
+	struct measured measured;
+
+	pool->failed |= measured_load(&measured, &file, config->file, NULL) != 0;
+	if (!pool->failed) {
+		*f = (struct fading){ MEASURED_TAPS, config->dwell_ms > 0 ? measured.packets : 1,
+				      .dwell_s = config->dwell_ms / 1e3 };
+		f->gains = pool_alloc(pool, f->rays * FADING_PATHS * f->taps, sizeof(cf32));
+	}
+	for (size_t i = 0; !pool->failed && i < f->rays; i++)
+		measured_taps(&measured, (seed % measured.packets + i) % measured.packets,
+			      config->spacing_khz * 1e3, rate_hz,
+			      f->gains + i * FADING_PATHS * f->taps);
+	pool_release(&file);
 }
 
 /* Twice a random unitary matrix, by Gram and Schmidt, so that its entries have unit mean power. */
@@ -60,6 +116,10 @@ void fading_init(struct fading *f, struct pool *pool, const struct path_config *
 	double spread_samples = spread_ns * 1e-9 * rate_hz;
 
 	*f = (struct fading){ .taps = 1, .rays = 1 };
+	if (config->channel == CHANNEL_MEASURED) {
+		replay(f, pool, config, rate_hz, seed);
+		return;
+	}
 	if (scattered) {
 		f->taps += (size_t)lrint(SPREADS_KEPT * spread_samples);
 		f->rays = FADING_RAYS;
@@ -67,26 +127,35 @@ void fading_init(struct fading *f, struct pool *pool, const struct path_config *
 		if (!isnan(config->doppler_hz))
 			f->doppler_hz = config->doppler_hz;
 	}
-	f->gains = pool_alloc(pool, f->rays * FADING_PATHS * f->taps, sizeof(cf32));
+	f->gains = pool_alloc(pool, (f->rays + 1) * FADING_PATHS * f->taps, sizeof(cf32));
 	if (pool->failed)
 		return;
 
-	if (scattered)
+	if (scattered) {
 		draw_rayleigh(f, spread_samples, &seed);
-	else if (config->channel == CHANNEL_FLAT)
+		correlate_antennas(f, (float)config->correlation);
+		add_direct_ray(f, config->k_factor, &seed);
+	} else if (config->channel == CHANNEL_FLAT) {
 		draw_unitary(f->gains, &seed);
-	else
+	} else {
 		for (size_t a = 0; a < antennas; a++)
 			f->gains[a * SIDE + a] = sqrtf((float)antennas);
+	}
+}
+
+double fading_steps_per_s(const struct fading *f)
+{
+	return f->dwell_s > 0 ? 1 / f->dwell_s : TAU * f->doppler_hz / STEP_RADIANS;
 }
 
 void fading_taps(const struct fading *f, double time_s, cf32 *rows, size_t stride)
 {
-	const cf32 *gain = f->gains;
+	size_t first = f->dwell_s > 0 ? (size_t)llrint(time_s / f->dwell_s) % f->rays : 0;
+	const cf32 *gain = f->gains + first * FADING_PATHS * f->taps;
 
 	for (size_t path = 0; path < FADING_PATHS; path++)
 		memset(rows + path * stride, 0, f->taps * sizeof(*rows));
-	for (size_t ray = 0; ray < f->rays; ray++) {
+	for (size_t ray = 0; ray < (f->dwell_s > 0 ? 1 : f->rays); ray++) {
 		cf32 turn = phasor(TAU * f->shift_hz[ray] * time_s);
 
 		for (size_t path = 0; path < FADING_PATHS; path++, gain += f->taps)

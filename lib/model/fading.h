@@ -16,13 +16,17 @@ struct fading {
 	size_t taps;
 	size_t rays;
 	double doppler_hz;
-	double shift_hz[FADING_RAYS];
-	cf32 *gains; /* [ray][path][tap] */
+	double dwell_s; /* if not 0, the rays are measured packets, which take turns */
+	double shift_hz[FADING_RAYS + 1]; /* the last is the direct ray's */
+	cf32 *gains;			  /* [ray][path][tap] */
 };
 
 /* A cable joins the first @antennas at each end, one to one. Other channels join all to all. */
 void fading_init(struct fading *f, struct pool *pool, const struct path_config *config,
 		 unsigned int antennas, double rate_hz, uint64_t seed);
+
+/* The taps change at most this many times a second. */
+double fading_steps_per_s(const struct fading *f);
 
 /* Writes the taps of path 4 * to + from into row after row of @stride. */
 void fading_taps(const struct fading *f, double time_s, cf32 *rows, size_t stride);

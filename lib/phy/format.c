@@ -8,7 +8,7 @@
 #include "mimo/spread.h"
 #include "phy/format.h"
 
-int format_check(const struct format *f, struct wiglan_error *err)
+int format_check(const struct format *f, const struct ofdm_layout *layout, struct wiglan_error *err)
 {
 	const struct wiglan_mode *mode = &f->mode;
 	const struct wiglan_table *table = mode->table;
@@ -30,8 +30,9 @@ int format_check(const struct format *f, struct wiglan_error *err)
 			    "retraining must be 0, or a power of two from %d to %d symbols",
 			    SHORTEST_RETRAINING, LONGEST_RETRAINING);
 	if (table && (!table->id || !table->symbol_bits || table->antennas != f->antennas ||
-		      table->streams != mode->streams))
-		return fail(err, EINVAL, "the table is empty, or is for other streams or antennas");
+		      table->streams != mode->streams || table->bins != layout->bins))
+		return fail(err, EINVAL,
+			    "the table is empty, or is for other streams, antennas or bins");
 	if (mode->mimo == WIGLAN_MIMO_EIGEN &&
 	    (!table || table->directions.columns != mode->streams))
 		return fail(err, EINVAL, "eigenmodes need a table of directions");

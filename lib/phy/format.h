@@ -30,7 +30,8 @@ static inline bool format_needs_training(const struct wiglan_mode *mode)
 }
 
 /* Whether the mode makes sense, and suits the antennas. */
-int format_check(const struct format *f, struct wiglan_error *err);
+int format_check(const struct format *f, const struct ofdm_layout *layout,
+		 struct wiglan_error *err);
 
 /* The space-time code. Without one it is a block of one point and one time. */
 static inline struct stbc format_stbc(const struct format *f)

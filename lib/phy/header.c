@@ -64,7 +64,7 @@ static enum rx_outcome unpack(const struct wiglan_rx *rx, const uint8_t *bytes,
 
 	if (field_get(&r, RESERVED_BITS) || (table && !mode->table))
 		return RX_UNSUPPORTED;
-	if (format_check(format, NULL) ||
+	if (format_check(format, &rx->layout, NULL) ||
 	    (format_needs_training(mode) && !format->training_rounds) || !header->packets ||
 	    !header->payload_bytes || header->payload_bytes > WIGLAN_MAX_BURST_BYTES)
 		return RX_BAD_HEADER;

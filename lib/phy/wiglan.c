@@ -130,7 +130,7 @@ static ssize_t wiglan_symbols(const struct wiglan_tx *tx, const struct tx_reques
 	struct format format = { request->mode, tx->antennas };
 	size_t bytes;
 
-	if (format_check(&format, err))
+	if (format_check(&format, &tx->layout, err))
 		return -EINVAL;
 	if (!request->count || request->count > WIGLAN_MAX_BURST_PACKETS)
 		return fail(err, EMSGSIZE, "the burst has %zu packets; it must have 1 to %d",

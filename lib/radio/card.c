@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A card behind the module. The module tunes it when it stores the settings. */
+/* A card behind the module. */
 #include <poll.h>
 #include <stdlib.h>
 
@@ -16,6 +16,12 @@ static int kick(struct ring_radio *r, struct wiglan_error *err)
 	return module_kick(((struct card_radio *)r)->module, r->horizon, err);
 }
 
+/* The module has set the rest already, when it stored the settings. */
+static void tune(struct radio *radio, const struct card_tuning *tuning)
+{
+	module_set_rate(((struct card_radio *)radio)->module, tuning->rate_hz, NULL);
+}
+
 /* After a hang-up every command fails, and says why. */
 static int wake(struct radio *radio, short events, struct wiglan_error *err)
 {
@@ -30,7 +36,8 @@ static void close_card(struct radio *radio)
 struct radio *radio_open_card(struct module *module, const struct card_limits *limits,
 			      struct wiglan_error *err)
 {
-	static const struct radio_ops ops = { RING_RADIO_OPS, .wake = wake, .close = close_card };
+	static const struct radio_ops ops = { RING_RADIO_OPS, .tune = tune, .wake = wake,
+					      .close = close_card };
 	struct card_radio *card = ring_radio_alloc(sizeof(*card), &ops, err);
 	struct radio *radio;
 

@@ -35,6 +35,8 @@ static void help(void)
 	keys_describe(radio_keys, "", stdout);
 	printf("\nThese under [path NAME NAME], or under [air] for every path:\n");
 	keys_describe(path_keys, "", stdout);
+	printf("\nThese under [interferer NAME]:\n");
+	keys_describe(interferer_keys, "", stdout);
 }
 
 static void note(const char *radio, const char *what)
@@ -108,7 +110,9 @@ int main(int argc, char **argv)
 	scenario_init(&scenario);
 	if (o.scenario && scenario_load(&scenario, o.scenario, &err))
 		return cli_report(EXIT_FAILURE, &err);
-	if (o.check) {
+	if (air_check_scenario(&scenario, &err)) {
+		status = cli_report(EXIT_FAILURE, &err);
+	} else if (o.check) {
 		scenario_dump(&scenario, stdout);
 	} else if (air_init(&air, &scenario, &err)) {
 		status = cli_report(EXIT_FAILURE, &err);

@@ -15,7 +15,7 @@
 #define DOT11A_RATE_HZ 20e6
 
 struct options {
-	int format, channels, waveform, bins, prefix_samples;
+	int format, channels, waveform, bins, prefix_samples, detector;
 	double rate_hz;
 	bool json, summary;
 };
@@ -33,6 +33,8 @@ static const struct key keys[] = {
 	  WIGLAN_MAX_BINS },
 	{ "prefix", WHOLE(struct options, prefix_samples), "auto",
 	  "wiglan: cyclic prefix; auto is 64", "samples", 8, WIGLAN_MAX_BINS },
+	{ "detector", WORD(struct options, detector), "mmse", "how to separate streams",
+	  .words = detector_names },
 	{ "json", FLAG(struct options, json), "print one JSON object a line for each packet" },
 	{ "summary", FLAG(struct options, summary), "print only one JSON object of counts" },
 	{ 0 },
@@ -164,6 +166,7 @@ int decode_main(int argc, char **argv)
 		&(struct wiglan_phy_config){ .waveform = o.waveform,
 					     .antennas = o.channels,
 					     .rate_hz = isnan(o.rate_hz) ? 0 : o.rate_hz,
+					     .detection = o.detector,
 					     .bins = MAX(o.bins, 0),
 					     .prefix_samples = MAX(o.prefix_samples, 0) },
 		&err);

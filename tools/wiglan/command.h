@@ -35,7 +35,6 @@ void print_result(const struct invocation *call, json_t *json);
 /* Prints a string, number or other simple value as text that is safe on a terminal. */
 void print_value(const json_t *value);
 
-json_t *settings_json(const struct settings *settings);
 /* A name in any encoding, or none, as valid JSON. */
 json_t *name_json(const char *name);
 

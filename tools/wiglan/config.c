@@ -2,6 +2,7 @@
 /* wiglan dev INTERFACE set and config, and wiglan config check */
 #include <stdlib.h>
 
+#include "io/json.h"
 #include "wiglan/command.h"
 
 static int set_pairs(void *context, struct settings *settings, struct wiglan_error *err)
@@ -43,7 +44,7 @@ static int load(struct invocation *call)
 static int print_settings(const struct invocation *call, const struct settings *settings)
 {
 	if (call->json)
-		print_result(call, settings_json(settings));
+		print_result(call, json_keys(settings_keys, settings));
 	else
 		keys_dump(settings_keys, settings, stdout);
 	return EXIT_SUCCESS;

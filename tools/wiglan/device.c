@@ -74,7 +74,7 @@ static int info(struct invocation *call)
 			    json_string(*device->bad_settings.text ? "unreadable" :
 					device->daemon		   ? "applied" :
 								     "pending"));
-	json_object_set_new(result, "settings", settings_json(&device->settings));
+	json_object_set_new(result, "settings", json_keys(settings_keys, &device->settings));
 	print_result(call, result);
 	return EXIT_SUCCESS;
 }

@@ -63,26 +63,6 @@ void print_result(const struct invocation *call, json_t *json)
 	json_decref(json);
 }
 
-json_t *settings_json(const struct settings *settings)
-{
-	json_t *object = json_object();
-	char text[KEY_TEXT_SIZE];
-
-	for (const struct key *key = settings_keys; key->name; key++) {
-		double number = key_number(key, settings);
-		json_t *value;
-
-		if (isnan(number) || key->type == KEY_WORD)
-			value = json_string(key_format(key, settings, text));
-		else if (number == rint(number))
-			value = json_integer((json_int_t)number);
-		else
-			value = json_real(number);
-		json_object_set_new(object, key->name, value);
-	}
-	return object;
-}
-
 json_t *name_json(const char *name)
 {
 	json_t *string = json_string(name);

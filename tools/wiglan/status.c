@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* wiglan dev INTERFACE link and stats */
+/* wiglan dev INTERFACE link, bins and stats */
 #include <stdlib.h>
 
 #include "base/util.h"
@@ -46,6 +46,51 @@ static int show_link(struct invocation *call)
 	return EXIT_SUCCESS;
 }
 
+static void print_cell(json_t *direction, const char *key, size_t stream, size_t bin, int width)
+{
+	json_t *value =
+		json_array_get(json_array_get(json_object_get(direction, key), stream), bin);
+
+	if (json_is_number(value))
+		printf("%*.*f", width, json_is_real(value), json_number_value(value));
+	else
+		printf("%*s", width, "-");
+}
+
+static void print_bins(json_t *report, const char *name, const char *title)
+{
+	json_t *direction = json_object_get(report, name),
+	       *offsets = json_object_get(report, "offset_mhz");
+	size_t streams = json_array_size(json_object_get(direction, "bits"));
+
+	printf("%s%s\n", title, streams ? ", stream by stream\n     MHz" : ": no data yet");
+	for (size_t bin = 0; streams && bin < json_array_size(offsets); bin++) {
+		printf("%8.2f", json_number_value(json_array_get(offsets, bin)));
+		for (size_t s = 0; s < streams; s++) {
+			print_cell(direction, "snr_db", s, bin, 9);
+			print_cell(direction, "bits", s, bin, 2);
+			print_cell(direction, "power_db", s, bin, 6);
+		}
+		putchar('\n');
+	}
+}
+
+static int show_bins(struct invocation *call)
+{
+	json_t *result = ask(call, "bins");
+
+	if (!result)
+		return EXIT_FAILURE;
+	if (call->json) {
+		print_result(call, result);
+		return EXIT_SUCCESS;
+	}
+	print_bins(result, "rx", "Received: SNR in dB, bits, and power in dB");
+	print_bins(result, "tx", "\nSent: bits, and power in dB");
+	json_decref(result);
+	return EXIT_SUCCESS;
+}
+
 static int show_stats(struct invocation *call)
 {
 	json_t *result = call->device.daemon ? ask(call, "stats") : json_object();
@@ -62,6 +107,7 @@ static int show_stats(struct invocation *call)
 
 const struct command status_commands[] = {
 	{ true, "link", NULL, "Show the link's state, signal and rates.", show_link },
+	{ true, "bins", NULL, "Show the SNR, bits and power on each bin.", show_bins },
 	{ true, "stats", NULL, "Count frames and losses, stage by stage.", show_stats },
 	{ 0 },
 };

@@ -93,5 +93,7 @@ struct wiglan_rings {
 /* Has the kernel look at every ring. The argument is the horizon, or 0 to leave it as it is. */
 #define WIGLAN_IOC_KICK	   _IOW(WIGLAN_IOC_MAGIC, 0x42, __u64)
 #define WIGLAN_IOC_CARRIER _IOW(WIGLAN_IOC_MAGIC, 0x43, __u32)
+/* While it streams, a card changes its sample rate only by this, so that the daemon can time it. */
+#define WIGLAN_IOC_RATE _IOW(WIGLAN_IOC_MAGIC, 0x44, __u32)
 
 #endif

@@ -1,0 +1,15 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What SNR each code needs on each constellation. */
+#ifndef MAC_NEEDS_H
+#define MAC_NEEDS_H
+
+#include <wiglan/stages.h>
+
+/* For 0 to WIGLAN_MAX_BITS bits: the SNR on one bin, not in dB, at which 3% of 1500-byte packets
+ * are lost. */
+void code_needs(enum wiglan_code code, float *needs);
+
+/* The one SNR that would serve the code as well as these do, with @bits on each. */
+float effective_snr(enum wiglan_code code, unsigned int bits, const float *snr, size_t count);
+
+#endif
