@@ -98,6 +98,7 @@ struct wiglan_burst {
 	const struct wiglan_matrix *channel; /* from each of the sender's antennas */
 	const struct wiglan_matrix *noise;
 	size_t sounding_sample;
+	unsigned int training_rounds; /* that the channel is the mean of */
 };
 
 /* How far each candidate came. Every count includes false alarms that the next stage caught. */

@@ -10,6 +10,7 @@
 #ifndef MAC_ADAPT_H
 #define MAC_ADAPT_H
 
+#include "mac/forecast.h"
 #include "mac/planner.h"
 
 #define KEPT_PLANS 16
@@ -35,14 +36,8 @@ struct adapt {
 	bool due;
 
 	uint32_t policy;
-	bool sounded;
-	struct wiglan_matrix channel, noise;
-	double sounded_s;
-	float snr;	       /* of that sounding, on a bin */
+	struct forecast forecast;
 	uint16_t active_frame; /* the last in which data came */
-	float drift; /* the share of the channel's power that changes, over the square of the time
-		      */
-	unsigned int drift_samples;
 
 	float margin_db;
 	bool has_failed; /* the margin has found its floor once */

@@ -105,6 +105,7 @@ static enum rx_outcome receive(struct wiglan_rx *rx, const struct wiglan_samples
 	if (rx->format.training_rounds) {
 		burst->channel = &rx->sounding;
 		burst->noise = &rx->noise;
+		burst->training_rounds = rx->format.training_rounds;
 		burst->sounding_sample = MAX(rx->sounded_at, 0);
 	}
 	return RX_BURST;
