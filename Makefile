@@ -5,6 +5,7 @@
 #   make demo-tap    ping and iperf3 at native speed, with no VM and no module
 #   make test        the unit, program and kernel tests
 #   make bench       speed, beside VOLK and liquid-dsp
+#   make goodput     goodput against SNR, adaptive and fixed; a quarter of an hour on two cores
 #   make lint        formatting, linters and type checks
 #
 # Plain `make` installs nothing. The others install the Debian packages that they lack.
@@ -20,7 +21,7 @@ JOBS = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
 .DELETE_ON_ERROR:
 .SECONDARY:
 .SECONDEXPANSION:
-.PHONY: all programs module test-programs clean demo demo-tap test bench lint have-libraries
+.PHONY: all programs module test-programs clean demo demo-tap test bench goodput lint have-libraries
 
 ifneq ($(V),1)
 say = @printf '  %-7s %s\n' $(1) $@;
@@ -107,7 +108,7 @@ SELFTESTS := $(patsubst tests/selftests/%.c,$(BUILD)/selftests/%,$(wildcard test
 test-programs: $(UNIT_TESTS) $(SELFTESTS)
 
 $(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o $(call objects,tests/support/*.c) $(LIBRARY)
-	$(call say,LD) $(LINK) -lcmocka $(LIBS)
+	$(call say,LD) $(LINK) -lcmocka -lfec $(LIBS)
 
 $(BUILD)/obj/tests/selftests/%.o: CPPFLAGS += -Wno-missing-prototypes \
 	-isystem $(KERNEL_TOOLS)/tools/testing/selftests
@@ -143,6 +144,11 @@ bench:
 	@$(INSTALL_PACKAGES) build bench
 	@$(MAKE) $(JOBS) $(BUILD)/bench/bench
 	$(BUILD)/bench/bench
+
+goodput:
+	@$(INSTALL_PACKAGES) build net
+	@$(MAKE) $(JOBS) programs
+	tests/bench/goodput
 
 lint:
 	@$(INSTALL_PACKAGES) build vm test bench lint

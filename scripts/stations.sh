@@ -98,7 +98,7 @@ move_card() {
 	ip link set "$1" netns "$2" name wgl0 && bring_up "$2" "$3"
 }
 
-# reports NAMESPACE info|link|stats FILTER: whether jq finds the filter true of that report.
+# reports NAMESPACE info|link|bins|stats FILTER: whether jq finds the filter true of that report.
 reports() {
 	local report
 

@@ -23,6 +23,12 @@ void matrix_clear(struct wiglan_matrix *m, unsigned int rows, unsigned int colum
 	memset(m->values, 0, sizeof(cf32) * rows * columns * m->bins);
 }
 
+void matrix_copy(struct wiglan_matrix *to, const struct wiglan_matrix *from)
+{
+	*to = (struct wiglan_matrix){ from->rows, from->columns, from->bins, to->values };
+	memcpy(to->values, from->values, matrix_floats(from) * sizeof(float));
+}
+
 void matrix_adjoint(struct wiglan_matrix *out, const struct wiglan_matrix *in)
 {
 	out->rows = in->columns;

@@ -14,8 +14,16 @@ void matrix_init(struct wiglan_matrix *m, struct pool *pool, unsigned int bins);
 /* Sets the shape, and every element to zero. */
 void matrix_clear(struct wiglan_matrix *m, unsigned int rows, unsigned int columns);
 
+/* Copies the shape and the number of bins too. */
+void matrix_copy(struct wiglan_matrix *to, const struct wiglan_matrix *from);
+
 /* The conjugate transpose. */
 void matrix_adjoint(struct wiglan_matrix *out, const struct wiglan_matrix *in);
+
+static inline size_t matrix_floats(const struct wiglan_matrix *m)
+{
+	return 2 * (size_t)m->rows * m->columns * m->bins;
+}
 
 static inline cf32 matrix_get(const struct wiglan_matrix *m, size_t row, size_t column, size_t bin)
 {

@@ -5,12 +5,18 @@
 #include "mac/store.h"
 #include "phy/format.h"
 
-/* The margin, in dB. It rises at once with losses and sinks slowly without. */
-#define FIRST_MARGIN	    0.3f
+/*
+ * The margin, in dB. It rises at once with losses. Without them it sinks at each full burst: fast
+ * while it is far above where it last failed, then slowly, and below that only as the memory fades.
+ */
+#define FIRST_MARGIN	    0.5f
 #define MIN_MARGIN	    (-4.0f)
 #define MAX_MARGIN	    20.0f
-#define FIRST_SINK	    0.15f /* for each full burst, until the first loss */
+#define MAX_RISE	    6
+#define FAST_SINK	    0.1f
 #define SINK		    0.03f
+#define FLOOR_SINK	    0.01f
+#define HOPELESS_LOSS	    0.9f
 #define TARGET_LOSS	    0.03f
 #define MARGIN_WORTH_A_PLAN 0.2f
 #define FULL_BURST_PACKETS  20
@@ -33,7 +39,8 @@ void adapt_restart(struct adapt *a, bool new_peer)
 	forecast_reset(&a->forecast);
 	a->due = false;
 	a->margin_db = FIRST_MARGIN;
-	a->has_failed = false;
+	a->floor_db = FIRST_MARGIN / 2;
+	a->hopeless_db = INFINITY;
 	a->planned_s = -INFINITY;
 	if (new_peer)
 		a->oldest = a->latest;
@@ -86,14 +93,24 @@ static void learn_margin(struct adapt *a, const struct wiglan_burst *burst, floa
 	loss = lost / packets;
 
 	if (loss > TARGET_LOSS) {
-		a->margin_db = fmaxf(a->margin_db,
-				     used_db + sqrtf(loss - TARGET_LOSS) * fmaxf(weight, 0.5f));
-		a->has_failed = true;
+		float rise = sqrtf(loss - TARGET_LOSS) * fmaxf(weight, 0.5f);
+
+		/* If the last rise has not helped at all, the next is twice as large. */
+		if (loss > HOPELESS_LOSS && a->hopeless_db < used_db)
+			rise = fmaxf(rise, 2 * (used_db - a->hopeless_db) * weight);
+		if (loss > HOPELESS_LOSS)
+			a->hopeless_db = used_db;
+		a->margin_db = fmaxf(a->margin_db, used_db + fminf(rise, MAX_RISE));
+		a->floor_db = used_db + loss / 4;
 	} else {
-		a->margin_db -=
-			(a->has_failed ? SINK : FIRST_SINK) * weight * (1 - loss / TARGET_LOSS);
+		float sink = a->margin_db - a->floor_db > 1 ? FAST_SINK : SINK;
+
+		a->hopeless_db = INFINITY;
+		a->floor_db -= FLOOR_SINK * weight;
+		a->margin_db -= sink * weight * (1 - loss / TARGET_LOSS);
+		a->margin_db = fmaxf(a->margin_db, fmaxf(a->floor_db, MIN_MARGIN));
 	}
-	a->margin_db = CLAMP(a->margin_db, MIN_MARGIN, MAX_MARGIN);
+	a->margin_db = fminf(a->margin_db, MAX_MARGIN);
 }
 
 void adapt_take_burst(struct adapt *a, const struct adapt_link *link,

@@ -40,7 +40,8 @@ struct adapt {
 	uint16_t active_frame; /* the last in which data came */
 
 	float margin_db;
-	bool has_failed; /* the margin has found its floor once */
+	float floor_db;	   /* about where it last failed */
+	float hopeless_db; /* where nearly all was lost, if nothing has worked since */
 
 	struct planner planner;
 	uint8_t message[MAX_PLAN_BYTES];

@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Channel prediction, along a straight line through the last two measurements. */
-#include <string.h>
-
-#include "base/util.h"
 #include "mac/forecast.h"
+#include "base/util.h"
 
 #define SMOOTHED_SHARE 0.45f /* of a least-squares estimate's error that smoothing leaves */
 #define DRIFT_MEMORY   8     /* comparisons */
@@ -27,33 +25,24 @@ void forecast_reset(struct forecast *f)
 	f->comparisons = 0;
 }
 
-static size_t floats_of(const struct wiglan_matrix *m)
-{
-	return 2 * (size_t)m->rows * m->columns * m->bins;
-}
-
-static void copy(struct wiglan_matrix *to, const struct wiglan_matrix *from)
-{
-	*to = (struct wiglan_matrix){ from->rows, from->columns, from->bins, to->values };
-	memcpy(to->values, from->values, floats_of(from) * sizeof(float));
-}
-
 static float power_of(const struct wiglan_matrix *m)
 {
 	float sum = 1e-20f;
 
-	for (size_t i = 0; i < floats_of(m); i++)
+	for (size_t i = 0; i < matrix_floats(m); i++)
 		sum += m->values[i] * m->values[i];
 	return sum;
 }
 
 /*
  * Two bursts differ in gain, phase and timing anyway, so the old channel is first brought to the
- * new one's power, and on each bin to its phase. Returns the share of the power that has changed.
+ * new one's power, and on each bin to its phase. Returns the share of the power that has changed,
+ * and in @noise how much of that the estimates' errors explain. A bin counts by how quiet it is.
  */
 static float measure_trend(struct forecast *f, const struct ofdm_layout *layout,
-			   const struct wiglan_matrix *now, double elapsed_s)
+			   const struct wiglan_burst *burst, double elapsed_s, float *noise)
 {
+	const struct wiglan_matrix *now = burst->channel;
 	float scale = sqrtf(power_of(now) / power_of(&f->channel)), changed = 0, all = 1e-20f;
 	size_t paths = (size_t)now->rows * now->columns;
 
@@ -61,8 +50,12 @@ static float measure_trend(struct forecast *f, const struct ofdm_layout *layout,
 	matrix_clear(&f->trend, now->rows, now->columns);
 	for (size_t i = 0; i < layout->data_count; i++) {
 		size_t bin = layout->data_bins[i];
+		float bin_noise = 0;
 		cf32 overlap = 1e-10f;
 
+		for (size_t a = 0; a < now->rows; a++)
+			bin_noise += MAX(wiglan_real(burst->noise, a, a)[bin],
+					 wiglan_real(&f->noise, a, a)[bin]);
 		for (size_t path = 0; path < paths; path++)
 			overlap += matrix_get(now, 0, path, bin) *
 				   conjf(matrix_get(&f->channel, 0, path, bin));
@@ -72,10 +65,12 @@ static float measure_trend(struct forecast *f, const struct ofdm_layout *layout,
 				      overlap * matrix_get(&f->channel, 0, path, bin);
 
 			matrix_set(&f->trend, 0, path, bin, change / (float)elapsed_s);
-			changed += norm(change);
-			all += norm(matrix_get(now, 0, path, bin));
+			changed += norm(change) / bin_noise;
+			all += norm(matrix_get(now, 0, path, bin)) / bin_noise;
 		}
 	}
+	*noise = 2 * SMOOTHED_SHARE * (float)layout->data_count /
+		 ((float)burst->training_rounds * all);
 	/* Setting the phase has hidden one of the change's real dimensions. */
 	return changed / all * (float)(2 * paths) / (float)(2 * paths - 1);
 }
@@ -91,16 +86,15 @@ void forecast_take(struct forecast *f, const struct ofdm_layout *layout,
 	if (f->known && channel->rows == f->channel.rows &&
 	    channel->columns == f->channel.columns && elapsed_s > interval_s / 2 &&
 	    elapsed_s < 4 * interval_s) {
-		float noise = 2 * SMOOTHED_SHARE / (f->snr * (float)burst->training_rounds);
-		float change = measure_trend(f, layout, channel, elapsed_s);
+		float noise, change = measure_trend(f, layout, burst, elapsed_s, &noise);
 
 		f->comparisons = MIN(f->comparisons + 1, DRIFT_MEMORY);
 		f->drift += (fmaxf(change - noise, 0) / (float)(elapsed_s * elapsed_s) - f->drift) /
 			    (float)f->comparisons;
 		f->trust = fmaxf(1 - 1.5f * noise / change, 0);
 	}
-	copy(&f->channel, channel);
-	copy(&f->noise, burst->noise);
+	matrix_copy(&f->channel, channel);
+	matrix_copy(&f->noise, burst->noise);
 	f->time_s = time_s;
 	f->known = true;
 }
@@ -114,11 +108,11 @@ const struct wiglan_matrix *forecast_channel(struct forecast *f, double ahead_s,
 	if (!(trust > 0))
 		return &f->channel;
 
-	copy(&f->predicted, &f->channel);
-	for (size_t i = 0; i < floats_of(&f->channel); i++)
+	matrix_copy(&f->predicted, &f->channel);
+	for (size_t i = 0; i < matrix_floats(&f->channel); i++)
 		f->predicted.values[i] += trust * (float)ahead_s * f->trend.values[i];
 	scale = sqrtf(power_of(&f->channel) / power_of(&f->predicted));
-	for (size_t i = 0; i < floats_of(&f->channel); i++)
+	for (size_t i = 0; i < matrix_floats(&f->channel); i++)
 		f->predicted.values[i] *= scale;
 	return &f->predicted;
 }

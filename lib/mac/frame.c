@@ -9,7 +9,8 @@
 #define GUARD_SHARE    1024
 #define SMALLEST_SHARE 8
 
-const struct wiglan_mode control_mode = { .streams = 1, .bits = 1, .code = WIGLAN_CONV_1_2 };
+/* A short message keeps all of a codeword's parity, so its rate is far below 1/2. */
+const struct wiglan_mode control_mode = { .streams = 1, .bits = 1, .code = WIGLAN_LDPC_1_2 };
 
 bool frame_shape_init(struct frame_shape *shape, const struct ofdm_layout *layout, uint32_t period)
 {

@@ -9,20 +9,20 @@
  * "flat"; a test holds them to it.
  */
 static const float needs_db[CODE_COUNT][WIGLAN_MAX_BITS / 2] = {
-	[WIGLAN_CONV_1_2] = { 4.3f, 10.1f, 15.2f, 19.6f },
-	[WIGLAN_CONV_2_3] = { 6.0f, 12.2f, 17.9f, 23.5f },
-	[WIGLAN_CONV_3_4] = { 6.9f, 13.5f, 19.3f, 24.9f },
-	[WIGLAN_CONV_5_6] = { 7.8f, 14.4f, 20.5f, 25.9f },
-	[WIGLAN_LDPC_1_2] = { 1.8f, 7.3f, 12.5f, 16.8f },
-	[WIGLAN_LDPC_2_3] = { 3.8f, 9.6f, 14.9f, 20.0f },
-	[WIGLAN_LDPC_3_4] = { 4.8f, 10.9f, 16.6f, 21.8f },
+	[WIGLAN_CONV_1_2] = { 4.3f, 10.2f, 15.1f, 19.6f },
+	[WIGLAN_CONV_2_3] = { 5.9f, 12.1f, 17.9f, 23.5f },
+	[WIGLAN_CONV_3_4] = { 6.9f, 13.3f, 19.3f, 24.9f },
+	[WIGLAN_CONV_5_6] = { 7.8f, 14.4f, 20.6f, 26.5f },
+	[WIGLAN_LDPC_1_2] = { 1.8f, 7.2f, 12.7f, 16.7f },
+	[WIGLAN_LDPC_2_3] = { 3.8f, 9.7f, 15.0f, 19.9f },
+	[WIGLAN_LDPC_3_4] = { 4.8f, 11.0f, 16.5f, 21.8f },
 	[WIGLAN_LDPC_5_6] = { 6.0f, 12.4f, 18.2f, 23.9f },
-	[WIGLAN_UNCODED] = { 13.2f, 20.8f, 28.3f, 35.6f },
-	[WIGLAN_RS_251] = { 11.4f, 18.3f, 25.2f, 30.9f },
-	[WIGLAN_RS_247] = { 10.4f, 17.5f, 23.9f, 30.7f },
+	[WIGLAN_UNCODED] = { 13.3f, 20.6f, 28.4f, 35.7f },
+	[WIGLAN_RS_251] = { 11.2f, 18.4f, 25.2f, 32.4f },
+	[WIGLAN_RS_247] = { 10.4f, 17.5f, 24.0f, 30.5f },
 	[WIGLAN_RS_241] = { 9.7f, 16.8f, 23.1f, 29.4f },
-	[WIGLAN_RS_239] = { 9.5f, 16.6f, 22.8f, 29.1f },
-	[WIGLAN_RS_223] = { 8.7f, 15.5f, 21.6f, 27.7f },
+	[WIGLAN_RS_239] = { 9.6f, 16.5f, 22.8f, 29.1f },
+	[WIGLAN_RS_223] = { 8.5f, 15.4f, 21.5f, 27.7f },
 	[WIGLAN_RS_187] = { 7.3f, 13.9f, 20.0f, 25.9f },
 };
 
@@ -53,11 +53,11 @@ static float by_error_rate(float need, const float *snr, size_t count)
 /* Soft decisions go by the mean information: log2(1 + snr), levelling off at the bits sent. */
 static float by_information(unsigned int bits, const float *snr, size_t count)
 {
-	float ceiling = 1 / (float)(1 << 2 * bits), sum = 0;
+	float ceiling = 1 / (float)(1 << bits), sum = 0;
 
 	for (size_t i = 0; i < count; i++)
-		sum += log2f(1 / ((1 + snr[i]) * (1 + snr[i])) + ceiling);
-	return 1 / sqrtf(fmaxf(exp2f(sum / (float)count) - ceiling, 1e-12f)) - 1;
+		sum += log2f(1 / (1 + snr[i]) + ceiling);
+	return 1 / fmaxf(exp2f(sum / (float)count) - ceiling, 1e-9f) - 1;
 }
 
 float effective_snr(enum wiglan_code code, unsigned int bits, const float *snr, size_t count)

@@ -11,6 +11,8 @@
 #define TOO_STALE 0.6f
 /* A symbol carries at least this many coded bits for each bin, so that a packet fits in a slot. */
 #define LEAST_BITS_PER_BIN 0.5
+/* What an oblong constellation needs beyond its place in the table of needs. */
+#define OBLONG_DB 0.5f
 
 struct choice {
 	struct wiglan_mode mode; /* its bits are those of the uniform and threshold loadings */
@@ -128,6 +130,7 @@ static float score(struct planner *p, const struct planning *job, const struct c
 		snr[n] = t->tone[n].gain * t->tone[n].energy;
 	spare_db = (float)power_to_db(effective_snr(c->mode.code, c->mode.bits, snr, t->count) /
 				      p->needs[c->mode.bits]);
+	spare_db -= c->mode.bits > 1 && c->mode.bits % 2 ? OBLONG_DB : 0;
 	return spare_db < 0 ? spare_db : rate + spare_db / 100;
 }
 

@@ -22,17 +22,12 @@ void covariance_reset(struct covariance *c, unsigned int antennas)
 	c->samples = 0;
 }
 
-static size_t planes_of(const struct wiglan_matrix *m)
-{
-	return 2 * (size_t)m->rows * m->columns;
-}
-
 void covariance_add(struct covariance *c, const struct wiglan_matrix *noise, float weight,
 		    float samples)
 {
 	matrix_adjoint(&c->scratch[0], noise);
 	dsp.matrix_multiply(&c->scratch[1], noise, &c->scratch[0]);
-	for (size_t i = 0; i < planes_of(&c->sum) * c->sum.bins; i++)
+	for (size_t i = 0; i < matrix_floats(&c->sum); i++)
 		c->sum.values[i] += weight * c->scratch[1].values[i];
 	c->samples += samples;
 }
@@ -63,7 +58,7 @@ static void estimate_locally(const struct covariance *c, const float *mask,
 	sum_around(counts, mask, mask, bins, reach);
 	for (size_t bin = 0; bin < bins; bin++)
 		counts[bin] = MAX(counts[bin], 1) * c->samples;
-	for (size_t at = 0; at < planes_of(local) * bins; at += bins) {
+	for (size_t at = 0; at < matrix_floats(local); at += bins) {
 		sum_around(local->values + at, c->sum.values + at, mask, bins, reach);
 		for (size_t bin = 0; bin < bins; bin++)
 			local->values[at + bin] /= counts[bin];
@@ -159,11 +154,14 @@ void covariance_estimate(struct covariance *c, const uint8_t *measured, float fl
 	for (size_t bin = 0; bin < bins; bin++) {
 		/* Chance passes this on about one bin in a thousand. */
 		bool own = distance[bin] * counts[bin] > (float)(antennas * (antennas + 12));
+		/* Weights fitted to few samples do worse, and promise more, by about this each. */
+		float excess = counts[bin] / MAX(counts[bin] - (float)antennas, 1);
 
-		quiet[bin] = mask[bin] > 0;
+		quiet[bin] = measured[bin] && !own;
 		for (size_t i = 0; own && measured[bin] && i < antennas; i++) {
 			for (size_t j = 0; j < antennas; j++)
-				matrix_set(noise, i, j, bin, matrix_get(local, i, j, bin));
+				matrix_set(noise, i, j, bin,
+					   excess * excess * matrix_get(local, i, j, bin));
 			matrix_add(noise, i, i, bin, floor + LOCAL_LOADING * power[bin]);
 		}
 	}

@@ -24,7 +24,7 @@ void covariance_add(struct covariance *c, const struct wiglan_matrix *noise, flo
 
 /*
  * Estimates @noise from the bins in @measured, with at least @floor on its diagonal. Sets
- * @quiet[bin] for those of them that no narrow interferer stands out on.
+ * @quiet[bin] for those of them that have the band's mean.
  */
 void covariance_estimate(struct covariance *c, const uint8_t *measured, float floor,
 			 struct wiglan_matrix *noise, uint8_t *quiet);

@@ -143,13 +143,15 @@ int measured_load(struct measured *m, struct pool *pool, const char *path, struc
 	return status;
 }
 
-/* The slope of phase from one subcarrier to the next. It is mostly where the recorder's FFT
- * started. */
-static double mean_slope(const struct snapshot *s)
+/*
+ * The slope of phase from one subcarrier to the next, for one transmit antenna. It is mostly where
+ * the recorder's FFT started, and the cyclic shift that 802.11 gives each antenna.
+ */
+static double mean_slope(const struct snapshot *s, size_t tx)
 {
 	double complex sum = 0;
 
-	for (size_t path = 0; path < FADING_PATHS; path++)
+	for (size_t path = tx; path < FADING_PATHS; path += WIGLAN_MAX_ANTENNAS)
 		for (size_t at = 1; at < SUBCARRIERS; at++)
 			sum += s->response[path][at] * conjf(s->response[path][at - 1]);
 	return carg(sum);
@@ -181,10 +183,11 @@ void measured_taps(const struct measured *m, size_t packet, double spacing_hz, d
 {
 	const struct snapshot *s = &m->snapshots[packet];
 	double per_rate = fmin(rate_hz / spacing_hz, MIN(-m->lowest, m->highest) / BAND);
-	double slope = mean_slope(s), power = 1e-30, paths = 0;
+	double power = 1e-30, paths = 0;
 
 	for (size_t path = 0; path < FADING_PATHS; path++) {
 		cf32 *row = taps + path * MEASURED_TAPS, turns[MEASURED_TAPS];
+		double slope = mean_slope(s, path % WIGLAN_MAX_ANTENNAS);
 
 		memset(row, 0, MEASURED_TAPS * sizeof(*row));
 		for (int k = -MEASURED_TAPS / 2; k < MEASURED_TAPS / 2; k++) {

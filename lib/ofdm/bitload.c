@@ -187,25 +187,29 @@ void load_equal_margin(struct tones *t)
 		n->energy = n->bits ? needed(n) * t->budget / total : 0;
 }
 
-/* Fewer tones get more each, so the search is for the largest number that can all carry the bits.
- */
+static size_t switch_on(struct tones *t, unsigned int bits, float energy)
+{
+	for_each_tone(n, t)
+		n->bits = n->gain * energy >= n->needs[bits] ? bits : 0;
+	return load_total_bits(t) / bits;
+}
+
+/* More energy on each tone lets more of them in, so the search is for the most that the budget
+ * allows. */
 void load_threshold(struct tones *t, unsigned int bits, float most_energy)
 {
-	size_t count = t->count + 1, good = t->count;
-	float energy = 0;
+	float low = t->budget / (float)t->count, high = fminf(most_energy, t->budget);
+	size_t good;
 
-	while (good && good < count) {
-		count = good;
-		energy = fminf(t->budget / (float)count, most_energy);
-		good = 0;
-		for_each_tone(n, t) {
-			n->bits = n->gain * energy >= n->needs[bits] ? bits : 0;
-			good += n->bits > 0;
-		}
-		if (good < count)
-			good = count - MAX((count - good) / 4, 1);
+	for (int i = 0; i < HALVINGS; i++) {
+		float middle = sqrtf(low * high);
+
+		if ((float)switch_on(t, bits, middle) * middle <= t->budget)
+			low = middle;
+		else
+			high = middle;
 	}
-	good = load_total_bits(t) / bits;
+	good = switch_on(t, bits, low);
 	for_each_tone(n, t)
 		n->energy = n->bits ? fminf(t->budget / (float)good, most_energy) : 0;
 }

@@ -37,7 +37,8 @@ static void demap(int8_t *planes, size_t count, const float *in, const float *ha
 		float soft = in[bin], middle = half[bin];
 
 		for (size_t plane = 0; plane < count; plane++) {
-			planes[plane * bins + bin] = (int8_t)lrintf(CLAMP(soft, -127.0f, 127.0f));
+			planes[plane * bins + bin] =
+				(int8_t)lrintf(copysignf(CLAMP(fabsf(soft), 1.0f, 127.0f), soft));
 			soft = middle - fabsf(soft);
 			middle /= 2;
 		}

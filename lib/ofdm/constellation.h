@@ -24,6 +24,7 @@ struct constellation_kernels {
 	/*
 	 * One axis, to @count planes of soft bits. @in and @half have been multiplied by the
 	 * reliability of their bin. Each plane folds the one before about the middle of its range.
+	 * No soft bit is 0, so even the weakest bin gives a right hard decision.
 	 */
 	void (*demap)(int8_t *planes, size_t count, const float *in, const float *half,
 		      size_t bins);

@@ -46,7 +46,7 @@ void tracker_start(struct tracker *t, const struct ofdm_layout *layout,
 	*t = (struct tracker){
 		.layout = layout,
 		.antennas = channel->rows,
-		.polarity = PRBS_ONES,
+		.polarity_state = PRBS_ONES,
 		.strength = 1e-9f,
 		.slope_spread = 1e-9f,
 	};
@@ -85,9 +85,10 @@ void tracker_predict(struct tracker *t, float samples)
 void tracker_update(struct tracker *t, const cf32 *spectra, float shift, float phase)
 {
 	const struct ofdm_layout *layout = t->layout;
-	float polarity = (float)prbs_sign(&t->polarity), error, moved;
 	cf32 sum = 0, tilt = 0;
+	float error, moved;
 
+	t->polarity = (float)prbs_sign(&t->polarity_state);
 	for (size_t p = 0; p < layout->pilot_count; p++) {
 		float expected = phase + t->phase.value + t->slope[p] * (t->delay.value - shift);
 		cf32 pilot = 0;
@@ -95,7 +96,7 @@ void tracker_update(struct tracker *t, const cf32 *spectra, float shift, float p
 		for (size_t a = 0; a < t->antennas; a++)
 			pilot += t->combiner[p][a] *
 				 spectra[a * layout->bins + layout->pilot_bins[p]];
-		pilot *= CMPLXF(cosf(expected), -sinf(expected)) * polarity;
+		pilot *= CMPLXF(cosf(expected), -sinf(expected)) * t->polarity;
 		sum += pilot;
 		tilt += pilot * (t->slope[p] - t->mean_slope);
 	}

@@ -25,7 +25,8 @@ struct tracker {
 	cf32 combiner[OFDM_MAX_PILOTS][WIGLAN_MAX_ANTENNAS];
 	float slope[OFDM_MAX_PILOTS]; /* radians for each sample of delay */
 	float strength, mean_slope, slope_spread;
-	unsigned int polarity;
+	unsigned int polarity_state;
+	float polarity; /* of the last symbol's pilots */
 
 	double turned;	 /* the whole change in phase */
 	float agreement; /* 1 for each symbol whose pilots were as predicted, about 0 for noise */

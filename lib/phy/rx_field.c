@@ -6,9 +6,6 @@
 #include "mimo/spread.h"
 #include "phy/rx.h"
 
-/* The estimator can bridge this share of the bins, beyond those that carry nothing. */
-#define BRIDGED_SHARE 6
-
 /* The last FFT window ends early by design, and a recording that ends there has lost nothing. */
 bool rx_has_symbols(const struct wiglan_rx *rx, size_t symbols)
 {
@@ -17,44 +14,62 @@ bool rx_has_symbols(const struct wiglan_rx *rx, size_t symbols)
 	return rx->preamble.window + (int64_t)samples <= (int64_t)rx->search.in->count;
 }
 
-/* Leaves in @trusted the measured bins, less those under a narrow interferer if they are few. */
-static void estimate_noise(struct wiglan_rx *rx, const uint8_t *measured, uint8_t *trusted)
+static void estimate_noise(struct wiglan_rx *rx, const uint8_t *measured, uint8_t *quiet)
 {
-	size_t bins = rx->layout.bins, hit = 0;
+	size_t bins = rx->layout.bins;
 
-	covariance_estimate(&rx->covariance, measured, NOISE_FLOOR, &rx->noise, trusted);
-	for (size_t bin = 0; bin < bins; bin++)
-		hit += measured[bin] && !trusted[bin];
-	if (hit > MIN(bins / BRIDGED_SHARE, SMOOTH_MAX_GAPS - bins / 8) || rx->assume_white)
-		memcpy(trusted, measured, bins);
-	if (!rx->assume_white)
+	if (!rx->assume_white) {
+		covariance_estimate(&rx->covariance, measured, NOISE_FLOOR, &rx->noise, quiet);
 		return;
-
+	}
+	memcpy(quiet, measured, bins);
 	matrix_clear(&rx->noise, rx->antennas, rx->antennas);
 	for (size_t a = 0; a < rx->antennas; a++)
 		for (size_t bin = 0; bin < bins; bin++)
 			wiglan_real(&rx->noise, a, a)[bin] = rx->preamble.noise[a];
 }
 
+/* Gives @to the values of @from, or zeros, on the bins that are measured but not quiet. */
+static void replace_hit_bins(struct wiglan_matrix *to, const struct wiglan_matrix *from,
+			     const uint8_t *measured, const uint8_t *quiet)
+{
+	size_t floats = matrix_floats(to);
+
+	for (size_t bin = 0; bin < to->bins; bin++)
+		for (size_t i = bin; measured[bin] && !quiet[bin] && i < floats; i += to->bins)
+			to->values[i] = from ? from->values[i] : 0;
+}
+
+/*
+ * A bin under interference keeps its own estimate, whose error lies where whitening will cancel it.
+ * If there are few such bins, they are also kept from spoiling their neighbours' estimates.
+ */
 void rx_estimate(struct wiglan_rx *rx, struct wiglan_matrix *channel, const uint8_t *measured,
 		 unsigned int symbols)
 {
 	const struct wiglan_estimator *estimator = &rx->stages.estimator;
 	float variance[WIGLAN_MAX_ANTENNAS] = { 0 }, count = 0;
-	uint8_t trusted[WIGLAN_MAX_BINS];
-	size_t bins = rx->layout.bins;
+	size_t bins = rx->layout.bins, gaps = 0;
+	uint8_t quiet[WIGLAN_MAX_BINS];
+	const uint8_t *trusted;
 
-	estimate_noise(rx, measured, trusted);
+	estimate_noise(rx, measured, quiet);
+	for (size_t bin = 0; bin < bins; bin++)
+		gaps += !quiet[bin];
+	trusted = gaps <= MIN(bins / 2, SMOOTH_MAX_GAPS) ? quiet : measured;
+
 	for (size_t bin = 0; bin < bins; bin++) {
 		count += (float)trusted[bin];
 		for (size_t a = 0; trusted[bin] && a < rx->antennas; a++)
 			variance[a] += wiglan_real(&rx->noise, a, a)[bin];
-		for (size_t i = 0; !trusted[bin] && i < 2UL * channel->rows * channel->columns; i++)
-			channel->values[i * bins + bin] = 0;
 	}
 	for (size_t a = 0; a < rx->antennas; a++)
 		variance[a] /= count * (float)symbols;
+
+	matrix_copy(&rx->mapping, channel);
+	replace_hit_bins(channel, NULL, measured, trusted);
 	estimator->refine(estimator->context, channel, trusted, variance);
+	replace_hit_bins(channel, &rx->mapping, measured, quiet);
 }
 
 /* How each round differs from the mean of those before it is a sample of the noise. */
@@ -73,7 +88,7 @@ static void take_training_round(struct wiglan_rx *rx, struct wiglan_matrix *mean
 			      *change = wiglan_real(difference, a, t);
 
 			for (size_t i = 0; i < 2 * (size_t)rx->layout.bins; i++) {
-				change[i] = received[i] - sum[i];
+				change[i] = received[i] * rx->demodulator.tracker.polarity - sum[i];
 				sum[i] += share * change[i];
 			}
 		}
@@ -94,7 +109,7 @@ static void take_training(struct wiglan_rx *rx)
 	mimo_training(&rx->sounding, antennas, rx->layout.long_training, rx->layout.is_data);
 	matrix_adjoint(uncover, &rx->sounding);
 	dsp.matrix_multiply(&rx->sounding, mean, uncover);
-	for (size_t i = 0; i < 2UL * rx->antennas * antennas * rx->layout.bins; i++)
+	for (size_t i = 0; i < matrix_floats(&rx->sounding); i++)
 		rx->sounding.values[i] /= (float)antennas;
 	rx_estimate(rx, &rx->sounding, rx->layout.is_data, rounds * antennas);
 	rx->sounded_at = rx->demodulator.last;

@@ -74,15 +74,21 @@ static void send_with_pilots(struct wiglan_tx *tx)
 	modulator_field(&tx->modulator, &tx->symbol, layout->prefix, layout_symbol_samples(layout));
 }
 
-/* Each round has a symbol for each antenna. */
+/*
+ * Each round has a symbol for each antenna. They take the pilots' polarity, so that a tone, or an
+ * echo from the symbol before, differs between rounds and is seen for the noise that it is.
+ */
 static void send_training(struct wiglan_tx *tx)
 {
 	mimo_training(&tx->points, tx->antennas, tx->layout.long_training, tx->layout.is_data);
 	for (size_t t = 0; t < (size_t)tx->format.training_rounds * tx->antennas; t++) {
+		float polarity = (float)prbs_sign(&(unsigned int){ tx->polarity });
+
 		for (size_t a = 0; a < tx->antennas; a++)
-			memcpy(wiglan_real(&tx->symbol, a, 0),
-			       wiglan_real(&tx->points, a, t % tx->antennas),
-			       tx->layout.bins * sizeof(cf32));
+			for (size_t bin = 0; bin < tx->layout.bins; bin++)
+				matrix_set(&tx->symbol, a, 0, bin,
+					   polarity * matrix_get(&tx->points, a, t % tx->antennas,
+								 bin));
 		send_with_pilots(tx);
 	}
 }

@@ -36,6 +36,14 @@ test_the_header_tells_the_mode_at_every_cpu_level() {
 	done
 }
 
+test_space_time_codes_and_every_family_of_code() {
+	for code in none rs-241 rs-187 ldpc-1/2 ldpc-5/6; do
+		"${encode[@]}" --waveform wiglan --antennas 3 --mimo stbc --modulation 64qam --code $code --count 2 -o "$work/w.cf32"
+		holds "length == 2 and all(.fcs_ok and .code == \"$code\")" \
+			wiglan-iq decode "$work/w.cf32" --waveform wiglan --channels 3 --json
+	done
+}
+
 test_long_bursts_through_a_pipe() {
 	"${encode[@]}" --waveform wiglan --modulation bpsk --aggregate 40 --count 90 --format cf32 -o - |
 		holds '.[0] | .packets_ok == 90 and .packets_bad == 0' \

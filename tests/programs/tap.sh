@@ -23,10 +23,27 @@ test_the_link_carries_ping_and_tcp() {
 	holds '.[0] | length == 1 and .[0].interface == "wgl0" and .[0].carrier' inside node wiglan -j dev
 }
 
-test_a_setting_reaches_the_air() {
-	"${at_node[@]}" set streams 2 modulation 16qam code conv-2/3 txpower 10 dBm
+test_link_and_bins_show_each_stream() {
+	reports server link '.rx | .mimo == "svd" and .stream_snr_db[0] > .stream_snr_db[3] and
+		(.stream_snr_db[0] + .stream_evm_db[0] | fabs) < 3'
+	reports server bins '(.offset_mhz | length) == 112 and (.rx.bits[0] | add) > 800 and .rx.snr_db[0][0] > 15'
+	inside server wiglan dev wgl0 bins | grep -E '^ +-67.97 +[0-9.]+ [0-8] '
+}
+
+test_the_other_end_follows_a_new_symbol_size() {
+	"${at_node[@]}" set bins 512 prefix 120
+	wait_until 30 reports server info '.settings.bins == 512 and .settings.prefix == 120'
+	transfer node server 1 2000000
+	reports server bins '(.rx.bits[0] | length) == 448'
+	inside server wiglan dev wgl0 set bins 128 prefix 64
+	wait_until 30 reports node info '.settings.bins == 128'
 	pings node 1
-	reports server link '.rx == {streams: 2, modulation: "16qam", code: "conv-2/3", air_rate_mbps: 466.7}'
+}
+
+test_a_setting_reaches_the_air() {
+	"${at_node[@]}" set mimo multiplex streams 2 modulation 16qam code conv-2/3 txpower 10 dBm
+	pings node 1
+	reports server link '.rx | .streams == 2 and .modulation == "16qam" and .code == "conv-2/3" and .air_rate_mbps == 466.3'
 	reports server link '.signal_dbm | . > -70 and . < -63'
 }
 

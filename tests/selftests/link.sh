@@ -52,6 +52,12 @@ test_jumbo_frames() {
 	pings server 2 -M "do" -s 8972
 }
 
+test_the_other_end_follows_a_new_sample_rate() {
+	"${at_server[@]}" set rate 100
+	wait_until 60 reports node info '.settings.rate == 100'
+	pings node 1
+}
+
 test_a_killed_daemon_drops_carrier_and_the_next_takes_over() {
 	stop server KILL || true
 	inside server ip link show wgl0 | grep NO-CARRIER

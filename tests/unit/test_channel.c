@@ -87,6 +87,37 @@ static void walking_follows_the_bessel_function(void **state)
 	}
 }
 
+static void a_direct_ray_and_correlation_have_their_moments(void **state)
+{
+	struct path_config rician = trial_path(CHANNEL_OFFICE), correlated = rician;
+	double fourth = 0, across[3] = { 0 };
+	const int draws = 4000;
+	cf32 m[4][4];
+
+	rician.delay_spread_ns = correlated.delay_spread_ns = 0;
+	rician.k_factor = 3;
+	correlated.correlation = 0.7;
+	for (int draw = 0; draw < draws; draw++) {
+		struct pool pool = { 0 };
+		struct fading fading;
+
+		fading_init(&fading, &pool, &rician, 4, RATE_HZ, draw);
+		fading_taps(&fading, 1, m[0], 1);
+		fourth += pow(norm(m[2][1]), 2) / draws;
+		fading_init(&fading, &pool, &correlated, 4, RATE_HZ, draw);
+		fading_taps(&fading, 1, m[0], 1);
+		across[0] += crealf(m[3][3] * conjf(m[3][3])) / draws;
+		across[1] += crealf(m[1][2] * conjf(m[1][3])) / draws;
+		across[2] += crealf(m[0][2] * conjf(m[2][1])) / draws;
+		pool_release(&pool);
+	}
+	/* (K^2 + 4K + 2) / (K + 1)^2 */
+	assert_near(fourth, 23.0 / 16, 0.08);
+	assert_near(across[0], 1, 0.05);
+	assert_near(across[1], 0.7, 0.05);
+	assert_near(across[2], 0.7 * 0.7 * 0.7, 0.05);
+}
+
 static void flat_is_twice_a_unitary_matrix(void **state)
 {
 	struct path_config config = trial_path(CHANNEL_FLAT);
@@ -154,6 +185,7 @@ int main(void)
 		cmocka_unit_test(noise_is_white_and_gaussian),
 		cmocka_unit_test(office_has_its_profile),
 		cmocka_unit_test(walking_follows_the_bessel_function),
+		cmocka_unit_test(a_direct_ray_and_correlation_have_their_moments),
 		cmocka_unit_test(flat_is_twice_a_unitary_matrix),
 		cmocka_unit_test(a_tone_arrives_as_computed),
 		cmocka_unit_test(link_budget),

@@ -172,6 +172,30 @@ static void viterbi(void **state)
 	assert_memory_equal(decisions[0], decisions[1], sizeof(decisions[0]));
 }
 
+/* Noise is no codeword, so this runs every iteration, with the beliefs at and near saturation. */
+static void ldpc(void **state)
+{
+	enum cpu_level levels[] = { CPU_C, start(state) };
+	struct ldpc_decoder *decoder = allocate(1, sizeof(*decoder));
+	int8_t words[2][LDPC_MAX_BITS];
+	int iterations[2];
+
+	for (size_t i = 0; i < 2 * LDPC_LENGTHS * LDPC_RATES; i++) {
+		fill_random(words[0], LDPC_MAX_BITS, &seed);
+		for (size_t n = 0; n < LDPC_MAX_BITS && i % 2; n++)
+			words[0][n] = (int8_t)(words[0][n] / 4 - 31);
+		memcpy(words[1], words[0], LDPC_MAX_BITS);
+		for (int twin = 0; twin < 2; twin++) {
+			fec_init(&fec, levels[twin]);
+			iterations[twin] =
+				ldpc_decode(decoder, &ldpc_codes[i / 8][i / 2 % 4], words[twin]);
+		}
+		assert_int_equal(iterations[0], iterations[1]);
+		assert_int_equal(iterations[0] < 0, i % 2 == 0);
+		assert_memory_equal(words[0], words[1], LDPC_MAX_BITS);
+	}
+}
+
 #define AT_EACH_LEVEL(test)                                     \
 	{ #test "_avx2", test, .initial_state = &avx2 },        \
 	{                                                       \
@@ -183,7 +207,7 @@ int main(void)
 	static enum cpu_level avx2 = CPU_AVX2, avx512 = CPU_AVX512;
 	const struct CMUnitTest tests[] = {
 		AT_EACH_LEVEL(conversions),    AT_EACH_LEVEL(arithmetic), AT_EACH_LEVEL(matrices),
-		AT_EACH_LEVEL(constellations), AT_EACH_LEVEL(viterbi),
+		AT_EACH_LEVEL(constellations), AT_EACH_LEVEL(viterbi),	  AT_EACH_LEVEL(ldpc),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

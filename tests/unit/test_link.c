@@ -55,14 +55,16 @@ static void losses_are_repaired_and_counted(void **state)
 {
 	struct two_stations t = make_world(29, 3);
 	const struct sender_stats *sent;
+	uint64_t plans_lost;
 
-	connect_stations(&t, "streams 4 modulation 64qam code conv-3/4");
+	connect_stations(&t, "mimo multiplex streams 4 modulation 64qam code conv-3/4");
 	exchange(&t, 1000);
 	world_run(t.world, 0.02);
 	sent = &t.server->link->mac->sender.stats;
+	plans_lost = t.server->link->mac->stats.plans_sent - t.node->link->mac->stats.plans_heard;
 	assert_between(sent->lost, 20, 10000);
 	assert_int_equal(sent->retransmissions, sent->lost);
-	assert_int_equal(wiglan_rx_stats(t.node->link->rx)->packets_bad, sent->lost);
+	assert_int_equal(wiglan_rx_stats(t.node->link->rx)->packets_bad, sent->lost + plans_lost);
 	assert_int_equal(sent->acknowledged, 1000);
 	world_destroy(t.world);
 }
@@ -166,7 +168,7 @@ static void a_seed_decides_everything(void **state)
 	for (int run = 0; run < 3; run++) {
 		struct two_stations t = make_world(29, run < 2 ? 8 : 9);
 
-		connect_stations(&t, "streams 4 modulation 64qam code conv-3/4");
+		connect_stations(&t, "mimo multiplex streams 4 modulation 64qam code conv-3/4");
 		t.server->traffic.to_offer = TRAFFIC_ENDLESS;
 		/* The size of the air's steps, which follows the machine's load, must not matter.
 		 */

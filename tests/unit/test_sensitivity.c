@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Packet loss through the channel model. Each test prints the figure that it measured. */
+#include "fec/code.h"
 #include "lab/trial.h"
+#include "mac/needs.h"
 #include "support/support.h"
 
 static struct trial dot11a(unsigned int bitrate, double snr_db)
@@ -131,10 +133,40 @@ static void four_streams_on_office(void **state)
 	assert_between(show_loss("4 x 64-QAM 3/4 on office", &trial), 0, 0.1);
 }
 
+static void the_fastest_mode_on_flat(void **state)
+{
+	struct trial trial =
+		wiglan(4, (struct wiglan_mode){ 4, 8, WIGLAN_LDPC_5_6 }, CHANNEL_FLAT, 26);
+
+	trial.burst_packets = 32;
+	trial.bursts = 50;
+	assert_between(show_loss("4 x 256-QAM, LDPC 5/6 on flat", &trial), 0, 0.1);
+}
+
+/* The table is for one bin, and the 116 that are used share the power of all 128. */
+static void the_codes_need_what_the_planner_thinks(void **state)
+{
+	for (unsigned int n = 0; n < 4 * CODE_COUNT; n++) {
+		struct trial trial =
+			wiglan(4, (struct wiglan_mode){ 4, 2 + n % 4 * 2, n / 4 }, CHANNEL_FLAT, 0);
+		float needs[WIGLAN_MAX_BITS + 1];
+
+		code_needs(trial.mode.code, needs);
+		trial.burst_packets = 50;
+		trial.bursts = 1;
+		trial.snr_db = power_to_db(needs[trial.mode.bits] * 116 / 128) + 1;
+		assert_between(loss(&trial), 0, 0.06);
+		trial.snr_db -= 3.5;
+		assert_between(loss(&trial), 0.06, 1);
+	}
+}
+
 static void every_wiglan_mode(void **state)
 {
-	for (unsigned int n = 0; n < 4 * 4 * WIGLAN_MAX_BITS * 4; n++) {
-		struct wiglan_mode mode = { n / 4 % 4 + 1, n / 16 % 8 + 1, n / 128 };
+	for (unsigned int n = 0; n < 4 * 5 * WIGLAN_MAX_BITS * CODE_COUNT; n += 7) {
+		bool stbc = n / 4 % 5 == 4;
+		struct wiglan_mode mode = { n / 4 % 5 % 4 + 1, n / 20 % 8 + 1, n / 160,
+					    .mimo = stbc, .retrain_symbols = n % 3 * 32 };
 		struct trial trial = wiglan(n % 4 + 1, mode, CHANNEL_FLAT, 45);
 
 		trial.rx_antennas = 4;
@@ -232,6 +264,8 @@ int main(void)
 		cmocka_unit_test(dot11a_follows_the_clock_through_the_longest_packet),
 		cmocka_unit_test(dot11a_combines_antennas),
 		cmocka_unit_test(four_streams_on_office),
+		cmocka_unit_test(the_fastest_mode_on_flat),
+		cmocka_unit_test(the_codes_need_what_the_planner_thinks),
 		cmocka_unit_test(every_wiglan_mode),
 		cmocka_unit_test(every_wiglan_size),
 		cmocka_unit_test(smoothing_pays),

@@ -21,7 +21,11 @@ static void demap(int8_t *planes, size_t count, const float *in, const float *ha
 		vfloat soft = load(in + bin), middle = load(half + bin);
 
 		for (size_t plane = 0; plane < count; plane++) {
-			store_int8(planes + plane * bins + bin, to_nearest(clamp(soft, -127, 127)));
+			vint sign = (vint)soft & INT32_MIN;
+
+			store_int8(
+				planes + plane * bins + bin,
+				to_nearest((vfloat)((vint)clamp(magnitude(soft), 1, 127) | sign)));
 			soft = middle - magnitude(soft);
 			middle *= 0.5f;
 		}

@@ -1,0 +1,45 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# wiglan-lab, as a user runs it.
+# shellcheck source=tests/support/checks.sh
+. "$(dirname "$0")/../support/checks.sh"
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+
+short=(wiglan-lab link --draws 2 --duration 40)
+
+# The ergodic capacity at 20 dB is 22.1 b/s/Hz with equal power, and a little more with water-filling.
+test_goodput_and_capacity() {
+	holds '.[0] | .goodput_mbps > 1000 and .loss < 0.15 and .frames_lost + .frames_reordered == 0 and
+		(.capacity_mbps / 150 | . > 21.5 and . < 23)' \
+		"${short[@]}" --antennas 4 --channel office --snr 20 --draws 4 --json
+}
+
+test_threads_do_not_change_the_result_but_a_seed_does() {
+	for options in "--threads 1" "--threads 2" "--seed 2"; do
+		read -ra words <<<"$options"
+		"${short[@]}" --snr 10 --csv "${words[@]}" | cut -d , -f 1-6 | tail -n 1
+	done >"$work/rows"
+	[[ $(uniq -c "$work/rows" | awk '{ printf "%s", $1 }') == 21 ]]
+}
+
+# Two paths of equal strength, one to each receive antenna: 2 x log2(1 + 100) b/s/Hz.
+test_a_measured_channel_is_replayed() {
+	echo packet,subcarrier,rx,tx,re,im >"$work/csi.csv"
+	for subcarrier in {-30..30}; do
+		printf '7,%s,%s\n' "$subcarrier" 0,0,3,4 "$subcarrier" 0,1,0,0 "$subcarrier" 1,0,0,0 "$subcarrier" 1,1,-5,0
+	done >>"$work/csi.csv"
+	holds '.[0] | .goodput_mbps > 600 and (.capacity_mbps / 150 - 13.32 | fabs) < 0.05' \
+		"${short[@]}" --antennas 2 --file "$work/csi.csv" --json
+	echo 7,31,4,0,1,1 >>"$work/csi.csv"
+	refuses 1 "csi.csv: line 246: the subcarrier must be" "${short[@]}" --file "$work/csi.csv"
+}
+
+test_contradictions_are_refused() {
+	refuses 2 "with mimo stbc it must be 1 or auto" "${short[@]}" mimo stbc streams 2
+	refuses 2 "with loading chow it must be auto" "${short[@]}" loading chow modulation qpsk
+	refuses 1 "on this card it must be" "${short[@]}" --antennas 2 streams 3
+	refuses 1 "needs a file" "${short[@]}" --channel measured
+}
+
+run_tests

@@ -1,0 +1,169 @@
+// SPDX-License-Identifier: GPL-2.0
+/* LDPC against other people's codewords, and Reed-Solomon against libfec. */
+#include <fec.h>
+
+#include "fec/code.h"
+#include "fec/reed_solomon.h"
+#include "support/support.h"
+
+static uint64_t seed = 11;
+
+static char *ldpc_file(const char *name)
+{
+	size_t size;
+
+	return read_data("ldpc-11n", name, &size);
+}
+
+static void ldpc_matrices_are_the_standards(void **state)
+{
+	static const int rates[] = { 12, 23, 34, 56 };
+
+	for (size_t i = 0; i < LDPC_LENGTHS * LDPC_RATES; i++) {
+		const struct ldpc_code *code = &ldpc_codes[i / LDPC_RATES][i % LDPC_RATES];
+		char name[32], *text;
+
+		snprintf(name, sizeof(name), "base/n%u_r%d.txt", LDPC_COLUMNS * code->size,
+			 rates[i % LDPC_RATES]);
+		text = ldpc_file(name);
+		for (size_t row = 0; row < code->rows; row++)
+			for (size_t column = 0; column < LDPC_COLUMNS; column++)
+				assert_int_equal(code->shifts[row][column],
+						 strtol(text, &text, 10));
+		assert_int_equal(strspn(text, " \n"), strlen(text));
+	}
+}
+
+static void assert_encodes(const struct ldpc_code *code, const char *data, const char *expected)
+{
+	int8_t word[LDPC_MAX_BITS] = { 0 };
+
+	for (size_t i = 0; i < ldpc_data_bits(code); i++)
+		word[i] = data[i] == '1' ? 1 : -1;
+	ldpc_encode(code, word);
+	for (size_t i = 0; i < LDPC_COLUMNS * code->size; i++)
+		assert_int_equal(word[i], expected[i] == '1' ? 1 : -1);
+}
+
+static void ldpc_encoder_matches_the_codewords(void **state)
+{
+	static const struct {
+		const char *name;
+		const struct ldpc_code *code;
+	} files[] = {
+		{ "codewords/n648_r12.bits", &ldpc_codes[0][0] },
+		{ "codewords/n648_r56.bits", &ldpc_codes[0][3] },
+		{ "codewords/n1296_r23.bits", &ldpc_codes[1][1] },
+		{ "codewords/n1944_r34.bits", &ldpc_codes[2][2] },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(files); i++) {
+		const char *line = ldpc_file(files[i].name);
+
+		for (int word = 0; word < 50;
+		     word++, line += LDPC_COLUMNS * files[i].code->size + 1)
+			assert_encodes(files[i].code, line, line);
+	}
+	assert_encodes(&ldpc_codes[2][2], ldpc_file("example1/3_shortened.bits"),
+		       ldpc_file("example1/4_codeword.bits"));
+}
+
+/* The example sends the first 1248 bits of its shortened codeword. */
+static void shortening_matches_the_standards_example(void **state)
+{
+	const char *data = ldpc_file("example1/2_scrambled.bits"),
+		   *sent = ldpc_file("example1/5_punctured.bits");
+	int8_t coded[LDPC_MAX_BITS];
+	uint8_t bytes[102] = { 0 };
+
+	for (size_t i = 0; i < 8 * sizeof(bytes); i++)
+		bytes[i / 8] |= (data[i] - '0') << i % 8;
+	assert_int_equal(code_encode(WIGLAN_LDPC_3_4, bytes, sizeof(bytes), coded), 816 + 486);
+	for (size_t i = 0; i < 1248; i++)
+		assert_int_equal(coded[i], sent[i] == '1' ? 1 : -1);
+}
+
+static int decode_noisy(struct ldpc_decoder *decoder, const struct ldpc_code *code, double ebn0_db)
+{
+	double rate = 1 - (double)code->rows / LDPC_COLUMNS,
+	       noise = 1 / sqrt(rate * db_to_power(ebn0_db));
+	int8_t sent[LDPC_MAX_BITS], word[LDPC_MAX_BITS];
+	int iterations;
+
+	for (size_t i = 0; i < LDPC_MAX_BITS; i++)
+		sent[i] = random_next(&seed) % 2 ? 1 : -1;
+	ldpc_encode(code, sent);
+	for (size_t i = 0; i < LDPC_MAX_BITS; i++)
+		word[i] = (int8_t)fmax(
+			fmin(24 * (sent[i] + noise * creal(random_gaussian(&seed))), 127), -127);
+	iterations = ldpc_decode(decoder, code, word);
+	for (size_t i = 0; iterations >= 0 && i < ldpc_data_bits(code); i++)
+		assert_int_equal(word[i] >= 0, sent[i] > 0);
+	return iterations;
+}
+
+static void every_ldpc_code_decodes_and_stops_early(void **state)
+{
+	struct ldpc_decoder *decoder = allocate(1, sizeof(*decoder));
+
+	for (size_t i = 0; i < LDPC_LENGTHS * LDPC_RATES; i++) {
+		const struct ldpc_code *code = &ldpc_codes[i / LDPC_RATES][i % LDPC_RATES];
+
+		assert_int_equal(decode_noisy(decoder, code, 20), 0);
+		for (int word = 0; word < 20; word++)
+			assert_in_range(
+				decode_noisy(decoder, code, 3 + 0.6 * (double)(i % LDPC_RATES)), 1,
+				12);
+		assert_int_equal(decode_noisy(decoder, code, -2), -1);
+	}
+}
+
+/* Up to the code's reach and beyond it, on whole and on shortened words. */
+static void reed_solomon_agrees_with_libfec(void **state)
+{
+	static const int parities[] = { 4, 8, 14, 16, 32, 68 };
+
+	for (int trial = 0; trial < 1200; trial++) {
+		int parity = parities[trial % 6], errors = trial / 6 % (parity / 2 + 4), result;
+		int length = trial % 4 ?
+				     RS_LENGTH :
+				     parity + 1 + (int)(random_next(&seed) % (RS_LENGTH - parity));
+		void *libfec = init_rs_char(8, 0x11d, 1, 1, parity, RS_LENGTH - length);
+		uint8_t sent[RS_LENGTH], ours[RS_LENGTH], theirs[RS_LENGTH];
+
+		fill_random(sent, sizeof(sent), &seed);
+		memcpy(theirs, sent, sizeof(sent));
+		rs_encode(sent, length, parity);
+		encode_rs_char(libfec, theirs, theirs + length - parity);
+		assert_memory_equal(sent, theirs, length);
+
+		for (int i = 0; i < errors; i++)
+			theirs[random_next(&seed) % length] ^= 1 + random_next(&seed) % 255;
+		memcpy(ours, theirs, sizeof(ours));
+		result = rs_decode(ours, length, parity);
+		if (2 * errors <= parity)
+			assert_memory_equal(ours, sent, length);
+		/* libfec also "corrects" into the padding, or past half the parity. We refuse
+		 * those. */
+		if (result >= 0) {
+			assert_int_equal(result, decode_rs_char(libfec, theirs, NULL, 0));
+			assert_memory_equal(ours, theirs, length);
+		} else if (length == RS_LENGTH) {
+			assert_not_in_range(decode_rs_char(libfec, theirs, NULL, 0), 0, parity / 2);
+		}
+		free_rs_char(libfec);
+	}
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(ldpc_matrices_are_the_standards),
+		cmocka_unit_test(ldpc_encoder_matches_the_codewords),
+		cmocka_unit_test(shortening_matches_the_standards_example),
+		cmocka_unit_test(every_ldpc_code_decodes_and_stops_early),
+		cmocka_unit_test(reed_solomon_agrees_with_libfec),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}
