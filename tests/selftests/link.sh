@@ -56,6 +56,8 @@ test_the_other_end_follows_a_new_sample_rate() {
 	"${at_server[@]}" set rate 100
 	wait_until 60 reports node info '.settings.rate == 100'
 	pings node 1
+	inside node wiglan dev wgl0 set rate 150
+	wait_until 60 reports server info '.settings.rate == 150'
 }
 
 test_a_killed_daemon_drops_carrier_and_the_next_takes_over() {
