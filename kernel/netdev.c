@@ -3,8 +3,8 @@
 #include <linux/etherdevice.h>
 #include <linux/rtnetlink.h>
 
+#include "message.h"
 #include "netdev.h"
-#include "netlink.h"
 
 #define MAX_MTU	  9000
 #define WAKE_ROOM (WGL_FRAME_ENTRIES / 4)
@@ -206,7 +206,7 @@ static int wgl_netdev_event(struct notifier_block *block, unsigned long event, v
 	wgl_session_revoke(wgl);
 	if (wgl->listed != arrives) {
 		wgl->listed = arrives;
-		wgl_netlink_notify(wgl, wgl->listed ? WIGLAN_CMD_ADD_NTF : WIGLAN_CMD_DEL_NTF);
+		wgl_notify(wgl, wgl->listed ? WIGLAN_CMD_ADD_NTF : WIGLAN_CMD_DEL_NTF);
 	}
 	mutex_unlock(&wgl->lock);
 	return NOTIFY_OK;

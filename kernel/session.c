@@ -2,8 +2,8 @@
 /* Sessions. */
 #include <linux/slab.h>
 
+#include "message.h"
 #include "netdev.h"
-#include "netlink.h"
 #include "session.h"
 
 static void wgl_session_free(struct wgl_session *session)
@@ -92,7 +92,7 @@ static void wgl_session_detach(struct wgl_session *session)
 	wgl_relay_cancel(&wgl->relay);
 	wake_up_interruptible_all(&session->wait);
 	if (session->streaming)
-		wgl_netlink_notify(wgl, WIGLAN_CMD_CHANGE_NTF);
+		wgl_notify(wgl, WIGLAN_CMD_CHANGE_NTF);
 }
 
 void wgl_session_revoke(struct wgl_device *wgl)
@@ -127,7 +127,7 @@ int wgl_session_start(struct wgl_session *session, u32 portid)
 	session->rate_hz = wgl->settings.tuning.rate_hz;
 	wgl_device_tune(wgl);
 	wgl->card.ops->start(&wgl->card);
-	wgl_netlink_notify(wgl, WIGLAN_CMD_CHANGE_NTF);
+	wgl_notify(wgl, WIGLAN_CMD_CHANGE_NTF);
 	return 0;
 }
 
@@ -169,7 +169,7 @@ int wgl_session_set_carrier(struct wgl_session *session, bool on)
 		netif_carrier_on(netdev);
 	else
 		netif_carrier_off(netdev);
-	wgl_netlink_notify(session->wgl, WIGLAN_CMD_CHANGE_NTF);
+	wgl_notify(session->wgl, WIGLAN_CMD_CHANGE_NTF);
 	return 0;
 }
 

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "air/paths.h"
 #include "air/render.h"
 #include "base/error.h"
 #include "base/random.h"
@@ -112,7 +113,7 @@ struct air_radio *air_attach(struct air *air, const char *name, struct air_port 
 void air_detach(struct air_radio *radio)
 {
 	air_set_streaming(radio, false);
-	render_forget_paths(radio);
+	paths_forget(radio);
 	LIST_REMOVE(radio, link);
 	free(radio);
 }

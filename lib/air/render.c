@@ -3,27 +3,13 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "air/paths.h"
 #include "air/render.h"
 #include "base/random.h"
-#include "model/interferer.h"
 
 #define CHUNK		 8192	     /* samples worked out at a time: a whole number of pages */
 #define ECHO_S		 200e-6	     /* longer than any path's delay, spread and ringing */
 #define MAX_BYTES_ON_AIR (256 << 20) /* for one radio */
-
-struct air_path {
-	LIST_ENTRY(air_path) link;
-	const struct air_radio *ends[2]; /* in the order of their seeds */
-	uint32_t rate_hz;
-	struct path_config config;
-	struct channel *channel;
-};
-
-/* An interferer as one radio hears it. */
-struct air_jamming {
-	LIST_ENTRY(air_jamming) link;
-	struct interferer *interferer;
-};
 
 int render_init(struct air *air)
 {
@@ -126,101 +112,6 @@ void render_forget_bursts(struct air *air, const struct air_radio *sender, doubl
 	}
 }
 
-static void forget_interferers(struct air_radio *radio)
-{
-	for (struct air_jamming *j = LIST_FIRST(&radio->interferers), *next; j; j = next) {
-		next = LIST_NEXT(j, link);
-		interferer_destroy(j->interferer);
-		free(j);
-	}
-	LIST_INIT(&radio->interferers);
-	radio->interferers_tuning.rate_hz = 0;
-}
-
-static bool tune_interferers(struct air_radio *radio)
-{
-	const struct scenario *scenario = radio->air->scenario;
-
-	if (radio->interferers_tuning.rate_hz == radio->tuning.rate_hz &&
-	    radio->interferers_tuning.freq_khz == radio->tuning.freq_khz)
-		return true;
-	forget_interferers(radio);
-	for (size_t i = 0; i < scenario->count; i++) {
-		struct air_jamming *j;
-
-		if (scenario->sections[i].kind != SECTION_INTERFERER)
-			continue;
-		j = calloc(1, sizeof(*j));
-		if (!j)
-			return false;
-		LIST_INSERT_HEAD(&radio->interferers, j, link);
-		j->interferer = interferer_create(
-			&scenario->sections[i].interferer, radio->tuning.freq_khz * 1e3,
-			radio->tuning.rate_hz, random_split(~radio->seed, i));
-		if (!j->interferer)
-			return false;
-	}
-	radio->interferers_tuning = radio->tuning;
-	return true;
-}
-
-void render_forget_paths(struct air_radio *radio)
-{
-	forget_interferers(radio);
-	for (struct air_path *path = LIST_FIRST(&radio->air->paths), *next; path; path = next) {
-		next = LIST_NEXT(path, link);
-		if (path->ends[0] != radio && path->ends[1] != radio)
-			continue;
-		LIST_REMOVE(path, link);
-		channel_destroy(path->channel);
-		free(path);
-	}
-}
-
-/* A path is made when it is first heard. Its fading depends only on the names at its ends. */
-static struct air_path *find_path(const struct air_radio *receiver, const struct air_radio *sender)
-{
-	const struct air_radio *a = sender->seed < receiver->seed ? sender : receiver;
-	const struct air_radio *b = a == sender ? receiver : sender;
-	struct air *air = receiver->air;
-	struct air_path *path;
-
-	LIST_FOREACH(path, &air->paths, link)
-		if (path->ends[0] == a && path->ends[1] == b)
-			break;
-	if (!path) {
-		path = calloc(1, sizeof(*path));
-		if (!path)
-			return NULL;
-		path->ends[0] = a;
-		path->ends[1] = b;
-		path->config = scenario_path(air->scenario, a->name, b->name);
-		LIST_INSERT_HEAD(&air->paths, path, link);
-	}
-	if (!path->channel || path->rate_hz != receiver->tuning.rate_hz) {
-		channel_destroy(path->channel);
-		path->rate_hz = receiver->tuning.rate_hz;
-		path->channel =
-			channel_create(&path->config, MIN(a->limits.chains, b->limits.chains),
-				       path->rate_hz, random_split(a->seed, b->seed));
-	}
-	return path->channel ? path : NULL;
-}
-
-void render_response(const struct air_radio *sender, const struct air_radio *receiver,
-		     double frequency, cf32 response[WIGLAN_MAX_ANTENNAS][WIGLAN_MAX_ANTENNAS])
-{
-	struct air_path *path = find_path(receiver, sender);
-
-	for (size_t to = 0; to < WIGLAN_MAX_ANTENNAS; to++)
-		for (size_t from = 0; from < WIGLAN_MAX_ANTENNAS; from++)
-			response[to][from] =
-				path ? channel_response(path->channel, sender->air->now_s,
-							path->ends[0] != sender, to, from,
-							frequency) :
-				       0;
-}
-
 /* One chunk of a window. */
 struct hearing {
 	struct air_radio *radio;
@@ -236,7 +127,7 @@ static bool add_burst(const struct hearing *h, const struct air_burst *burst)
 	const struct air_radio *radio = h->radio, *sender = burst->sender;
 	double freq_hz = radio->tuning.freq_khz * 1e3, period_s = 1 / air_rate_hz(radio);
 	double cfo_hz = freq_hz * (sender->oscillator - radio->oscillator);
-	struct air_path *path = find_path(radio, sender);
+	struct air_path *path = paths_find(radio, sender);
 	struct arrival arrival;
 
 	if (!path)
@@ -300,7 +191,7 @@ static bool hear(const struct hearing *h)
 	const struct air_burst *burst;
 	const struct air_jamming *j;
 
-	if (!tune_interferers(h->radio))
+	if (!paths_tune_interferers(h->radio))
 		return false;
 	for (size_t chain = 0; chain < h->chains; chain++)
 		memset(air->rows + chain * CHUNK, 0, h->count * sizeof(cf32));

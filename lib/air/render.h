@@ -14,10 +14,5 @@ bool render_window(struct air_radio *radio, const struct air_request *request);
 
 /* Drops the bursts of @sender, or of all if it is NULL, that have died away by @time_s. */
 void render_forget_bursts(struct air *air, const struct air_radio *sender, double time_s);
-void render_forget_paths(struct air_radio *radio);
-
-/* The fading between two radios now, as [to][from], at a @frequency in turns a sample. */
-void render_response(const struct air_radio *sender, const struct air_radio *receiver,
-		     double frequency, cf32 response[WIGLAN_MAX_ANTENNAS][WIGLAN_MAX_ANTENNAS]);
 
 #endif

@@ -3,7 +3,7 @@
 #include <pthread.h>
 #include <stdlib.h>
 
-#include "air/render.h"
+#include "air/paths.h"
 #include "base/error.h"
 #include "base/random.h"
 #include "lab/goodput.h"
@@ -41,7 +41,7 @@ static double capacity_mbps(const struct goodput_job *job, struct world *w,
 	for (size_t k = 0; k < CAPACITY_BINS; k++) {
 		small_matrix gram = { 0 };
 
-		render_response(from->on_air, to->on_air, (double)k / CAPACITY_BINS, response);
+		paths_response(from->on_air, to->on_air, (double)k / CAPACITY_BINS, response);
 		for (size_t r = 0; r < senders; r++)
 			for (size_t c = 0; c < senders; c++)
 				for (size_t a = 0; a < hearers; a++)

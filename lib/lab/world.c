@@ -2,7 +2,7 @@
 /* A simulated network. */
 #include <stdlib.h>
 
-#include "air/render.h"
+#include "air/paths.h"
 #include "base/error.h"
 #include "base/random.h"
 #include "lab/world.h"
@@ -96,5 +96,5 @@ void world_set_snr(struct world *w, const struct settings *settings, double snr_
 
 	w->scenario.any_path.path.loss_db = settings->txpower_dbm - noise_dbm - snr_db;
 	LIST_FOREACH(radio, &w->air.radios, link)
-		render_forget_paths(radio);
+		paths_forget(radio);
 }

@@ -1,0 +1,36 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The channels to a radio, from other radios and from interferers. Each is made when first heard.
+ */
+#ifndef AIR_PATHS_H
+#define AIR_PATHS_H
+
+#include "air/medium.h"
+#include "model/interferer.h"
+
+struct air_path {
+	LIST_ENTRY(air_path) link;
+	const struct air_radio *ends[2]; /* in the order of their seeds */
+	uint32_t rate_hz;
+	struct path_config config;
+	struct channel *channel;
+};
+
+/* An interferer as one radio hears it. */
+struct air_jamming {
+	LIST_ENTRY(air_jamming) link;
+	struct interferer *interferer;
+};
+
+/* Its fading depends only on the names at its ends. Returns NULL if it cannot be made. */
+struct air_path *paths_find(const struct air_radio *receiver, const struct air_radio *sender);
+
+/* Brings a radio's list of interferers up to date with its tuning. Returns false if it cannot. */
+bool paths_tune_interferers(struct air_radio *radio);
+
+void paths_forget(struct air_radio *radio);
+
+/* The fading between two radios now, as [to][from], at a @frequency in turns a sample. */
+void paths_response(const struct air_radio *sender, const struct air_radio *receiver,
+		    double frequency, cf32 response[WIGLAN_MAX_ANTENNAS][WIGLAN_MAX_ANTENNAS]);
+
+#endif
