@@ -44,7 +44,7 @@ static void walking_gets_prediction_and_retraining(void **state)
 
 	t.world->scenario.any_path.path.channel = CHANNEL_WALKING;
 	assert_between(settled_mbps(&t, "", 0.1), 1050, 1500);
-	assert_near(sqrt(2 * t.node->link->mac->adapt.forecast.drift) / TAU, 17.5, 3);
+	assert_near(sqrtf(2 * t.node->link->mac->adapt.forecast.drift) / TAU, 17.5, 3);
 	assert_in_range(received(&t)->mode.retrain_symbols, 128, 512);
 	world_destroy(t.world);
 }

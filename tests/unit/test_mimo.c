@@ -150,9 +150,9 @@ static double bit_error_rate(struct setup s, double snr_db, double errors_wanted
 			d->detect(d->context, &received, soft[0][0]);
 		}
 		for (size_t i = 0; i < sizeof(planes); i++) {
-			int truth = ((int8_t *)planes)[i], product = truth * ((int8_t *)soft)[i];
+			int8_t truth = ((int8_t *)planes)[i];
 
-			errors += truth && product <= 0;
+			errors += truth && truth * ((int8_t *)soft)[i] <= 0;
 			count += truth != 0;
 		}
 	}

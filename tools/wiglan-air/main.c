@@ -110,17 +110,16 @@ int main(int argc, char **argv)
 	scenario_init(&scenario);
 	if (o.scenario && scenario_load(&scenario, o.scenario, &err))
 		return cli_report(EXIT_FAILURE, &err);
-	if (air_check_scenario(&scenario, &err)) {
-		status = cli_report(EXIT_FAILURE, &err);
-	} else if (o.check) {
-		scenario_dump(&scenario, stdout);
-	} else if (air_init(&air, &scenario, &err)) {
-		status = cli_report(EXIT_FAILURE, &err);
-	} else {
-		raise_descriptor_limit();
-		status = run(&o, &air, argv);
-		air_release(&air);
+	if (air_check_scenario(&scenario, &err) || air_init(&air, &scenario, &err)) {
+		scenario_free(&scenario);
+		return cli_report(EXIT_FAILURE, &err);
 	}
+	raise_descriptor_limit();
+	if (o.check)
+		scenario_dump(&scenario, stdout);
+	else
+		status = run(&o, &air, argv);
+	air_release(&air);
 	scenario_free(&scenario);
 	return cli_finish(status);
 }
