@@ -52,12 +52,18 @@ void conv_decoder_init(struct conv_decoder *decoder, struct pool *pool)
 	decoder->decisions = pool_alloc(pool, CONV_MAX_BITS + CONV_TAIL_BITS, sizeof(uint64_t));
 }
 
-/* From one state's place in a word of decisions to its predecessor's; see fec/kernels.h. */
+/* The place in a word of decisions of each state's predecessor below 32; see fec/kernels.h. */
+#define BEFORE(place)	(((place)&1) << 5 | ((place)&30) >> 1)
+#define BEFORE_4(place) BEFORE(place), BEFORE((place) + 1), BEFORE((place) + 2), BEFORE((place) + 3)
+#define BEFORE_16(place) \
+	BEFORE_4(place), BEFORE_4((place) + 4), BEFORE_4((place) + 8), BEFORE_4((place) + 12)
+
+static const uint8_t predecessors[VITERBI_STATES] = { BEFORE_16(0), BEFORE_16(16), BEFORE_16(32),
+						      BEFORE_16(48) };
+
 static inline unsigned int step_back(uint64_t decisions, unsigned int place)
 {
-	unsigned int oldest = decisions >> place & 1;
-
-	return (place & 1) << 5 | (place & 30) >> 1 | oldest << 4;
+	return predecessors[place] + 16 * (decisions >> place & 1);
 }
 
 /* Follows the path back through one byte, from *@place at its last bit, and returns that byte. */
@@ -66,7 +72,7 @@ static inline uint8_t trace_byte(const uint64_t *decisions, size_t byte, unsigne
 	unsigned int bits = 0;
 
 	for (size_t i = 8; i-- > 0;) {
-		bits |= *place >> 5 << i;
+		bits = 2 * bits + (*place >> 5);
 		*place = step_back(decisions[8 * byte + i], *place);
 	}
 	return (uint8_t)bits;

@@ -25,3 +25,22 @@ void loading_arrange(struct loading *loading, const struct ofdm_layout *layout,
 	for (size_t k = 0; k < count; k++)
 		loading->places[k] = slot_places[loading->places[k]];
 }
+
+void loading_scatter(const struct loading *loading, int8_t *planes, const int8_t *coded)
+{
+	size_t count = loading->symbol_bits;
+
+#pragma GCC unroll 8
+	for (size_t k = 0; k < count; k++)
+		planes[loading->places[k]] = coded[k];
+}
+
+/* No restrict here: it would let the compiler build vectors a byte at a time, which is slower. */
+void loading_gather(const struct loading *loading, int8_t *coded, const int8_t *planes)
+{
+	size_t count = loading->symbol_bits;
+
+#pragma GCC unroll 8
+	for (size_t k = 0; k < count; k++)
+		coded[k] = planes[loading->places[k]];
+}

@@ -27,4 +27,8 @@ typedef void interleaver_fn(uint16_t *slots, size_t count);
 void loading_arrange(struct loading *loading, const struct ofdm_layout *layout,
 		     interleaver_fn *interleaver);
 
+/* One symbol, from the order of the code into planes, and back. */
+void loading_scatter(const struct loading *loading, int8_t *planes, const int8_t *coded);
+void loading_gather(const struct loading *loading, int8_t *coded, const int8_t *planes);
+
 #endif

@@ -163,11 +163,9 @@ void rx_start_field(struct wiglan_rx *rx, struct format format)
 static void detect(struct wiglan_rx *rx, const struct wiglan_matrix *column)
 {
 	const struct wiglan_detector *detector = &rx->stages.detector;
-	int8_t *restrict out = rx->soft_bits + rx->soft_end;
 
 	detector->detect(detector->context, column, rx->planes);
-	for (size_t k = 0, count = rx->loading.symbol_bits; k < count; k++)
-		out[k] = rx->planes[rx->loading.places[k]];
+	loading_gather(&rx->loading, rx->soft_bits + rx->soft_end, rx->planes);
 	rx->soft_end += rx->loading.symbol_bits;
 }
 

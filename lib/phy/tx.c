@@ -109,14 +109,12 @@ void tx_start_field(struct wiglan_tx *tx, struct format format)
 }
 
 /* Maps one symbol's bits, and writes the streams through the mapping to @out. */
-static void map_symbol(struct wiglan_tx *tx, const int8_t *restrict coded,
-		       struct wiglan_matrix *out)
+static void map_symbol(struct wiglan_tx *tx, const int8_t *coded, struct wiglan_matrix *out)
 {
-	size_t bins = tx->layout.bins, count = tx->loading.symbol_bits;
+	size_t bins = tx->layout.bins;
 	const int8_t *planes = tx->planes;
 
-	for (size_t k = 0; k < count; k++)
-		tx->planes[tx->loading.places[k]] = coded[k];
+	loading_scatter(&tx->loading, tx->planes, coded);
 
 	tx->points.rows = tx->loading.streams;
 	tx->points.columns = 1;

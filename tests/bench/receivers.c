@@ -123,7 +123,8 @@ void bench_receivers(void)
 {
 	static const char *const names[] = { "liquid-dsp ofdmflexframe, 64 bins, uncoded 64-QAM",
 					     "802.11a, 54 Mb/s",
-					     "wiglan, 4 x 64-QAM, conv-3/4, 32 packets a burst" };
+					     "wiglan, 4 x 64-QAM, conv-3/4, 32 packets a burst",
+					     "wiglan, 4 x 256-QAM, ldpc-5/6, 32 packets a burst" };
 	static struct recording recordings[ARRAY_SIZE(names)];
 	struct contender all[ARRAY_SIZE(names)];
 	uint64_t seed = 2;
@@ -136,6 +137,9 @@ void bench_receivers(void)
 	all[2] = our_contender(&recordings[2],
 			       (struct wiglan_phy_config){ WIGLAN_WAVEFORM_WIGLAN, 4 },
 			       (struct wiglan_mode){ 4, 6, WIGLAN_CONV_3_4 }, 32, db_to_power(-15));
+	all[3] = our_contender(&recordings[3],
+			       (struct wiglan_phy_config){ WIGLAN_WAVEFORM_WIGLAN, 4 },
+			       (struct wiglan_mode){ 4, 8, WIGLAN_LDPC_5_6 }, 32, db_to_power(-15));
 	race(all, ARRAY_SIZE(all));
 
 	printf("\nWhole receivers, sample rate\n");
