@@ -66,6 +66,7 @@ void mac_configure(struct mac *mac, const struct settings *settings,
 		frame_shape_init(&mac->shape, &mac->layout, settings_frame_samples(settings));
 		peer_start_over(mac);
 		mac->rate.following = false;
+		mac->proposal = (struct proposal){ 0 };
 	}
 	data_choose_mode(mac);
 }

@@ -112,7 +112,7 @@ static void add_errors(struct stream *s, const float *values, size_t axis, size_
 static void detect(void *context, const struct wiglan_matrix *symbol, int8_t *soft_bits)
 {
 	struct detector *d = context;
-	bool sampled = d->symbols++ % EVM_INTERVAL == 1;
+	bool sampled = d->symbols++ % EVM_INTERVAL == 0;
 	size_t bins = symbol->bins;
 
 	dsp.matrix_multiply(&d->points, &d->mmse.weights, symbol);

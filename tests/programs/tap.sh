@@ -10,7 +10,7 @@ isolate "$0" "$@"
 at_node=(inside node wiglan dev wgl0)
 
 test_the_link_carries_ping_and_tcp() {
-	echo "patience = 0.5 s" >"$work/scenario"
+	echo "patience = 1.5 s" >"$work/scenario"
 	start_air --scenario "$work/scenario"
 	start_tap_station node 2
 	reports node link '.state == "searching"'
@@ -23,11 +23,16 @@ test_the_link_carries_ping_and_tcp() {
 	holds '.[0] | length == 1 and .[0].interface == "wgl0" and .[0].carrier' inside node wiglan -j dev
 }
 
+# A plan lapses on an idle link, so this keeps a little traffic going.
 test_link_and_bins_show_each_stream() {
-	reports server link '.rx | .mimo == "svd" and .stream_snr_db[0] > .stream_snr_db[3] and
+	ip netns exec node ping -q -c 3000 -i 0.02 -s 1400 10.77.0.1 &
+	pid[ping]=$!
+	wait_until 30 reports server link '.rx | .mimo == "svd" and .stream_snr_db[0] > .stream_snr_db[2] and
 		(.stream_snr_db[0] + .stream_evm_db[0] | fabs) < 3'
-	reports server bins '(.offset_mhz | length) == 112 and (.rx.bits[0] | add) > 800 and .rx.snr_db[0][0] > 15'
+	wait_until 30 reports server bins '(.offset_mhz | length) == 112 and (.rx.bits[0] | add) > 800 and
+		.rx.snr_db[0][0] > 15'
 	inside server wiglan dev wgl0 bins | grep -E '^ +-67.97 +[0-9.]+ [0-8] '
+	stop ping || true
 }
 
 test_the_other_end_follows_a_new_symbol_size() {

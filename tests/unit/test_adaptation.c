@@ -263,6 +263,19 @@ static void one_end_changes_the_symbols_for_both(void **state)
 	world_destroy(t.world);
 }
 
+static void a_change_of_frequency_overtakes_a_proposal(void **state)
+{
+	struct two_stations t = make_world(25, 8);
+
+	connect_stations(&t, "");
+	reconfigure(t.server, "bins 256");
+	reconfigure(t.server, "freq 2412 bins 512");
+	world_run(t.world, 0.05);
+	assert_int_equal(t.server->link->settings.bins, 512);
+	assert_int_equal(t.server->link->phy.bins, 512);
+	world_destroy(t.world);
+}
+
 static void a_long_channel_needs_the_long_symbol(void **state)
 {
 	struct two_stations usual = make_world(25, 7), longer = make_world(25, 7);
@@ -290,6 +303,7 @@ int main(void)
 		cmocka_unit_test(whitening_beats_none_against_an_interferer),
 		cmocka_unit_test(one_antenna_drops_the_bins_that_are_hit),
 		cmocka_unit_test(one_end_changes_the_symbols_for_both),
+		cmocka_unit_test(a_change_of_frequency_overtakes_a_proposal),
 		cmocka_unit_test(a_long_channel_needs_the_long_symbol),
 	};
 
