@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* JSON output. */
 #include "io/json.h"
-#include "base/util.h"
 
 json_t *json_counters(const struct counter *counters, size_t count, const void *values)
 {
@@ -13,22 +12,6 @@ json_t *json_counters(const struct counter *counters, size_t count, const void *
 		json_object_set_new(object, counters[i].name, json_integer((json_int_t)*value));
 	}
 	return object;
-}
-
-json_t *json_rx_stats(const struct wiglan_rx_stats *stats)
-{
-	static const struct counter counters[] = {
-		COUNTER(struct wiglan_rx_stats, detections),
-		COUNTER(struct wiglan_rx_stats, sync_failed),
-		COUNTER(struct wiglan_rx_stats, headers_bad),
-		COUNTER(struct wiglan_rx_stats, unsupported),
-		COUNTER(struct wiglan_rx_stats, cut_off),
-		COUNTER(struct wiglan_rx_stats, bursts),
-		COUNTER(struct wiglan_rx_stats, packets_ok),
-		COUNTER(struct wiglan_rx_stats, packets_bad),
-	};
-
-	return json_counters(counters, ARRAY_SIZE(counters), stats);
 }
 
 json_t *json_keys(const struct key *keys, const void *values)

@@ -3,11 +3,10 @@
 #ifndef IO_JSON_H
 #define IO_JSON_H
 
+#include <stdint.h>
 #include <stdio.h>
 
 #include <jansson.h>
-
-#include <wiglan/phy.h>
 
 #include "config/keys.h"
 
@@ -26,7 +25,6 @@ struct counter {
 	}
 
 json_t *json_counters(const struct counter *counters, size_t count, const void *values);
-json_t *json_rx_stats(const struct wiglan_rx_stats *stats);
 
 /* Numbers are in the units of their keys. */
 json_t *json_keys(const struct key *keys, const void *values);

@@ -6,6 +6,7 @@
 #include "fec/code.h"
 #include "io/json.h"
 #include "mimo/stbc.h"
+#include "phy/stats.h"
 
 static const char *const state_names[] = {
 	[MAC_SEARCHING] = "searching",

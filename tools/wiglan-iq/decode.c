@@ -9,7 +9,7 @@
 #include "common/cli.h"
 #include "config/settings.h"
 #include "io/iqfile.h"
-#include "io/json.h"
+#include "phy/stats.h"
 #include "wiglan-iq/commands.h"
 
 #define DOT11A_RATE_HZ 20e6

@@ -66,6 +66,8 @@ static int open_card(struct station *s, struct options *o, struct wiglan_error *
 	uint32_t port;
 	int status = client_open(&client, o->interface, &device, err);
 
+	if (status == -ENODEV)
+		error_prefix(err, "without --air it must be a card of the module");
 	if (status)
 		return status;
 	module = client.netlink ? module_open(device.node, device.ifindex, err) : NULL;
