@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 #
 #   make             the library, the programs and, given kernel headers, the module
+#   make deps        installs what that needs
 #   make demo        ping and TCP through the module and two emulated cards, in QEMU
 #   make demo-tap    ping and iperf3 at native speed, with no VM and no module
 #   make test        the unit, program and kernel tests
@@ -19,13 +20,28 @@ INSTALL_PACKAGES ?= scripts/install-packages
 MAKEFLAGS += --no-builtin-rules --no-print-directory
 JOBS = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
 .DELETE_ON_ERROR:
+.DEFAULT_GOAL := all
 .SECONDARY:
 .SECONDEXPANSION:
-.PHONY: all programs module test-programs clean demo demo-tap test bench goodput lint have-libraries
+.PHONY: all programs module test-programs clean demo demo-tap test bench goodput lint deps have-libraries
 
 ifneq ($(V),1)
 say = @printf '  %-7s %s\n' $(1) $@;
 endif
+
+# ---- Debian's packages, in groups
+
+DEBS_build := gcc libc6-dev pkg-config libfftw3-dev libnl-genl-3-dev libisal-dev libjansson-dev \
+	libinih-dev
+DEBS_net := iproute2 iputils-ping iperf3 socat jq util-linux
+DEBS_vm := qemu-system-x86 busybox-static cpio kmod xz-utils libelf1 gcc-12
+DEBS_test := libcmocka-dev libfec-dev perl python3-yaml python3-jsonschema
+DEBS_bench := libliquid-dev libvolk2-dev
+DEBS_lint := clang-format clang-tidy shellcheck sparse git
+install_groups = $(INSTALL_PACKAGES) $(foreach group,$(1),$(DEBS_$(group)))
+
+deps:
+	@$(call install_groups,build)
 
 # ---- Userspace
 
@@ -61,7 +77,7 @@ programs: $(PROGRAMS)
 
 have-libraries:
 	@pkg-config --exists --print-errors $(PACKAGES) || \
-		{ echo "On Debian, 'scripts/install-packages build' installs what is missing." >&2; false; }
+		{ echo "On Debian, 'make deps' installs what is missing." >&2; false; }
 
 $(BUILD)/obj/%.o: %.c Makefile | have-libraries
 	$(call say,CC) $(COMPILE) $(FLAGS_$(lastword $(subst _, ,$*))) -o $@ $<
@@ -123,37 +139,40 @@ export WIGLAN_CACHE := $(CACHE)
 export WIGLAN_KERNEL := $(KERNEL)
 
 demo:
-	@$(INSTALL_PACKAGES) build net vm
+	@$(call install_groups,build net vm)
 	@$(MAKE) -s $(TEST_KERNEL)/complete
 	@$(MAKE) $(JOBS) all KDIR=$(TEST_KERNEL)/build
 	tests/vm/run --cards 'server node' --scenario examples/office.scenario --timeout 300 \
 		examples/demo-vm
 
 demo-tap:
-	@$(INSTALL_PACKAGES) build net
+	@$(call install_groups,build net)
 	@$(MAKE) $(JOBS) programs
 	examples/demo-tap
 
 test:
-	@$(INSTALL_PACKAGES) build net vm test
+	@$(call install_groups,build net vm test)
 	@$(MAKE) -s $(TEST_KERNEL)/complete $(KERNEL_TOOLS)/complete
 	@$(MAKE) $(JOBS) all test-programs KDIR=$(TEST_KERNEL)/build
 	tests/run $(SUITES)
 
 bench:
-	@$(INSTALL_PACKAGES) build bench
+	@$(call install_groups,build bench)
 	@$(MAKE) $(JOBS) $(BUILD)/bench/bench
 	$(BUILD)/bench/bench
 
 goodput:
-	@$(INSTALL_PACKAGES) build net
+	@$(call install_groups,build net)
 	@$(MAKE) $(JOBS) programs
 	tests/bench/goodput
 
 lint:
-	@$(INSTALL_PACKAGES) build vm test bench lint
+	@$(call install_groups,build vm test bench lint)
 	@$(MAKE) -s $(CACHE)/kernel-6.1/complete $(CACHE)/kernel-6.12/complete $(KERNEL_TOOLS)/complete
 	@COMPILE_FLAGS="$(subst ",\",$(subst ',,$(INCLUDES)))" VECTOR_FLAGS='$(FLAGS_avx512)' scripts/lint
 
 clean:
 	rm -rf $(BUILD)
+
+# A folder that needs more rules or packages than these has a file of its own.
+include $(wildcard lib/*/rules.mk tools/*/rules.mk tests/*/rules.mk)
