@@ -1,0 +1,98 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The worker pool. A job is long beside a lock, so one lock guards everything. */
+#include <pthread.h>
+#include <signal.h>
+#include <stdlib.h>
+
+#include "base/util.h"
+#include "base/workers.h"
+
+struct workers {
+	pthread_mutex_t lock;
+	pthread_cond_t posted, ended;
+	pthread_t helpers[WORKERS_MAX - 1];
+	unsigned int started, numbered;
+	bool closing;
+
+	job_fn *run;
+	void *context;
+	size_t count, next, unfinished;
+};
+
+/* Called, and returns, with the lock held. */
+static void take_jobs(struct workers *w, unsigned int worker)
+{
+	while (w->next < w->count) {
+		size_t job = w->next++;
+
+		pthread_mutex_unlock(&w->lock);
+		w->run(w->context, job, worker);
+		pthread_mutex_lock(&w->lock);
+		if (!--w->unfinished)
+			pthread_cond_signal(&w->ended);
+	}
+}
+
+static void *help(void *context)
+{
+	struct workers *w = context;
+	unsigned int worker;
+
+	pthread_mutex_lock(&w->lock);
+	worker = ++w->numbered;
+	for (take_jobs(w, worker); !w->closing; take_jobs(w, worker))
+		pthread_cond_wait(&w->posted, &w->lock);
+	pthread_mutex_unlock(&w->lock);
+	return NULL;
+}
+
+static void destroy(void *context)
+{
+	struct workers *w = context;
+
+	pthread_mutex_lock(&w->lock);
+	w->closing = true;
+	pthread_cond_broadcast(&w->posted);
+	pthread_mutex_unlock(&w->lock);
+	while (w->started)
+		pthread_join(w->helpers[--w->started], NULL);
+	free(w);
+}
+
+struct workers *workers_create(struct pool *pool, unsigned int threads)
+{
+	struct workers *w = malloc(sizeof(*w));
+	sigset_t all, before;
+
+	if (w)
+		*w = (struct workers){ .lock = PTHREAD_MUTEX_INITIALIZER,
+				       .posted = PTHREAD_COND_INITIALIZER,
+				       .ended = PTHREAD_COND_INITIALIZER };
+	pool_adopt(pool, w, destroy);
+	if (!w || pool->failed)
+		return NULL;
+
+	sigfillset(&all);
+	pthread_sigmask(SIG_SETMASK, &all, &before);
+	while (w->started + 1 < MIN(threads, WORKERS_MAX) &&
+	       !pthread_create(&w->helpers[w->started], NULL, help, w))
+		w->started++;
+	pthread_sigmask(SIG_SETMASK, &before, NULL);
+	return w;
+}
+
+void workers_run(struct workers *w, job_fn *run, void *context, size_t count)
+{
+	pthread_mutex_lock(&w->lock);
+	w->run = run;
+	w->context = context;
+	w->count = count;
+	w->unfinished = count;
+	w->next = 0;
+	if (count > 1)
+		pthread_cond_broadcast(&w->posted);
+	take_jobs(w, 0);
+	while (w->unfinished)
+		pthread_cond_wait(&w->ended, &w->lock);
+	pthread_mutex_unlock(&w->lock);
+}
