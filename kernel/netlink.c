@@ -31,6 +31,7 @@ static const struct nla_policy wgl_set_policy[] = {
 static const struct nla_policy wgl_query_policy[] = {
 	[ATTR(IFINDEX)] = { .type = NLA_U32 },
 	[ATTR(TOPIC)] = { .type = NLA_NUL_STRING, .len = WIGLAN_MAX_TOPIC },
+	[ATTR(CURSOR)] = { .type = NLA_U32 },
 };
 
 static const struct nla_policy wgl_reply_policy[] = {
@@ -38,6 +39,7 @@ static const struct nla_policy wgl_reply_policy[] = {
 	[ATTR(SEQUENCE)] = { .type = NLA_U32 },
 	[ATTR(TEXT)] = { .type = NLA_NUL_STRING, .len = WIGLAN_MAX_TEXT },
 	[ATTR(ERROR)] = NLA_POLICY_MAX(NLA_U32, MAX_DAEMON_ERROR),
+	[ATTR(CURSOR)] = { .type = NLA_U32 },
 };
 
 static const struct nla_policy wgl_announce_policy[] = {
@@ -45,12 +47,20 @@ static const struct nla_policy wgl_announce_policy[] = {
 	[ATTR(TEXT)] = { .type = NLA_NUL_STRING, .len = WIGLAN_MAX_TEXT },
 };
 
+static bool wgl_lacks(struct genl_info *info, int type)
+{
+	if (!GENL_REQ_ATTR_CHECK(info, type))
+		return false;
+	GENL_SET_ERR_MSG(info, "a required attribute is missing");
+	return true;
+}
+
 /* Every command names an interface, and holds on to it. Removal waits until it lets go. */
 static struct wgl_device *wgl_hold(struct genl_info *info)
 {
 	struct net_device *netdev;
 
-	if (GENL_REQ_ATTR_CHECK(info, ATTR(IFINDEX)))
+	if (wgl_lacks(info, ATTR(IFINDEX)))
 		return ERR_PTR(-EINVAL);
 	netdev = dev_get_by_index(genl_info_net(info), nla_get_u32(info->attrs[ATTR(IFINDEX)]));
 	if (netdev && wgl_from_netdev(netdev))
@@ -115,6 +125,12 @@ static int wgl_dump(struct sk_buff *skb, struct netlink_callback *callback)
 	return skb->len ?: err;
 }
 
+static bool wgl_put_answer(struct sk_buff *skb, const struct wgl_answer *answer)
+{
+	return nla_put_string(skb, ATTR(TEXT), answer->text) ||
+	       (answer->more && nla_put_u32(skb, ATTR(CURSOR), answer->cursor));
+}
+
 /* Sends the daemon's text to the asker. Before 6.2 an extended error could only be a constant. */
 static int wgl_pass_answer(struct genl_info *info, int err, struct wgl_answer *answer)
 {
@@ -129,7 +145,7 @@ static int wgl_pass_answer(struct genl_info *info, int err, struct wgl_answer *a
 
 	if (answer->text) {
 		skb = wgl_message(strlen(answer->text), info->genlhdr->cmd, info);
-		skb = wgl_finish(skb, !skb || nla_put_string(skb, ATTR(TEXT), answer->text));
+		skb = wgl_finish(skb, !skb || wgl_put_answer(skb, answer));
 		err = skb ? genlmsg_reply(skb, info) : -ENOMEM;
 		kvfree(answer->text);
 	}
@@ -186,7 +202,7 @@ static int wgl_take_settings(struct wgl_settings *new, const struct wgl_limits *
 	}
 	new->generation++;
 	if (blob) {
-		if (GENL_REQ_ATTR_CHECK(info, ATTR(BLOB_VERSION)))
+		if (wgl_lacks(info, ATTR(BLOB_VERSION)))
 			return -EINVAL;
 		new->blob_version = nla_get_u32(info->attrs[ATTR(BLOB_VERSION)]);
 		new->blob_length = nla_memcpy(new->blob, blob, sizeof(new->blob));
@@ -236,9 +252,17 @@ static int wgl_commit(struct wgl_device *wgl, const struct wgl_settings *new,
 	return err;
 }
 
-/* The daemon only checks here, and applies what it hears of afterwards: a timeout splits nothing.
- */
-static int wgl_set(struct wgl_device *wgl, struct genl_info *info)
+/* GENL_UNS_ADMIN_PERM would give no text, and would refuse a daemon that has dropped its rights. */
+static bool wgl_from_admin(struct sk_buff *request, struct genl_info *info)
+{
+	if (netlink_ns_capable(request, genl_info_net(info)->user_ns, CAP_NET_ADMIN))
+		return true;
+	GENL_SET_ERR_MSG(info, "this needs CAP_NET_ADMIN");
+	return false;
+}
+
+/* The daemon only checks here, and applies what it hears of later, so a timeout splits nothing. */
+static int wgl_set(struct wgl_device *wgl, struct sk_buff *request, struct genl_info *info)
 {
 	struct wgl_settings *new;
 	bool own;
@@ -247,10 +271,14 @@ static int wgl_set(struct wgl_device *wgl, struct genl_info *info)
 	mutex_lock(&wgl->lock);
 	own = wgl_is_daemon(wgl, info);
 	mutex_unlock(&wgl->lock);
+	if (!own && !wgl_from_admin(request, info))
+		return -EPERM;
 
 	/* The daemon must not wait for a change that is waiting for the daemon. */
-	if (own && !mutex_trylock(&wgl->set_lock))
+	if (own && !mutex_trylock(&wgl->set_lock)) {
+		GENL_SET_ERR_MSG(info, "another change is under way");
 		return -EAGAIN;
+	}
 	if (!own && mutex_lock_interruptible(&wgl->set_lock))
 		return -EINTR;
 	new = kmemdup(&wgl->settings, sizeof(*new), GFP_KERNEL);
@@ -264,16 +292,23 @@ static int wgl_set(struct wgl_device *wgl, struct genl_info *info)
 	return err;
 }
 
-static int wgl_query(struct wgl_device *wgl, struct genl_info *info)
+static bool wgl_put_question(struct sk_buff *skb, struct genl_info *info)
+{
+	const struct nlattr *cursor = info->attrs[ATTR(CURSOR)];
+
+	return nla_put_string(skb, ATTR(TOPIC), nla_data(info->attrs[ATTR(TOPIC)])) ||
+	       (cursor && nla_put_u32(skb, ATTR(CURSOR), nla_get_u32(cursor)));
+}
+
+static int wgl_ask(struct wgl_device *wgl, u8 relay_command, struct genl_info *info)
 {
 	struct wgl_answer answer;
 	struct sk_buff *skb;
 
-	if (GENL_REQ_ATTR_CHECK(info, ATTR(TOPIC)))
+	if (wgl_lacks(info, ATTR(TOPIC)))
 		return -EINVAL;
-	skb = wgl_message(WIGLAN_MAX_TOPIC, WIGLAN_CMD_QUERY_RELAY, NULL);
-	skb = wgl_finish(
-		skb, !skb || nla_put_string(skb, ATTR(TOPIC), nla_data(info->attrs[ATTR(TOPIC)])));
+	skb = wgl_message(nla_len(info->attrs[ATTR(TOPIC)]), relay_command, NULL);
+	skb = wgl_finish(skb, !skb || wgl_put_question(skb, info));
 	if (!skb)
 		return -ENOMEM;
 	return wgl_pass_answer(info, wgl_relay_ask(wgl, skb, &answer), &answer);
@@ -293,8 +328,12 @@ static int wgl_reply(struct wgl_device *wgl, struct genl_info *info)
 	struct wgl_answer answer = { .error = error ? -nla_get_u32(error) : 0 };
 	int err = -EPERM;
 
-	if (GENL_REQ_ATTR_CHECK(info, ATTR(SEQUENCE)))
+	if (wgl_lacks(info, ATTR(SEQUENCE)))
 		return -EINVAL;
+	if (info->attrs[ATTR(CURSOR)]) {
+		answer.more = true;
+		answer.cursor = nla_get_u32(info->attrs[ATTR(CURSOR)]);
+	}
 	if (text) {
 		answer.text = kvmalloc(nla_len(text), GFP_KERNEL);
 		if (!answer.text)
@@ -307,6 +346,8 @@ static int wgl_reply(struct wgl_device *wgl, struct genl_info *info)
 		err = wgl_relay_answer(&wgl->relay, nla_get_u32(info->attrs[ATTR(SEQUENCE)]),
 				       &answer);
 	mutex_unlock(&wgl->lock);
+	if (err == -ESTALE)
+		GENL_SET_ERR_MSG(info, "no one waits for that reply");
 	if (err)
 		kvfree(answer.text);
 	return err;
@@ -318,7 +359,7 @@ static int wgl_announce(struct wgl_device *wgl, struct genl_info *info)
 	struct sk_buff *skb;
 	bool allowed;
 
-	if (GENL_REQ_ATTR_CHECK(info, ATTR(TEXT)))
+	if (wgl_lacks(info, ATTR(TEXT)))
 		return -EINVAL;
 	mutex_lock(&wgl->lock);
 	allowed = wgl_from_daemon(wgl, info);
@@ -335,15 +376,19 @@ static int wgl_announce(struct wgl_device *wgl, struct genl_info *info)
 	return 0;
 }
 
-static int wgl_command(struct wgl_device *wgl, struct genl_info *info)
+static int wgl_command(struct wgl_device *wgl, struct sk_buff *request, struct genl_info *info)
 {
 	switch (info->genlhdr->cmd) {
 	case WIGLAN_CMD_GET:
 		return wgl_get(wgl, info);
 	case WIGLAN_CMD_SET:
-		return wgl_set(wgl, info);
+		return wgl_set(wgl, request, info);
 	case WIGLAN_CMD_QUERY:
-		return wgl_query(wgl, info);
+		return wgl_ask(wgl, WIGLAN_CMD_QUERY_RELAY, info);
+	case WIGLAN_CMD_COMMAND:
+		if (!wgl_from_admin(request, info))
+			return -EPERM;
+		return wgl_ask(wgl, WIGLAN_CMD_COMMAND_RELAY, info);
 	case WIGLAN_CMD_REPLY:
 		return wgl_reply(wgl, info);
 	case WIGLAN_CMD_ANNOUNCE:
@@ -353,8 +398,7 @@ static int wgl_command(struct wgl_device *wgl, struct genl_info *info)
 	}
 }
 
-/* The family's pre_doit would do for holding the interface, but its type differs between kernels.
- */
+/* The family's pre_doit could hold the interface, but its type differs between kernels. */
 static int wgl_doit(struct sk_buff *skb, struct genl_info *info)
 {
 	struct wgl_device *wgl = wgl_hold(info);
@@ -362,7 +406,7 @@ static int wgl_doit(struct sk_buff *skb, struct genl_info *info)
 
 	if (IS_ERR(wgl))
 		return PTR_ERR(wgl);
-	err = wgl_command(wgl, info);
+	err = wgl_command(wgl, skb, info);
 	dev_put(wgl->netdev);
 	return err;
 }
@@ -376,10 +420,11 @@ static const struct genl_ops wgl_ops[] = {
 	  WGL_POLICY(get),
 	  .start = wgl_dump_start,
 	  .dumpit = wgl_dump },
-	{ .cmd = WIGLAN_CMD_SET, .doit = wgl_doit, WGL_POLICY(set), .flags = GENL_UNS_ADMIN_PERM },
+	{ .cmd = WIGLAN_CMD_SET, .doit = wgl_doit, WGL_POLICY(set) },
 	{ .cmd = WIGLAN_CMD_QUERY, .doit = wgl_doit, WGL_POLICY(query) },
 	{ .cmd = WIGLAN_CMD_REPLY, .doit = wgl_doit, WGL_POLICY(reply) },
 	{ .cmd = WIGLAN_CMD_ANNOUNCE, .doit = wgl_doit, WGL_POLICY(announce) },
+	{ .cmd = WIGLAN_CMD_COMMAND, .doit = wgl_doit, WGL_POLICY(query) },
 };
 
 static const struct genl_multicast_group wgl_groups[] = {

@@ -12,6 +12,8 @@ struct wgl_device;
 struct wgl_answer {
 	int error;
 	char *text; /* NULL, or for the asker to kvfree() */
+	bool more;  /* the text goes on, at @cursor */
+	u32 cursor;
 };
 
 struct wgl_relay {

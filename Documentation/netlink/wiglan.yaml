@@ -5,13 +5,13 @@ protocol: genetlink-legacy
 doc: |
   Settings, statistics and events of wiglan interfaces. The module checks and stores the card's
   settings. It stores the daemon's as a blob, and relays checks and queries to the daemon.
-  A daemon that runs without the module takes get, set and query, and sends the notifications, on
-  the abstract Unix socket wiglan/IFINDEX.
+  A daemon that runs without the module takes get, set, query and command, and sends the
+  notifications, on the abstract Unix socket wiglan/IFINDEX.
 
 definitions:
   - { name: max-blob, type: const, value: 4096 }
-  - { name: max-topic, type: const, value: 256 }
-  - { name: max-text, type: const, value: 60000 }
+  - { name: max-topic, type: const, value: 4096 }
+  - { name: max-text, type: const, value: 30000 }
 
 attribute-sets:
   - name: device
@@ -55,16 +55,19 @@ attribute-sets:
       - { name: sequence, type: u32, doc: Pairs a relayed request with its reply. }
       - name: topic
         type: string
-        doc: What a query asks for, link, bins or stats.
+        doc: What a query or a command asks for, as a word and then its arguments.
         checks: { max-len: max-topic }
       - name: text
         type: string
-        doc: The daemon's words. A JSON object, except that with an error it is the explanation.
+        doc: The daemon's words. JSON or a page of it, or with an error the explanation.
         checks: { max-len: max-text }
       - name: error
         type: u32
         doc: A positive errno value, or 0.
         checks: { max: 133 }
+      - name: cursor
+        type: u32
+        doc: In a reply, the text goes on. Repeat the request with this to get the next page.
 
   - name: counters
     attributes:
@@ -95,9 +98,9 @@ operations:
     - name: set
       doc: |
         Change all of the given settings, or none. A running daemon checks them first. If it
-        refuses, a message with its text comes before the error.
+        refuses, a message with its text comes before the error. Needs CAP_NET_ADMIN in the
+        interface's namespace, except from the daemon's port.
       attribute-set: device
-      flags: [ uns-admin-perm ]
       do:
         request:
           attributes: [ ifindex, freq-khz, rate-hz, txpower-cdbm, gain-cdb, chains, blob-version,
@@ -105,14 +108,14 @@ operations:
     - name: query
       doc: Ask the daemon. Fails with ENOTCONN if there is none, and with ETIMEDOUT after 10 s.
       attribute-set: device
-      do:
-        request: { attributes: [ ifindex, topic ] }
-        reply: { attributes: [ text ] }
+      do: &question
+        request: { attributes: [ ifindex, topic, cursor ] }
+        reply: { attributes: [ text, cursor ] }
     - name: reply
       doc: From the daemon's port only. Answers a relayed request.
       attribute-set: device
       do:
-        request: { attributes: [ ifindex, sequence, text, error ] }
+        request: { attributes: [ ifindex, sequence, text, error, cursor ] }
     - name: announce
       doc: From the daemon's port only. Sends a daemon-ntf.
       attribute-set: device
@@ -138,7 +141,15 @@ operations:
     - name: query-relay
       doc: To the daemon's port only. A query.
       attribute-set: device
-      event: { attributes: [ topic, sequence ] }
+      event: { attributes: [ topic, cursor, sequence ] }
+    - name: command
+      doc: Like query, for what changes or reveals more. Needs CAP_NET_ADMIN as set does.
+      attribute-set: device
+      do: *question
+    - name: command-relay
+      doc: To the daemon's port only. A command whose sender has been checked.
+      attribute-set: device
+      event: { attributes: [ topic, cursor, sequence ] }
 
 mcast-groups:
   list:

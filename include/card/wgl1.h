@@ -13,32 +13,35 @@
 #define WGL1_BAR_SIZE	0x4000
 #define WGL1_VECTORS	2
 
-#define WGL1_ID		      0x00
-#define WGL1_ID_VALUE	      0x314c4757
-#define WGL1_VERSION	      0x04
-#define WGL1_VERSION_MAJOR    0xffff0000
-#define WGL1_CAPS	      0x08
-#define WGL1_CAPS_CHAINS      0x00000007
-#define WGL1_CAPS_BITS	      0x00001f00
-#define WGL1_FREQ_MIN	      0x0c
-#define WGL1_FREQ_MAX	      0x10
-#define WGL1_RATE_MIN	      0x14
-#define WGL1_RATE_MAX	      0x18
-#define WGL1_POWER_MIN	      0x1c
-#define WGL1_POWER_MAX	      0x20
-#define WGL1_GAIN_MAX	      0x24
-#define WGL1_FULL_SCALE	      0x28
-#define WGL1_TURNAROUND	      0x2c
-#define WGL1_ADDRESS	      0x30 /* 64 bits, like those that follow it at a multiple of 8 */
-#define WGL1_CLOCK	      0x38
-#define WGL1_HORIZON	      0x40
-#define WGL1_CONTROL	      0x48
-#define WGL1_CONTROL_STREAM   0x00000001
-#define WGL1_STATUS	      0x4c
-#define WGL1_STATUS_STREAMING 0x00000001
-#define WGL1_FREQ	      0x50
-#define WGL1_RATE	      0x54
-#define WGL1_POWER	      0x58
+#define WGL1_ID		       0x00
+#define WGL1_ID_VALUE	       0x314c4757
+#define WGL1_VERSION	       0x04
+#define WGL1_VERSION_MAJOR     0xffff0000
+#define WGL1_CAPS	       0x08
+#define WGL1_CAPS_CHAINS       0x00000007
+#define WGL1_CAPS_BITS	       0x00001f00
+#define WGL1_CAPS_LOOPBACK     0x00010000
+#define WGL1_CAPS_OVERSAMPLE_2 0x00020000
+#define WGL1_CAPS_OVERSAMPLE_4 0x00040000
+#define WGL1_FREQ_MIN	       0x0c
+#define WGL1_FREQ_MAX	       0x10
+#define WGL1_RATE_MIN	       0x14
+#define WGL1_RATE_MAX	       0x18
+#define WGL1_POWER_MIN	       0x1c
+#define WGL1_POWER_MAX	       0x20
+#define WGL1_GAIN_MAX	       0x24
+#define WGL1_FULL_SCALE	       0x28
+#define WGL1_TURNAROUND	       0x2c
+#define WGL1_ADDRESS	       0x30 /* 64 bits, like those that follow it at a multiple of 8 */
+#define WGL1_CLOCK	       0x38
+#define WGL1_HORIZON	       0x40
+#define WGL1_CONTROL	       0x48
+#define WGL1_CONTROL_STREAM    0x00000001
+#define WGL1_STATUS	       0x4c
+#define WGL1_STATUS_STREAMING  0x00000001
+#define WGL1_FREQ	       0x50
+#define WGL1_RATE	       0x54
+#define WGL1_POWER	       0x58
 
 enum wgl1_queue {
 	WGL1_BURSTS,
@@ -66,6 +69,10 @@ enum wgl1_queue {
 
 /* The mean power of each chain at which the card sends the power in WGL1_POWER. */
 #define WGL1_NOMINAL_DBFS (-15)
+
+#define WGL1_FLAG_LOOPBACK    0x01
+#define WGL1_FLAG_OVERSAMPLE  0x06 /* log2 of the factor */
+#define WGL1_LOOPBACK_LOSS_DB 40
 
 enum wgl1_result {
 	WGL1_DONE,

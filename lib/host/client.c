@@ -9,6 +9,7 @@
 
 #include "base/error.h"
 #include "base/socket.h"
+#include "host/answers.h"
 #include "host/client.h"
 
 #define CHANGE_TRIES 50
@@ -107,8 +108,7 @@ static int explain(struct nlmsghdr *header, const char *daemon_text, struct wigl
 	else if (text)
 		error_set(err, "%.*s", nla_len(text), nla_get_string(text));
 	else
-		error_set(err, "%s%s", strerror(-error->error),
-			  error->error == -EPERM ? " (this needs CAP_NET_ADMIN)" : "");
+		error_set(err, "%s", strerror(-error->error));
 	return error->error;
 }
 
@@ -202,22 +202,69 @@ int client_change(struct client *c, struct device *device, settings_fn *change, 
 	}
 }
 
-static void keep_text(void *context, const struct message *m)
-{
-	char **text = context;
+struct pages {
+	FILE *text;
+	bool more;
+	uint32_t cursor;
+};
 
-	free(*text);
-	*text = strdup(message_text(m, ATTR(TEXT)));
+static void keep_page(void *context, const struct message *m)
+{
+	struct pages *pages = context;
+
+	fputs(message_text(m, ATTR(TEXT)), pages->text);
+	pages->more = m->attrs[ATTR(CURSOR)];
+	pages->cursor = message_u32(m, ATTR(CURSOR));
+}
+
+static int read_pages(struct client *c, uint8_t command, unsigned int ifindex, const char *topic,
+		      FILE *text, struct wiglan_error *err)
+{
+	struct pages pages = { text };
+
+	for (int page = 0; page < ANSWER_MAX_PAGES; page++) {
+		struct nl_msg *request = client_message(c, command, ifindex);
+		int status;
+
+		message_put_text(request, ATTR(TOPIC), topic);
+		if (pages.more)
+			message_put_u32(request, ATTR(CURSOR), pages.cursor);
+		pages.more = false;
+		status = client_request(c, request, keep_page, &pages, err);
+		if (status || !pages.more)
+			return status;
+	}
+	return fail(err, EMSGSIZE, "the answer is longer than %zu bytes", ANSWER_MAX_BYTES);
+}
+
+static int ask(struct client *c, uint8_t command, unsigned int ifindex, const char *topic,
+	       char **text, struct wiglan_error *err)
+{
+	size_t length = 0;
+	FILE *stream;
+	int status;
+
+	*text = NULL;
+	if (strlen(topic) > WIGLAN_MAX_TOPIC)
+		return fail(err, E2BIG, "a request to the daemon has at most %d bytes",
+			    WIGLAN_MAX_TOPIC);
+	stream = open_memstream(text, &length);
+	if (!stream)
+		return fail_errno(err, "cannot keep the answer");
+	status = read_pages(c, command, ifindex, topic, stream, err);
+	if (fclose(stream) && !status)
+		status = fail_errno(err, "cannot keep the answer");
+	return status || length ? status : fail(err, EPROTO, "the daemon's answer is empty");
 }
 
 int client_query(struct client *c, unsigned int ifindex, const char *topic, char **text,
 		 struct wiglan_error *err)
 {
-	struct nl_msg *request = client_message(c, WIGLAN_CMD_QUERY, ifindex);
-	int status;
+	return ask(c, WIGLAN_CMD_QUERY, ifindex, topic, text, err);
+}
 
-	*text = NULL;
-	message_put_text(request, ATTR(TOPIC), topic);
-	status = client_request(c, request, keep_text, text, err);
-	return status || *text ? status : fail(err, EPROTO, "the daemon's answer is empty");
+int client_command(struct client *c, unsigned int ifindex, const char *topic, char **text,
+		   struct wiglan_error *err)
+{
+	return ask(c, WIGLAN_CMD_COMMAND, ifindex, topic, text, err);
 }

@@ -43,8 +43,11 @@ typedef int settings_fn(void *context, struct settings *settings, struct wiglan_
 int client_change(struct client *c, struct device *device, settings_fn *change, void *context,
 		  struct wiglan_error *err);
 
-/* Gives the daemon's answer in *@text, for the caller to free. */
+/* Both give the daemon's whole answer in *@text, for the caller to free even after a failure. */
 int client_query(struct client *c, unsigned int ifindex, const char *topic, char **text,
 		 struct wiglan_error *err);
+/* This one needs CAP_NET_ADMIN. */
+int client_command(struct client *c, unsigned int ifindex, const char *topic, char **text,
+		   struct wiglan_error *err);
 
 #endif

@@ -3,14 +3,17 @@
 #ifndef HOST_CONTROL_H
 #define HOST_CONTROL_H
 
-#include "host/message.h"
+#include "host/answers.h"
+
+/* @topic is a word and its arguments. Returns JSON text for the caller to free, or NULL. */
+typedef char *control_answer_fn(void *context, const char *topic, struct wiglan_error *err);
 
 struct control_handler {
 	/* Takes settings that have been checked and stored. */
 	void (*apply)(void *context, const struct settings *settings);
-	/* Returns JSON text for the caller to free, or NULL. */
-	char *(*query)(void *context, const char *topic, struct wiglan_error *err);
+	control_answer_fn *query; /* from anyone in the namespace */
 	void *context;
+	control_answer_fn *command; /* from one with CAP_NET_ADMIN; NULL if there are none */
 };
 
 struct control_port {
@@ -18,11 +21,12 @@ struct control_port {
 	int fd; /* readable when there is something to serve */
 	struct control_handler handler;
 	struct device device;
+	struct answers answers;
 };
 
 struct control_ops {
 	void (*serve)(struct control_port *port);
-	/* Sends JSON text to whoever listens for events. */
+	/* Sends JSON text to whoever listens for events; at most WIGLAN_MAX_TEXT bytes. */
 	void (*announce)(struct control_port *port, const char *text);
 	/* Records settings that the daemon itself has changed, and has applied. */
 	void (*store)(struct control_port *port, const struct settings *settings);

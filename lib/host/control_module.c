@@ -21,15 +21,22 @@ static struct nl_msg *start_message(struct module_control *c, uint8_t command)
 	return msg;
 }
 
-static void reply(struct module_control *c, const struct message *question, int status,
-		  const char *text)
+static void reply(struct module_control *c, const struct message *question)
 {
 	struct nl_msg *msg = start_message(c, WIGLAN_CMD_REPLY);
+	struct wiglan_error err;
+	struct settings new;
+	int status;
 
+	if (question->command == WIGLAN_CMD_CHECK_RELAY)
+		status = control_check(&c->port, question, &new, &err);
+	else
+		status = answers_reply(&c->port.answers, &c->port.handler, question,
+				       question->command == WIGLAN_CMD_COMMAND_RELAY, msg, &err);
 	message_put_u32(msg, ATTR(SEQUENCE), message_u32(question, ATTR(SEQUENCE)));
 	message_put_u32(msg, ATTR(ERROR), -status);
-	if (text)
-		message_put_text(msg, ATTR(TEXT), text);
+	if (status)
+		message_put_text(msg, ATTR(TEXT), err.text);
 	message_send(c->client.fd, msg);
 }
 
@@ -49,22 +56,12 @@ static void follow(struct control_port *port, const struct message *m)
 static void handle(void *context, const struct message *m)
 {
 	struct module_control *c = context;
-	const struct control_handler *handler = &c->port.handler;
-	struct wiglan_error err;
-	struct settings new;
 
-	if (m->command == WIGLAN_CMD_CHECK_RELAY) {
-		int status = control_check(&c->port, m, &new, &err);
-
-		reply(c, m, status, status ? err.text : NULL);
-	} else if (m->command == WIGLAN_CMD_QUERY_RELAY) {
-		char *text = handler->query(handler->context, message_text(m, ATTR(TOPIC)), &err);
-
-		reply(c, m, text ? 0 : -EINVAL, text ? text : err.text);
-		free(text);
-	} else if (m->command == WIGLAN_CMD_CHANGE_NTF || m->command == WIGLAN_CMD_GET) {
+	if (m->command == WIGLAN_CMD_CHECK_RELAY || m->command == WIGLAN_CMD_QUERY_RELAY ||
+	    m->command == WIGLAN_CMD_COMMAND_RELAY)
+		reply(c, m);
+	else if (m->command == WIGLAN_CMD_CHANGE_NTF || m->command == WIGLAN_CMD_GET)
 		follow(&c->port, m);
-	}
 }
 
 static void serve(struct control_port *port)
@@ -102,6 +99,7 @@ static void close_control(struct control_port *port)
 {
 	struct module_control *c = container_of(port, struct module_control, port);
 
+	answers_release(&port->answers);
 	client_close(&c->client);
 	free(c);
 }

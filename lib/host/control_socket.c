@@ -10,6 +10,7 @@
 #include "base/socket.h"
 #include "base/util.h"
 #include "host/control.h"
+#include "host/privilege.h"
 
 #define MAX_CLIENTS 64
 #define LISTENER    MAX_CLIENTS
@@ -17,6 +18,7 @@
 struct socket_control {
 	struct control_port port; /* its descriptor is an epoll set of those below */
 	int fds[MAX_CLIENTS + 1];
+	uid_t owner; /* who started the daemon */
 };
 
 static struct nl_msg *describe(struct device *device, uint8_t command, uint32_t sequence)
@@ -62,32 +64,21 @@ static void store(struct control_port *port, const struct settings *settings)
 	notify(port, WIGLAN_CMD_CHANGE_NTF, NULL);
 }
 
-static void send_text(int fd, const struct message *request, const char *text)
+static struct nl_msg *start_reply(const struct message *request)
 {
-	struct nl_msg *msg =
-		message_new(SOCKET_FAMILY, request->command, request->header->nlmsg_seq, 0);
-
-	message_put_text(msg, ATTR(TEXT), text);
-	message_send(fd, msg);
+	return message_new(SOCKET_FAMILY, request->command, request->header->nlmsg_seq, 0);
 }
 
-static bool is_trusted(int fd)
+static bool is_trusted(struct control_port *port, int fd)
 {
-	struct ucred peer;
-	socklen_t size = sizeof(peer);
-
-	return !getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &peer, &size) &&
-	       (!peer.uid || peer.uid == geteuid());
+	return privilege_is_admin(fd, container_of(port, struct socket_control, port)->owner);
 }
 
-static int set(struct control_port *port, int fd, const struct message *m, struct wiglan_error *err)
+static int set(struct control_port *port, const struct message *m, struct wiglan_error *err)
 {
 	struct settings new;
 	int status;
 
-	if (!is_trusted(fd))
-		return fail(err, EPERM,
-			    "only root and the daemon's own user may change its settings");
 	if (m->attrs[ATTR(GENERATION)] &&
 	    message_u32(m, ATTR(GENERATION)) != port->device.generation)
 		return fail(err, EAGAIN, "the settings have changed meanwhile");
@@ -100,29 +91,38 @@ static int set(struct control_port *port, int fd, const struct message *m, struc
 	return 0;
 }
 
-static int query(struct control_port *port, int fd, const struct message *m,
-		 struct wiglan_error *err)
+static int answer(struct control_port *port, int fd, const struct message *m,
+		  struct wiglan_error *err)
 {
-	char *text = port->handler.query(port->handler.context, message_text(m, ATTR(TOPIC)), err);
+	struct nl_msg *reply = start_reply(m);
+	int status = answers_reply(&port->answers, &port->handler, m,
+				   m->command == WIGLAN_CMD_COMMAND, reply, err);
 
-	if (!text)
-		return -EINVAL;
-	send_text(fd, m, text);
-	free(text);
-	return 0;
+	if (status)
+		nlmsg_free(reply);
+	else
+		message_send(fd, reply);
+	return status;
 }
 
 static int execute(struct control_port *port, int fd, const struct message *m,
 		   struct wiglan_error *err)
 {
+	if ((m->command == WIGLAN_CMD_SET || m->command == WIGLAN_CMD_COMMAND) &&
+	    !is_trusted(port, fd))
+		return fail(
+			err, EPERM,
+			"this needs CAP_NET_ADMIN, as root or as the user who started the daemon");
+
 	switch (m->command) {
 	case WIGLAN_CMD_GET:
 		message_send(fd, describe(&port->device, WIGLAN_CMD_GET, m->header->nlmsg_seq));
 		return 0;
 	case WIGLAN_CMD_SET:
-		return set(port, fd, m, err);
+		return set(port, m, err);
 	case WIGLAN_CMD_QUERY:
-		return query(port, fd, m, err);
+	case WIGLAN_CMD_COMMAND:
+		return answer(port, fd, m, err);
 	default:
 		return fail(err, EOPNOTSUPP, "there is no command %u", m->command);
 	}
@@ -147,8 +147,12 @@ static bool serve_client(struct control_port *port, int fd)
 
 	ack.header.nlmsg_seq = m.header->nlmsg_seq;
 	ack.body = (struct nlmsgerr){ execute(port, fd, &m, &err), *m.header };
-	if (ack.body.error)
-		send_text(fd, &m, err.text);
+	if (ack.body.error) {
+		struct nl_msg *reply = start_reply(&m);
+
+		message_put_text(reply, ATTR(TEXT), err.text);
+		message_send(fd, reply);
+	}
 	return socket_send(fd, &ack, sizeof(ack), NULL, 0) > 0;
 }
 
@@ -169,7 +173,7 @@ static void accept_client(struct socket_control *c)
 
 	if (fd < 0)
 		return;
-	for (size_t i = is_trusted(fd) ? 0 : MAX_CLIENTS / 2; i < MAX_CLIENTS; i++)
+	for (size_t i = is_trusted(&c->port, fd) ? 0 : MAX_CLIENTS / 2; i < MAX_CLIENTS; i++)
 		if (c->fds[i] < 0 && watch(c, i, fd))
 			return;
 	close(fd);
@@ -204,6 +208,7 @@ static void close_control(struct control_port *port)
 			close(c->fds[i]);
 	if (port->fd >= 0)
 		close(port->fd);
+	answers_release(&port->answers);
 	free(c);
 }
 
@@ -221,6 +226,7 @@ struct control_port *control_open_socket(const struct device *device, struct wig
 	c->port = (struct control_port){ .ops = &ops,
 					 .fd = epoll_create1(EPOLL_CLOEXEC),
 					 .device = *device };
+	c->owner = geteuid();
 	memset(c->fds, -1, sizeof(c->fds));
 	c->fds[LISTENER] = socket_listen(socket_name(device->ifindex, name), err);
 	if (c->fds[LISTENER] >= 0 && watch(c, LISTENER, c->fds[LISTENER]))

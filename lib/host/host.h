@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Where Ethernet frames come from and go to: the module's rings, or a TAP device. */
+/* Where frames come from and go to: the module's rings, or a TAP device. */
 #ifndef HOST_HOST_H
 #define HOST_HOST_H
 
@@ -27,5 +27,7 @@ struct host_ops {
 
 /* Creates the interface @name, which lasts until it is closed. */
 struct host *host_open_tap(const char *name, const uint8_t *address, struct wiglan_error *err);
+/* The same, for 802.11 frames behind radiotap headers. */
+struct host *host_open_monitor(const char *name, struct wiglan_error *err);
 
 #endif

@@ -23,6 +23,17 @@ static int command(struct module *m, unsigned long request, void *argument,
 	return fail_errno(err, "the driver refuses a command");
 }
 
+int module_set_monitor(struct module *m, bool monitor, struct wiglan_error *err)
+{
+	int status;
+
+	m->framing = monitor ? WIGLAN_DESCRIPTOR_RADIOTAP : WIGLAN_DESCRIPTOR_ETHERNET;
+	status = command(m, WIGLAN_IOC_FRAMING, &m->framing, err);
+	if (status == -EBUSY)
+		error_set(err, "a bridge, a VLAN or the like depends on it being Ethernet");
+	return status;
+}
+
 int module_start(struct module *m, uint32_t netlink_port, struct wiglan_error *err)
 {
 	return command(m, WIGLAN_IOC_START, &netlink_port, err);
@@ -47,7 +58,7 @@ static const uint8_t *take(struct host *host, size_t *length)
 		const struct wiglan_descriptor *frame = ring_slot(ring, m->taken++);
 
 		*length = frame->length;
-		if (frame->type == WIGLAN_DESCRIPTOR_ETHERNET)
+		if (frame->type == m->framing)
 			return ring_block(ring, frame->block);
 	}
 	return NULL;
@@ -62,9 +73,8 @@ static bool give(struct host *host, const uint8_t *frame, size_t length)
 	if (m->given - ring_load(ring, consumer) >= ring->entries)
 		return false;
 	memcpy(ring_block(ring, block), frame, length);
-	*ring_slot(ring, m->given++) = (struct wiglan_descriptor){
-		.type = WIGLAN_DESCRIPTOR_ETHERNET, .block = block, .length = length
-	};
+	*ring_slot(ring, m->given++) =
+		(struct wiglan_descriptor){ .type = m->framing, .block = block, .length = length };
 	return true;
 }
 
@@ -118,6 +128,9 @@ static int open_node(struct module *m, const char *node, unsigned int ifindex,
 	if (layout.ifindex != ifindex)
 		return fail(err, ENODEV, "%s belongs to another interface", path);
 	m->turnaround_ns = layout.turnaround_ns;
+	m->loopback = layout.loopback;
+	m->max_oversampling = layout.max_oversampling;
+	m->framing = WIGLAN_DESCRIPTOR_ETHERNET;
 	for (size_t i = 0; !status && i < WIGLAN_RING_COUNT; i++)
 		status = ring_map(&m->rings[i], m->host.fd, layout.rings[i].offset,
 				  layout.rings[i].size, err);

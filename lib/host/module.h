@@ -11,12 +11,17 @@ struct module {
 	struct host host;
 	struct ring rings[WIGLAN_RING_COUNT];
 	uint32_t turnaround_ns;
+	bool loopback;
+	unsigned int max_oversampling;
+	uint32_t framing;      /* the type of the frames' descriptors */
 	uint32_t taken, given; /* our indexes in the two frame rings */
 };
 
 /* Opens /dev/@node, which must belong to the interface @ifindex. Close it as a host. */
 struct module *module_open(const char *node, unsigned int ifindex, struct wiglan_error *err);
 
+/* Makes the interface one of radiotap frames, or of Ethernet frames again. */
+int module_set_monitor(struct module *m, bool monitor, struct wiglan_error *err);
 int module_start(struct module *m, uint32_t netlink_port, struct wiglan_error *err);
 int module_set_rate(struct module *m, uint32_t rate_hz, struct wiglan_error *err);
 int module_kick(struct module *m, uint64_t horizon, struct wiglan_error *err);

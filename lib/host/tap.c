@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Frames through a TAP device, on a machine without the module. */
+/* Frames through a TAP device, or radiotap frames through a TUN device, without the module. */
 #include <fcntl.h>
 #include <net/if.h>
 #include <net/if_arp.h>
+#include <netinet/in.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
+#include <sys/uio.h>
 #include <unistd.h>
 
 #include <linux/if_tun.h>
@@ -18,14 +20,17 @@
 
 struct tap {
 	struct host host;
-
 	uint8_t frame[WIGLAN_MAX_FRAME + 1]; /* the spare byte shows a frame that is too long */
+	size_t info_size; /* of the struct tun_pi before each frame: without one, TUN takes only IP
+			   */
 };
 
 static const uint8_t *take(struct host *host, size_t *length)
 {
 	struct tap *tap = container_of(host, struct tap, host);
-	ssize_t size = read(host->fd, tap->frame, sizeof(tap->frame));
+	struct tun_pi info;
+	struct iovec parts[] = { { &info, tap->info_size }, { tap->frame, sizeof(tap->frame) } };
+	ssize_t size = readv(host->fd, parts, 2) - (ssize_t)tap->info_size;
 
 	*length = MAX(size, 0);
 	return size > 0 ? tap->frame : NULL;
@@ -34,7 +39,11 @@ static const uint8_t *take(struct host *host, size_t *length)
 /* The kernel drops, and counts, what arrives while the interface is down. */
 static bool give(struct host *host, const uint8_t *frame, size_t length)
 {
-	return write(host->fd, frame, length) >= 0 || errno != EAGAIN;
+	struct tun_pi info = { .proto = htons(ETH_P_802_2) };
+	struct iovec parts[] = { { &info, container_of(host, struct tap, host)->info_size },
+				 { (void *)frame, length } };
+
+	return writev(host->fd, parts, 2) >= 0 || errno != EAGAIN;
 }
 
 static void set_carrier(struct host *host, bool on)
@@ -48,9 +57,24 @@ static void close_tap(struct host *host)
 	free(container_of(host, struct tap, host));
 }
 
+/* With no @address it is a radiotap interface. */
+static bool set_up(int fd, const char *name, const uint8_t *address)
+{
+	int kind = address ? IFF_TAP | IFF_NO_PI : IFF_TUN;
+	struct ifreq request = { .ifr_flags = (short)(kind | IFF_TUN_EXCL) };
+
+	snprintf(request.ifr_name, sizeof(request.ifr_name), "%s", name);
+	if (ioctl(fd, TUNSETIFF, &request))
+		return false;
+	if (!address)
+		return !ioctl(fd, TUNSETLINK, (unsigned long)ARPHRD_IEEE80211_RADIOTAP);
+	request.ifr_hwaddr.sa_family = ARPHRD_ETHER;
+	memcpy(request.ifr_hwaddr.sa_data, address, ETH_ALEN);
+	return !ioctl(fd, SIOCSIFHWADDR, &request);
+}
+
 static int create_interface(const char *name, const uint8_t *address, struct wiglan_error *err)
 {
-	struct ifreq request = { .ifr_flags = (short)(IFF_TAP | IFF_NO_PI | IFF_TUN_EXCL) };
 	int fd, status;
 
 	if (!*name || strlen(name) >= IFNAMSIZ || strchr(name, '%'))
@@ -60,13 +84,8 @@ static int create_interface(const char *name, const uint8_t *address, struct wig
 	if (fd < 0)
 		return fail_errno(err, "/dev/net/tun");
 
-	snprintf(request.ifr_name, sizeof(request.ifr_name), "%s", name);
-	if (!ioctl(fd, TUNSETIFF, &request)) {
-		request.ifr_hwaddr.sa_family = ARPHRD_ETHER;
-		memcpy(request.ifr_hwaddr.sa_data, address, 6);
-		if (!ioctl(fd, SIOCSIFHWADDR, &request))
-			return fd;
-	}
+	if (set_up(fd, name, address))
+		return fd;
 	status = errno == EBUSY ? fail(err, EEXIST, "an interface of that name exists already") :
 				  fail_errno(err, "cannot create a TAP interface");
 	close(fd);
@@ -87,6 +106,12 @@ struct host *host_open_tap(const char *name, const uint8_t *address, struct wigl
 		free(tap);
 		return NULL;
 	}
+	tap->info_size = address ? 0 : sizeof(struct tun_pi);
 	set_carrier(&tap->host, false);
 	return &tap->host;
+}
+
+struct host *host_open_monitor(const char *name, struct wiglan_error *err)
+{
+	return host_open_tap(name, NULL, err);
 }

@@ -7,10 +7,11 @@
 #include "common/cli.h"
 #include "host/client.h"
 #include "host/module.h"
+#include "host/privilege.h"
 #include "link/daemon.h"
 
 struct options {
-	const char *air, *radio, *config;
+	const char *air, *radio, *config, *user;
 	int seed;
 	const char *interface;
 	char **pairs;
@@ -29,6 +30,7 @@ static const struct key keys[] = {
 	{ "radio", TEXT(struct options, radio),
 	  "the radio's name on that air; by default INTERFACE" },
 	{ "config", TEXT(struct options, config), "a config file to load first" },
+	{ "user", TEXT(struct options, user), "the user to run as, once the interface is open" },
 	{ "seed", WHOLE(struct options, seed), "auto", "for the MAC's random choices", NULL, 0,
 	  INT32_MAX },
 	{ 0 },
@@ -118,6 +120,8 @@ static int run(struct station *s, struct options *o, struct wiglan_error *err)
 	int status = o->air ? open_tap(s, o, err) : open_card(s, o, err);
 	uint64_t seed = o->seed;
 
+	if (!status)
+		status = privilege_drop(o->user, err);
 	if (status)
 		return status;
 	if (o->seed == KEY_AUTO && getrandom(&seed, sizeof(seed), GRND_INSECURE) < 0)

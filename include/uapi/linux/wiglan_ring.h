@@ -50,7 +50,13 @@ enum wiglan_descriptor_type {
 	WIGLAN_DESCRIPTOR_ETHERNET = 1,
 	WIGLAN_DESCRIPTOR_BURST,
 	WIGLAN_DESCRIPTOR_WINDOW,
+	WIGLAN_DESCRIPTOR_RADIOTAP, /* an 802.11 frame behind a radiotap header */
 };
+
+/* A window of each chain's own amplifier, 40 dB down. */
+#define WIGLAN_FLAG_LOOPBACK 0x01
+/* Log2 of the samples in each tick of a burst or a loopback window, whose length counts ticks. */
+#define WIGLAN_FLAG_OVERSAMPLE 0x06
 
 enum wiglan_result {
 	WIGLAN_RESULT_DONE,
@@ -62,7 +68,7 @@ enum wiglan_result {
 
 struct wiglan_descriptor {
 	__u16 type;
-	__u16 flags;  /* zero */
+	__u16 flags;  /* zero for a frame */
 	__u32 block;  /* the first of the consecutive blocks that hold the data */
 	__u32 length; /* in bytes for a frame, else in samples */
 
@@ -82,6 +88,8 @@ struct wiglan_ring_place {
 struct wiglan_rings {
 	__u32 ifindex;
 	__u32 turnaround_ns;
+	__u32 loopback;		/* 1 if the card has it */
+	__u32 max_oversampling; /* 1, 2 or 4 */
 	struct wiglan_ring_place rings[WIGLAN_RING_COUNT];
 };
 
@@ -95,5 +103,8 @@ struct wiglan_rings {
 #define WIGLAN_IOC_CARRIER _IOW(WIGLAN_IOC_MAGIC, 0x43, __u32)
 /* While it streams, a card changes its sample rate only by this, so that the daemon can time it. */
 #define WIGLAN_IOC_RATE _IOW(WIGLAN_IOC_MAGIC, 0x44, __u32)
+/* Makes the interface carry WIGLAN_DESCRIPTOR_ETHERNET or _RADIOTAP frames, until it is told again.
+ */
+#define WIGLAN_IOC_FRAMING _IOW(WIGLAN_IOC_MAGIC, 0x45, __u32)
 
 #endif

@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Capabilities. */
+#include <pwd.h>
+#include <stddef.h>
+#include <sys/capability.h>
+#include <sys/prctl.h>
+#include <sys/socket.h>
+
+#include "base/error.h"
+#include "host/privilege.h"
+
+static int become(const char *user, struct wiglan_error *err)
+{
+	struct passwd entry, *found = NULL;
+	char strings[4096];
+
+	getpwnam_r(user, &entry, strings, sizeof(strings), &found);
+	if (!found)
+		return fail(err, EDOM, "there is no user '%s'", user);
+	if (cap_setgroups(entry.pw_gid, 0, NULL) || cap_setuid(entry.pw_uid))
+		return fail_errno(err, "cannot become the user '%s'", user);
+	return 0;
+}
+
+int privilege_drop(const char *user, struct wiglan_error *err)
+{
+	int status = user ? become(user, err) : 0;
+	cap_t none = cap_init();
+
+	if (!status && (!none || cap_set_proc(none) || prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0)))
+		status = fail_errno(err, "cannot give up its privileges");
+	cap_free(none);
+	return status;
+}
+
+/*
+ * The capability alone proves nothing, since anyone has it in a user namespace of their own. A
+ * peer outside our PID namespace cannot be looked at, and is judged by its user alone.
+ */
+bool privilege_is_admin(int socket, uid_t owner)
+{
+	cap_flag_value_t held = CAP_CLEAR;
+	struct ucred peer;
+	socklen_t size = sizeof(peer);
+	cap_t capabilities;
+
+	if (getsockopt(socket, SOL_SOCKET, SO_PEERCRED, &peer, &size) ||
+	    (peer.uid && peer.uid != owner))
+		return false;
+	if (!peer.pid)
+		return true;
+	capabilities = cap_get_pid(peer.pid);
+	if (capabilities)
+		cap_get_flag(capabilities, CAP_NET_ADMIN, CAP_EFFECTIVE, &held);
+	cap_free(capabilities);
+	return held == CAP_SET;
+}
