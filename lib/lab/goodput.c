@@ -1,31 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The link experiment. */
-#include <pthread.h>
-#include <stdlib.h>
-
+/* Two stations in a simulated world, one of them sending all it can. */
+#include "lab/goodput.h"
 #include "air/paths.h"
 #include "base/error.h"
-#include "base/random.h"
-#include "lab/goodput.h"
+#include "base/util.h"
 #include "lab/world.h"
 #include "model/channel.h"
 
 #define CONNECT_S	 0.5
 #define CAPACITY_SAMPLES 10 /* in a draw */
 #define CAPACITY_BINS	 128
-#define MAX_THREADS	 256
-
-struct draw {
-	struct goodput result;
-	int status;
-	struct wiglan_error err;
-};
-
-struct crew {
-	const struct goodput_job *job;
-	struct draw *draws;
-	unsigned int next;
-};
 
 /* The textbook figure, for a transmitter that knows the channel exactly. Interferers do not count.
  */
@@ -75,6 +59,8 @@ static void count(const struct goodput_job *job, struct world *w, struct station
 
 	result->goodput_mbps =
 		8e-6 * (double)(to->traffic.delivered_bytes - bytes_before) / job->duration_s;
+	result->lowest_mbps = result->goodput_mbps;
+	result->highest_mbps = result->goodput_mbps;
 	result->transmissions = sent->transmissions - sent_before.transmissions;
 	result->lost = sent->lost - sent_before.lost;
 	result->delivered = to->traffic.delivered;
@@ -97,8 +83,8 @@ static struct station *add_station(struct world *w, const struct goodput_job *jo
 	return world_add(w, role_names[role], &settings, err);
 }
 
-static int run_draw(const struct goodput_job *job, unsigned int index, struct goodput *result,
-		    struct wiglan_error *err)
+int goodput_draw(const struct goodput_job *job, uint64_t seed, struct goodput *result,
+		 struct wiglan_error *err)
 {
 	struct world *w = world_create(err);
 	struct station *server, *node;
@@ -106,7 +92,7 @@ static int run_draw(const struct goodput_job *job, unsigned int index, struct go
 	if (!w)
 		return -ENOMEM;
 	w->scenario = *job->scenario;
-	w->scenario.air.seed = (int)(random_split(job->scenario->air.seed, index) >> 33);
+	w->scenario.air.seed = (int)(seed >> 33);
 	world_set_snr(w, &job->settings, job->snr_db);
 	server = add_station(w, job, ROLE_SERVER, err);
 	node = server ? add_station(w, job, ROLE_NODE, err) : NULL;
@@ -119,26 +105,12 @@ static int run_draw(const struct goodput_job *job, unsigned int index, struct go
 	return node ? 0 : -EINVAL;
 }
 
-static void *work(void *context)
+void goodput_add(struct goodput *sum, const struct goodput *draw)
 {
-	struct crew *crew = context;
-
-	for (;;) {
-		unsigned int index = __atomic_fetch_add(&crew->next, 1, __ATOMIC_RELAXED);
-
-		if (index >= crew->job->draws)
-			return NULL;
-		crew->draws[index].status = run_draw(crew->job, index, &crew->draws[index].result,
-						     &crew->draws[index].err);
-	}
-}
-
-static void add_draw(struct goodput *sum, const struct goodput *draw, unsigned int draws)
-{
-	sum->goodput_mbps += draw->goodput_mbps / draws;
-	sum->lowest_mbps = fmin(sum->lowest_mbps, draw->goodput_mbps);
-	sum->highest_mbps = fmax(sum->highest_mbps, draw->goodput_mbps);
-	sum->capacity_mbps += draw->capacity_mbps / draws;
+	sum->goodput_mbps += draw->goodput_mbps;
+	sum->lowest_mbps = fmin(sum->lowest_mbps, draw->lowest_mbps);
+	sum->highest_mbps = fmax(sum->highest_mbps, draw->highest_mbps);
+	sum->capacity_mbps += draw->capacity_mbps;
 	sum->transmissions += draw->transmissions;
 	sum->lost += draw->lost;
 	sum->delivered += draw->delivered;
@@ -146,31 +118,4 @@ static void add_draw(struct goodput *sum, const struct goodput *draw, unsigned i
 	sum->wrong += draw->wrong;
 	sum->unconnected += draw->unconnected;
 	sum->air_time_s += draw->air_time_s;
-}
-
-int goodput_measure(const struct goodput_job *job, struct goodput *result, struct wiglan_error *err)
-{
-	struct crew crew = { job, calloc(job->draws, sizeof(*crew.draws)) };
-	pthread_t helpers[MAX_THREADS];
-	unsigned int started = 0;
-	int status = 0;
-
-	if (!crew.draws)
-		return fail(err, ENOMEM, "no memory for the draws");
-	while (started + 1 < MIN(MIN(job->threads, job->draws), MAX_THREADS) &&
-	       !pthread_create(&helpers[started], NULL, work, &crew))
-		started++;
-	work(&crew);
-	while (started)
-		pthread_join(helpers[--started], NULL);
-
-	*result = (struct goodput){ .lowest_mbps = INFINITY };
-	for (unsigned int i = 0; !status && i < job->draws; i++) {
-		status = crew.draws[i].status ?
-				 fail(err, -crew.draws[i].status, "%s", crew.draws[i].err.text) :
-				 0;
-		add_draw(result, &crew.draws[i].result, job->draws);
-	}
-	free(crew.draws);
-	return status;
 }

@@ -7,17 +7,16 @@
 #include "config/settings.h"
 
 struct goodput_job {
-	const struct scenario *scenario; /* its seed is that of the first draw */
-	struct settings settings;	 /* of both ends */
+	const struct scenario *scenario;
+	struct settings settings; /* of both ends */
 	unsigned int server_antennas, node_antennas;
 	double snr_db;
 	bool uplink;
-	unsigned int draws, threads;
 	double warm_up_s, duration_s;
 };
 
 struct goodput {
-	double goodput_mbps, lowest_mbps, highest_mbps; /* the mean, and the range over the draws */
+	double goodput_mbps, lowest_mbps, highest_mbps; /* the sum, and the range over the draws */
 	double capacity_mbps; /* of the same channels over the whole band, with water-filling */
 	uint64_t transmissions, lost;	    /* packets on the air */
 	uint64_t delivered, missing, wrong; /* frames at the receiving host */
@@ -25,8 +24,10 @@ struct goodput {
 	double air_time_s;
 };
 
-/* The result is the same for any number of threads. */
-int goodput_measure(const struct goodput_job *job, struct goodput *result,
-		    struct wiglan_error *err);
+/* One draw of the channel and the oscillators, into a zeroed @result. */
+int goodput_draw(const struct goodput_job *job, uint64_t seed, struct goodput *result,
+		 struct wiglan_error *err);
+
+void goodput_add(struct goodput *sum, const struct goodput *draw);
 
 #endif

@@ -38,7 +38,7 @@ test_a_measured_channel_is_replayed() {
 test_contradictions_are_refused() {
 	refuses 2 "with mimo stbc it must be 1 or auto" "${short[@]}" mimo stbc streams 2
 	refuses 2 "with loading chow it must be auto" "${short[@]}" loading chow modulation qpsk
-	refuses 1 "on this card it must be" "${short[@]}" --antennas 2 streams 3
+	refuses 2 "the sender has 2 antennas" "${short[@]}" --antennas 2 streams 3
 	refuses 1 "needs a file" "${short[@]}" --channel measured
 }
 

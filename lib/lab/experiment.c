@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: GPL-2.0
+/* What experiments share: questions about a point, and filling in rows. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "lab/experiment.h"
+
+bool point_given(const struct point *p, const char *option)
+{
+	const struct key *key = key_find(p->experiment->keys, option);
+
+	return key && p->given >> (key - p->experiment->keys) & 1;
+}
+
+int point_forbid(const struct point *p, const char *const *options, const char *why,
+		 struct wiglan_error *err)
+{
+	for (; *options; options++)
+		if (point_given(p, *options))
+			return refuse(err, "--%s %s", *options, why);
+	return 0;
+}
+
+int point_scenario(struct point *p, const char *path, struct scenario *scenario,
+		   struct wiglan_error *err)
+{
+	int status;
+
+	scenario_init(scenario);
+	status = path ? scenario_load(scenario, path, err) : 0;
+	if (p->seed == KEY_AUTO)
+		p->seed = scenario->air.seed;
+	scenario->air.seed = p->seed;
+	scenario->air.clock = CLOCK_LOCKSTEP;
+	scenario->air.wait_for = 1;
+	return status;
+}
+
+json_t *row_add(json_t *rows)
+{
+	json_t *row = json_object();
+
+	return json_array_append_new(rows, row) ? NULL : row;
+}
+
+void row_real(json_t *row, const char *column, double value, int decimals)
+{
+	json_object_set_new(row, column, json_rounded(value, decimals));
+}
+
+void row_small(json_t *row, const char *column, double value)
+{
+	row_real(row, column, value, fabs(value) > 1e-300 ? 3 - (int)floor(log10(fabs(value))) : 0);
+}
+
+void row_whole(json_t *row, const char *column, int64_t value)
+{
+	json_object_set_new(row, column, json_integer(value));
+}
+
+/* A file's name need not be UTF-8, but JSON must. */
+void row_text(json_t *row, const char *column, const char *text)
+{
+	char *ascii;
+
+	if (!json_object_set_new(row, column, json_string(text)))
+		return;
+	ascii = strdup(text);
+	for (char *c = ascii; c && *c; c++)
+		if (*c & 0x80)
+			*c = '?';
+	json_object_set_new(row, column, json_string(ascii));
+	free(ascii);
+}

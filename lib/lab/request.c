@@ -1,0 +1,206 @@
+// SPDX-License-Identifier: GPL-2.0
+/* From the user's words to the points of a sweep. */
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "lab/request.h"
+
+const struct key request_seed_key = { "seed",	WHOLE(struct point, seed),
+				      "auto",	"auto is the scenario's, or 1",
+				      NULL,	0,
+				      INT32_MAX };
+
+/* "--warm-up" in ms is "warm_up_ms", and "--target" in Mb/s is "target_mbps". */
+static void name_column(const struct key *key, char *column)
+{
+	snprintf(column, COLUMN_SIZE, "%s%s%s", key->name, key->unit ? "_" : "",
+		 key->unit ? key->unit : "");
+	for (char *c = column; *c; c++)
+		*c = *c == '-' ? '_' : *c == '/' ? 'p' : (char)tolower(*c);
+}
+
+static int add_axis(struct request *r, struct axis new, const char *text, struct wiglan_error *err)
+{
+	struct axis *axis = &r->axes[r->axis_count++];
+	int status;
+
+	*axis = new;
+	name_column(axis->key, axis->column);
+	status = range_parse(&axis->range, axis->key, text, err);
+	r->points *= axis->range.count;
+	if (!status && r->points > REQUEST_MAX_POINTS)
+		return refuse(err, "the sweep has more than %d points", REQUEST_MAX_POINTS);
+	return status;
+}
+
+static int add_options(struct request *r, struct wiglan_error *err)
+{
+	const struct key *keys = r->experiment->keys;
+	int status = add_axis(r, (struct axis){ &request_seed_key, AXIS_SEED },
+			      r->seed ? r->seed : request_seed_key.fallback, err);
+
+	for (size_t i = 0; !status && keys[i].name; i++) {
+		const char *text = r->options[i] ? r->options[i] : keys[i].fallback;
+
+		if (text)
+			status = add_axis(r, (struct axis){ &keys[i], AXIS_OPTION }, text, err);
+	}
+	return status;
+}
+
+static int add_settings(struct request *r, struct wiglan_error *err)
+{
+	int status = 0;
+
+	if (r->word_count && !r->experiment->takes_settings)
+		return refuse(err, "%s takes only options, and '%.40s' is none",
+			      r->experiment->name, r->words[0]);
+	if (r->word_count > REQUEST_MAX_WORDS)
+		return refuse(err, "the settings have more than %d words", REQUEST_MAX_WORDS);
+	for (size_t i = 1; !status && i < r->word_count; i++) {
+		const struct key *key = key_find(settings_keys, r->words[i - 1]);
+
+		if (key && (strpbrk(r->words[i], ":,") || !strcasecmp(r->words[i], "all")))
+			status = add_axis(r, (struct axis){ key, AXIS_SETTING, i }, r->words[i],
+					  err);
+	}
+	settings_init(&r->settings);
+	return status || !r->config ? status : settings_load_file(&r->settings, r->config, err);
+}
+
+const struct axis *request_main_axis(const struct request *r)
+{
+	const struct axis *most = NULL;
+
+	for (const struct axis *axis = r->axes; axis < r->axes + r->axis_count; axis++)
+		if (axis->key->type != KEY_WORD && axis->range.count > 1 &&
+		    (!most || axis->range.count >= most->range.count))
+			most = axis;
+	return most;
+}
+
+int request_check(struct request *r, struct wiglan_error *err)
+{
+	const struct axis *main_axis;
+	int status;
+
+	r->points = 1;
+	status = add_options(r, err);
+	if (!status)
+		status = add_settings(r, err);
+
+	/* It goes last, so that the points of one curve follow each other. */
+	main_axis = request_main_axis(r);
+	if (main_axis) {
+		struct axis moved = *main_axis;
+		size_t at = main_axis - r->axes;
+
+		memmove(&r->axes[at], &r->axes[at + 1], (r->axis_count - at - 1) * sizeof(moved));
+		r->axes[r->axis_count - 1] = moved;
+	}
+
+	for (size_t i = 0; !status && i < r->points; i++) {
+		struct point p;
+
+		status = request_prepare(r, i, &p, err);
+		if (!i)
+			r->chart = p.chart;
+		point_release(&p);
+	}
+	return status;
+}
+
+void request_free(struct request *r)
+{
+	while (r->axis_count)
+		range_free(&r->axes[--r->axis_count].range);
+}
+
+static int set_values(const struct request *r, size_t index, struct point *p,
+		      struct wiglan_error *err)
+{
+	char *words[REQUEST_MAX_WORDS];
+
+	for (size_t i = 0; i < r->word_count; i++)
+		words[i] = r->words[i];
+	for (size_t i = r->axis_count; i-- > 0; index /= r->axes[i].range.count) {
+		const struct axis *axis = &r->axes[i];
+		char *value = axis->range.values[index % axis->range.count];
+		struct wiglan_error why;
+
+		if (axis->kind == AXIS_SETTING)
+			words[axis->word] = value;
+		else if (key_parse(axis->key, axis->kind == AXIS_SEED ? p : p->options, value,
+				   &why))
+			return refuse(err, "--%s", why.text);
+	}
+	for (size_t i = 0; i < REQUEST_MAX_OPTIONS; i++)
+		p->given |= (uint64_t) !!r->options[i] << i;
+	return settings_set(&p->settings, words, r->word_count, err) ? -EDOM : 0;
+}
+
+int request_prepare(const struct request *r, size_t index, struct point *p,
+		    struct wiglan_error *err)
+{
+	const struct experiment *e = r->experiment;
+	int status;
+
+	*p = (struct point){ .options = calloc(1, e->options_size),
+			     .settings = r->settings,
+			     .pieces = 1,
+			     .chart = e->chart };
+	if (!p->options)
+		return fail(err, ENOMEM, "no memory for a point");
+	status = set_values(r, index, p, err);
+	if (status)
+		return status;
+	p->experiment = e;
+	status = e->prepare ? e->prepare(p, err) : 0;
+	if (p->seed == KEY_AUTO)
+		p->seed = 1;
+	return status;
+}
+
+void point_release(struct point *p)
+{
+	if (p->experiment && p->experiment->release)
+		p->experiment->release(p);
+	free(p->options);
+	*p = (struct point){ 0 };
+}
+
+static void describe_key(const struct key *key, const void *object, json_t *row)
+{
+	const void *field = (const char *)object + key->offset;
+	char column[COLUMN_SIZE], text[KEY_TEXT_SIZE];
+
+	name_column(key, column);
+	if (json_object_get(row, column))
+		return;
+	if (key->type == KEY_FLAG)
+		json_object_set_new(row, column, json_boolean(*(const bool *)field));
+	else if (key->type == KEY_TEXT || key->type == KEY_PATH)
+		row_text(row, column, key->type == KEY_PATH ? field : *(const char *const *)field);
+	else if (key->type == KEY_WORD || isnan(key_number(key, object)))
+		row_text(row, column, key_format(key, object, text));
+	else if (key->type == KEY_WHOLE)
+		row_whole(row, column, *(const int *)field);
+	else
+		json_object_set_new(row, column, json_real(*(const double *)field));
+}
+
+void request_describe(const struct request *r, const struct point *p, json_t *row)
+{
+	const struct key *keys = r->experiment->keys;
+
+	for (size_t i = 0; keys[i].name; i++)
+		if (r->options[i] || (keys[i].type != KEY_TEXT && keys[i].type != KEY_PATH))
+			describe_key(&keys[i], p->options, row);
+	describe_key(&request_seed_key, p, row);
+	for (size_t i = 0; i < r->axis_count; i++)
+		if (r->axes[i].kind == AXIS_SETTING)
+			describe_key(r->axes[i].key, &p->settings, row);
+	if (r->experiment->takes_settings)
+		json_object_set_new(row, "settings", json_keys(settings_keys, &p->settings));
+}

@@ -1,0 +1,224 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Saving results, and reading them back to resume. */
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <isa-l/crc.h>
+
+#include "io/table.h"
+#include "lab/results.h"
+
+#define FORMAT_VERSION 1
+#define LINE_SIZE      (1 << 20)
+#define HEADING_END    ",sweep,point,rows_left\n"
+
+/* The file that an option names, or NULL. The config file comes after the options. */
+static const char *file_named(const struct request *r, size_t index)
+{
+	if (index == REQUEST_MAX_OPTIONS)
+		return r->config;
+	if (!r->options[index])
+		return NULL;
+	return r->experiment->keys[index].type == KEY_TEXT ||
+			       r->experiment->keys[index].type == KEY_PATH ?
+		       r->options[index] :
+		       NULL;
+}
+
+int results_check_inputs(const struct request *r, const char *path, struct wiglan_error *err)
+{
+	struct stat output, input;
+
+	if (stat(path, &output))
+		return 0;
+	for (size_t i = 0; i <= REQUEST_MAX_OPTIONS; i++)
+		if (file_named(r, i) && !stat(file_named(r, i), &input) &&
+		    input.st_dev == output.st_dev && input.st_ino == output.st_ino)
+			return refuse(err, "%s is an input, and would be overwritten", path);
+	return 0;
+}
+
+static uint32_t sum_text(uint32_t sum, const char *text)
+{
+	return crc32_gzip_refl(sum, (const uint8_t *)text, strlen(text) + 1);
+}
+
+static uint32_t sum_file(uint32_t sum, const char *path)
+{
+	struct stat about;
+	FILE *file =
+		path && !stat(path, &about) && S_ISREG(about.st_mode) ? fopen(path, "re") : NULL;
+	uint8_t block[BUFSIZ];
+	size_t length;
+
+	if (!file)
+		return sum;
+	while ((length = fread(block, 1, sizeof(block), file)))
+		sum = crc32_gzip_refl(sum, block, length);
+	fclose(file);
+	return sum;
+}
+
+static uint32_t sum_request(const struct request *r)
+{
+	uint32_t sum = sum_text(sum_text(0, WIGLAN_VERSION), r->experiment->name);
+
+	for (const struct axis *axis = r->axes; axis < r->axes + r->axis_count; axis++) {
+		sum = sum_text(sum, axis->key->name);
+		for (size_t i = 0; i < axis->range.count; i++)
+			sum = sum_text(sum, axis->range.values[i]);
+	}
+	for (size_t i = 0; i < r->word_count; i++)
+		sum = sum_text(sum, r->words[i]);
+	for (size_t i = 0; i <= REQUEST_MAX_OPTIONS; i++)
+		sum = sum_file(sum, file_named(r, i));
+	return sum;
+}
+
+static bool is_heading(const char *line)
+{
+	return strstr(line, HEADING_END);
+}
+
+/* Adds a row to those of the next @point. Returns 1 if that is then whole. */
+static int read_row(struct results *results, const char *line, json_t *point,
+		    struct wiglan_error *err)
+{
+	json_t *row = !results->csv    ? json_loads(line, 0, NULL) :
+		      results->heading ? table_read_csv(results->heading, line) :
+					 NULL;
+	json_int_t index, rows_left;
+	const char *sweep;
+
+	json_array_append_new(point, row);
+	if (json_unpack(row, "{ss sI sI}", "sweep", &sweep, "point", &index, "rows_left",
+			&rows_left))
+		return fail(err, EINVAL, "it is not a row of results as %s",
+			    results->csv ? "CSV" : "JSON");
+	if (strcmp(sweep, results->sweep) != 0)
+		return refuse(err, "it was made with other options, input files or version");
+	if (index != (json_int_t)results->points)
+		return fail(err, EINVAL, "point %zu should be here", results->points);
+	json_object_del(row, "sweep");
+	json_object_del(row, "point");
+	json_object_del(row, "rows_left");
+	return !rows_left;
+}
+
+/* Sets *@whole to the offset after the last whole point. */
+static int read_lines(struct results *results, char *line, json_t *rows, long *whole,
+		      struct wiglan_error *err)
+{
+	json_t *point = json_array();
+	size_t number = 0;
+	long heading_at = 0;
+	int status = 0;
+
+	while (status >= 0 && fgets(line, LINE_SIZE, results->file)) {
+		/* A last line with no end is ours, cut short, only if others came before it. */
+		if (number++ && !strchr(line, '\n') && feof(results->file))
+			break;
+		if (results->csv && is_heading(line)) {
+			free(results->heading);
+			results->heading = strdup(line);
+			heading_at = ftell(results->file);
+			continue;
+		}
+		status = read_row(results, line, point, err);
+		if (status > 0 && strchr(line, '\n')) {
+			json_array_extend(rows, point);
+			json_array_clear(point);
+			results->points++;
+			*whole = ftell(results->file);
+		}
+	}
+	json_decref(point);
+	if (heading_at > *whole) {
+		free(results->heading);
+		results->heading = NULL;
+	}
+	if (status < 0)
+		error_prefix(err, "%s cannot be resumed: line %zu", results->path, number);
+	return MIN(status, 0);
+}
+
+static int resume(struct results *results, json_t *rows, long *whole, struct wiglan_error *err)
+{
+	char *line = malloc(LINE_SIZE);
+	int status;
+
+	if (!line)
+		return fail(err, ENOMEM, "no memory to read %s", results->path);
+	status = read_lines(results, line, rows, whole, err);
+	if (!status && ferror(results->file))
+		status = fail_errno(err, "%s", results->path);
+	free(line);
+	return status;
+}
+
+static void write_row(struct results *results, const json_t *plain, size_t rows_left)
+{
+	json_t *row = json_copy((json_t *)plain);
+
+	row_text(row, "sweep", results->sweep);
+	row_whole(row, "point", (int64_t)results->points);
+	row_whole(row, "rows_left", (int64_t)rows_left);
+	if (results->csv)
+		table_write_csv(row, &results->heading, results->file);
+	else
+		json_print_line(row, results->file);
+	json_decref(row);
+}
+
+int results_open(struct results *results, const struct request *r, enum results_mode mode,
+		 json_t *rows, struct wiglan_error *err)
+{
+	int flags = O_RDWR | O_CREAT | O_CLOEXEC | (mode == RESULTS_NEW ? O_EXCL : 0);
+	int status = results_check_inputs(r, results->path, err);
+	int fd = status ? -1 : open(results->path, flags, 0666);
+	struct stat about;
+	long whole = 0;
+
+	if (status)
+		return status;
+	if (fd < 0 && errno == EEXIST)
+		return refuse(err, "%s exists; give --resume or --overwrite", results->path);
+	results->file = fd < 0 ? NULL : fdopen(fd, "r+");
+	if (!results->file || fstat(fd, &about))
+		return fail_errno(err, "%s", results->path);
+	if (!S_ISREG(about.st_mode))
+		return refuse(err, "%s is not a plain file", results->path);
+	if (flock(fd, LOCK_EX | LOCK_NB) && errno == EWOULDBLOCK)
+		return fail(err, EBUSY, "another sweep is writing %s", results->path);
+
+	snprintf(results->sweep, sizeof(results->sweep), "v%d-%08x", FORMAT_VERSION,
+		 sum_request(r));
+	if (mode == RESULTS_RESUME)
+		status = resume(results, rows, &whole, err);
+	if (!status && (fseek(results->file, whole, SEEK_SET) || ftruncate(fd, whole)))
+		return fail_errno(err, "%s", results->path);
+	return status;
+}
+
+int results_append(struct results *results, const json_t *rows, struct wiglan_error *err)
+{
+	size_t count = json_array_size(rows);
+
+	for (size_t i = 0; i < count; i++)
+		write_row(results, json_array_get(rows, i), count - 1 - i);
+	results->points++;
+	if (fflush(results->file) || ferror(results->file) || fdatasync(fileno(results->file)))
+		return fail_errno(err, "%s", results->path);
+	return 0;
+}
+
+void results_close(struct results *results)
+{
+	if (results->file)
+		fclose(results->file);
+	free(results->heading);
+}

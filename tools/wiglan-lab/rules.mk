@@ -1,0 +1,19 @@
+# SPDX-License-Identifier: GPL-2.0
+# wiglan-lab uses MPI if it is installed. MPI= builds without it, and MPI=mpich names another.
+
+DEBS_test += gnuplot-nox libopenmpi-dev openmpi-bin
+
+ifeq ($(origin MPI),undefined)
+MPI := $(shell pkg-config --exists mpi-c 2>/dev/null && echo mpi-c)
+endif
+ifneq ($(MPI),)
+MPI_FLAGS := -DWITH_MPI $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(MPI)))
+INCLUDES += $(MPI_FLAGS)
+$(BUILD)/bin/wiglan-lab: LIBS += $(shell pkg-config --libs $(MPI))
+endif
+
+# The one file that knows of MPI is built again when that comes or goes.
+.PHONY: mpi-check
+$(BUILD)/obj/tools/wiglan-lab/ranks.o: $(BUILD)/obj/mpi-name
+$(BUILD)/obj/mpi-name: mpi-check
+	@mkdir -p $(@D) && echo '$(MPI)' | cmp -s - $@ || echo '$(MPI)' >$@
