@@ -1,0 +1,33 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The efficiency of ideal amplifiers, after Huang, "Circuit-Aware System Design Techniques for
+ * Wireless Communication", table 6.1.
+ */
+#ifndef SHAPING_EFFICIENCY_H
+#define SHAPING_EFFICIENCY_H
+
+#include "dsp/kernels.h"
+
+enum amplifier_class {
+	AMPLIFIER_CLASS_A,
+	AMPLIFIER_CLASS_B,
+	AMPLIFIER_ADAPTIVE_A, /* class A, with a bias that follows the envelope */
+	AMPLIFIER_OUTPHASING, /* two saturated amplifiers and a Wilkinson combiner */
+	AMPLIFIER_CLASSES,
+};
+
+extern const char *const amplifier_class_names[AMPLIFIER_CLASSES + 1]; /* ends with NULL */
+
+/* The power drawn from the supply. Both it and the output's @amplitude are 1 at saturation. */
+float amplifier_supply(enum amplifier_class kind, float amplitude);
+
+struct efficiency {
+	double mean;   /* of each sample's efficiency, which is Huang's measure */
+	double energy; /* the energy sent over the energy drawn, which is what a battery sees */
+};
+
+/* For samples at the output, which clips at the amplitude @saturation. */
+struct efficiency amplifier_efficiency(enum amplifier_class kind, const cf32 *samples, size_t count,
+				       float saturation);
+
+#endif
