@@ -51,13 +51,14 @@ int air_check_scenario(const struct scenario *scenario, struct wiglan_error *err
 
 int air_init(struct air *air, const struct scenario *scenario, struct wiglan_error *err)
 {
-	*air = (struct air){ .scenario = scenario };
+	*air = (struct air){ .scenario = scenario, .convolvers.keep_spectra = true };
 	return render_init(air) ? fail(err, ENOMEM, "no memory for the air") : 0;
 }
 
 void air_release(struct air *air)
 {
 	render_release(air);
+	convolvers_release(&air->convolvers);
 }
 
 /* Everything random about a radio follows from its name, and not from when it attaches. */
@@ -107,6 +108,7 @@ struct air_radio *air_attach(struct air *air, const char *name, struct air_port 
 	radio->tuning = (struct card_tuning){ 5250000, emulated_limits.max_rate_hz, 0 };
 	draw_radio(radio);
 	LIST_INSERT_HEAD(&air->radios, radio, link);
+	air->radio_count++;
 	return radio;
 }
 
@@ -115,6 +117,7 @@ void air_detach(struct air_radio *radio)
 	air_set_streaming(radio, false);
 	paths_forget(radio);
 	LIST_REMOVE(radio, link);
+	radio->air->radio_count--;
 	free(radio);
 }
 
@@ -176,8 +179,9 @@ static enum wgl1_result judge(struct air_radio *radio, enum wgl1_queue queue,
 {
 	bool past = air_time_of(radio, request->start) < radio->air->now_s;
 
-	if (request->result || !request->samples || request->samples > WGL1_MAX_SAMPLES ||
-	    !request->chains || request->chains > radio->limits.chains ||
+	if (request->result || request->flags || !request->samples ||
+	    request->samples > WGL1_MAX_SAMPLES || !request->chains ||
+	    request->chains > radio->limits.chains ||
 	    request->gain_cdb > radio->limits.max_gain_cdb || request->start >> 62)
 		return WGL1_INVALID;
 	if (queue == WGL1_WINDOWS && past)

@@ -14,6 +14,9 @@
 #include "config/card.h"
 #include "config/scenario.h"
 #include "dsp/samples.h"
+#include "model/convolver.h"
+
+#define AIR_PATH_BUCKETS 64
 
 struct air_port {
 	/* The host's memory for one page of a queue's samples, or NULL. */
@@ -30,6 +33,7 @@ struct air_request {
 	uint32_t chains;
 	uint32_t gain_cdb;
 	enum wgl1_result result; /* WGL1_DONE if it is to be carried out */
+	uint32_t flags;
 };
 
 struct air_queue {
@@ -59,6 +63,7 @@ struct air_radio {
 	uint64_t activity; /* counts what the host did, and what it was given to do */
 	struct air_queue queues[WGL1_QUEUES];
 	size_t bytes_on_air;
+	LIST_HEAD(, air_path) paths[AIR_PATH_BUCKETS]; /* that start here, by the far end's seed */
 	LIST_HEAD(, air_jamming) interferers;
 	struct card_tuning interferers_tuning; /* that they were worked out for */
 
@@ -70,6 +75,7 @@ struct air_radio {
 struct air_burst {
 	LIST_ENTRY(air_burst) link;
 	struct air_radio *sender;
+	uint64_t serial;
 	struct card_tuning tuning;
 	double start_s, end_s;
 	float amplitude; /* of full scale on one chain, in square roots of milliwatts */
@@ -83,7 +89,9 @@ struct air {
 	bool started;
 	LIST_HEAD(, air_radio) radios;
 	LIST_HEAD(, air_burst) bursts, spare_bursts;
-	LIST_HEAD(, air_path) paths;
+	size_t radio_count;
+	uint64_t bursts_taken;
+	struct convolvers convolvers;
 	cf32 *rows; /* scratch for air/render.c */
 	int16_t *packed;
 };

@@ -43,10 +43,10 @@ bool paths_tune_interferers(struct air_radio *radio)
 	return true;
 }
 
-void paths_forget(struct air_radio *radio)
+/* Of the paths in one bucket of @owner, forgets those that end at @radio. */
+static void forget_paths(struct air_radio *owner, size_t bucket, const struct air_radio *radio)
 {
-	forget_interferers(radio);
-	for (struct air_path *path = LIST_FIRST(&radio->air->paths), *next; path; path = next) {
+	for (struct air_path *path = LIST_FIRST(&owner->paths[bucket]), *next; path; path = next) {
 		next = LIST_NEXT(path, link);
 		if (path->ends[0] != radio && path->ends[1] != radio)
 			continue;
@@ -56,15 +56,27 @@ void paths_forget(struct air_radio *radio)
 	}
 }
 
+void paths_forget(struct air_radio *radio)
+{
+	struct air_radio *other;
+
+	forget_interferers(radio);
+	for (size_t bucket = 0; bucket < AIR_PATH_BUCKETS; bucket++)
+		forget_paths(radio, bucket, radio);
+	LIST_FOREACH(other, &radio->air->radios, link)
+		forget_paths(other, radio->seed % AIR_PATH_BUCKETS, radio);
+}
+
 struct air_path *paths_find(const struct air_radio *receiver, const struct air_radio *sender)
 {
-	const struct air_radio *a = sender->seed < receiver->seed ? sender : receiver;
+	/* The paths are a cache, which does not count as a change to a radio. */
+	struct air_radio *a =
+		(struct air_radio *)(sender->seed < receiver->seed ? sender : receiver);
 	const struct air_radio *b = a == sender ? receiver : sender;
-	struct air *air = receiver->air;
 	struct air_path *path;
 
-	LIST_FOREACH(path, &air->paths, link)
-		if (path->ends[0] == a && path->ends[1] == b)
+	LIST_FOREACH(path, &a->paths[b->seed % AIR_PATH_BUCKETS], link)
+		if (path->ends[1] == b)
 			break;
 	if (!path) {
 		path = calloc(1, sizeof(*path));
@@ -72,29 +84,43 @@ struct air_path *paths_find(const struct air_radio *receiver, const struct air_r
 			return NULL;
 		path->ends[0] = a;
 		path->ends[1] = b;
-		path->config = scenario_path(air->scenario, a->name, b->name);
-		LIST_INSERT_HEAD(&air->paths, path, link);
+		path->config = scenario_path(a->air->scenario, a->name, b->name);
+		LIST_INSERT_HEAD(&a->paths[b->seed % AIR_PATH_BUCKETS], path, link);
 	}
-	if (!path->channel || path->rate_hz != receiver->tuning.rate_hz) {
+	if (path->rate_hz != receiver->tuning.rate_hz) {
 		channel_destroy(path->channel);
+		path->channel = NULL;
 		path->rate_hz = receiver->tuning.rate_hz;
-		path->channel =
-			channel_create(&path->config, MIN(a->limits.chains, b->limits.chains),
-				       path->rate_hz, random_split(a->seed, b->seed));
+		path->reach_s = path_delay_s(&path->config) +
+				(double)(fading_length(&path->config, path->rate_hz) +
+					 CHANNEL_RINGING + 1) /
+					path->rate_hz;
 	}
-	return path->channel ? path : NULL;
+	return path;
+}
+
+struct channel *paths_channel(struct air_path *path)
+{
+	const struct air_radio *a = path->ends[0], *b = path->ends[1];
+
+	if (!path->channel)
+		path->channel = channel_create_shared(
+			&a->air->convolvers, &path->config,
+			(unsigned int[]){ a->limits.chains, b->limits.chains }, path->rate_hz,
+			random_split(a->seed, b->seed));
+	return path->channel;
 }
 
 void paths_response(const struct air_radio *sender, const struct air_radio *receiver,
 		    double frequency, cf32 response[WIGLAN_MAX_ANTENNAS][WIGLAN_MAX_ANTENNAS])
 {
 	struct air_path *path = paths_find(receiver, sender);
+	struct channel *channel = path ? paths_channel(path) : NULL;
 
 	for (size_t to = 0; to < WIGLAN_MAX_ANTENNAS; to++)
 		for (size_t from = 0; from < WIGLAN_MAX_ANTENNAS; from++)
-			response[to][from] =
-				path ? channel_response(path->channel, sender->air->now_s,
-							path->ends[0] != sender, to, from,
-							frequency) :
-				       0;
+			response[to][from] = channel ? channel_response(channel, sender->air->now_s,
+									path->ends[0] != sender, to,
+									from, frequency) :
+						       0;
 }

@@ -12,7 +12,8 @@ struct air_path {
 	const struct air_radio *ends[2]; /* in the order of their seeds */
 	uint32_t rate_hz;
 	struct path_config config;
-	struct channel *channel;
+	double reach_s;		 /* from a burst's end to that of its last echo */
+	struct channel *channel; /* NULL until it is first needed */
 };
 
 /* An interferer as one radio hears it. */
@@ -21,8 +22,9 @@ struct air_jamming {
 	struct interferer *interferer;
 };
 
-/* Its fading depends only on the names at its ends. Returns NULL if it cannot be made. */
+/* Both return NULL if it cannot be made. A path's fading depends only on the names at its ends. */
 struct air_path *paths_find(const struct air_radio *receiver, const struct air_radio *sender);
+struct channel *paths_channel(struct air_path *path);
 
 /* Brings a radio's list of interferers up to date with its tuning. Returns false if it cannot. */
 bool paths_tune_interferers(struct air_radio *radio);

@@ -7,14 +7,15 @@
 #include "air/render.h"
 #include "base/random.h"
 
-#define CHUNK		 8192	     /* samples worked out at a time: a whole number of pages */
-#define ECHO_S		 200e-6	     /* longer than any path's delay, spread and ringing */
-#define MAX_BYTES_ON_AIR (256 << 20) /* for one radio */
+#define CHUNK		 16384	      /* samples worked out at a time: a whole number of pages */
+#define STRIDE		 (CHUNK + 72) /* keeps the rows out of each other's sets in the cache */
+#define ECHO_S		 250e-6	      /* longer than any path's delay, spread and ringing */
+#define MAX_BYTES_ON_AIR (256 << 20)  /* for one radio */
 
 int render_init(struct air *air)
 {
-	air->rows = calloc((size_t)WIGLAN_MAX_ANTENNAS * CHUNK, sizeof(*air->rows));
-	air->packed = calloc(CHUNK, wiglan_sample_bytes(WIGLAN_CS16, WIGLAN_MAX_ANTENNAS));
+	air->rows = aligned_alloc(64, (size_t)WIGLAN_MAX_ANTENNAS * STRIDE * sizeof(*air->rows));
+	air->packed = calloc(WIGLAN_MAX_ANTENNAS, WGL1_PAGE_SIZE);
 	if (air->rows && air->packed)
 		return 0;
 	render_release(air);
@@ -85,6 +86,7 @@ bool render_take_burst(struct air_radio *radio, const struct air_request *reques
 	}
 
 	burst->sender = radio;
+	burst->serial = ++radio->air->bursts_taken;
 	burst->tuning = radio->tuning;
 	burst->start_s = air_time_of(radio, request->start);
 	burst->end_s = air_time_of(radio, request->start + request->samples);
@@ -130,10 +132,13 @@ static bool add_burst(const struct hearing *h, const struct air_burst *burst)
 	struct air_path *path = paths_find(radio, sender);
 	struct arrival arrival;
 
-	if (!path)
+	if (path && burst->end_s + path->reach_s < h->start_s)
+		return true;
+	if (!path || !paths_channel(path))
 		return false;
 	arrival = (struct arrival){
 		.burst = burst->samples,
+		.serial = radio->air->radio_count > 2 ? burst->serial : 0,
 		.reverse = path->ends[0] != sender,
 		.time_s = h->start_s,
 		.period_s = period_s,
@@ -145,7 +150,7 @@ static bool add_burst(const struct hearing *h, const struct air_burst *burst)
 		.gain = (float)(h->gain * burst->amplitude *
 				db_to_amplitude(-path_loss_db(&path->config, freq_hz))),
 	};
-	channel_apply(path->channel, &arrival, radio->air->rows, CHUNK, h->chains, h->count);
+	channel_apply(path->channel, &arrival, radio->air->rows, STRIDE, h->chains, h->count);
 	return true;
 }
 
@@ -157,7 +162,7 @@ static void add_noise(const struct hearing *h)
 	double noise_dbm = thermal_noise_dbm(radio->tuning.rate_hz) + radio->config.noise_figure_db;
 
 	for (size_t chain = 0; chain < h->chains; chain++)
-		dsp.noise_add(radio->air->rows + chain * CHUNK,
+		dsp.noise_add(radio->air->rows + chain * STRIDE,
 			      (float)(h->gain * db_to_amplitude(noise_dbm)),
 			      (uint32_t)random_split(radio->seed, h->first >> 32 << 2 | chain),
 			      (uint32_t)h->first, h->count);
@@ -171,7 +176,7 @@ static void blank(const struct hearing *h, const struct air_burst *own)
 	size_t end = (size_t)CLAMP(rint((own->end_s - h->start_s) * rate_hz), 0, count);
 
 	for (size_t chain = 0; chain < h->chains; chain++)
-		memset(h->radio->air->rows + chain * CHUNK + first, 0,
+		memset(h->radio->air->rows + chain * STRIDE + first, 0,
 		       (end - first) * sizeof(cf32));
 }
 
@@ -179,7 +184,8 @@ static bool is_audible(const struct hearing *h, const struct air_burst *burst)
 {
 	return burst->sender != h->radio && burst->tuning.freq_khz == h->radio->tuning.freq_khz &&
 	       burst->tuning.rate_hz == h->radio->tuning.rate_hz &&
-	       burst->start_s < h->end_s + ECHO_S && burst->end_s + ECHO_S > h->start_s;
+	       burst->start_s < h->end_s + (CHANNEL_RINGING + 1.0) / burst->tuning.rate_hz &&
+	       burst->end_s + ECHO_S > h->start_s;
 }
 
 static bool hear(const struct hearing *h)
@@ -194,25 +200,49 @@ static bool hear(const struct hearing *h)
 	if (!paths_tune_interferers(h->radio))
 		return false;
 	for (size_t chain = 0; chain < h->chains; chain++)
-		memset(air->rows + chain * CHUNK, 0, h->count * sizeof(cf32));
+		memset(air->rows + chain * STRIDE, 0, h->count * sizeof(cf32));
 	LIST_FOREACH(burst, &air->bursts, link)
 		if (is_audible(h, burst) && !add_burst(h, burst))
 			return false;
 	LIST_FOREACH(j, &h->radio->interferers, link)
-		interferer_add(j->interferer, heard, h->first, air->rows, CHUNK, h->chains,
+		interferer_add(j->interferer, heard, h->first, air->rows, STRIDE, h->chains,
 			       h->count);
 	add_noise(h);
 	LIST_FOREACH(burst, &air->bursts, link)
 		if (burst->sender == h->radio)
 			blank(h, burst);
-	dsp.pack_cs16(air->packed, air->rows, CHUNK, h->chains, h->count,
-		      h->radio->config.converter_bits);
+	return true;
+}
+
+/* The ADCs. Samples go straight into the host's pages, unless they lie across the pages' edges. */
+static bool deliver(const struct hearing *h, uint32_t *next_page)
+{
+	const size_t sample_bytes = wiglan_sample_bytes(WIGLAN_CS16, h->chains);
+	const bool direct = WGL1_PAGE_SIZE % sample_bytes == 0;
+	const size_t step = WGL1_PAGE_SIZE / (direct ? sample_bytes : sample_bytes / h->chains);
+	struct air_port *port = h->radio->port;
+	struct air *air = h->radio->air;
+
+	for (size_t done = 0; done < h->count; done += step) {
+		size_t count = MIN(h->count - done, step), bytes = count * sample_bytes;
+		void *page = direct ? port->page(port, WGL1_WINDOWS, (*next_page)++) : air->packed;
+
+		if (!page)
+			return false;
+		dsp.pack_cs16(page, air->rows + done, STRIDE, h->chains, count,
+			      h->radio->config.converter_bits);
+		for (size_t at = 0; !direct && at < bytes; at += WGL1_PAGE_SIZE) {
+			page = port->page(port, WGL1_WINDOWS, (*next_page)++);
+			if (!page)
+				return false;
+			memcpy(page, (char *)air->packed + at, MIN(bytes - at, WGL1_PAGE_SIZE));
+		}
+	}
 	return true;
 }
 
 bool render_window(struct air_radio *radio, const struct air_request *request)
 {
-	size_t sample_bytes = wiglan_sample_bytes(WIGLAN_CS16, request->chains);
 	uint32_t next_page = request->page;
 
 	for (size_t done = 0; done < request->samples; done += CHUNK) {
@@ -227,16 +257,8 @@ bool render_window(struct air_radio *radio, const struct air_request *request)
 
 		h.start_s = air_time_of(radio, h.first);
 		h.end_s = air_time_of(radio, h.first + h.count);
-		if (!hear(&h))
+		if (!hear(&h) || !deliver(&h, &next_page))
 			return false;
-		for (size_t at = 0; at < h.count * sample_bytes; at += WGL1_PAGE_SIZE) {
-			void *page = radio->port->page(radio->port, WGL1_WINDOWS, next_page++);
-
-			if (!page)
-				return false;
-			memcpy(page, (char *)radio->air->packed + at,
-			       MIN(h.count * sample_bytes - at, WGL1_PAGE_SIZE));
-		}
 	}
 	return true;
 }

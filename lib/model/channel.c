@@ -1,29 +1,32 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Convolution by overlap and save. The fraction of a sample between the two clocks, as it stands
- * in the middle of a block, is a slope in phase. What it drifts within the block is made up from
- * the signal's derivative: y(n + e) = y(n) + e y'(n). At 40 ppm the rest is below -60 dB.
+ * Convolution by overlap and save. The blocks are cut on the sender's clock, so that all who hear a
+ * burst use the same ones, and a sample does not depend on where its window starts.
  */
 #include <stdlib.h>
-#include <string.h>
 
 #include "base/util.h"
-#include "dsp/samples.h"
 #include "model/channel.h"
 
 #define LIGHT_M_PER_S 299792458.0
-/* Of the sample rate, on each side. A raised cosine takes the rest to zero. */
-#define PASSBAND 0.46
+#define CACHE_LINE    64
 
-static void design_filters(struct channel *c)
+/* Makes the rest of a channel, once its ends and its fading are there. */
+static struct channel *complete(struct channel *c, struct convolvers *convolvers)
 {
-	for (size_t bin = 0; bin < c->size; bin++) {
-		double frequency = fft_frequency(bin, c->size) / (double)c->size;
-		double beyond = fmax(fabs(frequency) - PASSBAND, 0) / (0.5 - PASSBAND);
+	const struct fading *f = &c->fading;
 
-		c->passband[bin] = (float)((1 + cos(M_PI * beyond)) / 2 / (double)c->size);
-		c->differentiator[bin] = (cf32)(I * TAU * frequency);
+	c->epoch = INT64_MIN;
+	c->convolver = convolver_get(convolvers, 2 * (f->taps + 2 * (size_t)CHANNEL_RINGING));
+	if (c->convolver) {
+		c->taps = pool_alloc(&c->pool, fading_values(f), sizeof(cf32));
+		c->responses = pool_alloc(&c->pool, c->convolver->size * c->ends[0] * c->ends[1],
+					  sizeof(cf32));
 	}
+	if (c->convolver && !c->pool.failed)
+		return c;
+	channel_destroy(c);
+	return NULL;
 }
 
 struct channel *channel_create(const struct path_config *config, unsigned int antennas,
@@ -33,36 +36,34 @@ struct channel *channel_create(const struct path_config *config, unsigned int an
 
 	if (!c)
 		return NULL;
+	c->ends[0] = c->ends[1] = WIGLAN_MAX_ANTENNAS;
 	fading_init(&c->fading, &c->pool, config, antennas, rate_hz, seed);
-	c->epoch = INT64_MIN;
-	c->size = 1024;
-	while (c->size < 2 * (c->fading.taps + 2 * (size_t)CHANNEL_RINGING))
-		c->size *= 2;
+	return complete(c, &c->own);
+}
 
-	fft_init(&c->responses, &c->pool, c->size, FADING_PATHS, FFT_FORWARD);
-	fft_init(&c->forward, &c->pool, c->size, WIGLAN_MAX_ANTENNAS, FFT_FORWARD);
-	fft_init(&c->inverse, &c->pool, c->size, 1, FFT_INVERSE);
-	fft_init(&c->derivative, &c->pool, c->size, 1, FFT_INVERSE);
-	c->passband = pool_alloc(&c->pool, c->size, sizeof(cf32));
-	c->differentiator = pool_alloc(&c->pool, c->size, sizeof(cf32));
-	c->drift = pool_alloc(&c->pool, c->size, sizeof(cf32));
-	c->scratch = pool_alloc(&c->pool, c->size, sizeof(cf32));
-	if (c->pool.failed) {
-		channel_destroy(c);
+struct channel *channel_create_shared(struct convolvers *shared, const struct path_config *config,
+				      const unsigned int ends[2], double rate_hz, uint64_t seed)
+{
+	struct channel *c = calloc(1, sizeof(*c));
+
+	if (!c)
 		return NULL;
-	}
-	design_filters(c);
-	return c;
+	c->ends[0] = ends[0];
+	c->ends[1] = ends[1];
+	fading_init_part(&c->fading, &c->pool, config, ends, rate_hz, seed);
+	return complete(c, shared);
 }
 
 void channel_destroy(struct channel *c)
 {
-	if (c)
-		pool_release(&c->pool);
+	if (!c)
+		return;
+	convolvers_release(&c->own);
+	pool_release(&c->pool);
 	free(c);
 }
 
-static void update_responses(struct channel *c, double time_s)
+static void update_taps(struct channel *c, double time_s)
 {
 	double steps_per_s = fading_steps_per_s(&c->fading);
 	int64_t epoch = llrint(time_s * steps_per_s);
@@ -70,82 +71,94 @@ static void update_responses(struct channel *c, double time_s)
 	if (epoch == c->epoch)
 		return;
 	c->epoch = epoch;
-	fading_taps(&c->fading, epoch ? (double)epoch / steps_per_s : 0, c->responses.in, c->size);
-	fft_run(&c->responses);
+	c->fresh = 0;
+	fading_taps(&c->fading, epoch ? (double)epoch / steps_per_s : 0, c->taps, c->fading.stride);
 }
 
-/* Leaves the spectra of the sender's samples around @middle, moved to the receiver's instants. */
-static void transform_input(struct channel *c, const struct arrival *arrival, double middle,
-			    size_t lead)
+static const cf32 *response_of(struct channel *c, bool reverse, size_t to, size_t from)
 {
-	double whole = floor(middle);
+	size_t row = reverse ? from : to, column = reverse ? to : from;
+	size_t path = row * c->ends[0] + column;
+	cf32 *response = c->responses + path * c->convolver->size;
 
-	samples_read(c->forward.in, c->size, &arrival->burst, (int64_t)whole - (int64_t)lead,
-		     c->size);
-	fft_run(&c->forward);
-	fft_delay(c->scratch, c->size, (float)(whole - middle), arrival->gain, 0);
-	dsp.mix(c->scratch, c->scratch, 0, c->passband, c->size);
-	for (size_t from = 0; from < arrival->burst.channels; from++) {
-		cf32 *spectrum = c->forward.out + from * c->size;
-
-		dsp.mix(spectrum, spectrum, 0, c->scratch, c->size);
-	}
-}
-
-static const cf32 *response_of(const struct channel *c, bool reverse, size_t to, size_t from)
-{
-	return c->responses.out + c->size * (reverse ? from * WIGLAN_MAX_ANTENNAS + to :
-						       to * WIGLAN_MAX_ANTENNAS + from);
+	if (!(c->fresh >> path & 1))
+		convolver_respond(c->convolver, response,
+				  c->taps + (row * c->fading.columns + column) * c->fading.stride,
+				  c->fading.taps);
+	c->fresh |= 1u << path;
+	return response;
 }
 
 cf32 channel_response(struct channel *c, double time_s, bool reverse, size_t to, size_t from,
 		      double frequency)
 {
-	update_responses(c, time_s);
-	return response_of(c, reverse, to,
-			   from)[fft_bin(lrint(frequency * (double)c->size), c->size)];
+	size_t size = c->convolver->size;
+
+	if (from >= c->ends[reverse] || to >= c->ends[!reverse])
+		return 0;
+	update_taps(c, time_s);
+	return response_of(c, reverse, to, from)[fft_bin(lrint(frequency * (double)size), size)];
 }
 
-static void combine(struct channel *c, const struct arrival *arrival, size_t to)
+/* A burst has mostly left the caches by the time that it is heard. */
+static void prefetch(const struct wiglan_samples *burst, int64_t first, size_t count)
 {
-	memset(c->inverse.in, 0, c->size * sizeof(cf32));
-	for (size_t from = 0; from < arrival->burst.channels; from++)
-		dsp.multiply_add(c->inverse.in, response_of(c, arrival->reverse, to, from),
-				 c->forward.out + from * c->size, c->size);
-	dsp.mix(c->derivative.in, c->inverse.in, 0, c->differentiator, c->size);
-	fft_run(&c->inverse);
-	fft_run(&c->derivative);
+	size_t bytes = wiglan_sample_bytes(burst->format, burst->channels);
+	size_t end = (size_t)CLAMP(first + (int64_t)count, 0, (int64_t)burst->count) * bytes;
+
+	for (size_t at = (size_t)MAX(first, 0) * bytes; at < end; at += CACHE_LINE)
+		__builtin_prefetch((const char *)burst->data + at, 0, 2);
+}
+
+/* The receiver's first sample that is at or after @position in the burst. */
+static int64_t sample_at(const struct arrival *arrival, int64_t position)
+{
+	return (int64_t)ceil(((double)position - arrival->position) / arrival->ratio);
 }
 
 void channel_apply(struct channel *c, const struct arrival *arrival, cf32 *sum, size_t stride,
 		   unsigned int antennas, size_t count)
 {
-	size_t lead = c->fading.taps + CHANNEL_RINGING, hop = c->size - lead - CHANNEL_RINGING;
-	double creep = arrival->ratio - 1, centre = (double)hop / 2;
-	double first = floor((-CHANNEL_RINGING - arrival->position) / arrival->ratio);
-	double end =
-		ceil(((double)(arrival->burst.count + lead) - arrival->position) / arrival->ratio);
-	size_t stop = (size_t)CLAMP(end, 0, (double)count);
+	struct convolver *v = c->convolver;
+	const int64_t size = (int64_t)v->size, lead = (int64_t)c->fading.taps + CHANNEL_RINGING;
+	const int64_t hop =
+		MIN(size - lead - CHANNEL_RINGING - 2, (int64_t)(CONVOLVER_USABLE * (double)size)) &
+		-16;
+	int64_t block =
+		(int64_t)fmax(floor((arrival->position + CHANNEL_RINGING) / (double)hop), 0);
+	int64_t position = block * hop - CHANNEL_RINGING,
+		end = (int64_t)arrival->burst.count + lead;
 
-	for (size_t n = 0; n < hop; n++)
-		c->drift[n] = (float)(creep * ((double)n - centre));
+	if (position < end && sample_at(arrival, position) < (int64_t)count)
+		dsp.phasors(v->carrier, 1, 0, (float)(TAU * arrival->turns_per_sample), hop + 16);
 
-	for (size_t at = (size_t)CLAMP(first, 0, (double)count); at < stop; at += hop) {
-		double turns = arrival->turns + arrival->turns_per_sample * (double)at;
-		size_t length = MIN(hop, stop - at);
+	for (; position < end && sample_at(arrival, position) < (int64_t)count; position += hop) {
+		int64_t first = sample_at(arrival, position), middle = first + hop / 2;
+		int64_t start = MAX(first, 0);
+		int64_t stop = MIN(sample_at(arrival, MIN(position + hop, end)), (int64_t)count);
+		double turns = arrival->turns + arrival->turns_per_sample * (double)first;
+		int64_t input = position - lead, input_middle = input + size / 2;
 
-		update_responses(c, arrival->time_s + ((double)at + centre) * arrival->period_s);
-		transform_input(c, arrival,
-				arrival->position + arrival->ratio * (double)at + creep * centre,
-				lead);
-		dsp.phasors(c->scratch, 1, (float)(TAU * remainder(turns, 1)),
-			    (float)(TAU * arrival->turns_per_sample), length);
+		if (start >= stop)
+			continue;
+		update_taps(c, arrival->time_s + (double)middle * arrival->period_s);
+		convolver_load(v, &arrival->burst, arrival->serial, input);
+		convolver_aim(
+			v,
+			arrival->position + arrival->ratio * (double)middle - (double)input_middle,
+			arrival->ratio - 1, arrival->gain, (float)(TAU * remainder(turns, 1)));
 		for (size_t to = 0; to < antennas; to++) {
-			combine(c, arrival, to);
-			dsp.multiply_add(c->inverse.out + lead, c->derivative.out + lead, c->drift,
-					 length);
-			dsp.multiply_add(sum + to * stride + at, c->inverse.out + lead, c->scratch,
-					 length);
+			const cf32 *responses[WIGLAN_MAX_ANTENNAS], *output;
+
+			for (size_t from = 0; from < arrival->burst.channels; from++)
+				responses[from] = response_of(c, arrival->reverse, to, from);
+			if (!arrival->serial)
+				prefetch(&arrival->burst,
+					 input + size + (int64_t)to * hop / antennas,
+					 hop / antennas);
+			output = convolver_run(v, responses) + (size - hop) / 2;
+			dsp.multiply_add(sum + to * stride + start, output + (start - first),
+					 v->carrier + (start - first), stop - start);
 		}
 	}
 }

@@ -3,7 +3,7 @@
 #ifndef MODEL_CHANNEL_H
 #define MODEL_CHANNEL_H
 
-#include "dsp/fft.h"
+#include "model/convolver.h"
 #include "model/fading.h"
 
 /* The converters' filters ring for this many samples before and after each sample. */
@@ -12,17 +12,20 @@
 struct channel {
 	struct pool pool;
 	struct fading fading;
-	size_t size;	      /* of the FFTs */
-	struct fft responses; /* from the taps, a row for each path */
-	int64_t epoch;	      /* the step of time for which they hold */
-	struct fft forward, inverse, derivative;
-	cf32 *passband, *differentiator, *drift, *scratch;
+	struct convolvers own; /* unless it shares an air's */
+	struct convolver *convolver;
+	unsigned int ends[2]; /* the antennas at the sending and the receiving end */
+	int64_t epoch;	      /* the step of time for which the taps hold */
+	cf32 *taps;
+	cf32 *responses;    /* a row for each path, worked out when it is first used */
+	unsigned int fresh; /* a bit for each row that is up to date */
 };
 
 /* A burst as a receiver meets it. Everything is given at the receiver's sample 0. */
 struct arrival {
 	struct wiglan_samples burst;
-	bool reverse; /* the channel is reciprocal: the other direction sees its transpose */
+	uint64_t serial; /* if not 0, it names the burst, so that its listeners can share work */
+	bool reverse;	 /* the channel is reciprocal: the other direction sees its transpose */
 	double time_s;
 	double period_s; /* of the receiver's samples */
 	double position; /* in the burst, in the sender's samples */
@@ -32,9 +35,15 @@ struct arrival {
 	float gain;
 };
 
-/* Returns NULL if there is no memory, or a file of measurements cannot be read. */
+/*
+ * Both return NULL if there is no memory, or a file of measurements cannot be read. The first has
+ * four antennas at each end, of which a cable joins @antennas. The second is a part of that same
+ * channel, with only the antennas in @ends, and it works in @shared, which must outlive it.
+ */
 struct channel *channel_create(const struct path_config *config, unsigned int antennas,
 			       double rate_hz, uint64_t seed);
+struct channel *channel_create_shared(struct convolvers *shared, const struct path_config *config,
+				      const unsigned int ends[2], double rate_hz, uint64_t seed);
 void channel_destroy(struct channel *c);
 
 /* Adds @count received samples to each of @antennas rows of @sum. */

@@ -8,6 +8,7 @@
 
 #include "base/random.h"
 #include "model/fading.h"
+#include "model/kernels.h"
 #include "model/measured.h"
 
 #define SIDE	     ((size_t)WIGLAN_MAX_ANTENNAS)
@@ -16,35 +17,42 @@
 /* How far the fastest ray turns before the taps need working out anew. */
 #define STEP_RADIANS 0.003
 
+/* A path's gains depend on its antennas' numbers, and not on how many others are drawn. */
 static void draw_rayleigh(struct fading *f, double spread_samples, uint64_t *random)
 {
 	double decay = spread_samples > 0 ? exp(-1 / spread_samples) : 0;
-	double first = (1 - decay) / (1 - pow(decay, (double)f->taps)) / (double)f->rays;
+	double power = (1 - decay) / (1 - pow(decay, (double)f->taps)) / (double)f->rays;
 	double direction = random_uniform(random);
-	cf32 *gain = f->gains;
+	uint32_t key = (uint32_t)random_next(random);
+	cf32 *row = f->gains, *profile = f->gains + f->rays * fading_values(f);
 
-	for (size_t ray = 0; ray < f->rays; ray++)
+	/* The direct ray's room is not needed yet. */
+	for (size_t tap = 0; tap < f->taps; tap++, power *= decay)
+		profile[tap] = (float)sqrt(power);
+	for (size_t ray = 0; ray < f->rays; ray++) {
 		f->shift_hz[ray] =
 			f->doppler_hz * cos(M_PI * ((double)ray + direction) / FADING_RAYS);
-	for (size_t row = 0; row < f->rays * FADING_PATHS; row++)
-		for (size_t tap = 0; tap < f->taps; tap++)
-			*gain++ = (cf32)(random_gaussian(random) *
-					 sqrt(first * pow(decay, (double)tap)));
+		for (size_t path = 0; path < f->rows * f->columns; path++, row += f->stride) {
+			size_t number = (ray * SIDE + path / f->columns) * SIDE + path % f->columns;
+
+			dsp.noise_add(row, 1, key, (uint32_t)(number * f->stride), f->stride);
+			dsp.mix(row, row, 0, profile, f->stride);
+		}
+	}
+	memset(profile, 0, f->taps * sizeof(*profile));
 }
 
-/* Antennas i and j come to be correlated by @correlation^|i - j|, at each end. */
-static void correlate_antennas(struct fading *f, float correlation)
+/* Antennas @apart rows apart, of which there are @count, come to be correlated as @correlation^n.
+ */
+static void correlate_antennas(struct fading *f, size_t apart, size_t count, float correlation)
 {
 	float own = sqrtf(1 - correlation * correlation);
 
-	for (size_t apart = 1; apart <= SIDE; apart *= SIDE) {
-		for (size_t row = 0; row < f->rays * FADING_PATHS; row++) {
-			cf32 *taps = f->gains + row * f->taps;
+	for (size_t row = 0; correlation > 0 && row < f->rays * f->rows * f->columns; row++) {
+		cf32 *taps = f->gains + row * f->stride;
 
-			for (size_t tap = 0; row / apart % SIDE && tap < f->taps; tap++)
-				taps[tap] = own * taps[tap] +
-					    correlation * (taps - apart * f->taps)[tap];
-		}
+		for (size_t tap = 0; row / apart % count && tap < f->taps; tap++)
+			taps[tap] = own * taps[tap] + correlation * (taps - apart * f->stride)[tap];
 	}
 }
 
@@ -53,13 +61,13 @@ static void add_direct_ray(struct fading *f, double k_factor, uint64_t *random)
 {
 	double arrival = M_PI * sin(TAU * random_uniform(random));
 	double departure = M_PI * sin(TAU * random_uniform(random));
-	cf32 *direct = f->gains + f->rays * FADING_PATHS * f->taps;
+	cf32 *direct = f->gains + f->rays * fading_values(f);
 
 	for (cf32 *gain = f->gains; gain < direct; gain++)
 		*gain /= (float)sqrt(1 + k_factor);
-	for (size_t to = 0; to < SIDE; to++)
-		for (size_t from = 0; from < SIDE; from++)
-			direct[(to * SIDE + from) * f->taps] =
+	for (size_t to = 0; to < f->rows; to++)
+		for (size_t from = 0; from < f->columns; from++)
+			direct[(to * f->columns + from) * f->stride] =
 				(float)sqrt(k_factor / (1 + k_factor)) *
 				phasor(arrival * (double)to + departure * (double)from);
 	f->shift_hz[f->rays++] = f->doppler_hz * cos(TAU * random_uniform(random));
@@ -73,14 +81,13 @@ static void replay(struct fading *f, struct pool *pool, const struct path_config
 
 	pool->failed |= measured_load(&measured, &file, config->file, NULL) != 0;
 	if (!pool->failed) {
-		*f = (struct fading){ MEASURED_TAPS, config->dwell_ms > 0 ? measured.packets : 1,
-				      .dwell_s = config->dwell_ms / 1e3 };
-		f->gains = pool_alloc(pool, f->rays * FADING_PATHS * f->taps, sizeof(cf32));
+		f->rays = config->dwell_ms > 0 ? measured.packets : 1;
+		f->dwell_s = config->dwell_ms / 1e3;
+		f->gains = pool_alloc(pool, f->rays * fading_values(f), sizeof(cf32));
 	}
 	for (size_t i = 0; !pool->failed && i < f->rays; i++)
 		measured_taps(&measured, (seed % measured.packets + i) % measured.packets,
-			      config->spacing_khz * 1e3, rate_hz,
-			      f->gains + i * FADING_PATHS * f->taps);
+			      config->spacing_khz * 1e3, rate_hz, f->gains + i * fading_values(f));
 	pool_release(&file);
 }
 
@@ -108,39 +115,72 @@ static void draw_unitary(cf32 *m, uint64_t *random)
 	}
 }
 
-void fading_init(struct fading *f, struct pool *pool, const struct path_config *config,
-		 unsigned int antennas, double rate_hz, uint64_t seed)
+static bool is_scattered(const struct path_config *config)
 {
-	bool scattered = config->channel == CHANNEL_OFFICE || config->channel == CHANNEL_WALKING;
-	double spread_ns = isnan(config->delay_spread_ns) ? 50 : config->delay_spread_ns;
-	double spread_samples = spread_ns * 1e-9 * rate_hz;
+	return config->channel == CHANNEL_OFFICE || config->channel == CHANNEL_WALKING;
+}
 
-	*f = (struct fading){ .taps = 1, .rays = 1 };
+static double spread_in_samples(const struct path_config *config, double rate_hz)
+{
+	return (isnan(config->delay_spread_ns) ? 50 : config->delay_spread_ns) * 1e-9 * rate_hz;
+}
+
+size_t fading_length(const struct path_config *config, double rate_hz)
+{
+	if (is_scattered(config))
+		return 1 + (size_t)lrint(SPREADS_KEPT * spread_in_samples(config, rate_hz));
+	return config->channel == CHANNEL_MEASURED ? MEASURED_TAPS : 1;
+}
+
+static void scatter(struct fading *f, struct pool *pool, const struct path_config *config,
+		    double rate_hz, uint64_t seed)
+{
+	f->stride = DIV_ROUND_UP(f->taps, 16) * 16; /* whole vectors */
+	f->rays = FADING_RAYS;
+	f->doppler_hz = config->channel == CHANNEL_OFFICE ? 0.5 : 17.5;
+	if (!isnan(config->doppler_hz))
+		f->doppler_hz = config->doppler_hz;
+	f->gains = pool_alloc(pool, (f->rays + 1) * fading_values(f), sizeof(cf32));
+	if (pool->failed)
+		return;
+	draw_rayleigh(f, spread_in_samples(config, rate_hz), &seed);
+	correlate_antennas(f, 1, f->columns, (float)config->correlation);
+	correlate_antennas(f, f->columns, f->rows, (float)config->correlation);
+	if (config->k_factor > 0)
+		add_direct_ray(f, config->k_factor, &seed);
+}
+
+void fading_init_part(struct fading *f, struct pool *pool, const struct path_config *config,
+		      const unsigned int ends[2], double rate_hz, uint64_t seed)
+{
+	size_t taps = fading_length(config, rate_hz), cabled = MIN(ends[0], ends[1]);
+
+	*f = (struct fading){ SIDE, SIDE, taps, .stride = taps, .rays = 1 };
+	if (is_scattered(config)) {
+		f->columns = ends[0];
+		f->rows = ends[1];
+		scatter(f, pool, config, rate_hz, seed);
+		return;
+	}
 	if (config->channel == CHANNEL_MEASURED) {
 		replay(f, pool, config, rate_hz, seed);
 		return;
 	}
-	if (scattered) {
-		f->taps += (size_t)lrint(SPREADS_KEPT * spread_samples);
-		f->rays = FADING_RAYS;
-		f->doppler_hz = config->channel == CHANNEL_OFFICE ? 0.5 : 17.5;
-		if (!isnan(config->doppler_hz))
-			f->doppler_hz = config->doppler_hz;
-	}
-	f->gains = pool_alloc(pool, (f->rays + 1) * FADING_PATHS * f->taps, sizeof(cf32));
+	f->gains = pool_alloc(pool, FADING_PATHS, sizeof(cf32));
 	if (pool->failed)
 		return;
-
-	if (scattered) {
-		draw_rayleigh(f, spread_samples, &seed);
-		correlate_antennas(f, (float)config->correlation);
-		add_direct_ray(f, config->k_factor, &seed);
-	} else if (config->channel == CHANNEL_FLAT) {
+	if (config->channel == CHANNEL_FLAT)
 		draw_unitary(f->gains, &seed);
-	} else {
-		for (size_t a = 0; a < antennas; a++)
-			f->gains[a * SIDE + a] = sqrtf((float)antennas);
-	}
+	for (size_t a = 0; config->channel == CHANNEL_CABLE && a < cabled; a++)
+		f->gains[a * SIDE + a] = sqrtf((float)cabled);
+}
+
+void fading_init(struct fading *f, struct pool *pool, const struct path_config *config,
+		 unsigned int antennas, double rate_hz, uint64_t seed)
+{
+	unsigned int side = config->channel == CHANNEL_CABLE ? antennas : WIGLAN_MAX_ANTENNAS;
+
+	fading_init_part(f, pool, config, (unsigned int[]){ side, side }, rate_hz, seed);
 }
 
 double fading_steps_per_s(const struct fading *f)
@@ -151,15 +191,19 @@ double fading_steps_per_s(const struct fading *f)
 void fading_taps(const struct fading *f, double time_s, cf32 *rows, size_t stride)
 {
 	size_t first = f->dwell_s > 0 ? (size_t)llrint(time_s / f->dwell_s) % f->rays : 0;
-	const cf32 *gain = f->gains + first * FADING_PATHS * f->taps;
+	size_t paths = f->rows * f->columns;
+	const cf32 *gain = f->gains + first * fading_values(f);
 
-	for (size_t path = 0; path < FADING_PATHS; path++)
+	for (size_t path = 0; path < paths; path++)
 		memset(rows + path * stride, 0, f->taps * sizeof(*rows));
 	for (size_t ray = 0; ray < (f->dwell_s > 0 ? 1 : f->rays); ray++) {
 		cf32 turn = phasor(TAU * f->shift_hz[ray] * time_s);
 
-		for (size_t path = 0; path < FADING_PATHS; path++, gain += f->taps)
-			for (size_t tap = 0; tap < f->taps; tap++)
-				rows[path * stride + tap] += gain[tap] * turn;
+		if (stride == f->stride)
+			model.scale_add(rows, gain, turn, fading_values(f));
+		for (size_t path = 0; stride != f->stride && path < paths; path++)
+			model.scale_add(rows + path * stride, gain + path * f->stride, turn,
+					f->taps);
+		gain += fading_values(f);
 	}
 }

@@ -13,7 +13,9 @@
 #define FADING_RAYS  16
 
 struct fading {
+	size_t rows, columns; /* the antennas at the receiving and the sending end */
 	size_t taps;
+	size_t stride; /* from the taps of one path to those of the next */
 	size_t rays;
 	double doppler_hz;
 	double dwell_s; /* if not 0, the rays are measured packets, which take turns */
@@ -25,10 +27,22 @@ struct fading {
 void fading_init(struct fading *f, struct pool *pool, const struct path_config *config,
 		 unsigned int antennas, double rate_hz, uint64_t seed);
 
+/* The same fading, for only the first @ends[0] sending and @ends[1] receiving antennas or more. */
+void fading_init_part(struct fading *f, struct pool *pool, const struct path_config *config,
+		      const unsigned int ends[2], double rate_hz, uint64_t seed);
+
+/* How many taps a path of this kind has. */
+size_t fading_length(const struct path_config *config, double rate_hz);
+
+static inline size_t fading_values(const struct fading *f)
+{
+	return f->rows * f->columns * f->stride;
+}
+
 /* The taps change at most this many times a second. */
 double fading_steps_per_s(const struct fading *f);
 
-/* Writes the taps of path 4 * to + from into row after row of @stride. */
+/* Writes the taps of path columns * to + from into row after row of @stride. */
 void fading_taps(const struct fading *f, double time_s, cf32 *rows, size_t stride);
 
 #endif

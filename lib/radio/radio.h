@@ -27,6 +27,8 @@ struct radio {
 	short events; /* what to poll @fd for, to hear of a window */
 	struct card_limits limits;
 	uint32_t turnaround_ns;
+	bool loopback;		       /* it can listen to its own amplifiers */
+	unsigned int max_oversampling; /* of bursts and of that loopback; 0 or 1 is none */
 	uint8_t address[6];
 	struct radio_stats stats;
 };

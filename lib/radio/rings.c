@@ -29,28 +29,29 @@ static uint32_t blocks_for(const struct sample_queue *q, size_t count, unsigned 
 	return DIV_ROUND_UP(count * wiglan_sample_bytes(WIGLAN_CS16, chains), q->ring.block_size);
 }
 
-/* Blocks are used in a circle, which turns back as soon as it can so as to stay in the cache. */
+/* The lowest blocks that are free, so that few are ever touched and they stay in the caches. */
 static uint32_t find_room(const struct sample_queue *q, uint32_t blocks)
 {
-	uint32_t oldest = ring_slot(&q->ring, q->reaped)->block;
+	uint32_t first = 0, tried;
 
-	if (q->produced - q->reaped >= q->ring.entries || blocks > q->ring.blocks)
+	if (q->produced - q->reaped >= q->ring.entries)
 		return NO_ROOM;
-	if (q->produced == q->reaped)
-		return 0;
-	if (q->next_block <= oldest)
-		return q->next_block + blocks <= oldest ? q->next_block : NO_ROOM;
-	if (4 * blocks <= oldest && q->next_block > q->ring.blocks / 2)
-		return 0;
-	if (q->next_block + blocks <= q->ring.blocks)
-		return q->next_block;
-	return blocks <= oldest ? 0 : NO_ROOM;
+	do {
+		tried = first;
+		for (uint32_t i = q->reaped; i != q->produced; i++) {
+			const struct wiglan_descriptor *d = ring_slot(&q->ring, i);
+			uint32_t end = d->block + blocks_for(q, d->length, d->chains);
+
+			if (d->block < first + blocks && end > first)
+				first = end;
+		}
+	} while (first != tried);
+	return (uint64_t)first + blocks <= q->ring.blocks ? first : NO_ROOM;
 }
 
 static void produce(struct sample_queue *q, struct wiglan_descriptor descriptor)
 {
 	*ring_slot(&q->ring, q->produced++) = descriptor;
-	q->next_block = descriptor.block + blocks_for(q, descriptor.length, descriptor.chains);
 }
 
 static void reap_bursts(struct ring_radio *r)

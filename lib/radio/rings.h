@@ -9,7 +9,6 @@
 struct sample_queue {
 	struct ring ring;
 	uint32_t produced, reaped;
-	uint32_t next_block;
 	uint32_t reserved_block;
 };
 

@@ -172,6 +172,88 @@ static void a_tone_arrives_as_computed(void **state)
 	channel_destroy(channel);
 }
 
+/* Every antenna's echoes, against the sum of tones that the fading's taps give. */
+static void a_part_of_a_channel_convolves_as_the_whole(void **state)
+{
+	const size_t count = 6000;
+	struct path_config config = trial_path(CHANNEL_OFFICE);
+	struct convolvers shared = { .keep_spectra = true };
+	struct arrival arrival = { make_samples(count, 3, WIGLAN_CF32), .serial = 7,
+				   .reverse = true, .ratio = 1 - 30e-6, .gain = 1 };
+	const double frequencies[3] = { -0.41, 0.05, 0.3 };
+	struct channel *part;
+	struct pool pool = { 0 };
+	struct fading whole;
+	cf32 taps[4][4][128];
+
+	config.correlation = 0.5;
+	config.k_factor = 1;
+	part = channel_create_shared(&shared, &config, (unsigned int[]){ 2, 3 }, RATE_HZ, 5);
+	fading_init(&whole, &pool, &config, 4, RATE_HZ, 5);
+	fading_taps(&whole, 0, taps[0][0], 128);
+	for (size_t n = 0; n < 3 * count; n++)
+		((cf32 *)arrival.burst.data)[n] =
+			phasor(TAU * frequencies[n % 3] * floor((double)n / 3));
+
+	/* The second listener finds the burst's spectra there already. */
+	for (int listener = 0; listener < 2; listener++) {
+		cf32 *out = allocate(2 * count, sizeof(cf32));
+		double error = 0;
+
+		arrival.position = 300.3 + 410.45 * listener;
+		channel_apply(part, &arrival, out, count, 2, 4000);
+		for (size_t i = 0; i < 2L * 4000; i++) {
+			size_t to = i % 2, n = i / 2;
+			double position = arrival.position + arrival.ratio * (double)n;
+			cf32 expected = 0;
+
+			for (size_t from = 0; from < 3; from++)
+				for (size_t tap = 0; tap < whole.taps; tap++)
+					expected += taps[from][to][tap] *
+						    phasor(TAU * frequencies[from] *
+							   (position - (double)tap));
+			error += norm(out[to * count + n] - expected) / (3 * 2 * 4000);
+		}
+		assert_between(power_to_db(error), -300, -62);
+	}
+	channel_destroy(part);
+	convolvers_release(&shared);
+	pool_release(&pool);
+}
+
+static void vector_kernels_agree_with_c(void **state)
+{
+	const size_t bins = 64, room = 1024;
+	const float taps[SKEW_TAPS] = { 1, -2, 3, 0.5f, -1, 0.25f };
+	cf32 *in = allocate(room, sizeof(cf32));
+
+	dsp.noise_add(in, 1, 3, 0, room);
+	for (size_t bin = 0; bin < bins; bin++)
+		in[bin] = CMPLXF(crealf(in[bin]), crealf(in[bin]));
+	for (enum cpu_level level = CPU_AVX2; level <= cpu_level(); level++) {
+		struct model_kernels tables[2] = { model_c };
+		cf32 *out[2] = { allocate(room, sizeof(cf32)), allocate(room, sizeof(cf32)) };
+
+		model_init(&tables[1], level);
+		for (int twin = 0; twin < 2; twin++) {
+			for (size_t senders = 1; senders <= 4; senders++) {
+				struct combining c = {
+					in + 100, { in + 401, in + 502, in + 603, in + 704 },
+					in + 800, in,
+					senders,  bins
+				};
+
+				tables[twin].combine(out[twin] + 2 * senders * bins,
+						     out[twin] + (2 * senders + 1) * bins, &c);
+			}
+			tables[twin].scale_add(out[twin] + 1, in, 2 - I, 203);
+			tables[twin].skew_add(out[twin] + 150, in + 9, taps, bins);
+		}
+		for (size_t n = 0; n < room; n++)
+			assert_near(cabsf(out[1][n] - out[0][n]), 0, 1e-4);
+	}
+}
+
 static void link_budget(void **state)
 {
 	struct path_config config = trial_path(CHANNEL_OFFICE);
@@ -188,6 +270,8 @@ int main(void)
 		cmocka_unit_test(a_direct_ray_and_correlation_have_their_moments),
 		cmocka_unit_test(flat_is_twice_a_unitary_matrix),
 		cmocka_unit_test(a_tone_arrives_as_computed),
+		cmocka_unit_test(a_part_of_a_channel_convolves_as_the_whole),
+		cmocka_unit_test(vector_kernels_agree_with_c),
 		cmocka_unit_test(link_budget),
 	};
 
