@@ -201,7 +201,7 @@ static void send_burst(struct link *link, const struct mac_slot *slot)
 	samples = wiglan_tx_burst(link->tx, &slot->mode, slot->packets, slot->count, &burst, NULL);
 	burst.count = MAX(samples, 0);
 	if (burst.count)
-		radio->ops->send(radio, slot->start, &burst);
+		radio->ops->send(radio, (struct radio_sending){ slot->start }, &burst);
 	if (slot->mode.sounding)
 		usage_record(&link->sent, &slot->mode, link->phy.antennas, &link->mac->layout);
 }

@@ -72,7 +72,7 @@ static void update_taps(struct channel *c, double time_s)
 		return;
 	c->epoch = epoch;
 	c->fresh = 0;
-	fading_taps(&c->fading, epoch ? (double)epoch / steps_per_s : 0, c->taps, c->fading.stride);
+	fading_taps(&c->fading, epoch ? (double)epoch / steps_per_s : 0, c->taps, c->fading.taps);
 }
 
 static const cf32 *response_of(struct channel *c, bool reverse, size_t to, size_t from)
@@ -83,7 +83,7 @@ static const cf32 *response_of(struct channel *c, bool reverse, size_t to, size_
 
 	if (!(c->fresh >> path & 1))
 		convolver_respond(c->convolver, response,
-				  c->taps + (row * c->fading.columns + column) * c->fading.stride,
+				  c->taps + (row * c->fading.columns + column) * c->fading.taps,
 				  c->fading.taps);
 	c->fresh |= 1u << path;
 	return response;

@@ -17,29 +17,43 @@
 /* How far the fastest ray turns before the taps need working out anew. */
 #define STEP_RADIANS 0.003
 
-/* A path's gains depend on its antennas' numbers, and not on how many others are drawn. */
+static void random_skip(uint64_t *random, size_t draws)
+{
+	uint64_t step = 0;
+
+	random_next(&step);
+	*random += step * draws;
+}
+
+/* random_gaussian() in single precision, which takes a fifth of the time. */
+static cf32 draw_gain(double power, uint64_t *random)
+{
+	float magnitude = sqrtf(-(float)power * logf((float)random_uniform(random)));
+	float angle = (float)(TAU * random_uniform(random));
+
+	return magnitude * CMPLXF(cosf(angle), sinf(angle));
+}
+
+/* The draws for antennas that are not there are skipped, so the others' gains stay the same. */
 static void draw_rayleigh(struct fading *f, double spread_samples, uint64_t *random)
 {
 	double decay = spread_samples > 0 ? exp(-1 / spread_samples) : 0;
-	double power = (1 - decay) / (1 - pow(decay, (double)f->taps)) / (double)f->rays;
+	double first = (1 - decay) / (1 - pow(decay, (double)f->taps)) / (double)f->rays;
 	double direction = random_uniform(random);
-	uint32_t key = (uint32_t)random_next(random);
-	cf32 *row = f->gains, *profile = f->gains + f->rays * fading_values(f);
+	cf32 *gain = f->gains;
 
-	/* The direct ray's room is not needed yet. */
-	for (size_t tap = 0; tap < f->taps; tap++, power *= decay)
-		profile[tap] = (float)sqrt(power);
-	for (size_t ray = 0; ray < f->rays; ray++) {
+	for (size_t ray = 0; ray < f->rays; ray++)
 		f->shift_hz[ray] =
 			f->doppler_hz * cos(M_PI * ((double)ray + direction) / FADING_RAYS);
-		for (size_t path = 0; path < f->rows * f->columns; path++, row += f->stride) {
-			size_t number = (ray * SIDE + path / f->columns) * SIDE + path % f->columns;
+	for (size_t row = 0; row < f->rays * FADING_PATHS; row++) {
+		bool wanted = row / SIDE % SIDE < f->rows && row % SIDE < f->columns;
+		double power = first;
 
-			dsp.noise_add(row, 1, key, (uint32_t)(number * f->stride), f->stride);
-			dsp.mix(row, row, 0, profile, f->stride);
-		}
+		for (size_t tap = 0; wanted && tap < f->taps; tap++, power *= decay)
+			*gain++ = draw_gain(power, random);
+		if (!wanted)
+			random_skip(random, 2 * f->taps);
 	}
-	memset(profile, 0, f->taps * sizeof(*profile));
 }
 
 /* Antennas @apart rows apart, of which there are @count, come to be correlated as @correlation^n.
@@ -49,10 +63,10 @@ static void correlate_antennas(struct fading *f, size_t apart, size_t count, flo
 	float own = sqrtf(1 - correlation * correlation);
 
 	for (size_t row = 0; correlation > 0 && row < f->rays * f->rows * f->columns; row++) {
-		cf32 *taps = f->gains + row * f->stride;
+		cf32 *taps = f->gains + row * f->taps;
 
 		for (size_t tap = 0; row / apart % count && tap < f->taps; tap++)
-			taps[tap] = own * taps[tap] + correlation * (taps - apart * f->stride)[tap];
+			taps[tap] = own * taps[tap] + correlation * (taps - apart * f->taps)[tap];
 	}
 }
 
@@ -67,7 +81,7 @@ static void add_direct_ray(struct fading *f, double k_factor, uint64_t *random)
 		*gain /= (float)sqrt(1 + k_factor);
 	for (size_t to = 0; to < f->rows; to++)
 		for (size_t from = 0; from < f->columns; from++)
-			direct[(to * f->columns + from) * f->stride] =
+			direct[(to * f->columns + from) * f->taps] =
 				(float)sqrt(k_factor / (1 + k_factor)) *
 				phasor(arrival * (double)to + departure * (double)from);
 	f->shift_hz[f->rays++] = f->doppler_hz * cos(TAU * random_uniform(random));
@@ -135,7 +149,6 @@ size_t fading_length(const struct path_config *config, double rate_hz)
 static void scatter(struct fading *f, struct pool *pool, const struct path_config *config,
 		    double rate_hz, uint64_t seed)
 {
-	f->stride = DIV_ROUND_UP(f->taps, 16) * 16; /* whole vectors */
 	f->rays = FADING_RAYS;
 	f->doppler_hz = config->channel == CHANNEL_OFFICE ? 0.5 : 17.5;
 	if (!isnan(config->doppler_hz))
@@ -155,7 +168,7 @@ void fading_init_part(struct fading *f, struct pool *pool, const struct path_con
 {
 	size_t taps = fading_length(config, rate_hz), cabled = MIN(ends[0], ends[1]);
 
-	*f = (struct fading){ SIDE, SIDE, taps, .stride = taps, .rays = 1 };
+	*f = (struct fading){ SIDE, SIDE, taps, .rays = 1 };
 	if (is_scattered(config)) {
 		f->columns = ends[0];
 		f->rows = ends[1];
@@ -199,11 +212,10 @@ void fading_taps(const struct fading *f, double time_s, cf32 *rows, size_t strid
 	for (size_t ray = 0; ray < (f->dwell_s > 0 ? 1 : f->rays); ray++) {
 		cf32 turn = phasor(TAU * f->shift_hz[ray] * time_s);
 
-		if (stride == f->stride)
+		if (stride == f->taps)
 			model.scale_add(rows, gain, turn, fading_values(f));
-		for (size_t path = 0; stride != f->stride && path < paths; path++)
-			model.scale_add(rows + path * stride, gain + path * f->stride, turn,
-					f->taps);
+		for (size_t path = 0; stride != f->taps && path < paths; path++)
+			model.scale_add(rows + path * stride, gain + path * f->taps, turn, f->taps);
 		gain += fading_values(f);
 	}
 }

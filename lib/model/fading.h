@@ -15,7 +15,6 @@
 struct fading {
 	size_t rows, columns; /* the antennas at the receiving and the sending end */
 	size_t taps;
-	size_t stride; /* from the taps of one path to those of the next */
 	size_t rays;
 	double doppler_hz;
 	double dwell_s; /* if not 0, the rays are measured packets, which take turns */
@@ -36,7 +35,7 @@ size_t fading_length(const struct path_config *config, double rate_hz);
 
 static inline size_t fading_values(const struct fading *f)
 {
-	return f->rows * f->columns * f->stride;
+	return f->rows * f->columns * f->taps;
 }
 
 /* The taps change at most this many times a second. */

@@ -19,6 +19,13 @@ struct radio_stats {
 struct radio_window {
 	struct wiglan_samples samples; /* none if it failed */
 	uint64_t clock;		       /* the window's end, or the time at which it failed */
+	bool loopback;
+};
+
+struct radio_sending {
+	uint64_t start;
+	float attenuation_db;
+	unsigned int oversampling; /* samples for each tick of the clock; 0 is 1 */
 };
 
 struct radio {
@@ -38,9 +45,14 @@ struct radio_ops {
 	/* Sets @burst->data to room for its count and channels, or returns false. */
 	bool (*reserve)(struct radio *radio, struct wiglan_samples *burst);
 	/* Queues what was last reserved, or the first part of it. */
-	void (*send)(struct radio *radio, uint64_t start, const struct wiglan_samples *burst);
+	void (*send)(struct radio *radio, struct radio_sending how,
+		     const struct wiglan_samples *burst);
 	bool (*listen)(struct radio *radio, uint64_t start, uint32_t count, unsigned int chains,
 		       float gain_db);
+	/* If the radio has a loopback: a window on its own amplifiers, of @ticks * @oversampling.
+	 */
+	bool (*loop_back)(struct radio *radio, uint64_t start, uint32_t ticks, unsigned int chains,
+			  float gain_db, unsigned int oversampling);
 	/* Gives the oldest window once it is complete. It stays until it is released. */
 	bool (*peek)(struct radio *radio, struct radio_window *window);
 	void (*release)(struct radio *radio);

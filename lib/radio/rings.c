@@ -24,6 +24,16 @@ void *ring_radio_alloc(size_t size, const struct radio_ops *ops, struct wiglan_e
 	return r;
 }
 
+static uint16_t oversampling_flags(unsigned int factor)
+{
+	return factor > 1 ? (uint16_t)(__builtin_ctz(factor) << 1) : 0;
+}
+
+static size_t samples_of(const struct wiglan_descriptor *d)
+{
+	return (size_t)d->length << ((d->flags & WIGLAN_FLAG_OVERSAMPLE) >> 1);
+}
+
 static uint32_t blocks_for(const struct sample_queue *q, size_t count, unsigned int chains)
 {
 	return DIV_ROUND_UP(count * wiglan_sample_bytes(WIGLAN_CS16, chains), q->ring.block_size);
@@ -40,7 +50,7 @@ static uint32_t find_room(const struct sample_queue *q, uint32_t blocks)
 		tried = first;
 		for (uint32_t i = q->reaped; i != q->produced; i++) {
 			const struct wiglan_descriptor *d = ring_slot(&q->ring, i);
-			uint32_t end = d->block + blocks_for(q, d->length, d->chains);
+			uint32_t end = d->block + blocks_for(q, samples_of(d), d->chains);
 
 			if (d->block < first + blocks && end > first)
 				first = end;
@@ -80,35 +90,51 @@ bool rings_reserve(struct radio *radio, struct wiglan_samples *burst)
 	return burst->data;
 }
 
-void rings_send(struct radio *radio, uint64_t start, const struct wiglan_samples *burst)
+void rings_send(struct radio *radio, struct radio_sending how, const struct wiglan_samples *burst)
 {
 	struct sample_queue *q = &rings_of(radio)->bursts;
 
 	produce(q, (struct wiglan_descriptor){ .type = WIGLAN_DESCRIPTOR_BURST,
+					       .flags = oversampling_flags(how.oversampling),
 					       .block = q->reserved_block,
-					       .length = burst->count,
+					       .length = burst->count / MAX(how.oversampling, 1),
 					       .chains = burst->channels,
-					       .start_sample = start });
+					       .gain_cdb = lrintf(how.attenuation_db * 100),
+					       .start_sample = how.start });
 	radio->stats.bursts++;
+}
+
+static bool queue_window(struct radio *radio, uint16_t flags, uint64_t start, uint32_t ticks,
+			 unsigned int chains, float gain_db)
+{
+	struct sample_queue *q = &rings_of(radio)->windows;
+	struct wiglan_descriptor d = { .type = WIGLAN_DESCRIPTOR_WINDOW,
+				       .flags = flags,
+				       .length = ticks,
+				       .chains = chains,
+				       .gain_cdb = lrintf(gain_db * 100),
+				       .start_sample = start };
+
+	d.block = find_room(q, blocks_for(q, samples_of(&d), chains));
+	if (d.block == NO_ROOM) {
+		radio->stats.ring_full++;
+		return false;
+	}
+	produce(q, d);
+	return true;
 }
 
 bool rings_listen(struct radio *radio, uint64_t start, uint32_t count, unsigned int chains,
 		  float gain_db)
 {
-	struct sample_queue *q = &rings_of(radio)->windows;
-	uint32_t block = find_room(q, blocks_for(q, count, chains));
+	return queue_window(radio, 0, start, count, chains, gain_db);
+}
 
-	if (block == NO_ROOM) {
-		radio->stats.ring_full++;
-		return false;
-	}
-	produce(q, (struct wiglan_descriptor){ .type = WIGLAN_DESCRIPTOR_WINDOW,
-					       .block = block,
-					       .length = count,
-					       .chains = chains,
-					       .gain_cdb = lrintf(gain_db * 100),
-					       .start_sample = start });
-	return true;
+bool rings_loop_back(struct radio *radio, uint64_t start, uint32_t ticks, unsigned int chains,
+		     float gain_db, unsigned int oversampling)
+{
+	return queue_window(radio, WIGLAN_FLAG_LOOPBACK | oversampling_flags(oversampling), start,
+			    ticks, chains, gain_db);
 }
 
 bool rings_peek(struct radio *radio, struct radio_window *window)
@@ -119,9 +145,10 @@ bool rings_peek(struct radio *radio, struct radio_window *window)
 	if (q->reaped == ring_load(&q->ring, consumer))
 		return false;
 	*window = (struct radio_window){
-		.samples = { ring_block(&q->ring, d->block), d->result ? 0 : d->length, d->chains,
-			     WIGLAN_CS16 },
+		.samples = { ring_block(&q->ring, d->block), d->result ? 0 : samples_of(d),
+			     d->chains, WIGLAN_CS16 },
 		.clock = d->clock_sample,
+		.loopback = d->flags & WIGLAN_FLAG_LOOPBACK,
 	};
 	return true;
 }

@@ -156,11 +156,11 @@ static const struct radio_ops *real_ops;
 static uint64_t loss_seed;
 static bool silenced;
 
-static void send_unless_lost(struct radio *radio, uint64_t start,
+static void send_unless_lost(struct radio *radio, struct radio_sending how,
 			     const struct wiglan_samples *burst)
 {
 	if (!silenced && random_uniform(&loss_seed) > 0.3)
-		real_ops->send(radio, start, burst);
+		real_ops->send(radio, how, burst);
 }
 
 /* A table that the receiver lacked would count as unsupported, and a wrong one would fail every

@@ -51,7 +51,7 @@ static void send_tone(struct radio *radio, uint64_t start, size_t count)
 	assert_true(radio->ops->reserve(radio, &burst));
 	dsp.phasors(tone, (float)db_to_amplitude(WGL1_NOMINAL_DBFS), 0, 0.01f, count);
 	samples_write(&burst, 0, tone, 0, count);
-	radio->ops->send(radio, start, &burst);
+	radio->ops->send(radio, (struct radio_sending){ start }, &burst);
 }
 
 static void run_until(double time_s)
