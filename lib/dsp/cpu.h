@@ -20,6 +20,9 @@ enum cpu_level cpu_level(void);
 /* Fails if WIGLAN_CPU is set to something that is not a level. */
 int cpu_check_environment(struct wiglan_error *err);
 
+/* For a function that is given constants, so that each call becomes code for just that case. */
+#define UNROLLED static inline __attribute__((always_inline))
+
 /* Lets each level up to @level override the kernels in @table, through family_init_LEVEL(). */
 #ifdef __x86_64__
 #define CPU_OVERRIDE(family, table, level)           \

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The codes' block sizes, and shortening. */
 #include "fec/code.h"
+#include "base/util.h"
 #include "fec/bits.h"
+#include "fec/kernels.h"
 #include "fec/reed_solomon.h"
 
 /* A convolutional block has its own tail, so that blocks can be decoded apart. */
@@ -58,25 +60,24 @@ size_t code_coded_bits(enum wiglan_code code, size_t bytes)
 static void encode_ldpc(const struct ldpc_code *ldpc, const uint8_t *data, size_t bytes,
 			int8_t *coded)
 {
-	size_t full = ldpc_data_bits(ldpc);
+	uint8_t filled[LDPC_MAX_BYTES] = { 0 }, parity[LDPC_MAX_BYTES];
 
-	bits_spread(coded, data, bytes);
-	memset(coded + 8 * bytes, -1, full - 8 * bytes);
-	ldpc_encode(ldpc, coded);
-	memmove(coded + 8 * bytes, coded + full, LDPC_MAX_BITS - full);
+	memcpy(filled, data, bytes);
+	ldpc_encode(ldpc, filled, parity);
+	fec.spread(coded, data, bytes);
+	fec.spread(coded + 8 * bytes, parity, DIV_ROUND_UP(ldpc_parity_bits(ldpc), 8));
 }
 
-static void decode_ldpc(struct ldpc_decoder *decoder, const struct ldpc_code *ldpc,
+static void submit_ldpc(struct ldpc_decoder *decoder, const struct ldpc_code *ldpc,
 			const int8_t *soft_bits, uint8_t *data, size_t bytes)
 {
+	_Alignas(64) int8_t word[LDPC_WORD_ROOM];
 	size_t full = ldpc_data_bits(ldpc);
-	int8_t word[LDPC_MAX_BITS];
 
 	memcpy(word, soft_bits, 8 * bytes);
 	memset(word + 8 * bytes, -INT8_MAX, full - 8 * bytes);
 	memcpy(word + full, soft_bits + 8 * bytes, LDPC_MAX_BITS - full);
-	ldpc_decode(decoder, ldpc, word);
-	bits_gather(data, word, bytes);
+	ldpc_submit(decoder, ldpc, word, data, bytes);
 }
 
 size_t code_encode(enum wiglan_code code, const uint8_t *data, size_t bytes, int8_t *coded)
@@ -90,23 +91,20 @@ size_t code_encode(enum wiglan_code code, const uint8_t *data, size_t bytes, int
 	} else if (rs_parity(code)) {
 		memcpy(word, data, bytes);
 		rs_encode(word, bytes + rs_parity(code), rs_parity(code));
-		bits_spread(coded, word, bytes + rs_parity(code));
+		fec.spread(coded, word, bytes + rs_parity(code));
 	} else {
-		bits_spread(coded, data, bytes);
+		fec.spread(coded, data, bytes);
 	}
 	return block_coded_bits(code, bytes);
 }
 
-void code_decode(struct decoder *decoder, enum wiglan_code code, const int8_t *soft_bits,
-		 uint8_t *data, size_t data_bits)
+static void decode_block(struct decoder *decoder, enum wiglan_code code, const int8_t *soft_bits,
+			 uint8_t *data, size_t bytes)
 {
-	size_t bytes = data_bits / 8;
 	uint8_t word[RS_LENGTH];
 
-	if (is_conv(code)) {
-		conv_decode(&decoder->conv, code, soft_bits, data, data_bits);
-	} else if (ldpc_of(code)) {
-		decode_ldpc(&decoder->ldpc, ldpc_of(code), soft_bits, data, bytes);
+	if (ldpc_of(code)) {
+		submit_ldpc(&decoder->ldpc, ldpc_of(code), soft_bits, data, bytes);
 	} else if (rs_parity(code)) {
 		bits_gather(word, soft_bits, bytes + rs_parity(code));
 		rs_decode(word, bytes + rs_parity(code), rs_parity(code));
@@ -114,4 +112,18 @@ void code_decode(struct decoder *decoder, enum wiglan_code code, const int8_t *s
 	} else {
 		bits_gather(data, soft_bits, bytes);
 	}
+}
+
+void code_decode(struct decoder *decoder, enum wiglan_code code, const int8_t *soft_bits,
+		 uint8_t *data, size_t data_bits)
+{
+	size_t bytes = data_bits / 8, block = code_block_bytes(code);
+
+	if (is_conv(code)) {
+		conv_decode(&decoder->conv, code, soft_bits, data, data_bits);
+		return;
+	}
+	for (size_t at = 0; at < bytes; at += block, soft_bits += block_coded_bits(code, block))
+		decode_block(decoder, code, soft_bits, data + at, MIN(bytes - at, block));
+	ldpc_finish(&decoder->ldpc);
 }

@@ -24,7 +24,7 @@ static inline float code_rate(enum wiglan_code code)
 	       (float)code_coded_bits(code, code_block_bytes(code));
 }
 
-/* Encodes one block to -1 and +1, and returns their number. @coded has room for any full block. */
+/* Encodes one block to -1 and +1, and returns their number. It may write 7 more. */
 size_t code_encode(enum wiglan_code code, const uint8_t *data, size_t bytes, int8_t *coded);
 
 /* As struct wiglan_decoder describes. */

@@ -3,12 +3,14 @@
 #include <string.h>
 
 #include "base/util.h"
+#include "fec/bits.h"
 #include "fec/conv.h"
 #include "fec/kernels.h"
 
-#define STRETCHES 4
-/* Steps after which a run has forgotten how it started: over twice what rate 5/6 needs. */
-#define WARM_UP 256UL
+#define BATCH	1920UL /* steps encoded at a time: whole words, and whole periods of any pattern */
+#define LEAD_IN 10UL   /* steps */
+/* After this a run has forgotten how it started: twice what rate 5/6 needs. */
+#define WARM_UP_LEGS 24
 
 /* Which of the outputs A0 B0 A1 B1 ... are sent. */
 static const struct puncturing patterns[] = {
@@ -28,98 +30,97 @@ size_t conv_coded_bits(enum wiglan_code code, size_t steps)
 	return bits;
 }
 
+/* Moves bit i of 32 to bit 2i. */
+static uint64_t open_up(uint64_t x)
+{
+	x = (x | x << 16) & 0x0000ffff0000ffff;
+	x = (x | x << 8) & 0x00ff00ff00ff00ff;
+	x = (x | x << 4) & 0x0f0f0f0f0f0f0f0f;
+	x = (x | x << 2) & 0x3333333333333333;
+	return (x | x << 1) & 0x5555555555555555;
+}
+
+/* From three bytes of input, above the byte before them, to their 24 pairs of outputs. */
+static uint64_t encode_word(uint32_t inputs)
+{
+	uint64_t opened = open_up(inputs), outputs = 0;
+
+	for (unsigned int age = 0; age <= CONV_TAIL_BITS; age++) {
+		outputs ^= CONV_TAPS_A >> age & 1 ? opened << 2 * age : 0;
+		outputs ^= CONV_TAPS_B >> age & 1 ? opened << (2 * age + 1) : 0;
+	}
+	return outputs >> 16;
+}
+
 size_t conv_encode(enum wiglan_code code, const uint8_t *data, size_t bits, size_t tail_bits,
 		   int8_t *coded)
 {
-	const struct puncturing *pattern = &patterns[code];
-	unsigned int history = 0;
-	size_t count = 0, phase = 0;
+	size_t steps = bits + tail_bits;
+	uint8_t before = 0;
 
-	for (size_t i = 0; i < bits + tail_bits; i++) {
-		history = history << 1 | (i < bits ? data[i / 8] >> i % 8 & 1 : 0);
-		coded[count] = conv_output(history, CONV_TAPS_A);
-		count += pattern->keep[phase];
-		coded[count] = conv_output(history, CONV_TAPS_B);
-		count += pattern->keep[phase + 1];
-		phase = phase + 2 == pattern->period ? 0 : phase + 2;
+	for (size_t done = 0; done < steps; done += BATCH) {
+		size_t count = MIN(steps - done, BATCH), given = MIN(bits - MIN(bits, done), BATCH);
+		uint8_t inputs[1 + BATCH / 8 + BITS_SLACK] = { before };
+		uint8_t outputs[2 * BATCH / 8 + BITS_SLACK];
+		struct bit_packer packer = { .next = outputs };
+		int8_t signs[2 * BATCH];
+
+		if (given)
+			memcpy(inputs + 1, data + done / 8, DIV_ROUND_UP(given, 8));
+		inputs[1 + given / 8] &= (1 << given % 8) - 1;
+		before = inputs[BATCH / 8];
+
+		for (size_t n = 0; n < count; n += 24)
+			bits_append(&packer, encode_word((uint32_t)bits_at(inputs, n, 32)), 48);
+		fec.spread(signs, outputs, DIV_ROUND_UP(2 * count, 8));
+		fec.puncture(coded + conv_coded_bits(code, done), signs, &patterns[code],
+			     2 * count);
 	}
-	return count;
+	return conv_coded_bits(code, steps);
+}
+
+/* A leg's path tells the byte two legs before it, given a lead-in of ten steps. */
+static size_t legs_for(size_t data_bits)
+{
+	return DIV_ROUND_UP(data_bits, 8) + 2;
 }
 
 void conv_decoder_init(struct conv_decoder *decoder, struct pool *pool)
 {
-	decoder->pairs = pool_alloc(pool, CONV_MAX_BITS + CONV_TAIL_BITS, 2);
-	decoder->decisions = pool_alloc(pool, CONV_MAX_BITS + CONV_TAIL_BITS, sizeof(uint64_t));
+	decoder->pairs = pool_alloc(pool, legs_for(CONV_MAX_BITS), 16);
+	decoder->paths = pool_alloc(pool, legs_for(CONV_MAX_BITS), VITERBI_STATES);
 }
 
-/* The place in a word of decisions of each state's predecessor below 32; see fec/kernels.h. */
-#define BEFORE(place)	(((place)&1) << 5 | ((place)&30) >> 1)
-#define BEFORE_4(place) BEFORE(place), BEFORE((place) + 1), BEFORE((place) + 2), BEFORE((place) + 3)
-#define BEFORE_16(place) \
-	BEFORE_4(place), BEFORE_4((place) + 4), BEFORE_4((place) + 8), BEFORE_4((place) + 12)
-
-static const uint8_t predecessors[VITERBI_STATES] = { BEFORE_16(0), BEFORE_16(16), BEFORE_16(32),
-						      BEFORE_16(48) };
-
-static inline unsigned int step_back(uint64_t decisions, unsigned int place)
+static uint8_t reverse(uint8_t byte)
 {
-	return predecessors[place] + 16 * (decisions >> place & 1);
+	return (uint8_t)((byte * 0x80200802ULL & 0x0884422110) * 0x0101010101 >> 32);
 }
 
-/* Follows the path back through one byte, from *@place at its last bit, and returns that byte. */
-static inline uint8_t trace_byte(const uint64_t *decisions, size_t byte, unsigned int *place)
+static void trace_back(const uint8_t *paths, uint8_t *data, size_t legs)
 {
-	unsigned int bits = 0;
+	size_t state = 0;
 
-	for (size_t i = 8; i-- > 0;) {
-		bits = 2 * bits + (*place >> 5);
-		*place = step_back(decisions[8 * byte + i], *place);
-	}
-	return (uint8_t)bits;
-}
+	while (legs-- > 2) {
+		const uint8_t *leg = paths + legs * VITERBI_STATES;
+		uint8_t path = leg[state];
 
-/*
- * Each step waits for the last, so several stretches are traced at once, each from a guess. The
- * true path then redoes the start of each until it finds the same byte: there the two have merged.
- */
-static void trace_back(const uint64_t *decisions, uint8_t *data, size_t data_bits)
-{
-	size_t bytes = data_bits / 8, stretch = bytes / STRETCHES;
-	unsigned int place = 0, guesses[STRETCHES] = { 0 }, last = 0;
-
-	for (size_t i = stretch; i-- > 0;)
-		for (size_t s = 0; s < STRETCHES; s++)
-			data[s * stretch + i] = trace_byte(decisions, s * stretch + i, &guesses[s]);
-
-	for (size_t i = data_bits + CONV_TAIL_BITS; i-- > 8 * bytes;) {
-		last = last << 1 | place >> 5;
-		place = step_back(decisions[i], place);
-	}
-	if (data_bits % 8)
-		data[bytes] = (uint8_t)last;
-
-	while (bytes--) {
-		uint8_t byte = trace_byte(decisions, bytes, &place);
-
-		if (bytes < STRETCHES * stretch && data[bytes] == byte) {
-			place = guesses[bytes / stretch];
-			bytes -= bytes % stretch;
-		} else {
-			data[bytes] = byte;
-		}
+		data[legs - 2] = reverse(path);
+		state = path >> 2;
 	}
 }
 
+/* The encoder rests in state 0 before and after the block, as if it sent certain zeros. */
 void conv_decode(struct conv_decoder *decoder, enum wiglan_code code, const int8_t *soft_bits,
 		 uint8_t *data, size_t data_bits)
 {
-	size_t steps = data_bits + CONV_TAIL_BITS;
-	size_t second = steps > 8 * WARM_UP ? (steps - WARM_UP) / 2 : 0;
+	size_t legs = legs_for(data_bits), count = 2 * (data_bits + CONV_TAIL_BITS);
+	size_t stride = (legs - MIN(legs, WARM_UP_LEGS)) / VITERBI_RUNS;
+	int8_t *pairs = decoder->pairs;
 
-	if (code != WIGLAN_CONV_1_2) {
-		fec.depuncture(decoder->pairs, soft_bits, &patterns[code], 2 * steps);
-		soft_bits = decoder->pairs;
-	}
-	fec.viterbi(decoder->decisions, soft_bits, steps - second, second);
-	trace_back(decoder->decisions, data, data_bits);
+	memset(pairs, INT8_MIN, 2 * LEAD_IN);
+	fec.depuncture(pairs + 2 * LEAD_IN, soft_bits, &patterns[code], count);
+	memset(pairs + 2 * LEAD_IN + count, INT8_MIN, 16 * legs - 2 * LEAD_IN - count);
+
+	fec.viterbi((void *)decoder->paths, pairs, legs - (VITERBI_RUNS - 1) * stride, stride);
+	trace_back(decoder->paths, data, legs);
 }

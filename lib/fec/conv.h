@@ -8,11 +8,11 @@
 #include "base/pool.h"
 
 #define CONV_TAIL_BITS 6
-#define CONV_MAX_BITS  (8 * 4128) /* in one block: the longest 802.11a packet, padded */
+#define CONV_MAX_BITS  (8UL * 4128) /* in one block: the longest 802.11a packet, padded */
 
 struct conv_decoder {
 	int8_t *pairs;
-	uint64_t *decisions;
+	uint8_t *paths;
 };
 
 /* How many coded bits @steps input bits become. */
@@ -20,7 +20,7 @@ size_t conv_coded_bits(enum wiglan_code code, size_t steps);
 
 /*
  * Encodes @bits of @data and then @tail_bits zeros. Each coded bit is written as a byte, -1 or +1,
- * like a soft bit. Returns their number; one more byte may be overwritten.
+ * like a soft bit. Returns their number.
  */
 size_t conv_encode(enum wiglan_code code, const uint8_t *data, size_t bits, size_t tail_bits,
 		   int8_t *coded);

@@ -1,12 +1,32 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The decoders' kernels in plain C. */
+/* The codes' kernels in plain C. */
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/util.h"
+#include "fec/bits.h"
 #include "fec/kernels.h"
 
 #define HALF (VITERBI_STATES / 2)
+
+static void spread(int8_t *signs, const uint8_t *data, size_t bytes)
+{
+	for (size_t i = 0; i < bytes; i++) {
+		uint64_t own_bit = data[i] * (uint64_t)EACH_BYTE & 0x8040201008040201;
+		uint64_t ones = (own_bit + 0x7fULL * EACH_BYTE) >> 7 & EACH_BYTE;
+		uint64_t word = htole64(~(ones * 0xfe));
+
+		memcpy(signs + 8 * i, &word, sizeof(word));
+	}
+}
+
+static void puncture(int8_t *out, const int8_t *in, const struct puncturing *pattern, size_t count)
+{
+	for (size_t start = 0; start < count; start += pattern->period)
+		for (size_t i = 0; i < MIN(count - start, pattern->period); i++)
+			if (pattern->keep[i])
+				*out++ = in[start + i];
+}
 
 static void depuncture(int8_t *out, const int8_t *in, const struct puncturing *pattern,
 		       size_t count)
@@ -16,101 +36,201 @@ static void depuncture(int8_t *out, const int8_t *in, const struct puncturing *p
 			out[start + i] = (int8_t)(pattern->keep[i] ? *in++ : 0);
 }
 
-static uint64_t butterflies(int *next, const int *metrics, const int8_t *branches,
-			    const int8_t *pair)
+/* A path pays half of each soft bit that it goes against. Its cost stops at 255. */
+struct trellis {
+	uint8_t costs[VITERBI_STATES], paths[VITERBI_STATES];
+};
+
+static uint8_t add_cost(uint8_t cost, uint8_t more)
 {
-	uint64_t decisions = 0;
+	return (uint8_t)(MIN(cost, UINT8_MAX - more) + more);
+}
 
-	for (size_t i = 0; i < HALF; i++) {
-		int match = branches[2 * i] * pair[0] + branches[2 * i + 1] * pair[1];
-		int low = metrics[i], high = metrics[i + HALF];
+/* States i and i + 32 lead to 2i and 2i + 1. The way from i to 2i sends @sent[i]. */
+static void step(struct trellis *t, const uint8_t sent[2][HALF], const int8_t *pair)
+{
+	uint8_t for_zero[2], for_one[2];
+	struct trellis old = *t;
 
-		next[2 * i] = MAX(low + match, high - match);
-		next[2 * i + 1] = MAX(low - match, high + match);
-		decisions |= (uint64_t)(high - match > low + match) << i;
-		decisions |= (uint64_t)(high + match > low - match) << (i + HALF);
+	for (size_t i = 0; i < 2; i++) {
+		for_zero[i] = (uint8_t)((MAX(pair[i], 0) + 1) / 2);
+		for_one[i] = (uint8_t)((MAX(-pair[i], 0) + 1) / 2);
 	}
-	return decisions;
+	for (size_t i = 0; i < HALF; i++) {
+		uint8_t same = (for_one[0] & sent[0][i]) + (for_zero[0] & ~sent[0][i]) +
+			       (for_one[1] & sent[1][i]) + (for_zero[1] & ~sent[1][i]);
+		uint8_t inverse = for_one[0] + for_zero[0] + for_one[1] + for_zero[1] - same;
+		uint8_t low_path = old.paths[i], high_path = old.paths[i + HALF];
+
+		for (size_t input = 0; input < 2; input++) {
+			uint8_t low = add_cost(old.costs[i], input ? inverse : same);
+			uint8_t high = add_cost(old.costs[i + HALF], input ? same : inverse);
+
+			t->costs[2 * i + input] = MIN(low, high);
+			t->paths[2 * i + input] = high < low ? high_path : low_path;
+		}
+	}
 }
 
-/* An int holds the metrics of any block without rescaling. */
-static void run(uint64_t *decisions, const int8_t *pairs, size_t steps, int16_t unlikely)
+/* The least cost is taken off a leg late, so that vector code need not wait for it. */
+static void run(uint8_t (*paths)[VITERBI_STATES], const int8_t *pairs, size_t legs)
 {
-	int metrics[2][VITERBI_STATES];
-	int8_t branches[VITERBI_STATES];
+	uint8_t sent[2][HALF], least = 0;
+	struct trellis t = { 0 };
 
-	viterbi_branches(branches);
-	for (size_t state = 0; state < VITERBI_STATES; state++)
-		metrics[0][state] = state ? unlikely : 0;
-	for (size_t n = 0; n < steps; n++)
-		decisions[n] =
-			butterflies(metrics[~n & 1], metrics[n & 1], branches, pairs + 2 * n);
+	for (size_t i = 0; i < VITERBI_STATES; i++)
+		sent[i % 2][i / 2] = conv_outputs(i & ~1) >> i % 2 & 1 ? UINT8_MAX : 0;
+
+	for (size_t leg = 0; leg < legs; leg++) {
+		uint8_t late = least;
+
+		least = UINT8_MAX;
+		for (size_t state = 0; state < VITERBI_STATES; state++) {
+			t.costs[state] -= late;
+			t.paths[state] = (uint8_t)(state << 2);
+			least = MIN(least, t.costs[state]);
+		}
+		for (size_t n = 0; n < 8; n++, pairs += 2) {
+			for (size_t state = 0; n == 6 && state < VITERBI_STATES; state++)
+				t.paths[state] |= state >> 4;
+			step(&t, sent, pairs);
+		}
+		memcpy(paths[leg], t.paths, VITERBI_STATES);
+	}
 }
 
-static void viterbi(uint64_t *decisions, const int8_t *pairs, size_t steps, size_t second)
+static void viterbi(uint8_t (*paths)[VITERBI_STATES], const int8_t *pairs, size_t legs,
+		    size_t stride)
 {
-	if (second)
-		run(decisions + second, pairs + 2 * second, steps, 0);
-	run(decisions, pairs, steps, VITERBI_UNLIKELY);
+	for (size_t r = stride ? VITERBI_RUNS : 1; r-- > 0;)
+		run(paths + r * stride, pairs + 16 * r * stride, legs);
 }
 
-static int weaken(int strength)
+static void close_ring(int8_t *ring, size_t lanes)
 {
-	int three_quarters = (strength + (strength + 1) / 2 + 1) / 2;
+	memcpy(ring + lanes, ring, LDPC_OVERHANG);
+}
+
+static void ldpc_load(struct ldpc_decoder *d, unsigned int way, const int8_t *word)
+{
+	size_t size = d->code->size;
+
+	for (size_t column = 0; column < LDPC_COLUMNS; column++, word += size) {
+		int8_t *ring = d->beliefs + d->homes[column];
+
+		for (size_t i = 0, bit = d->turns[column]; i < size; i++) {
+			ring[LDPC_WAYS * i + way] = (int8_t)((128 - word[bit]) / 2 - 64);
+			bit = bit + 1 < size ? bit + 1 : 0;
+		}
+		close_ring(ring, ldpc_lanes(d));
+	}
+}
+
+static uint8_t weaken(uint8_t strength)
+{
+	uint8_t three_quarters = (uint8_t)((strength + (strength + 1) / 2 + 1) / 2);
 
 	return MIN(three_quarters, LDPC_MAX_MESSAGE);
 }
 
-static int8_t saturate(int belief)
+static int8_t saturate(int16_t belief)
 {
 	return (int8_t)CLAMP(belief, INT8_MIN, INT8_MAX);
 }
 
-static void ldpc_update(const struct ldpc_layer *layer)
+static void update_piece(struct ldpc_decoder *d, const struct ldpc_layer *layer, size_t piece,
+			 const int8_t *kept)
 {
-	int8_t updated[LDPC_COLUMNS][LDPC_MAX_SIZE], others[LDPC_COLUMNS];
+	int8_t others[LDPC_COLUMNS][LDPC_PIECE], signs[LDPC_PIECE] = { 0 };
+	uint8_t least[LDPC_PIECE], second[LDPC_PIECE];
+	size_t first = piece * LDPC_PIECE;
 
-	for (size_t check = 0; check < layer->size; check++) {
-		int least = -INT8_MIN, second = -INT8_MIN, signs = 0;
+	memset(least, -INT8_MIN, LDPC_PIECE);
+	memset(second, -INT8_MIN, LDPC_PIECE);
+	for (size_t e = 0; e < layer->degree; e++) {
+		const int8_t *beliefs = d->beliefs + layer->in[piece][e];
+		const int8_t *messages = d->messages[layer->first_edge + e] + first;
 
-		for (size_t e = 0; e < layer->degree; e++) {
-			others[e] = saturate(layer->in[e][check] - layer->messages[e][check]);
-			signs ^= others[e];
-			second = MIN(second, MAX(least, abs(others[e])));
-			least = MIN(least, abs(others[e]));
-		}
-		for (size_t e = 0; e < layer->degree; e++) {
-			int strength = weaken(abs(others[e]) == least ? second : least);
+		for (size_t i = 0; i < LDPC_PIECE; i++) {
+			int8_t other = saturate((int16_t)(beliefs[i] - (messages[i] & kept[i])));
+			uint8_t strength = (uint8_t)abs(other), larger = MAX(least[i], strength);
 
-			layer->messages[e][check] =
-				(int8_t)((signs ^ others[e]) < 0 ? -strength : strength);
-			updated[e][check] = saturate(others[e] + layer->messages[e][check]);
+			others[e][i] = other;
+			signs[i] = (int8_t)(signs[i] ^ other);
+			second[i] = MIN(second[i], larger);
+			least[i] = MIN(least[i], strength);
 		}
 	}
 	for (size_t e = 0; e < layer->degree; e++) {
-		memcpy(layer->out[e], updated[e], layer->size);
-		memcpy(layer->out[e] + layer->size, updated[e], layer->size);
+		int8_t *restrict beliefs = d->beliefs + layer->out[e] + first;
+		int8_t *restrict messages = d->messages[layer->first_edge + e] + first;
+
+		for (size_t i = 0; i < LDPC_PIECE; i++) {
+			int8_t other = others[e][i];
+			uint8_t strength =
+				weaken((uint8_t)abs(other) == least[i] ? second[i] : least[i]);
+
+			messages[i] = (int8_t)((signs[i] ^ other) < 0 ? -strength : strength);
+			beliefs[i] = saturate((int16_t)(other + messages[i]));
+		}
 	}
 }
 
-static bool ldpc_check(const struct ldpc_layer *layer)
+static void ldpc_iterate(struct ldpc_decoder *d, unsigned int fresh)
 {
-	for (size_t check = 0; check < layer->size; check++) {
-		int parity = 0;
+	int8_t kept[LDPC_LANES];
 
+	for (size_t lane = 0; lane < LDPC_LANES; lane++)
+		kept[lane] = (int8_t)((fresh >> lane % LDPC_WAYS & 1) - 1);
+	for (const struct ldpc_layer *layer = d->layers; layer < d->layers + d->code->rows;
+	     layer++) {
+		for (size_t piece = 0; piece * LDPC_PIECE < ldpc_lanes(d); piece++)
+			update_piece(d, layer, piece, kept + piece * LDPC_PIECE);
 		for (size_t e = 0; e < layer->degree; e++)
-			parity ^= layer->in[e][check];
-		if (parity < 0)
-			return false;
+			close_ring(d->beliefs + layer->out[e], ldpc_lanes(d));
 	}
-	return true;
+}
+
+static unsigned int ldpc_check(const struct ldpc_decoder *d, unsigned int ways)
+{
+	for (const struct ldpc_layer *layer = d->checks; ways && layer < d->checks + d->code->rows;
+	     layer++) {
+		for (size_t first = 0; first < ldpc_lanes(d); first += LDPC_PIECE) {
+			const uint16_t *in = layer->in[first / LDPC_PIECE];
+			uint8_t parity[LDPC_PIECE] = { 0 };
+
+			for (size_t e = 0; e < layer->degree; e++)
+				for (size_t i = 0; i < LDPC_PIECE; i++)
+					parity[i] ^= (uint8_t)d->beliefs[in[e] + i];
+			for (size_t i = 0; i < LDPC_PIECE; i++)
+				ways &= ~((parity[i] >> 7) << (first + i) % LDPC_WAYS);
+		}
+	}
+	return ways;
+}
+
+static void ldpc_unload(const struct ldpc_decoder *d, unsigned int way, uint8_t *data)
+{
+	struct bit_packer packer = { .next = data };
+
+	for (size_t column = 0; column < LDPC_COLUMNS - d->code->rows; column++) {
+		for (size_t lane = way; lane < ldpc_lanes(d); lane += LDPC_WAYS) {
+			size_t at = d->upright.in[lane / LDPC_PIECE][column] + lane % LDPC_PIECE;
+
+			bits_append(&packer, d->beliefs[at] < 0, 1);
+		}
+	}
 }
 
 const struct fec_kernels fec_c = {
+	.spread = spread,
+	.puncture = puncture,
 	.depuncture = depuncture,
 	.viterbi = viterbi,
-	.ldpc_update = ldpc_update,
+	.ldpc_load = ldpc_load,
+	.ldpc_iterate = ldpc_iterate,
 	.ldpc_check = ldpc_check,
+	.ldpc_unload = ldpc_unload,
 };
 
 struct fec_kernels fec;
@@ -118,7 +238,8 @@ struct fec_kernels fec;
 void fec_init(struct fec_kernels *table, enum cpu_level level)
 {
 	*table = fec_c;
-	CPU_OVERRIDE(fec, table, level);
+	CPU_OVERRIDE(bits, table, level);
+	CPU_OVERRIDE(viterbi, table, level);
 	CPU_OVERRIDE(ldpc, table, level);
 }
 

@@ -3,144 +3,200 @@
 #include <string.h>
 
 #include "base/util.h"
+#include "fec/bits.h"
 #include "fec/kernels.h"
 
 #define MAX_ITERATIONS 30
+#define ALL_WAYS       ((1u << LDPC_WAYS) - 1)
 
-/* Blocks here hold 0 and 1, padded so that the compiler's vector code needs no tail. */
-#define PADDED 96
+/* The encoder holds a block as one, two or three limbs. */
+#define LIMB	  27U
+#define LIMB_MASK ((1u << LIMB) - 1)
+#define MAX_LIMBS (LDPC_MAX_SIZE / LIMB)
 
-static void add_block(uint8_t *restrict sum, const uint8_t *restrict block)
+struct block {
+	uint32_t limbs[MAX_LIMBS];
+};
+
+/* Each limb with the next above it, round and round, so that any turn is one shift a limb. */
+struct wheel {
+	uint64_t pairs[2 * MAX_LIMBS];
+};
+
+static inline struct wheel make_wheel(struct block block, size_t limbs)
 {
-	for (size_t i = 0; i < PADDED; i++)
-		sum[i] ^= block[i];
+	struct wheel wheel;
+
+	for (size_t i = 0; i < ARRAY_SIZE(wheel.pairs); i++)
+		wheel.pairs[i] = (block.limbs[i % limbs] & LIMB_MASK) |
+				 (uint64_t)block.limbs[(i + 1) % limbs] << LIMB;
+	return wheel;
+}
+
+/* The bits above a limb hold nothing of use. */
+static inline void add_turned(struct block *sum, const struct wheel *wheel, int shift)
+{
+	for (size_t i = 0; shift >= 0 && i < MAX_LIMBS; i++)
+		sum->limbs[i] ^= (uint32_t)(wheel->pairs[shift / LIMB + i] >> shift % LIMB);
+}
+
+static inline void add_block(struct block *sum, struct block block)
+{
+	for (size_t i = 0; i < MAX_LIMBS; i++)
+		sum->limbs[i] ^= block.limbs[i];
 }
 
 /*
  * The parity part is one column of weight 3, whose shifts add up to the identity, and then a double
  * diagonal. So the sum of all rows is the first parity block, and each row then gives the next.
  */
-void ldpc_encode(const struct ldpc_code *code, int8_t *word)
+UNROLLED void encode(const struct ldpc_code *code, const uint8_t *data, uint8_t *parity,
+		     size_t limbs)
 {
-	uint8_t twice[LDPC_COLUMNS][2 * PADDED], sums[LDPC_MAX_ROWS][PADDED] = { 0 },
-						 next[PADDED] = { 0 };
-	size_t size = code->size, first = LDPC_COLUMNS - code->rows;
+	size_t first = LDPC_COLUMNS - code->rows;
+	struct block sums[LDPC_MAX_ROWS], next = { 0 };
+	struct bit_packer packer = { .next = parity };
+	struct wheel wheels[LDPC_COLUMNS];
 
 	for (size_t column = 0; column < first; column++) {
-		for (size_t i = 0; i < size; i++)
-			next[i] = word[column * size + i] > 0;
-		memcpy(twice[column], next, PADDED);
-		memcpy(twice[column] + size, next, PADDED);
+		struct block block;
+
+		for (size_t i = 0; i < limbs; i++)
+			block.limbs[i] = (uint32_t)bits_at(data, (column * limbs + i) * LIMB, LIMB);
+		wheels[column] = make_wheel(block, limbs);
 	}
-	memset(next, 0, PADDED);
 	for (size_t row = 0; row < code->rows; row++) {
+		struct block sum = { 0 };
+
 		for (size_t column = 0; column < first; column++)
-			if (code->shifts[row][column] >= 0)
-				add_block(sums[row], twice[column] + code->shifts[row][column]);
-		add_block(next, sums[row]);
+			add_turned(&sum, &wheels[column], code->shifts[row][column]);
+		sums[row] = sum;
+		add_block(&next, sum);
 	}
-	memcpy(twice[first], next, PADDED);
-	memcpy(twice[first] + size, next, PADDED);
+	wheels[first] = make_wheel(next, limbs);
 
 	for (size_t row = 0; row < code->rows; row++) {
-		for (size_t i = 0; i < size; i++)
-			word[(first + row) * size + i] = (int8_t)(2 * next[i] - 1);
+		for (size_t i = 0; i < limbs; i++)
+			bits_append(&packer, next.limbs[i] & LIMB_MASK, LIMB);
 		if (!row)
-			memset(next, 0, PADDED);
-		add_block(next, sums[row]);
-		if (code->shifts[row][first] >= 0)
-			add_block(next, twice[first] + code->shifts[row][first]);
+			next = (struct block){ 0 };
+		add_block(&next, sums[row]);
+		add_turned(&next, &wheels[first], code->shifts[row][first]);
 	}
 }
 
-/* A layer leaves each of its columns in its own turn, which saves turning it back. */
+void ldpc_encode(const struct ldpc_code *code, const uint8_t *data, uint8_t *parity)
+{
+	if (code->size == 3 * LIMB)
+		encode(code, data, parity, 3);
+	else if (code->size == 2 * LIMB)
+		encode(code, data, parity, 2);
+	else
+		encode(code, data, parity, 1);
+}
+
+/* Adds a block that reads, in the turn @wanted, a @ring that was written in the turn @held. */
+static void add_edge(struct ldpc_layer *layer, size_t size, size_t ring, size_t held, size_t wanted)
+{
+	size_t lane = LDPC_WAYS * (wanted + size - held);
+
+	for (size_t piece = 0; piece < ARRAY_SIZE(layer->in); piece++, lane += LDPC_PIECE)
+		layer->in[piece][layer->degree] = (uint16_t)(ring + lane % (LDPC_WAYS * size));
+	layer->degree++;
+}
+
+/* A column's last layer writes it home, and those before take turns with two other rings. */
+static void set_up_column(struct ldpc_decoder *d, size_t column)
+{
+	const struct ldpc_code *code = d->code;
+	size_t home = column * LDPC_RING, ring = home, left = 0, turn = 0;
+
+	for (size_t row = 0; row < code->rows; row++) {
+		if (code->shifts[row][column] >= 0) {
+			turn = (uint8_t)code->shifts[row][column];
+			left++;
+		}
+	}
+	d->homes[column] = (uint16_t)home;
+	d->turns[column] = (uint8_t)turn;
+	add_edge(&d->upright, code->size, home, turn, 0);
+
+	for (size_t row = 0; row < code->rows; row++) {
+		struct ldpc_layer *layer = &d->layers[row];
+		size_t shift = (uint8_t)code->shifts[row][column], other;
+
+		if (code->shifts[row][column] < 0)
+			continue;
+		add_edge(&d->checks[row], code->size, home, d->turns[column], shift);
+		add_edge(layer, code->size, ring, turn, shift);
+		other = --left % 2 ? 1 : ring == home ? 2 : 0;
+		ring = home + other * LDPC_COLUMNS * LDPC_RING;
+		turn = shift;
+		layer->out[layer->degree - 1] = (uint16_t)ring;
+	}
+}
+
 static void set_up(struct ldpc_decoder *d, const struct ldpc_code *code)
 {
-	uint8_t turns[LDPC_COLUMNS];
-	size_t edges = 0;
-
-	for (size_t row = 0; row < code->rows; row++)
-		for (size_t column = 0; column < LDPC_COLUMNS; column++)
-			if (code->shifts[row][column] >= 0)
-				d->turns[column] = code->shifts[row][column];
-	memcpy(turns, d->turns, sizeof(turns));
-
-	for (size_t row = 0; row < code->rows; row++) {
-		struct ldpc_layer *layer = &d->layers[row], *check = &d->checks[row];
-
-		*layer = (struct ldpc_layer){ .size = code->size, .messages = d->messages + edges };
-		for (size_t column = 0; column < LDPC_COLUMNS; column++) {
-			int8_t shift = code->shifts[row][column], *beliefs = d->beliefs[column];
-
-			if (shift < 0)
-				continue;
-			check->in[layer->degree] =
-				beliefs + (shift + code->size - d->turns[column]) % code->size;
-			layer->in[layer->degree] =
-				beliefs + (shift + code->size - turns[column]) % code->size;
-			layer->out[layer->degree++] = beliefs;
-			turns[column] = shift;
-		}
-		check->size = code->size;
-		check->degree = layer->degree;
-		edges += layer->degree;
-	}
 	d->code = code;
+	d->upright.degree = 0;
+	for (size_t row = 0; row < code->rows; row++) {
+		d->layers[row].degree = 0;
+		d->checks[row].degree = 0;
+	}
+	for (size_t column = 0; column < LDPC_COLUMNS; column++)
+		set_up_column(d, column);
+	for (size_t row = 1; row < code->rows; row++)
+		d->layers[row].first_edge =
+			d->layers[row - 1].first_edge + d->layers[row - 1].degree;
 }
 
-/* Soft bits are halved, to leave room for the checks' messages. */
-static void load(struct ldpc_decoder *d, const int8_t *word)
+/* A new word is not checked first: a check of its own would cost as much as its share of this. */
+static void iterate(struct ldpc_decoder *d)
 {
-	size_t size = d->code->size;
-	int8_t halved[LDPC_MAX_BITS];
+	uint8_t data[LDPC_MAX_BYTES];
+	unsigned int found;
 
-	for (size_t i = 0; i < LDPC_COLUMNS * size; i++)
-		halved[i] = (int8_t)(-word[i] / 2);
-	for (size_t column = 0; column < LDPC_COLUMNS; column++) {
-		const int8_t *block = halved + column * size;
-		size_t turn = d->turns[column];
+	fec.ldpc_iterate(d, d->fresh);
+	d->fresh = 0;
+	found = fec.ldpc_check(d, d->busy);
 
-		memcpy(d->beliefs[column], block + turn, size - turn);
-		memcpy(d->beliefs[column] + size - turn, block, size);
-		memcpy(d->beliefs[column] + 2 * size - turn, block, turn);
+	for (unsigned int i = 0; i < LDPC_WAYS; i++) {
+		struct ldpc_way *way = &d->ways[i];
+		bool codeword = found >> i & 1;
+
+		if (!(d->busy >> i & 1) || (++way->iterations < MAX_ITERATIONS && !codeword))
+			continue;
+		fec.ldpc_unload(d, i, data);
+		memcpy(way->data, data, way->bytes);
+		d->busy &= ~(1u << i);
+		d->stats.words++;
+		d->stats.iterations += way->iterations;
+		d->stats.failures += !codeword;
 	}
 }
 
-static void unload(const struct ldpc_decoder *d, int8_t *restrict word)
+void ldpc_submit(struct ldpc_decoder *d, const struct ldpc_code *code, const int8_t *word,
+		 uint8_t *data, size_t bytes)
 {
-	size_t size = d->code->size;
+	unsigned int way;
 
-	for (size_t column = 0; column < LDPC_COLUMNS - d->code->rows; column++)
-		memcpy(word + column * size, d->beliefs[column] + size - d->turns[column], size);
-	for (size_t i = 0; i < ldpc_data_bits(d->code); i++)
-		word[i] = (int8_t)~word[i];
-}
-
-static bool is_codeword(const struct ldpc_decoder *d)
-{
-	for (size_t row = 0; row < d->code->rows; row++)
-		if (!fec.ldpc_check(&d->checks[row]))
-			return false;
-	return true;
-}
-
-int ldpc_decode(struct ldpc_decoder *d, const struct ldpc_code *code, int8_t *word)
-{
-	int iterations = 0;
-
-	if (d->code != code)
+	if (d->code != code) {
+		ldpc_finish(d);
 		set_up(d, code);
-	load(d, word);
-	for (; !is_codeword(d); iterations++) {
-		if (iterations == MAX_ITERATIONS) {
-			iterations = -1;
-			break;
-		}
-		if (!iterations)
-			memset(d->messages, 0, sizeof(d->messages));
-		for (size_t row = 0; row < code->rows; row++)
-			fec.ldpc_update(&d->layers[row]);
 	}
-	unload(d, word);
-	return iterations;
+	while (d->busy == ALL_WAYS)
+		iterate(d);
+
+	way = __builtin_ctz(~d->busy);
+	fec.ldpc_load(d, way, word);
+	d->ways[way] = (struct ldpc_way){ data, bytes };
+	d->busy |= 1u << way;
+	d->fresh |= 1u << way;
+}
+
+void ldpc_finish(struct ldpc_decoder *d)
+{
+	while (d->busy)
+		iterate(d);
 }

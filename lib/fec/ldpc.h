@@ -1,5 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The quasi-cyclic LDPC codes of 802.11n. */
+/*
+ * The quasi-cyclic LDPC codes of 802.11n.
+ *
+ * The decoder works on three words at once, each in every third lane, because three blocks of 81
+ * bits nearly fill four vectors of 64. A word leaves its *way* as soon as it is a codeword and the
+ * next takes its place, so a slow word holds up no other, and all stays in the first-level cache.
+ */
 #ifndef FEC_LDPC_H
 #define FEC_LDPC_H
 
@@ -14,7 +20,13 @@
 #define LDPC_MAX_EDGES 88
 #define LDPC_MAX_SIZE  81
 #define LDPC_MAX_BITS  (LDPC_COLUMNS * LDPC_MAX_SIZE)
-#define LDPC_LANES     128 /* LDPC_MAX_SIZE, in whole vectors */
+#define LDPC_MAX_BYTES (LDPC_MAX_BITS / 8)
+
+#define LDPC_WAYS     3
+#define LDPC_LANES    256 /* LDPC_WAYS * LDPC_MAX_SIZE, in whole vectors */
+#define LDPC_PIECE    32  /* lanes in the narrowest vector */
+#define LDPC_OVERHANG 64  /* and in the widest */
+#define LDPC_RING     (LDPC_LANES + LDPC_OVERHANG)
 
 struct ldpc_code {
 	unsigned int size; /* of a block of the parity-check matrix */
@@ -25,37 +37,67 @@ struct ldpc_code {
 
 extern const struct ldpc_code ldpc_codes[LDPC_LENGTHS][LDPC_RATES];
 
-/* One row of blocks: checks that share no bit, and so can all be updated at once. */
+/*
+ * One row of blocks: checks that share no bit, and so can all be updated at once. A column's
+ * beliefs lie in a ring whose start is repeated after its end, so a vector can be read from any
+ * turn. A layer writes them to another ring, in its own turn, which saves turning them back.
+ */
 struct ldpc_layer {
-	unsigned int size, degree;
-	const int8_t
-		*in[LDPC_COLUMNS]; /* each block's beliefs, turned to line up with the checks */
-	int8_t *out[LDPC_COLUMNS]; /* where they go back, twice over, in that same turn */
-	int8_t (*messages)[LDPC_LANES];
+	unsigned int degree, first_edge;
+	uint16_t in[LDPC_LANES / LDPC_PIECE][LDPC_COLUMNS]; /* where each piece of each block is */
+	uint16_t out[LDPC_COLUMNS];
+};
+
+struct ldpc_stats {
+	uint64_t words, iterations;
+	uint64_t failures; /* words that did not become codewords */
 };
 
 struct ldpc_decoder {
-	/* Held twice over, so that any turn is just an offset. Here negative means a one. */
-	_Alignas(64) int8_t beliefs[LDPC_COLUMNS][2 * LDPC_LANES];
+	_Alignas(64) int8_t beliefs[3 * LDPC_COLUMNS * LDPC_RING]; /* negative means a one */
 	int8_t messages[LDPC_MAX_EDGES][LDPC_LANES];
-	const struct ldpc_code *code;		 /* that the layers are set up for */
+
+	const struct ldpc_code *code;		 /* that the rest is set up for */
 	struct ldpc_layer layers[LDPC_MAX_ROWS]; /* as an iteration finds the beliefs */
 	struct ldpc_layer checks[LDPC_MAX_ROWS]; /* as it leaves them */
-	uint8_t turns[LDPC_COLUMNS];		 /* of each column between iterations */
+	struct ldpc_layer upright;		 /* the same, for all columns unturned */
+	uint16_t homes[LDPC_COLUMNS];		 /* each column's ring between iterations */
+	uint8_t turns[LDPC_COLUMNS];		 /* and its turn there */
+
+	struct ldpc_way {
+		uint8_t *data;
+		size_t bytes;
+		unsigned int iterations;
+	} ways[LDPC_WAYS];
+	unsigned int busy, fresh; /* masks of ways */
+	struct ldpc_stats stats;
 };
 
 static inline size_t ldpc_data_bits(const struct ldpc_code *code)
 {
-	return (LDPC_COLUMNS - code->rows) * code->size;
+	return (LDPC_COLUMNS - code->rows) * (size_t)code->size;
 }
 
-/* Given the data as -1 and +1 at the start of @word, fills in the parity after it. */
-void ldpc_encode(const struct ldpc_code *code, int8_t *word);
+static inline size_t ldpc_parity_bits(const struct ldpc_code *code)
+{
+	return code->rows * (size_t)code->size;
+}
+
+static inline size_t ldpc_lanes(const struct ldpc_decoder *d)
+{
+	return LDPC_WAYS * (size_t)d->code->size;
+}
+
+/* From packed data to packed parity. Each buffer has LDPC_MAX_BYTES. */
+void ldpc_encode(const struct ldpc_code *code, const uint8_t *data, uint8_t *parity);
 
 /*
- * Decodes @word in place, from soft bits to the beliefs about its data. Returns the iterations
- * used, or -1 if it found no codeword. @decoder starts zeroed.
+ * Takes the soft bits of a whole word, from a buffer of LDPC_WORD_ROOM. The first @bytes of its
+ * data will be in @data once ldpc_finish() has returned. @decoder starts zeroed.
  */
-int ldpc_decode(struct ldpc_decoder *decoder, const struct ldpc_code *code, int8_t *word);
+#define LDPC_WORD_ROOM (LDPC_MAX_BITS + 2 * LDPC_OVERHANG)
+void ldpc_submit(struct ldpc_decoder *decoder, const struct ldpc_code *code, const int8_t *word,
+		 uint8_t *data, size_t bytes);
+void ldpc_finish(struct ldpc_decoder *decoder);
 
 #endif

@@ -71,8 +71,8 @@ static void make_packet(void)
 		volk.symbols[i] = (uint8_t)(soft_bits[i] + 128);
 	}
 	for (unsigned int state = 0; state < 32; state++) {
-		volk.branches[state] = conv_output(2 * state, CONV_TAPS_A) > 0 ? 255 : 0;
-		volk.branches[32 + state] = conv_output(2 * state, CONV_TAPS_B) > 0 ? 255 : 0;
+		volk.branches[state] = conv_outputs(2 * state) & 1 ? 255 : 0;
+		volk.branches[32 + state] = conv_outputs(2 * state) & 2 ? 255 : 0;
 	}
 }
 

@@ -3,6 +3,7 @@
 #include <fec.h>
 
 #include "fec/code.h"
+#include "fec/kernels.h"
 #include "fec/reed_solomon.h"
 #include "support/support.h"
 
@@ -34,15 +35,27 @@ static void ldpc_matrices_are_the_standards(void **state)
 	}
 }
 
-static void assert_encodes(const struct ldpc_code *code, const char *data, const char *expected)
+static bool bit_of(const uint8_t *bytes, size_t bit)
 {
-	int8_t word[LDPC_MAX_BITS] = { 0 };
+	return bytes[bit / 8] >> bit % 8 & 1;
+}
+
+static bool codeword_bit(const struct ldpc_code *code, const uint8_t *data, const uint8_t *parity,
+			 size_t bit)
+{
+	return bit < ldpc_data_bits(code) ? bit_of(data, bit) :
+					    bit_of(parity, bit - ldpc_data_bits(code));
+}
+
+static void assert_encodes(const struct ldpc_code *code, const char *text, const char *expected)
+{
+	uint8_t data[LDPC_MAX_BYTES] = { 0 }, parity[LDPC_MAX_BYTES];
 
 	for (size_t i = 0; i < ldpc_data_bits(code); i++)
-		word[i] = data[i] == '1' ? 1 : -1;
-	ldpc_encode(code, word);
-	for (size_t i = 0; i < LDPC_COLUMNS * code->size; i++)
-		assert_int_equal(word[i], expected[i] == '1' ? 1 : -1);
+		data[i / 8] |= (text[i] - '0') << i % 8;
+	ldpc_encode(code, data, parity);
+	for (size_t i = 0; i < LDPC_COLUMNS * (size_t)code->size; i++)
+		assert_int_equal(codeword_bit(code, data, parity, i), expected[i] - '0');
 }
 
 static void ldpc_encoder_matches_the_codewords(void **state)
@@ -83,23 +96,37 @@ static void shortening_matches_the_standards_example(void **state)
 		assert_int_equal(coded[i], sent[i] == '1' ? 1 : -1);
 }
 
-static int decode_noisy(struct ldpc_decoder *decoder, const struct ldpc_code *code, double ebn0_db)
+#define WORDS 20
+
+/* Decodes WORDS in one go, and checks that all were right but those that it gave up on. */
+static struct ldpc_stats decode_noisy(struct ldpc_decoder *decoder, const struct ldpc_code *code,
+				      double ebn0_db)
 {
 	double rate = 1 - (double)code->rows / LDPC_COLUMNS,
 	       noise = 1 / sqrt(rate * db_to_power(ebn0_db));
-	int8_t sent[LDPC_MAX_BITS], word[LDPC_MAX_BITS];
-	int iterations;
+	uint8_t sent[WORDS][LDPC_MAX_BYTES], decoded[WORDS][LDPC_MAX_BYTES], parity[LDPC_MAX_BYTES];
+	size_t bytes = ldpc_data_bits(code) / 8, wrong = 0;
+	int8_t word[LDPC_WORD_ROOM] = { 0 };
 
-	for (size_t i = 0; i < LDPC_MAX_BITS; i++)
-		sent[i] = random_next(&seed) % 2 ? 1 : -1;
-	ldpc_encode(code, sent);
-	for (size_t i = 0; i < LDPC_MAX_BITS; i++)
-		word[i] = (int8_t)fmax(
-			fmin(24 * (sent[i] + noise * creal(random_gaussian(&seed))), 127), -127);
-	iterations = ldpc_decode(decoder, code, word);
-	for (size_t i = 0; iterations >= 0 && i < ldpc_data_bits(code); i++)
-		assert_int_equal(word[i] >= 0, sent[i] > 0);
-	return iterations;
+	decoder->stats = (struct ldpc_stats){ 0 };
+	fill_random(sent, sizeof(sent), &seed);
+	for (size_t n = 0; n < WORDS; n++) {
+		ldpc_encode(code, sent[n], parity);
+		for (size_t i = 0; i < LDPC_COLUMNS * (size_t)code->size; i++) {
+			double sign = codeword_bit(code, sent[n], parity, i) ? 1 : -1;
+			double soft = 24 * (sign + noise * creal(random_gaussian(&seed)));
+
+			word[i] = (int8_t)CLAMP(soft, -127, 127);
+		}
+		ldpc_submit(decoder, code, word, decoded[n], bytes);
+	}
+	ldpc_finish(decoder);
+
+	for (size_t n = 0; n < WORDS; n++)
+		wrong += memcmp(sent[n], decoded[n], bytes) != 0;
+	assert_int_equal(decoder->stats.words, WORDS);
+	assert_int_equal(decoder->stats.failures, wrong);
+	return decoder->stats;
 }
 
 static void every_ldpc_code_decodes_and_stops_early(void **state)
@@ -108,14 +135,44 @@ static void every_ldpc_code_decodes_and_stops_early(void **state)
 
 	for (size_t i = 0; i < LDPC_LENGTHS * LDPC_RATES; i++) {
 		const struct ldpc_code *code = &ldpc_codes[i / LDPC_RATES][i % LDPC_RATES];
+		struct ldpc_stats stats;
 
-		assert_int_equal(decode_noisy(decoder, code, 20), 0);
-		for (int word = 0; word < 20; word++)
-			assert_in_range(
-				decode_noisy(decoder, code, 3 + 0.6 * (double)(i % LDPC_RATES)), 1,
-				12);
-		assert_int_equal(decode_noisy(decoder, code, -2), -1);
+		assert_int_equal(decode_noisy(decoder, code, 20).iterations, WORDS);
+		stats = decode_noisy(decoder, code, 3 + 0.6 * (double)(i % LDPC_RATES));
+		assert_int_equal(stats.failures, 0);
+		assert_in_range(stats.iterations, WORDS + 1, 6 * WORDS);
+		assert_int_equal(decode_noisy(decoder, code, -2).failures, WORDS);
 	}
+}
+
+/* Against the definition, bit by bit, at lengths on both sides of every seam in the coder. */
+static void convolutional_blocks_of_any_length(void **state)
+{
+	static int8_t coded[2 * CONV_MAX_BITS];
+	uint8_t data[512], decoded[512];
+	struct conv_decoder decoder;
+	struct pool pool = { 0 };
+
+	conv_decoder_init(&decoder, &pool);
+	fill_random(data, sizeof(data), &seed);
+	for (size_t bits = 1; bits < 4000;
+	     bits += bits % 1920 < 300 || bits % 1920 > 1880 ? 1 : 19) {
+		enum wiglan_code code = bits / 8 % 4;
+		size_t count = conv_encode(code, data, bits, CONV_TAIL_BITS, coded);
+		unsigned int history = 0;
+
+		for (size_t i = 0; code == WIGLAN_CONV_1_2 && i < count / 2; i++) {
+			history = history << 1 | (i < bits && bit_of(data, i));
+			assert_int_equal((coded[2 * i] > 0) + 2 * (coded[2 * i + 1] > 0),
+					 conv_outputs(history));
+		}
+		for (size_t i = 0; i < count; i++)
+			coded[i] = (int8_t)(coded[i] * (i % 97 == 5 ? -20 : 24));
+		conv_decode(&decoder, code, coded, decoded, bits);
+		for (size_t i = 0; i < bits; i++)
+			assert_int_equal(bit_of(decoded, i), bit_of(data, i));
+	}
+	pool_release(&pool);
 }
 
 /* Up to the code's reach and beyond it, on whole and on shortened words. */
@@ -162,6 +219,7 @@ int main(void)
 		cmocka_unit_test(ldpc_encoder_matches_the_codewords),
 		cmocka_unit_test(shortening_matches_the_standards_example),
 		cmocka_unit_test(every_ldpc_code_decodes_and_stops_early),
+		cmocka_unit_test(convolutional_blocks_of_any_length),
 		cmocka_unit_test(reed_solomon_agrees_with_libfec),
 	};
 

@@ -152,47 +152,58 @@ static void constellations(void **state)
 static void viterbi(void **state)
 {
 	enum {
-		STEPS = 3001
+		LEGS = 403,
+		COUNT = 16 * LEGS
 	};
 	static const struct puncturing pattern = { 10, 6, { 1, 1, 1, 0, 0, 1, 1, 0, 0, 1 } };
-	static int8_t soft_bits[2 * STEPS], pairs[2][2 * STEPS];
-	static uint64_t decisions[2][STEPS];
+	static int8_t soft_bits[COUNT], bits[2][3][COUNT];
+	static uint8_t paths[2][LEGS][VITERBI_STATES];
 	struct fec_kernels fecs[2];
 
 	fec_init(&fecs[0], CPU_C);
 	fec_init(&fecs[1], start(state));
-	/* Noise, and then the codeword that makes the metrics grow fastest. */
+	/* Noise, and then the codeword that makes the costs differ most. */
 	fill_random(soft_bits, sizeof(soft_bits), &seed);
-	memset(soft_bits + STEPS, INT8_MIN, STEPS);
+	memset(soft_bits + COUNT / 2, INT8_MIN, COUNT / 4);
 	for (int twin = 0; twin < 2; twin++) {
-		fecs[twin].depuncture(pairs[twin], soft_bits, &pattern, sizeof(pairs[0]));
-		fecs[twin].viterbi(decisions[twin], soft_bits, STEPS - 1300, 1300);
+		fecs[twin].spread(bits[twin][0], (uint8_t *)soft_bits, SIZE);
+		fecs[twin].puncture(bits[twin][1], soft_bits, &pattern, COUNT - 1);
+		fecs[twin].depuncture(bits[twin][2], soft_bits, &pattern, COUNT - 1);
+		fecs[twin].viterbi(paths[twin], soft_bits, LEGS - 3 * 90, 90);
 	}
-	assert_memory_equal(pairs[0], pairs[1], sizeof(pairs[0]));
-	assert_memory_equal(decisions[0], decisions[1], sizeof(decisions[0]));
+	assert_memory_equal(bits[0], bits[1], sizeof(bits[0]));
+	assert_memory_equal(paths[0], paths[1], sizeof(paths[0]));
 }
 
-/* Noise is no codeword, so this runs every iteration, with the beliefs at and near saturation. */
+/* Noise is no codeword, so it runs every iteration, while other words come and go beside it. */
 static void ldpc(void **state)
 {
+	enum {
+		WORDS = 7
+	};
 	enum cpu_level levels[] = { CPU_C, start(state) };
-	struct ldpc_decoder *decoder = allocate(1, sizeof(*decoder));
-	int8_t words[2][LDPC_MAX_BITS];
-	int iterations[2];
+	struct ldpc_decoder *decoders = allocate(2, sizeof(*decoders));
+	uint8_t data[2][WORDS][LDPC_MAX_BYTES] = { 0 };
+	int8_t words[WORDS][LDPC_WORD_ROOM];
 
-	for (size_t i = 0; i < 2 * LDPC_LENGTHS * LDPC_RATES; i++) {
-		fill_random(words[0], LDPC_MAX_BITS, &seed);
-		for (size_t n = 0; n < LDPC_MAX_BITS && i % 2; n++)
-			words[0][n] = (int8_t)(words[0][n] / 4 - 31);
-		memcpy(words[1], words[0], LDPC_MAX_BITS);
+	for (size_t i = 0; i < LDPC_LENGTHS * LDPC_RATES; i++) {
+		const struct ldpc_code *code = &ldpc_codes[i / LDPC_RATES][i % LDPC_RATES];
+
+		fill_random(words, sizeof(words), &seed);
+		for (size_t w = 0; w < WORDS; w++)
+			for (size_t n = 0; n < LDPC_MAX_BITS && w % 3; n++)
+				words[w][n] = (int8_t)(words[w][n] / 4 - 31);
 		for (int twin = 0; twin < 2; twin++) {
 			fec_init(&fec, levels[twin]);
-			iterations[twin] =
-				ldpc_decode(decoder, &ldpc_codes[i / 8][i / 2 % 4], words[twin]);
+			for (size_t w = 0; w < WORDS; w++)
+				ldpc_submit(&decoders[twin], code, words[w], data[twin][w],
+					    ldpc_data_bits(code) / 8);
+			ldpc_finish(&decoders[twin]);
 		}
-		assert_int_equal(iterations[0], iterations[1]);
-		assert_int_equal(iterations[0] < 0, i % 2 == 0);
-		assert_memory_equal(words[0], words[1], LDPC_MAX_BITS);
+		assert_memory_equal(&decoders[0].stats, &decoders[1].stats,
+				    sizeof(decoders->stats));
+		assert_int_equal(decoders[0].stats.failures, 3 * (i + 1));
+		assert_memory_equal(data[0], data[1], sizeof(data[0]));
 	}
 }
 

@@ -6,8 +6,6 @@
 #include "dsp/kernels.h"
 #include "dsp/x86/vec.h"
 
-#define UNROLLED static inline __attribute__((always_inline))
-
 /* One 32-bit lane is one sample, so sorting out 2 or 4 channels takes one or two unzips. */
 UNROLLED size_t unpack_channels(cf32 *rows, size_t stride, const int16_t *in, size_t channels,
 				size_t count)
