@@ -41,6 +41,11 @@ void fft_run(const struct fft *fft)
 	fftwf_execute(fft->plan);
 }
 
+void fft_run_on(const struct fft *fft, cf32 *out, cf32 *in)
+{
+	fftwf_execute_dft(fft->plan, in, out);
+}
+
 void fft_delay(cf32 *response, size_t size, float samples, float gain, float phase)
 {
 	float step = (float)-TAU * samples / (float)size;

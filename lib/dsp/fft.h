@@ -20,6 +20,9 @@ void fft_init(struct fft *fft, struct pool *pool, size_t size, size_t rows,
 	      enum fft_direction direction);
 void fft_run(const struct fft *fft);
 
+/* The same on two other buffers, aligned to 64 bytes. Any number of threads may share @fft. */
+void fft_run_on(const struct fft *fft, cf32 *out, cf32 *in);
+
 /* The frequency of a bin in FFT order, in bin spacings. */
 static inline int fft_frequency(size_t bin, size_t size)
 {

@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Every vector kernel against its C twin, at each level that this processor has. */
 #include "dsp/matrix.h"
+#include "dsp/planar.h"
 #include "fec/conv.h"
 #include "fec/kernels.h"
 #include "ofdm/constellation.h"
 #include "support/support.h"
 
 #define SIZE 203 /* not a multiple of any vector */
-#define ROOM 1024
+#define ROOM 2048
 
 static uint64_t seed = 1;
 static struct dsp_kernels tables[2]; /* the C twins, and the level under test */
@@ -119,6 +120,33 @@ static void matrices(void **state)
 	}
 }
 
+static void planes(void **state)
+{
+	int16_t packed[2][2 * ROOM] = { 0 };
+	struct planar_kernels twins[2];
+
+	planar_init(&twins[0], CPU_C);
+	planar_init(&twins[1], start(state));
+	for (unsigned int shape = 0; shape < 16; shape++) {
+		struct wiglan_matrix in = { shape % 4 + 1, 1, 64 << shape / 4, (float *)a };
+		struct wiglan_matrix results[2] = { { in.rows, 1, in.bins, (float *)out[0] },
+						    { in.rows, 1, in.bins, (float *)out[1] } };
+
+		for (int twin = 0; twin < 2; twin++) {
+			twins[twin].pack(packed[twin], &in, 0.6f);
+			twins[twin].unpack(&results[twin], packed[twin], b, (float *)a);
+			twins[twin].delay(&results[twin], -1.7f, 2);
+		}
+		assert_memory_equal(packed[0], packed[1], sizeof(packed[0]));
+		assert_outputs_agree(1e-4f);
+		for (enum fft_direction direction = 0; direction < 2; direction++) {
+			for (int twin = 0; twin < 2; twin++)
+				twins[twin].transform((float *)out[twin], &in, direction);
+			assert_outputs_agree(5e-5f);
+		}
+	}
+}
+
 static void constellations(void **state)
 {
 	enum {
@@ -217,8 +245,9 @@ int main(void)
 {
 	static enum cpu_level avx2 = CPU_AVX2, avx512 = CPU_AVX512;
 	const struct CMUnitTest tests[] = {
-		AT_EACH_LEVEL(conversions),    AT_EACH_LEVEL(arithmetic), AT_EACH_LEVEL(matrices),
-		AT_EACH_LEVEL(constellations), AT_EACH_LEVEL(viterbi),	  AT_EACH_LEVEL(ldpc),
+		AT_EACH_LEVEL(conversions), AT_EACH_LEVEL(arithmetic),	   AT_EACH_LEVEL(matrices),
+		AT_EACH_LEVEL(planes),	    AT_EACH_LEVEL(constellations), AT_EACH_LEVEL(viterbi),
+		AT_EACH_LEVEL(ldpc),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

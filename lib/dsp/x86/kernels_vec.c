@@ -4,28 +4,20 @@
 
 #include "base/util.h"
 #include "dsp/kernels.h"
-#include "dsp/x86/vec.h"
+#include "dsp/x86/element.h"
 
-/* One 32-bit lane is one sample, so sorting out 2 or 4 channels takes one or two unzips. */
+#define NOISE_BATCH 16 /* vectors */
+
 UNROLLED size_t unpack_channels(cf32 *rows, size_t stride, const int16_t *in, size_t channels,
 				size_t count)
 {
 	size_t n;
 
 	for (n = 0; n + LANES <= count; n += LANES) {
-		vfloat x[4], y[4];
+		vfloat x[WIGLAN_MAX_ANTENNAS];
 		vint low, high;
 
-		for (size_t c = 0; c < channels; c++)
-			x[c] = load(in + 2 * (n * channels + c * LANES));
-		if (channels == 2)
-			unzip(x[0], x[1], &x[0], &x[1]);
-		if (channels == 4) {
-			unzip(x[0], x[1], &y[0], &y[1]);
-			unzip(x[2], x[3], &y[2], &y[3]);
-			unzip(y[0], y[2], &x[0], &x[2]);
-			unzip(y[1], y[3], &x[1], &x[3]);
-		}
+		load_channels(x, in + 2 * n * channels, channels);
 		for (size_t c = 0; c < channels; c++) {
 			widen(x[c], &low, &high);
 			store(rows + c * stride + n, to_float(low) * (1 / CS16_FULL_SCALE));
@@ -63,21 +55,12 @@ UNROLLED size_t pack_channels(int16_t *out, const cf32 *rows, size_t stride, siz
 	size_t n;
 
 	for (n = 0; n + LANES <= count; n += LANES) {
-		vfloat x[4], y[4];
+		vfloat x[WIGLAN_MAX_ANTENNAS];
 
 		for (size_t c = 0; c < channels; c++)
 			x[c] = narrow(quantise(load(rows + c * stride + n), bits),
 				      quantise(load(rows + c * stride + n + PAIRS), bits));
-		if (channels == 2)
-			zip(x[0], x[1], &x[0], &x[1]);
-		if (channels == 4) {
-			zip(x[0], x[2], &y[0], &y[2]);
-			zip(x[1], x[3], &y[1], &y[3]);
-			zip(y[0], y[1], &x[0], &x[1]);
-			zip(y[2], y[3], &x[2], &x[3]);
-		}
-		for (size_t c = 0; c < channels; c++)
-			store(out + 2 * (n * channels + c * LANES), x[c]);
+		store_channels(out + 2 * n * channels, x, channels);
 	}
 	return n;
 }
@@ -96,31 +79,15 @@ static void pack_cs16(int16_t *out, const cf32 *rows, size_t stride, unsigned in
 	dsp_c.pack_cs16(out + 2 * n * channels, rows + n, stride, channels, count - n, bits);
 }
 
-/* Taylor series on half the angle, which lies within a quarter turn, then the double angle. */
-static inline void polar(vfloat radius, vfloat turns, vfloat *first, vfloat *second)
-{
-	vfloat x = (turns - to_float(to_nearest(turns))) * (float)M_PI, x2 = x * x;
-	vfloat sine = splat(1), cosine = splat(1);
-
-	for (int k = 10; k > 0; k -= 2) {
-		sine = 1 - sine * x2 * (1.0f / (float)(k * (k + 1)));
-		cosine = 1 - cosine * x2 * (1.0f / (float)(k * (k - 1)));
-	}
-	sine *= x;
-	zip(radius * (cosine * cosine - sine * sine), radius * 2 * sine * cosine, first, second);
-}
-
 static void phasors(cf32 *out, float gain, float phase, float step, size_t count)
 {
-	vfloat first, second;
 	size_t n;
 
 	for (n = 0; n + LANES <= count; n += LANES) {
 		vfloat angle = phase + step * to_float(lane_numbers() + (int)n);
+		struct element x = polar(splat(gain), angle * (float)(1 / TAU));
 
-		polar(splat(gain), angle * (float)(1 / TAU), &first, &second);
-		store(out + n, first);
-		store(out + n + PAIRS, second);
+		zip(x.real, x.imag, (vfloat *)(out + n), (vfloat *)(out + n + PAIRS));
 	}
 	if (n < count)
 		dsp_c.phasors(out + n, gain, phase + step * (float)n, step, count - n);
@@ -214,63 +181,64 @@ static inline vfloat logarithm(vfloat x)
 	       z * (2 + z2 * (2.0f / 3 + z2 * (2.0f / 5 + z2 * (2.0f / 7))));
 }
 
+/* Three short loops overlap in the core, where one long one would not. */
+static void noise_batch(cf32 *sum, float rms, uint32_t key, uint32_t first, size_t vectors)
+{
+	vfloat power[NOISE_BATCH], turns[NOISE_BATCH];
+	vuint radius[NOISE_BATCH];
+
+	for (size_t v = 0; v < vectors; v++) {
+		radius[v] = (vuint)lane_numbers() + (first + (uint32_t)(v * LANES));
+		NOISE_HASH(radius[v]);
+		radius[v] ^= key;
+		NOISE_HASH(radius[v]);
+	}
+	for (size_t v = 0; v < vectors; v++) {
+		vuint angle = radius[v] + key + 1;
+
+		NOISE_HASH(angle);
+		turns[v] = to_float((vint)angle) * 0x1p-32f;
+		power[v] = -logarithm(to_float((vint)(radius[v] >> 1 | 1)) * 0x1p-31f);
+	}
+	for (size_t v = 0; v < vectors; v++, sum += LANES) {
+		struct element x = polar(rms * INTRINSIC(sqrt_ps)(power[v]), turns[v]);
+		vfloat low, high;
+
+		zip(x.real, x.imag, &low, &high);
+		store(sum, load(sum) + low);
+		store(sum + PAIRS, load(sum + PAIRS) + high);
+	}
+}
+
 static void noise_add(cf32 *sum, float rms, uint32_t key, uint32_t first, size_t count)
 {
-	size_t n;
+	size_t n = 0;
 
-	for (n = 0; n + LANES <= count; n += LANES) {
-		vuint radius = (vuint)lane_numbers() + (first + (uint32_t)n), angle;
-		vfloat power, a, b;
+	while (n + LANES <= count) {
+		size_t vectors = MIN((count - n) / LANES, NOISE_BATCH);
 
-		NOISE_HASH(radius);
-		radius ^= key;
-		NOISE_HASH(radius);
-		angle = radius + key + 1;
-		NOISE_HASH(angle);
-		power = -logarithm(to_float((vint)(radius >> 1 | 1)) * 0x1p-31f);
-		polar(rms * INTRINSIC(sqrt_ps)(power), to_float((vint)angle) * 0x1p-32f, &a, &b);
-		store(sum + n, load(sum + n) + a);
-		store(sum + n + PAIRS, load(sum + n + PAIRS) + b);
+		noise_batch(sum + n, rms, key, first + (uint32_t)n, vectors);
+		n += vectors * LANES;
 	}
 	if (n < count)
 		dsp_c.noise_add(sum + n, rms, key, first + (uint32_t)n, count - n);
 }
 
-/* One element of the matrices of LANES bins. */
-struct element {
-	vfloat real, imag;
-};
-
-static inline struct element get(struct wiglan_matrix m, size_t row, size_t column, size_t bin)
-{
-	return (struct element){ load(wiglan_real(&m, row, column) + bin),
-				 load(wiglan_imag(&m, row, column) + bin) };
-}
-
-static inline void set(struct wiglan_matrix m, size_t row, size_t column, size_t bin,
-		       struct element x)
-{
-	store(wiglan_real(&m, row, column) + bin, x.real);
-	store(wiglan_imag(&m, row, column) + bin, x.imag);
-}
-
-static inline struct element add_product(struct element sum, struct element a, struct element b)
-{
-	return (struct element){ sum.real + a.real * b.real - a.imag * b.imag,
-				 sum.imag + a.real * b.imag + a.imag * b.real };
-}
-
+/* A column of @b stays in registers while every row of @a meets it. */
 UNROLLED void multiply_inner(struct wiglan_matrix product, struct wiglan_matrix a,
 			     struct wiglan_matrix b, size_t inner)
 {
 	for (size_t c = 0; c < b.columns; c++) {
-		for (size_t r = 0; r < a.rows; r++) {
-			for (size_t bin = 0; bin < a.bins; bin += LANES) {
-				struct element sum = { 0 };
+		for (size_t bin = 0; bin < a.bins; bin += LANES) {
+			struct element column[WIGLAN_MAX_ANTENNAS];
 
-				for (size_t k = 0; k < inner; k++)
-					sum = add_product(sum, get(a, r, k, bin),
-							  get(b, k, c, bin));
+			for (size_t k = 0; k < inner; k++)
+				column[k] = get(b, k, c, bin);
+			for (size_t r = 0; r < a.rows; r++) {
+				struct element sum = times(get(a, r, 0, bin), column[0]);
+
+				for (size_t k = 1; k < inner; k++)
+					sum = add_product(sum, get(a, r, k, bin), column[k]);
 				set(product, r, c, bin, sum);
 			}
 		}
@@ -282,10 +250,14 @@ static void matrix_multiply(struct wiglan_matrix *product, const struct wiglan_m
 {
 	product->rows = a->rows;
 	product->columns = b->columns;
-	if (a->columns == 4)
-		multiply_inner(*product, *a, *b, 4);
+	if (a->columns == 1)
+		multiply_inner(*product, *a, *b, 1);
+	else if (a->columns == 2)
+		multiply_inner(*product, *a, *b, 2);
+	else if (a->columns == 3)
+		multiply_inner(*product, *a, *b, 3);
 	else
-		multiply_inner(*product, *a, *b, a->columns);
+		multiply_inner(*product, *a, *b, 4);
 }
 
 static inline void eliminate(struct wiglan_matrix m, size_t pivot, size_t bin)
@@ -293,11 +265,8 @@ static inline void eliminate(struct wiglan_matrix m, size_t pivot, size_t bin)
 	vfloat scale = 1 / clamp(get(m, pivot, pivot, bin).real, SMALLEST_PIVOT, INFINITY);
 
 	set(m, pivot, pivot, bin, (struct element){ .real = splat(1) });
-	for (size_t c = 0; c < m.columns; c++) {
-		struct element x = get(m, pivot, c, bin);
-
-		set(m, pivot, c, bin, (struct element){ x.real * scale, x.imag * scale });
-	}
+	for (size_t c = 0; c < m.columns; c++)
+		set(m, pivot, c, bin, scaled(get(m, pivot, c, bin), scale));
 
 	for (size_t r = 0; r < m.rows; r++) {
 		struct element x = get(m, r, pivot, bin), factor = { -x.real, -x.imag };

@@ -57,9 +57,12 @@ static inline void unzip(vfloat a, vfloat b, vfloat *even, vfloat *odd)
 	*odd = pick(a, b, lane_numbers() * 2 + 1);
 }
 
-static inline void zip(vfloat even, vfloat odd, vfloat *a, vfloat *b)
+/* Takes runs of 2^@shift lanes from @even and @odd in turn. */
+static inline void zip_runs(vfloat even, vfloat odd, int shift, vfloat *a, vfloat *b)
 {
-	vint lanes = (lane_numbers() >> 1) + (lane_numbers() & 1) * LANES;
+	vint run = lane_numbers() >> shift;
+	vint lanes =
+		(run >> 1 << shift) + (lane_numbers() & ((1 << shift) - 1)) + (run & 1) * LANES;
 
 	*a = pick(even, odd, lanes);
 	*b = pick(even, odd, lanes + PAIRS);
@@ -106,10 +109,17 @@ static inline void unzip(vfloat a, vfloat b, vfloat *even, vfloat *odd)
 	*odd = (vfloat)_mm256_permute4x64_pd((__m256d)_mm256_shuffle_ps(a, b, 0xdd), 0xd8);
 }
 
-static inline void zip(vfloat even, vfloat odd, vfloat *a, vfloat *b)
+static inline void zip_runs(vfloat even, vfloat odd, int shift, vfloat *a, vfloat *b)
 {
-	__m256 low = _mm256_unpacklo_ps(even, odd), high = _mm256_unpackhi_ps(even, odd);
+	__m256 low = even, high = odd;
 
+	if (shift == 0) {
+		low = _mm256_unpacklo_ps(even, odd);
+		high = _mm256_unpackhi_ps(even, odd);
+	} else if (shift == 1) {
+		low = _mm256_shuffle_ps(even, odd, 0x44);
+		high = _mm256_shuffle_ps(even, odd, 0xee);
+	}
 	*a = _mm256_permute2f128_ps(low, high, 0x20);
 	*b = _mm256_permute2f128_ps(low, high, 0x31);
 }
@@ -143,6 +153,44 @@ static inline __m256 fold_to_256(vfloat x)
 }
 
 #endif
+
+static inline void zip(vfloat even, vfloat odd, vfloat *a, vfloat *b)
+{
+	zip_runs(even, odd, 0, a, b);
+}
+
+/* One 32-bit lane is one 16-bit sample, so sorting out 2 or 4 channels takes one or two unzips. */
+static inline void load_channels(vfloat *x, const int16_t *in, size_t channels)
+{
+	vfloat y[4];
+
+	for (size_t c = 0; c < channels; c++)
+		x[c] = load(in + 2 * c * LANES);
+	if (channels == 2)
+		unzip(x[0], x[1], &x[0], &x[1]);
+	if (channels == 4) {
+		unzip(x[0], x[1], &y[0], &y[1]);
+		unzip(x[2], x[3], &y[2], &y[3]);
+		unzip(y[0], y[2], &x[0], &x[2]);
+		unzip(y[1], y[3], &x[1], &x[3]);
+	}
+}
+
+static inline void store_channels(int16_t *out, vfloat *x, size_t channels)
+{
+	vfloat y[4];
+
+	if (channels == 2)
+		zip(x[0], x[1], &x[0], &x[1]);
+	if (channels == 4) {
+		zip(x[0], x[2], &y[0], &y[2]);
+		zip(x[1], x[3], &y[1], &y[3]);
+		zip(y[0], y[1], &x[0], &x[1]);
+		zip(y[2], y[3], &x[2], &x[3]);
+	}
+	for (size_t c = 0; c < channels; c++)
+		store(out + 2 * c * LANES, x[c]);
+}
 
 static inline vfloat splat(float x)
 {

@@ -1,0 +1,61 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Complex arithmetic on planes: one element of a matrix, for LANES bins at once. */
+#ifndef DSP_X86_ELEMENT_H
+#define DSP_X86_ELEMENT_H
+
+#include <math.h>
+
+#include <wiglan/stages.h>
+
+#include "dsp/x86/vec.h"
+
+struct element {
+	vfloat real, imag;
+};
+
+/* The matrix is passed by value, so that the compiler knows that no store changes its shape. */
+static inline struct element get(struct wiglan_matrix m, size_t row, size_t column, size_t bin)
+{
+	return (struct element){ load(wiglan_real(&m, row, column) + bin),
+				 load(wiglan_imag(&m, row, column) + bin) };
+}
+
+static inline void set(struct wiglan_matrix m, size_t row, size_t column, size_t bin,
+		       struct element x)
+{
+	store(wiglan_real(&m, row, column) + bin, x.real);
+	store(wiglan_imag(&m, row, column) + bin, x.imag);
+}
+
+static inline struct element scaled(struct element x, vfloat scale)
+{
+	return (struct element){ x.real * scale, x.imag * scale };
+}
+
+static inline struct element times(struct element a, struct element b)
+{
+	return (struct element){ a.real * b.real - a.imag * b.imag,
+				 a.real * b.imag + a.imag * b.real };
+}
+
+static inline struct element add_product(struct element sum, struct element a, struct element b)
+{
+	return (struct element){ sum.real + a.real * b.real - a.imag * b.imag,
+				 sum.imag + a.real * b.imag + a.imag * b.real };
+}
+
+/* Polynomials on half the angle, which lies within a quarter turn, then the double angle. */
+static inline struct element polar(vfloat radius, vfloat turns)
+{
+	vfloat x = (turns - to_float(to_nearest(turns))) * (float)M_PI, x2 = x * x;
+	vfloat sine =
+		x * (0.99999661f + x2 * (-0.16664824f + x2 * (0.00830629f - x2 * 0.00018363f)));
+	vfloat cosine =
+		0.99999995f +
+		x2 * (-0.49999905f + x2 * (0.04166358f + x2 * (-0.00138537f + x2 * 0.00002315f)));
+	vfloat twice = 2 * radius * sine;
+
+	return (struct element){ radius - twice * sine, twice * cosine };
+}
+
+#endif
