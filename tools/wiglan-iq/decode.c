@@ -1,108 +1,167 @@
 // SPDX-License-Identifier: GPL-2.0
 /* wiglan-iq decode */
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
-
-#include <jansson.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 #include "base/util.h"
 #include "common/cli.h"
 #include "config/settings.h"
-#include "io/iqfile.h"
 #include "phy/stats.h"
 #include "wiglan-iq/commands.h"
+#include "wiglan-iq/products.h"
 
-#define DOT11A_RATE_HZ 20e6
-
-struct options {
-	int format, channels, waveform, bins, prefix_samples, detector;
-	double rate_hz;
-	bool json, summary;
-};
+#define PROGRESS_INTERVAL_S 1.0
 
 static const struct key keys[] = {
-	{ "format", WORD(struct options, format), "auto", "auto goes by the file's extension",
-	  .words = format_names },
-	{ "rate", REAL(struct options, rate_hz), "auto",
-	  "auto is 20e6 for 11a and 150e6 for wiglan", "S/s", 1e5, 1e9 },
-	{ "channels", WHOLE(struct options, channels), "1", "antennas, interleaved in the file",
-	  NULL, 1, WIGLAN_MAX_ANTENNAS },
-	{ "waveform", WORD(struct options, waveform), "11a", "what to look for",
+	{ "format", WORD(struct decode_options, format), "auto",
+	  "auto goes by the file's name and contents", .words = format_names },
+	{ "rate", REAL(struct decode_options, rate_hz), "auto",
+	  "of the recording; auto is what the file says, or else the signal's", "S/s", 1e5,
+	  IQ_MAX_RATE_HZ },
+	{ "channels", WHOLE(struct decode_options, channels), "auto",
+	  "antennas in all; auto is what the files say, or one each", NULL, 1,
+	  WIGLAN_MAX_ANTENNAS },
+	{ "swap-iq", FLAG(struct decode_options, swap_iq), "the recording has Q before I" },
+	{ "offset", REAL(struct decode_options, offset_hz), "auto",
+	  "how far the signal lies above the recording's centre", "Hz", -1e10, 1e10 },
+	{ "freq", REAL(struct decode_options, freq_mhz), "auto", "the signal's carrier", "MHz", 1,
+	  65535 },
+	{ "bandwidth", REAL(struct decode_options, bandwidth_hz), "auto",
+	  "the signal's own sample rate; auto is the waveform's, if the recording holds it", "Hz",
+	  1e5, 1e9 },
+	{ "waveform", WORD(struct decode_options, waveform), "11a", "what to look for",
 	  .words = waveform_names },
-	{ "bins", WHOLE(struct options, bins), "auto", "wiglan: FFT size; auto is 128", NULL, 64,
-	  WIGLAN_MAX_BINS },
-	{ "prefix", WHOLE(struct options, prefix_samples), "auto",
+	{ "bins", WHOLE(struct decode_options, bins), "auto", "wiglan: FFT size; auto is 128", NULL,
+	  64, WIGLAN_MAX_BINS },
+	{ "prefix", WHOLE(struct decode_options, prefix_samples), "auto",
 	  "wiglan: cyclic prefix; auto is 64", "samples", 8, WIGLAN_MAX_BINS },
-	{ "detector", WORD(struct options, detector), "mmse", "how to separate streams",
+	{ "detector", WORD(struct decode_options, detector), "mmse", "how to separate streams",
 	  .words = detector_names },
-	{ "json", FLAG(struct options, json), "print one JSON object a line for each packet" },
-	{ "summary", FLAG(struct options, summary), "print only one JSON object of counts" },
+	{ "count", WHOLE(struct decode_options, count), "auto",
+	  "stop after the burst that makes this many packets; auto is never", NULL, 1, INT32_MAX },
+	{ "json", FLAG(struct decode_options, json),
+	  "print one JSON object a line for each packet" },
+	{ "summary", FLAG(struct decode_options, summary), "print only one JSON object of counts" },
+	{ "progress", FLAG(struct decode_options, progress),
+	  "show progress even if standard error is not a terminal" },
+	{ "pcap", TEXT(struct decode_options, pcap),
+	  "write the packets to this file, for Wireshark; - is standard output" },
+	{ "csi", TEXT(struct decode_options, csi),
+	  "write each packet's channel to this .npy or CSV file; - is standard output" },
+	{ "stages", TEXT(struct decode_options, stages),
+	  "write each stage's output, for each burst, to .npy files in this folder" },
+	{ "output", TEXT(struct decode_options, output),
+	  "(or -o) write the tuned samples to this file; SigMF gets the packets as annotations" },
 	{ 0 },
 };
 
+struct job {
+	struct decode_options options;
+	struct input in;
+	struct products products;
+	void (*print)(const struct heard *h);
+	uint64_t packets;
+	bool terminal, progress_shown;
+	double progress_due_s;
+};
+
+static volatile sig_atomic_t interrupted;
+
 void decode_help(void)
 {
-	printf("usage: wiglan-iq decode FILE [OPTIONS]\n"
-	       "Lists the packets in a raw sample file, or in standard input if FILE is -.\n\n");
+	printf("usage: wiglan-iq decode FILE... [OPTIONS]\n"
+	       "Lists the packets in a recording: one file, one for each antenna, or - for a pipe.\n\n");
 	keys_describe(keys, "--", stdout);
 }
 
-static json_t *hex_string(const uint8_t *data, size_t length)
+static double seconds_read(const struct input *in)
 {
-	static char text[2 * (WIGLAN_MAX_PACKET_BYTES + WIGLAN_FCS_BYTES)];
+	return (double)(in->reader.first + in->reader.samples.count) / in->phy.rate_hz;
+}
 
-	for (size_t i = 0; i < length; i++) {
-		text[2 * i] = "0123456789abcdef"[data[i] >> 4];
-		text[2 * i + 1] = "0123456789abcdef"[data[i] & 15];
+static void clear_progress(struct job *job)
+{
+	if (job->progress_shown && job->terminal)
+		fputs("\r\33[K", stderr);
+	job->progress_shown = false;
+}
+
+static void show_progress(struct job *job)
+{
+	double part = iq_reader_progress(&job->in.reader);
+
+	if (!(job->terminal || job->options.progress) || wall_seconds() < job->progress_due_s)
+		return;
+	clear_progress(job);
+	if (isfinite(part))
+		fprintf(stderr, "%.0f%%, ", 100 * part);
+	fprintf(stderr, "%.3f s of air time, %ju packets%s", seconds_read(&job->in),
+		(uintmax_t)job->packets, job->terminal ? "" : "\n");
+	job->progress_shown = true;
+	job->progress_due_s = wall_seconds() + PROGRESS_INTERVAL_S;
+}
+
+static int take_burst(struct job *job, const struct wiglan_burst *burst, struct wiglan_error *err)
+{
+	const struct input *in = &job->in;
+	uint64_t start = in->reader.first + burst->start_sample;
+	struct heard h = {
+		.reception = { &in->phy, burst, (double)start / in->phy.rate_hz, in->freq_hz },
+		.start = llrint((double)start * in->reader.step),
+		.tuned_start = start,
+	};
+	int status = 0;
+
+	for (size_t i = 0; i < burst->count && !status; i++) {
+		h.packet = &burst->packets[i];
+		h.number = ++job->packets;
+		if (job->progress_shown && job->print && isatty(STDOUT_FILENO))
+			clear_progress(job);
+		if (job->print)
+			job->print(&h);
+		status = products_add_packet(&job->products, &h, err);
 	}
-	return json_stringn_nocheck(text, 2 * length);
+	return status;
 }
 
-static void print_json(const struct options *o, size_t start, const struct wiglan_burst *burst,
-		       const struct wiglan_packet *packet)
+static bool wants_more(const struct job *job)
 {
-	json_t *object = json_pack(
-		"{sI ss sI sb so so si ss ss}", "start", (json_int_t)start, "waveform",
-		waveform_names[o->waveform], "length", (json_int_t)packet->length, "fcs_ok",
-		packet->fcs_ok, "snr_db", json_rounded(burst->snr_db, 1), "cfo_hz",
-		json_rounded(burst->cfo_hz, 0), "streams", burst->mode.streams, "modulation",
-		modulation_names[burst->mode.bits], "code", code_names[burst->mode.code]);
-
-	if (o->waveform == WIGLAN_WAVEFORM_11A)
-		json_object_set_new(object, "bitrate",
-				    json_integer(wiglan_11a_bitrate(&burst->mode)));
-	json_object_set_new(object, "payload", hex_string(packet->data, packet->length));
-	json_print_line(object, stdout);
-	json_decref(object);
+	return job->options.count == KEY_AUTO || job->packets < (uint64_t)job->options.count;
 }
 
-static void print_row(const struct options *o, size_t start, const struct wiglan_burst *burst,
-		      const struct wiglan_packet *packet)
+/* An interrupt is how a pipe is ended, but it leaves a file's results incomplete. */
+static int decode(struct job *job, struct wiglan_error *err)
 {
-	static bool headed;
-	char mode[32];
+	struct input *in = &job->in;
+	struct wiglan_burst burst;
+	int status = 0;
 
-	if (!headed)
-		printf("%12s  %-20s %6s  %-3s %7s %9s\n", "start", "mode", "length", "fcs",
-		       "snr_db", "cfo_hz");
-	headed = true;
-	if (o->waveform == WIGLAN_WAVEFORM_11A)
-		snprintf(mode, sizeof(mode), "11a %u Mb/s", wiglan_11a_bitrate(&burst->mode));
-	else
-		snprintf(mode, sizeof(mode), "%u x %s %s", burst->mode.streams,
-			 modulation_names[burst->mode.bits], code_names[burst->mode.code]);
-	printf("%12zu  %-20s %6zu  %-3s %7.1f %9.0f\n", start, mode, packet->length,
-	       packet->fcs_ok ? "ok" : "bad", burst->snr_db, burst->cfo_hz);
+	while (!status && in->reader.more && wants_more(job) && !interrupted && !ferror(stdout)) {
+		status = input_advance(in, err);
+		if (!status)
+			status = products_add_window(&job->products, err);
+		while (!status && wants_more(job) && input_next_burst(in, &burst))
+			status = take_burst(job, &burst, err);
+		fflush(stdout);
+		show_progress(job);
+	}
+	clear_progress(job);
+	if (!status && interrupted && in->reader.files->regular)
+		return fail(err, EINTR, "interrupted");
+	return status;
 }
 
-static void print_totals(const struct options *o, const struct iq_reader *reader,
-			 const struct wiglan_rx_stats *stats)
+static void print_totals(const struct job *job)
 {
+	const struct wiglan_rx_stats *stats = wiglan_rx_stats(job->in.rx);
+	const struct decode_options *o = &job->options;
+	const struct iq_reader *reader = &job->in.reader;
 	json_t *summary = json_rx_stats(stats);
 
-	json_object_set_new(
-		summary, "samples",
-		json_integer((json_int_t)reader->first + (json_int_t)reader->samples.count));
+	json_object_set_new(summary, "samples", json_integer((json_int_t)reader->files->done));
 	if (o->summary)
 		json_print_line(summary, stdout);
 	else if (!o->json)
@@ -112,72 +171,99 @@ static void print_totals(const struct options *o, const struct iq_reader *reader
 
 	if (stats->unsupported && !o->summary)
 		cli_note("skipped %ju bursts of %s", (uintmax_t)stats->unsupported,
-			 o->waveform == WIGLAN_WAVEFORM_11A ? "802.11n or ac" : "a later version");
-	if (reader->spare_bytes)
-		cli_note(
-			"%s ends %zu bytes into a sample; check --format and --channels if it was not cut off",
-			reader->path, reader->spare_bytes);
+			 is_dot11(o->waveform) ? "802.11n or ac" :
+						 "a later version, or with a table of bits");
+	for (const struct iq_file *f = reader->files; f < reader->files + reader->file_count; f++)
+		if (f->spare_bytes)
+			cli_note(
+				"%s ends %zu bytes into a sample; check --format and --channels if it was not cut off",
+				f->path, f->spare_bytes);
+	if (reader->uneven)
+		cli_note("the files differ in length, and were read to the end of the shortest");
+	if (!stats->packets_ok && reader->files->done && !interrupted)
+		diagnose(o, &job->in);
 }
 
-static int decode(const struct options *o, struct iq_reader *reader, struct wiglan_rx *rx,
-		  struct wiglan_error *err)
+/* A recording that is wider than its signal may have it anywhere. Files can be read twice. */
+static int open_input(struct job *job, struct wiglan_error *err)
 {
-	struct wiglan_burst burst;
-	size_t position = 0;
+	struct decode_options *o = &job->options;
+	struct iq_reader *reader = &job->in.reader;
+	int status = input_open(&job->in, o, err);
+	bool regular = true;
 
-	while (reader->more && !ferror(stdout)) {
-		int status = iq_reader_advance(reader, position, err);
+	for (size_t i = 0; i < reader->file_count; i++)
+		regular &= reader->files[i].regular;
+	if (status)
+		return status;
+	if (!regular && reader->files->format < IQ_RAW_FORMATS)
+		reader->files->copy_fd = memfd_create("start of the input", MFD_CLOEXEC);
+	if (!regular || reader->step <= 1 || !isnan(o->offset_hz) ||
+	    (reader->info.freq_hz && !isnan(o->freq_mhz)) || !find_signal(o) || isnan(o->offset_hz))
+		return 0;
+	cli_note("the signal is off the centre: taking --offset %.6ge6", o->offset_hz / 1e6);
+	input_close(&job->in);
+	return input_open(&job->in, o, err);
+}
 
-		if (status)
-			return status;
-		position = 0;
-		while (wiglan_rx_next(rx, &reader->samples, reader->more, &position, &burst) > 0)
-			for (size_t i = 0; i < burst.count && !o->summary; i++)
-				(o->json ? print_json :
-					   print_row)(o, reader->first + burst.start_sample, &burst,
-						      &burst.packets[i]);
-		fflush(stdout);
-	}
-	print_totals(o, reader, wiglan_rx_stats(rx));
-	return 0;
+/* One thing at most can have standard output. By default that is the table. */
+static int choose_listing(struct job *job, struct wiglan_error *err)
+{
+	const struct decode_options *o = &job->options;
+	int users = o->json + o->summary + (o->pcap && !strcmp(o->pcap, "-")) +
+		    (o->csi && !strcmp(o->csi, "-"));
+
+	job->print = o->json ? print_json : users ? NULL : print_row;
+	return users > 1 ?
+		       fail(err, EDOM, "give only one of --json, --summary, --pcap - and --csi -") :
+		       0;
+}
+
+static void on_interrupt(int signal)
+{
+	interrupted = true;
+}
+
+static int run(struct job *job, struct wiglan_error *err)
+{
+	struct sigaction once = { .sa_handler = on_interrupt,
+				  .sa_flags = SA_RESETHAND | SA_RESTART };
+	int status = open_input(job, err);
+
+	if (status)
+		return status;
+	sigaction(SIGINT, &once, NULL);
+	sigaction(SIGTERM, &once, NULL);
+	job->terminal = isatty(STDERR_FILENO);
+	job->progress_due_s = job->options.progress ? 0 : wall_seconds() + PROGRESS_INTERVAL_S;
+
+	status = products_open(&job->products, &job->options, &job->in, err);
+	if (!status)
+		status = decode(job, err);
+	status = products_close(&job->products, status, err);
+	if (!status)
+		print_totals(job);
+	return status;
 }
 
 int decode_main(int argc, char **argv)
 {
-	struct options o = { 0 };
-	struct iq_reader reader;
+	static struct job job;
+	struct decode_options *o = &job.options;
 	struct wiglan_error err;
-	struct wiglan_rx *rx;
 	int status;
 
-	if (cli_parse(argc, argv, keys, &o, NULL, decode_help) != 1)
-		return cli_usage_error("decode takes one file");
-	if (o.json && o.summary)
-		return cli_usage_error("give --json or --summary, not both");
-	if (o.waveform == WIGLAN_WAVEFORM_11A && o.rate_hz > DOT11A_RATE_HZ)
-		return cli_usage_error(
-			"--rate is %g; 802.11a needs one sample a bin, so 20e6 at most", o.rate_hz);
-	if (o.format == KEY_AUTO)
-		o.format = iq_format_of(argv[0], &err);
-	if (o.format < 0)
-		return cli_report(EXIT_USAGE, &err);
+	o->files = cli_parse(argc, argv, keys, o, NULL, decode_help);
+	if (!o->files || o->files > WIGLAN_MAX_ANTENNAS)
+		return cli_usage_error("decode takes a file, or one for each of up to %d antennas",
+				       WIGLAN_MAX_ANTENNAS);
+	for (size_t i = 0; i < o->files; i++)
+		o->paths[i] = argv[i];
 
-	rx = wiglan_rx_create(
-		&(struct wiglan_phy_config){ .waveform = o.waveform,
-					     .antennas = o.channels,
-					     .rate_hz = isnan(o.rate_hz) ? 0 : o.rate_hz,
-					     .detection = o.detector,
-					     .bins = MAX(o.bins, 0),
-					     .prefix_samples = MAX(o.prefix_samples, 0) },
-		&err);
-	if (!rx)
-		return cli_report(EXIT_USAGE, &err);
-	status = iq_reader_open(&reader, argv[0], o.format, o.channels, WIGLAN_MAX_BURST_SAMPLES,
-				&err);
-	if (!status) {
-		status = decode(&o, &reader, rx, &err);
-		iq_reader_close(&reader);
-	}
-	wiglan_rx_destroy(rx);
-	return status ? cli_report(EXIT_FAILURE, &err) : EXIT_SUCCESS;
+	status = choose_listing(&job, &err);
+	if (!status)
+		status = run(&job, &err);
+	input_close(&job.in);
+	return status ? cli_report(status == -EDOM ? EXIT_USAGE : EXIT_FAILURE, &err) :
+			EXIT_SUCCESS;
 }

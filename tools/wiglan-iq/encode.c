@@ -6,14 +6,15 @@
 #include "base/util.h"
 #include "common/cli.h"
 #include "config/settings.h"
-#include "io/iqfile.h"
-#include "io/output.h"
+#include "io/iqwriter.h"
+#include "phy/waveform.h"
 #include "wiglan-iq/commands.h"
 
 struct options {
 	const char *payload, *output;
 	int waveform, format, count, gap_samples, scrambler, bitrate;
 	int antennas, mimo, streams, bits, code, aggregate, bins, prefix_samples;
+	double rate_hz;
 };
 
 static const char *const scheme_names[] = { "multiplex", "stbc", NULL };
@@ -27,6 +28,8 @@ static const struct key keys[] = {
 	{ "output", TEXT(struct options, output), "(or -o) the sample file; - is standard output" },
 	{ "format", WORD(struct options, format), "auto", "auto goes by the file's extension",
 	  .words = format_names },
+	{ "rate", REAL(struct options, rate_hz), "auto",
+	  "the clock, which SigMF and WAV record; auto is the waveform's", "S/s", 1e5, 1e9 },
 	{ "count", WHOLE(struct options, count), "1", "packets to send", NULL, 1, 1e9 },
 	{ "gap", WHOLE(struct options, gap_samples), "400", "zeros between bursts", "samples", 0,
 	  1e9 },
@@ -59,6 +62,8 @@ struct job {
 	uint8_t payload[WIGLAN_MAX_PACKET_BYTES + 1];
 	struct wiglan_packet packets[WIGLAN_MAX_BURST_PACKETS];
 	struct wiglan_samples burst;
+	struct stat payload_file;
+	struct iq_writer writer;
 };
 
 void encode_help(void)
@@ -98,7 +103,7 @@ static int read_payload(struct job *job, struct wiglan_error *err)
 	if (!file)
 		return fail_errno(err, "%s", path);
 	length = fread(job->payload, 1, sizeof(job->payload), file);
-	if (ferror(file))
+	if (ferror(file) || fstat(fileno(file), &job->payload_file))
 		status = fail_errno(err, "%s", path);
 	else if (length > WIGLAN_MAX_PACKET_BYTES)
 		status = fail(err, EMSGSIZE, "%s is longer than any packet, %d bytes", path,
@@ -109,36 +114,59 @@ static int read_payload(struct job *job, struct wiglan_error *err)
 	return status;
 }
 
-static void write_zeros(FILE *file, size_t bytes)
+static int write_gap(struct job *job, struct wiglan_error *err)
 {
-	static const char zeros[4096];
+	static float zeros[2 * WIGLAN_MAX_ANTENNAS * IQ_BLOCK];
+	struct wiglan_samples gap = job->burst;
+	int status = 0;
 
-	for (size_t done = 0; done < bytes && !ferror(file); done += sizeof(zeros))
-		fwrite(zeros, 1, MIN(bytes - done, sizeof(zeros)), file);
+	gap.data = zeros;
+	for (size_t left = job->options.gap_samples; left && !status; left -= gap.count) {
+		gap.count = MIN(left, IQ_BLOCK);
+		status = iq_writer_write(&job->writer, &gap, err);
+	}
+	return status;
 }
 
-static int write_bursts(struct job *job, FILE *file, struct wiglan_error *err)
+static int write_bursts(struct job *job, struct wiglan_error *err)
 {
 	const struct options *o = &job->options;
-	size_t size = wiglan_sample_bytes(o->format, o->antennas);
+	int status = 0;
 
-	for (int sent = 0; sent < o->count && !ferror(file); sent += o->aggregate) {
-		ssize_t samples =
-			wiglan_tx_burst(job->tx, &job->mode, job->packets,
-					MIN(o->aggregate, o->count - sent), &job->burst, err);
+	for (int sent = 0; sent < o->count && !status; sent += o->aggregate) {
+		struct wiglan_samples burst = job->burst;
+		ssize_t samples = wiglan_tx_burst(job->tx, &job->mode, job->packets,
+						  MIN(o->aggregate, o->count - sent), &burst, err);
 
 		if (samples < 0)
 			return (int)samples;
-		write_zeros(file, sent ? o->gap_samples * size : 0);
-		fwrite(job->burst.data, size, samples, file);
+		burst.count = samples;
+		status = sent ? write_gap(job, err) : 0;
+		if (!status)
+			status = iq_writer_write(&job->writer, &burst, err);
 	}
-	return 0;
+	return status;
+}
+
+static int write_file(struct job *job, struct wiglan_error *err)
+{
+	const struct options *o = &job->options;
+	struct iq_info info = { .channels = o->antennas, .rate_hz = o->rate_hz };
+	char paths[2][PATH_MAX];
+	int status;
+
+	for (size_t i = iq_writer_paths(o->output, o->format, paths); i--;)
+		if (output_spare(paths[i], &job->payload_file, err))
+			return -EINVAL;
+	status = iq_writer_open(&job->writer, o->output, o->format, &info, job->burst.format, err);
+	return status ? status : iq_writer_close(&job->writer, write_bursts(job, err), err);
 }
 
 static int encode(struct job *job, struct wiglan_error *err)
 {
 	const struct options *o = &job->options;
-	struct output out;
+	enum wiglan_format format =
+		o->format == IQ_CS16 || o->format == IQ_WAV ? WIGLAN_CS16 : WIGLAN_CF32;
 	ssize_t samples;
 	int status;
 
@@ -149,17 +177,29 @@ static int encode(struct job *job, struct wiglan_error *err)
 	if (samples < 0)
 		return EXIT_USAGE;
 	job->burst = (struct wiglan_samples){
-		.data = malloc(samples * wiglan_sample_bytes(o->format, o->antennas)),
+		.data = malloc(samples * wiglan_sample_bytes(format, o->antennas)),
 		.count = samples,
 		.channels = o->antennas,
-		.format = o->format,
+		.format = format,
 	};
-	status = job->burst.data ? output_open(&out, o->output, o->payload, err) :
-				   fail(err, ENOMEM, "no memory for a burst");
-	if (!status)
-		status = output_close(&out, write_bursts(job, out.file, err), err);
+	status =
+		job->burst.data ? write_file(job, err) : fail(err, ENOMEM, "no memory for a burst");
 	free(job->burst.data);
 	return status ? EXIT_FAILURE : EXIT_SUCCESS;
+}
+
+static struct wiglan_tx *create_transmitter(struct options *o, struct wiglan_error *err)
+{
+	struct wiglan_phy_config phy = { .waveform = o->waveform,
+					 .antennas = o->antennas,
+					 .bins = MAX(o->bins, 0),
+					 .prefix_samples = MAX(o->prefix_samples, 0) };
+	struct ofdm_layout layout;
+	const struct waveform *waveform = waveform_select(&phy, &layout, err);
+
+	if (waveform && isnan(o->rate_hz))
+		o->rate_hz = waveform->default_rate_hz;
+	return waveform ? wiglan_tx_create(&phy, err) : NULL;
 }
 
 int encode_main(int argc, char **argv)
@@ -179,12 +219,7 @@ int encode_main(int argc, char **argv)
 	if (o->format < 0 || choose_mode(&job, given, &err))
 		return cli_report(EXIT_USAGE, &err);
 
-	job.tx = wiglan_tx_create(
-		&(struct wiglan_phy_config){ .waveform = o->waveform,
-					     .antennas = o->antennas,
-					     .bins = MAX(o->bins, 0),
-					     .prefix_samples = MAX(o->prefix_samples, 0) },
-		&err);
+	job.tx = create_transmitter(o, &err);
 	status = job.tx ? encode(&job, &err) : EXIT_USAGE;
 	wiglan_tx_destroy(job.tx);
 	return status ? cli_report(status, &err) : EXIT_SUCCESS;

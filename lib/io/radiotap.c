@@ -1,0 +1,79 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A version, a length and a bitmap of the fields that are present. Those follow in the order of
+ * their bits, little-endian, each aligned to its own size.
+ */
+#include <string.h>
+
+#include "base/fields.h"
+#include "base/util.h"
+#include "io/radiotap.h"
+
+#define FIXED_BYTES 8
+
+enum field {
+	TSFT,
+	FLAGS,
+	RATE,
+	CHANNEL,
+	SIGNAL_DBM = 5,
+	NOISE_DBM,
+};
+
+enum {
+	FLAG_FCS = 0x10,
+	FLAG_BAD_FCS = 0x40,
+};
+
+enum {
+	CHANNEL_OFDM = 0x40,
+	CHANNEL_2GHZ = 0x80,
+	CHANNEL_5GHZ = 0x100,
+	CHANNEL_HALF = 0x4000,
+	CHANNEL_QUARTER = 0x8000,
+};
+
+static const struct {
+	uint8_t size, alignment;
+} shapes[] = {
+	[TSFT] = { 8, 8 },    [FLAGS] = { 1, 1 },      [RATE] = { 1, 1 },
+	[CHANNEL] = { 4, 2 }, [SIGNAL_DBM] = { 1, 1 }, [NOISE_DBM] = { 1, 1 },
+};
+
+static void put(uint8_t *header, enum field field, uint64_t value)
+{
+	size_t at = roundup(get_le16(header + 2), shapes[field].alignment);
+
+	for (size_t i = 0; i < shapes[field].size; i++)
+		header[at + i] = (uint8_t)(value >> 8 * i);
+	header[4 + field / 8] |= 1 << field % 8;
+	put_le16(header + 2, at + shapes[field].size);
+}
+
+static uint64_t channel_field(const struct radiotap *h)
+{
+	uint64_t flags = CHANNEL_OFDM | (h->freq_mhz < 3000 ? CHANNEL_2GHZ : CHANNEL_5GHZ);
+
+	flags |= h->width_mhz == 10 ? CHANNEL_HALF : h->width_mhz == 5 ? CHANNEL_QUARTER : 0;
+	return flags << 16 | lrint(h->freq_mhz);
+}
+
+static uint64_t level_field(double dbm)
+{
+	return lrint(fmin(fmax(dbm, INT8_MIN), INT8_MAX));
+}
+
+size_t radiotap_write(uint8_t *out, const struct radiotap *h)
+{
+	memset(out, 0, RADIOTAP_MAX_BYTES);
+	put_le16(out + 2, FIXED_BYTES);
+	put(out, TSFT, h->time_us);
+	put(out, FLAGS, (h->has_fcs ? FLAG_FCS : 0) | (h->bad_fcs ? FLAG_BAD_FCS : 0));
+	if (h->rate_mbps > 0 && 2 * h->rate_mbps <= UINT8_MAX)
+		put(out, RATE, lrint(2 * h->rate_mbps));
+	if (h->freq_mhz > 0 && h->freq_mhz <= UINT16_MAX)
+		put(out, CHANNEL, channel_field(h));
+	put(out, SIGNAL_DBM, level_field(h->signal_dbm));
+	put(out, NOISE_DBM, level_field(h->noise_dbm));
+	return get_le16(out + 2);
+}

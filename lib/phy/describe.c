@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Describing received bursts. */
+#include <string.h>
+
+#include "config/settings.h"
+#include "phy/describe.h"
+#include "phy/rx.h"
+
+/* A data frame to everyone, and the SNAP header of IEEE 802's first experimental EtherType. */
+static const uint8_t carrier[CARRIER_BYTES] = {
+	0x08, 0,	   0,	 0, 0xff, 0xff, 0xff, 0xff, 0xff,
+	0xff, [24] = 0xaa, 0xaa, 3, 0,	  0,	0,    0x88, 0xb5,
+};
+
+double describe_bitrate(const struct reception *r)
+{
+	return wiglan_11a_bitrate(&r->burst->mode) * r->phy->rate_hz / DOT11_RATE_HZ;
+}
+
+const char *describe_mode(const struct reception *r, char *text)
+{
+	const struct wiglan_mode *mode = &r->burst->mode;
+
+	if (is_dot11(r->phy->waveform))
+		snprintf(text, MODE_TEXT_SIZE, "11a %.4g Mb/s", describe_bitrate(r));
+	else
+		snprintf(text, MODE_TEXT_SIZE, "%u x %s %s", mode->streams,
+			 modulation_names[mode->bits], code_names[mode->code]);
+	return text;
+}
+
+size_t describe_frame(const struct reception *r, const struct wiglan_packet *packet, uint8_t *frame)
+{
+	bool dot11 = is_dot11(r->phy->waveform);
+	double signal_dbm = r->full_scale_dbm + r->burst->level_dbfs;
+	struct radiotap header = {
+		.time_us = (uint64_t)llrint(r->time_s * 1e6),
+		.has_fcs = dot11,
+		.bad_fcs = !packet->fcs_ok,
+		.rate_mbps = dot11 ? describe_bitrate(r) : 0,
+		.freq_mhz = r->freq_hz / 1e6,
+		.width_mhz = r->phy->rate_hz / 1e6,
+		.signal_dbm = signal_dbm,
+		.noise_dbm = signal_dbm - r->burst->snr_db,
+	};
+	uint8_t *at = frame + radiotap_write(frame, &header);
+
+	if (!dot11)
+		at = mempcpy(at, carrier, sizeof(carrier));
+	return (uint8_t *)mempcpy(at, packet->data, packet->length) - frame;
+}
+
+/* Without MIMO training, the preamble has measured the channel from all antennas as one. */
+struct csi describe_channel(const struct wiglan_rx *rx, const struct wiglan_burst *burst)
+{
+	if (burst->channel)
+		return (struct csi){ .channel = burst->channel, .measured = rx->layout.is_data };
+	return (struct csi){ .channel = &rx->channel, .measured = rx->layout.is_used };
+}

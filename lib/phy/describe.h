@@ -1,0 +1,47 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A received burst as other programs want it: in words, as radiotap frames, and as a channel. */
+#ifndef PHY_DESCRIBE_H
+#define PHY_DESCRIBE_H
+
+#include <wiglan/phy.h>
+
+#include "io/csifile.h"
+#include "io/radiotap.h"
+
+#define MODE_TEXT_SIZE 32
+#define DOT11_RATE_HZ  20e6
+#define CARRIER_BYTES  32 /* an 802.11 header and a SNAP header, for a packet of our own */
+#define MONITOR_FRAME_SIZE \
+	(RADIOTAP_MAX_BYTES + CARRIER_BYTES + WIGLAN_MAX_PACKET_BYTES + WIGLAN_FCS_BYTES)
+
+/* What is known of a burst beyond its samples. */
+struct reception {
+	const struct wiglan_phy_config *phy; /* with its rate filled in */
+	const struct wiglan_burst *burst;
+	double time_s;
+	double freq_hz;	       /* 0 if it is unknown */
+	double full_scale_dbm; /* 0 if it is unknown, which gives levels in dBFS */
+};
+
+static inline bool is_dot11(enum wiglan_waveform waveform)
+{
+	return waveform == WIGLAN_WAVEFORM_11A;
+}
+
+/* The rate of an 802.11 burst at its own clock, which may be a half or a quarter of the usual. */
+double describe_bitrate(const struct reception *r);
+
+/* Returns @text, which has MODE_TEXT_SIZE bytes. */
+const char *describe_mode(const struct reception *r, char *text);
+
+/*
+ * Writes a packet behind a radiotap header, in up to MONITOR_FRAME_SIZE bytes, and returns their
+ * number. One that is not 802.11 is put in a data frame, with the EtherType 0x88b5.
+ */
+size_t describe_frame(const struct reception *r, const struct wiglan_packet *packet,
+		      uint8_t *frame);
+
+/* The channel of the burst that @rx, which has one thread, has just given. */
+struct csi describe_channel(const struct wiglan_rx *rx, const struct wiglan_burst *burst);
+
+#endif

@@ -1,0 +1,62 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What the parts of wiglan-iq decode share. */
+#ifndef WIGLAN_IQ_DECODE_H
+#define WIGLAN_IQ_DECODE_H
+
+#include "io/iqreader.h"
+#include "phy/describe.h"
+
+/* Numbers that were not given are KEY_AUTO or NAN. */
+struct decode_options {
+	int format, channels, waveform, bins, prefix_samples, detector, count;
+	double rate_hz, bandwidth_hz, offset_hz, freq_mhz;
+	bool swap_iq, json, summary, progress;
+	const char *pcap, *csi, *stages, *output;
+	const char *paths[WIGLAN_MAX_ANTENNAS];
+	size_t files;
+};
+
+/* A recording, tuned to a signal, and a receiver for that. */
+struct input {
+	struct iq_reader reader;
+	struct wiglan_phy_config phy;
+	struct wiglan_rx *rx;
+	unsigned int bins;
+	double freq_hz; /* of the signal; 0 if it is unknown */
+	size_t position;
+};
+
+/* One packet. Those of a recording are numbered from 1, as Wireshark numbers them. */
+struct heard {
+	struct reception reception;
+	const struct wiglan_packet *packet;
+	uint64_t number;
+	uint64_t start;	      /* in the recording */
+	uint64_t tuned_start; /* after resampling */
+};
+
+/* input.c. Fails with -EDOM if an option is at fault. After any outcome it must be closed. */
+int input_open(struct input *in, const struct decode_options *o, struct wiglan_error *err);
+int input_advance(struct input *in, struct wiglan_error *err);
+void input_close(struct input *in);
+
+static inline bool input_next_burst(struct input *in, struct wiglan_burst *burst)
+{
+	return wiglan_rx_next(in->rx, &in->reader.samples, in->reader.more, &in->position, burst) >
+	       0;
+}
+
+/* diagnose.c. Sets the offset at which the start of the files decodes, if there is one. */
+bool find_signal(struct decode_options *o);
+
+/* Tries other options on the start of the files, and says which of them give packets. */
+void diagnose(const struct decode_options *o, const struct input *in);
+
+/* listing.c */
+#define FRAME_TEXT_SIZE 256
+
+const char *frame_text(const struct heard *h, char *text);
+void print_row(const struct heard *h);
+void print_json(const struct heard *h);
+
+#endif

@@ -1,0 +1,252 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * When nothing decodes: trying other options on the start of the recording. Advice is given only
+ * where a packet's CRC bears it out.
+ */
+#include <string.h>
+
+#include "base/util.h"
+#include "common/cli.h"
+#include "dsp/fft.h"
+#include "dsp/samples.h"
+#include "wiglan-iq/commands.h"
+#include "wiglan-iq/decode.h"
+
+#define TRIAL_SAMPLES	(1 << 20) /* of the recording */
+#define SPECTRUM_BINS	1024
+#define BAND		0.83 /* the part of its rate that a signal fills */
+#define MIN_CONTRAST_DB 3
+#define OFFSET_STEPS	200 /* an offset is rounded to this part of the signal's rate */
+
+static bool within_trial(const struct input *in)
+{
+	return (double)(in->reader.first + in->position) * in->reader.step < TRIAL_SAMPLES;
+}
+
+static bool next_window(struct input *in)
+{
+	return in->reader.more && within_trial(in) && !input_advance(in, NULL);
+}
+
+static bool decodes(const struct decode_options *o)
+{
+	struct wiglan_burst burst;
+	struct input in;
+	bool found = false, opened = !input_open(&in, o, NULL);
+
+	while (opened && !found && next_window(&in)) {
+		size_t rest = (size_t)(TRIAL_SAMPLES / in.reader.step) + 1 - in.reader.first;
+
+		if (in.reader.samples.count > rest) {
+			in.reader.samples.count = rest;
+			in.reader.more = false;
+		}
+		while (!found && input_next_burst(&in, &burst))
+			found = wiglan_rx_stats(in.rx)->packets_ok;
+	}
+	input_close(&in);
+	return found;
+}
+
+static void measure_spectrum(struct input *in, float *power)
+{
+	size_t channels = in->phy.antennas;
+	struct pool pool = { 0 };
+	struct fft fft;
+
+	fft_init(&fft, &pool, SPECTRUM_BINS, channels, FFT_FORWARD);
+	while (!pool.failed && next_window(in)) {
+		while (in->position + SPECTRUM_BINS <= in->reader.samples.count &&
+		       within_trial(in)) {
+			samples_read(fft.in, SPECTRUM_BINS, &in->reader.samples,
+				     (int64_t)in->position, SPECTRUM_BINS);
+			fft_run(&fft);
+			for (size_t c = 0; c < channels; c++)
+				dsp.power_add(power, fft.out + c * SPECTRUM_BINS, SPECTRUM_BINS);
+			in->position += SPECTRUM_BINS;
+		}
+	}
+	pool_release(&pool);
+}
+
+/* The middle of the loudest run of @width bins, or 0. Summing in dB keeps tones from counting. */
+static int loudest_band(const float *power, int width)
+{
+	double db[SPECTRUM_BINS], total = 0, most = -INFINITY;
+	int middle = 0, half = width / 2;
+
+	for (size_t bin = 0; bin < SPECTRUM_BINS; bin++) {
+		db[bin] = power_to_db(power[bin]);
+		total += db[bin];
+	}
+	for (int centre = -SPECTRUM_BINS / 2; centre < SPECTRUM_BINS / 2; centre++) {
+		double sum = 0;
+
+		for (int i = -half; i <= half; i++)
+			sum += db[fft_bin(centre + i, SPECTRUM_BINS)];
+		middle = sum > most ? centre : middle;
+		most = fmax(most, sum);
+	}
+	width = 2 * half + 1;
+	return most / width - (total - most) / (SPECTRUM_BINS - width) > MIN_CONTRAST_DB ? middle :
+											   0;
+}
+
+static double estimate_offset(struct decode_options o)
+{
+	float power[SPECTRUM_BINS] = { 0 };
+	double signal_hz, step_hz;
+	struct input in;
+	int status = input_open(&in, &o, NULL), middle;
+
+	signal_hz = in.phy.rate_hz;
+	o.rate_hz = in.reader.info.rate_hz;
+	o.bandwidth_hz = o.rate_hz;
+	o.offset_hz = 0;
+	input_close(&in);
+	if (status)
+		return 0;
+	if (!input_open(&in, &o, NULL))
+		measure_spectrum(&in, power);
+	input_close(&in);
+
+	middle = loudest_band(power, (int)(SPECTRUM_BINS * BAND * signal_hz / o.rate_hz));
+	step_hz = signal_hz / OFFSET_STEPS;
+	return rint(middle * o.rate_hz / SPECTRUM_BINS / step_hz) * step_hz;
+}
+
+bool find_signal(struct decode_options *o)
+{
+	struct decode_options moved = *o;
+
+	if (decodes(o))
+		return true;
+	if (!isnan(o->offset_hz))
+		return false;
+	moved.offset_hz = estimate_offset(*o);
+	if (!moved.offset_hz || !decodes(&moved))
+		return false;
+	*o = moved;
+	return true;
+}
+
+/* Returns 1 if it had advice to give. */
+static int advise(struct decode_options trial, const char *cause, const char *option,
+		  const char *value)
+{
+	bool had_offset = !isnan(trial.offset_hz);
+	char offset[48] = "";
+
+	if (!find_signal(&trial))
+		return 0;
+	if (!had_offset && !isnan(trial.offset_hz))
+		snprintf(offset, sizeof(offset), " --offset %.6ge6", trial.offset_hz / 1e6);
+	cli_note("%s: packets decode with%s%s%s", cause, option, value, offset);
+	return 1;
+}
+
+static int try_formats(struct decode_options trial, enum iq_format used)
+{
+	int advice = 0;
+
+	for (trial.format = 0; used < IQ_RAW_FORMATS && format_names[trial.format]; trial.format++)
+		if (trial.format != (int)used && trial.format != IQ_SIGMF)
+			advice += advise(trial, "the format looks wrong", " --format ",
+					 format_names[trial.format]);
+	return advice;
+}
+
+static int try_channels(struct decode_options trial, unsigned int used)
+{
+	int advice = 0;
+
+	for (trial.channels = 1; trial.channels <= WIGLAN_MAX_ANTENNAS; trial.channels++)
+		if (trial.channels != (int)used)
+			advice += advise(trial, "the channel count may be wrong", " --channels ",
+					 (char[]){ (char)('0' + trial.channels), '\0' });
+	return advice;
+}
+
+static int try_rates(struct decode_options trial, double used_hz)
+{
+	static const double usual_msps[] = {
+		20, 25, 30, 30.72, 32, 40, 50, 56, 60, 61.44, 80, 100
+	};
+	int advice = 0;
+
+	for (size_t i = 0; is_dot11(trial.waveform) && !advice && i < ARRAY_SIZE(usual_msps); i++) {
+		char value[16];
+
+		trial.rate_hz = usual_msps[i] * 1e6;
+		snprintf(value, sizeof(value), "%ge6", usual_msps[i]);
+		if (trial.rate_hz != used_hz)
+			advice = advise(trial, "the sample rate looks wrong", " --rate ", value);
+	}
+	return advice;
+}
+
+/* A narrower signal in the same recording: half or quarter clock, or another waveform's. */
+static int try_bandwidths(struct decode_options trial, double used_hz)
+{
+	static const char *const usual[] = { "20e6", "10e6", "5e6" };
+	int advice = 0;
+
+	for (size_t i = 0; i < ARRAY_SIZE(usual); i++) {
+		trial.bandwidth_hz = DOT11_RATE_HZ / (1 << i);
+		if (trial.bandwidth_hz < used_hz)
+			advice += advise(trial, "the signal may be narrower", " --bandwidth ",
+					 usual[i]);
+	}
+	return advice;
+}
+
+static int try_waveforms(struct decode_options trial)
+{
+	int used = trial.waveform, advice = 0;
+
+	for (trial.waveform = 0; !advice && waveform_names[trial.waveform]; trial.waveform++)
+		if (trial.waveform != used)
+			advice = advise(trial, "the waveform looks wrong", " --waveform ",
+					waveform_names[trial.waveform]);
+	return advice;
+}
+
+static int try_options(const struct decode_options *o, const struct input *in)
+{
+	struct decode_options swapped = *o;
+
+	swapped.swap_iq = !o->swap_iq;
+	if (advise(*o, "the signal is off the centre", "", "") ||
+	    advise(swapped, "I and Q look swapped", o->swap_iq ? "out" : "", " --swap-iq") ||
+	    try_formats(*o, in->reader.files->format) || try_waveforms(*o))
+		return 1;
+	/* Twice the rate, twice the channels and half the bandwidth can all look alike. */
+	return try_rates(*o, in->reader.info.rate_hz) + try_channels(*o, in->phy.antennas) +
+	       try_bandwidths(*o, in->phy.rate_hz);
+}
+
+void diagnose(const struct decode_options *o, const struct input *in)
+{
+	const struct iq_file *file = in->reader.files;
+	int guess = file->format < IQ_RAW_FORMATS ? iq_file_guess(file) : -1;
+	struct decode_options trial = *o;
+	char copy[32];
+
+	for (size_t i = 0; i < o->files; i++)
+		if (!file[i].regular && (i || file->copy_fd <= 0))
+			return;
+	if (!file->regular) {
+		snprintf(copy, sizeof(copy), "/proc/self/fd/%d", file->copy_fd);
+		trial.paths[0] = copy;
+		trial.format = (int)file->format;
+	}
+	if (try_options(&trial, in))
+		return;
+	/* Integers are too much alike to tell apart without a signal. */
+	if (guess >= 0 && guess != (int)file->format &&
+	    (guess >= IQ_RAW_FORMATS || iq_raw_types[guess].kind == 'f' || file->type.kind == 'f'))
+		cli_note("the format looks wrong: try --format %s", format_names[guess]);
+	else if (isnan(o->rate_hz) && !file->info.rate_hz)
+		cli_note("%s does not tell its sample rate; if it is not %.6ge6, give --rate",
+			 file->path, in->reader.info.rate_hz / 1e6);
+}

@@ -1,0 +1,100 @@
+// SPDX-License-Identifier: GPL-2.0
+/* From the options and what the files say, to a stream of samples and a receiver that fits it. */
+#include "base/util.h"
+#include "common/cli.h"
+#include "phy/waveform.h"
+#include "wiglan-iq/decode.h"
+
+#define DOT11_OCCUPANCY 0.89 /* 57 bins of 64 */
+
+static double given(double option)
+{
+	return isnan(option) ? 0 : option;
+}
+
+/* 802.11 has three clocks. The other waveforms run at any rate up to their usual one. */
+static double signal_rate(const struct decode_options *o, double usual_hz, double recording_hz)
+{
+	double clock_hz = usual_hz;
+
+	if (!isnan(o->bandwidth_hz))
+		return o->bandwidth_hz;
+	if (!recording_hz)
+		return usual_hz;
+	if (!is_dot11(o->waveform))
+		return fmin(usual_hz, recording_hz);
+	while (clock_hz * DOT11_OCCUPANCY > recording_hz && clock_hz > usual_hz / 4)
+		clock_hz /= 2;
+	return clock_hz;
+}
+
+static int tune(struct input *in, const struct decode_options *o, struct wiglan_error *err)
+{
+	const struct iq_info *info = &in->reader.info;
+	struct iq_tuning tuning = { o->swap_iq, given(o->offset_hz), in->phy.rate_hz };
+
+	if (info->rate_hz && info->rate_hz < in->phy.rate_hz * DOT11_OCCUPANCY)
+		return fail(
+			err, EDOM,
+			"%s is at %.10g S/s, too slow for a signal of %.10g; if that is not its true rate, give --rate",
+			in->reader.files->path, info->rate_hz, in->phy.rate_hz);
+	in->freq_hz = given(o->freq_mhz) * 1e6;
+	if (in->freq_hz && info->freq_hz && isnan(o->offset_hz))
+		tuning.offset_hz = in->freq_hz - info->freq_hz;
+	if (!in->freq_hz && info->freq_hz)
+		in->freq_hz = info->freq_hz + tuning.offset_hz;
+	return iq_reader_start(&in->reader, &tuning, WIGLAN_MAX_BURST_SAMPLES, err);
+}
+
+static int open_files(struct input *in, const struct decode_options *o, struct wiglan_error *err)
+{
+	struct iq_source source = { .files = o->files,
+				    .format = o->format,
+				    .channels = MAX(o->channels, 0),
+				    .rate_hz = given(o->rate_hz) };
+
+	for (size_t i = 0; i < o->files; i++)
+		source.paths[i] = o->paths[i];
+	return iq_reader_open(&in->reader, &source, err);
+}
+
+int input_open(struct input *in, const struct decode_options *o, struct wiglan_error *err)
+{
+	const struct waveform *waveform;
+	struct ofdm_layout layout;
+	int status;
+
+	*in = (struct input){ .phy = { .waveform = o->waveform,
+				       .detection = o->detector,
+				       .bins = MAX(o->bins, 0),
+				       .prefix_samples = MAX(o->prefix_samples, 0) } };
+	waveform = waveform_select(&in->phy, &layout, err);
+	if (!waveform)
+		return -EDOM;
+	status = open_files(in, o, err);
+	if (status)
+		return status;
+
+	in->bins = layout.bins;
+	in->phy.antennas = in->reader.info.channels;
+	in->phy.rate_hz = signal_rate(o, waveform->default_rate_hz, in->reader.info.rate_hz);
+	status = tune(in, o, err);
+	if (status)
+		return status;
+	in->rx = wiglan_rx_create(&in->phy, err);
+	return in->rx ? 0 : -EDOM;
+}
+
+int input_advance(struct input *in, struct wiglan_error *err)
+{
+	size_t done = in->position;
+
+	in->position = 0;
+	return iq_reader_advance(&in->reader, done, err);
+}
+
+void input_close(struct input *in)
+{
+	wiglan_rx_destroy(in->rx);
+	iq_reader_close(&in->reader);
+}

@@ -1,0 +1,86 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Packets on standard output, as a table or as JSON. */
+#include "config/settings.h"
+#include "io/dot11.h"
+#include "io/json.h"
+#include "wiglan-iq/commands.h"
+#include "wiglan-iq/decode.h"
+
+static struct dot11_summary summarise(const struct heard *h)
+{
+	if (!is_dot11(h->reception.phy->waveform) || !h->packet->fcs_ok)
+		return (struct dot11_summary){ 0 };
+	return dot11_summarise(h->packet->data, h->packet->length - WIGLAN_FCS_BYTES);
+}
+
+const char *frame_text(const struct heard *h, char *text)
+{
+	struct dot11_summary s = summarise(h);
+	int length = 0;
+
+	*text = '\0';
+	if (s.type)
+		length = snprintf(text, FRAME_TEXT_SIZE, "%s %s%s> %s", s.type, s.transmitter,
+				  *s.transmitter ? " " : "", s.receiver);
+	if (s.has_ssid)
+		snprintf(text + length, FRAME_TEXT_SIZE - length, " \"%s\"", s.ssid);
+	return text;
+}
+
+void print_row(const struct heard *h)
+{
+	const struct wiglan_burst *burst = h->reception.burst;
+	char mode[MODE_TEXT_SIZE], frame[FRAME_TEXT_SIZE];
+
+	if (h->number == 1)
+		printf("%6s %10s %11s  %-20s %6s  %-3s %6s %8s%s\n", "packet", "start", "time_s",
+		       "mode", "length", "fcs", "snr_db", "cfo_hz",
+		       is_dot11(h->reception.phy->waveform) ? "  frame" : "");
+	frame_text(h, frame);
+	printf("%6ju %10ju %11.6f  %-20s %6zu  %-3s %6.1f %8.0f%s%s\n", (uintmax_t)h->number,
+	       (uintmax_t)h->start, h->reception.time_s, describe_mode(&h->reception, mode),
+	       h->packet->length, h->packet->fcs_ok ? "ok" : "bad", burst->snr_db,
+	       rint(burst->cfo_hz) + 0.0, *frame ? "  " : "", frame);
+}
+
+static json_t *hex_string(const uint8_t *data, size_t length)
+{
+	static char text[2 * (WIGLAN_MAX_PACKET_BYTES + WIGLAN_FCS_BYTES)];
+
+	for (size_t i = 0; i < length; i++) {
+		text[2 * i] = "0123456789abcdef"[data[i] >> 4];
+		text[2 * i + 1] = "0123456789abcdef"[data[i] & 15];
+	}
+	return json_stringn_nocheck(text, 2 * length);
+}
+
+static json_t *dot11_keys(const struct heard *h)
+{
+	struct dot11_summary s = summarise(h);
+	double mbps = describe_bitrate(&h->reception);
+
+	return json_pack("{so ss* ss*}", "bitrate",
+			 mbps == rint(mbps) ? json_integer((json_int_t)mbps) :
+					      json_rounded(mbps, 2),
+			 "frame", s.type, "ssid", s.has_ssid ? s.ssid : NULL);
+}
+
+void print_json(const struct heard *h)
+{
+	const struct wiglan_burst *burst = h->reception.burst;
+	enum wiglan_waveform waveform = h->reception.phy->waveform;
+	json_t *object = json_pack(
+		"{sI sI so ss sI sb so so so si ss ss}", "packet", (json_int_t)h->number, "start",
+		(json_int_t)h->start, "time_s", json_rounded(h->reception.time_s, 9), "waveform",
+		waveform_names[waveform], "length", (json_int_t)h->packet->length, "fcs_ok",
+		h->packet->fcs_ok, "snr_db", json_rounded(burst->snr_db, 1), "cfo_hz",
+		json_rounded(burst->cfo_hz, 0), "level_dbfs", json_rounded(burst->level_dbfs, 1),
+		"streams", burst->mode.streams, "modulation", modulation_names[burst->mode.bits],
+		"code", code_names[burst->mode.code]);
+
+	if (is_dot11(waveform))
+		json_object_update_new(object, dot11_keys(h));
+	json_object_set_new(object, "payload", hex_string(h->packet->data, h->packet->length));
+	json_print_line(object, stdout);
+	json_decref(object);
+}

@@ -1,0 +1,253 @@
+// SPDX-License-Identifier: GPL-2.0
+/* decode --stages: what each stage of the receiver made of each burst, as NumPy arrays. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/error.h"
+#include "base/util.h"
+#include "dsp/samples.h"
+#include "io/npy.h"
+#include "mimo/mmse.h"
+#include "wiglan-iq/products.h"
+
+enum stage {
+	SAMPLES,
+	ESTIMATE,
+	CHANNEL,
+	NOISE,
+	SYMBOLS,
+	POINTS,
+	SOFT_BITS,
+	BITS,
+	STAGES
+};
+
+static const struct {
+	const char *name, *type;
+} kinds[STAGES] = {
+	[SAMPLES] = { "samples", NPY_COMPLEX }, [ESTIMATE] = { "estimate", NPY_COMPLEX },
+	[CHANNEL] = { "channel", NPY_COMPLEX }, [NOISE] = { "noise", NPY_COMPLEX },
+	[SYMBOLS] = { "symbols", NPY_COMPLEX }, [POINTS] = { "points", NPY_COMPLEX },
+	[SOFT_BITS] = { "soft", "'|i1'" },	[BITS] = { "bits", "'|u1'" },
+};
+
+struct array {
+	FILE *stream;
+	char *data;
+	size_t bytes;
+	uint64_t rows;
+	char row_shape[32];
+};
+
+struct stage_dump {
+	const char *folder;
+	const struct input *in;
+	struct wiglan_stages inner;
+	uint64_t candidate; /* the receiver's count of them when the arrays were started */
+	struct array arrays[STAGES];
+
+	struct pool pool;
+	struct mmse mmse;
+	struct wiglan_matrix points;
+	const uint8_t *bits;
+};
+
+static void restart(struct array *a)
+{
+	rewind(a->stream);
+	a->rows = 0;
+}
+
+void stage_dump_forget(struct stage_dump *d)
+{
+	for (size_t i = 0; i < STAGES; i++)
+		restart(&d->arrays[i]);
+	d->candidate = wiglan_rx_stats(d->in->rx)->detections;
+}
+
+/* Adds @rows by @columns elements, each from the lowest frequency up. Those that @m lacks are 0. */
+static void add_matrix(struct array *a, const struct wiglan_matrix *m, size_t rows, size_t columns)
+{
+	cf32 values[WIGLAN_MAX_BINS];
+
+	for (size_t i = 0; i < rows * columns; i++) {
+		memset(values, 0, sizeof(values));
+		if (i / columns < m->rows)
+			matrix_take(m, i / columns, i % columns, values);
+		fwrite(values + m->bins / 2, sizeof(*values), m->bins / 2, a->stream);
+		fwrite(values, sizeof(*values), m->bins / 2, a->stream);
+	}
+}
+
+static void keep_last(struct array *a, const struct wiglan_matrix *m)
+{
+	restart(a);
+	add_matrix(a, m, m->rows, m->columns);
+	a->rows = m->rows;
+	snprintf(a->row_shape, sizeof(a->row_shape), "%u, %u", m->columns, m->bins);
+}
+
+static void add_column(struct array *a, const struct wiglan_matrix *m, size_t rows)
+{
+	add_matrix(a, m, rows, 1);
+	a->rows++;
+	snprintf(a->row_shape, sizeof(a->row_shape), "%zu, %u", rows, m->bins);
+}
+
+/* Every candidate starts with an estimate, and most are false alarms. */
+static void refine(void *context, struct wiglan_matrix *channel, const uint8_t *measured,
+		   const float *variance)
+{
+	struct stage_dump *d = context;
+
+	if (d->candidate != wiglan_rx_stats(d->in->rx)->detections)
+		stage_dump_forget(d);
+	keep_last(&d->arrays[ESTIMATE], channel);
+	d->inner.estimator.refine(d->inner.estimator.context, channel, measured, variance);
+}
+
+static void prepare(void *context, const struct wiglan_matrix *channel,
+		    const struct wiglan_matrix *noise, const uint8_t *bits)
+{
+	struct stage_dump *d = context;
+
+	keep_last(&d->arrays[CHANNEL], channel);
+	keep_last(&d->arrays[NOISE], noise);
+	mmse_solve(&d->mmse, channel, noise, 1);
+	d->bits = bits;
+	d->inner.detector.prepare(d->inner.detector.context, channel, noise, bits);
+}
+
+/* A detector need not have points inside it, so these are worked out beside it: unbiased MMSE. */
+static void equalise(struct stage_dump *d, const struct wiglan_matrix *symbol)
+{
+	struct wiglan_matrix *points = &d->points;
+
+	dsp.matrix_multiply(points, &d->mmse.weights, symbol);
+	for (size_t s = 0; s < points->rows; s++) {
+		for (size_t bin = 0; bin < points->bins; bin++) {
+			float gain = 1 - wiglan_real(&d->mmse.error, s, s)[bin];
+			bool used = d->bits[s * points->bins + bin] && gain > 0;
+
+			matrix_set(points, s, 0, bin,
+				   used ? matrix_get(points, s, 0, bin) / gain : 0);
+		}
+	}
+}
+
+static void detect(void *context, const struct wiglan_matrix *symbol, int8_t *soft_bits)
+{
+	struct stage_dump *d = context;
+	struct array *soft = &d->arrays[SOFT_BITS];
+	size_t antennas = d->in->phy.antennas, bins = symbol->bins;
+
+	equalise(d, symbol);
+	add_column(&d->arrays[SYMBOLS], symbol, antennas);
+	add_column(&d->arrays[POINTS], &d->points, antennas);
+	d->inner.detector.detect(d->inner.detector.context, symbol, soft_bits);
+
+	for (size_t i = 0; i < antennas * WIGLAN_MAX_BITS * bins; i++) {
+		size_t at = i ^ bins / 2, stream = i / (WIGLAN_MAX_BITS * bins);
+		size_t plane = i / bins % WIGLAN_MAX_BITS, half = WIGLAN_MAX_BITS / 2;
+		size_t bits = stream < d->points.rows ? d->bits[stream * bins + at % bins] : 0;
+		bool used = plane % half < (plane < half ? bits + 1 : bits) / 2;
+
+		fputc(used ? soft_bits[at] : 0, soft->stream);
+	}
+	soft->rows++;
+	snprintf(soft->row_shape, sizeof(soft->row_shape), "%zu, %d, %zu", antennas,
+		 WIGLAN_MAX_BITS, bins);
+}
+
+static void decode(void *context, enum wiglan_code code, const int8_t *soft_bits, uint8_t *data,
+		   size_t data_bits)
+{
+	struct stage_dump *d = context;
+
+	d->inner.decoder.decode(d->inner.decoder.context, code, soft_bits, data, data_bits);
+	for (size_t i = 0; i < data_bits; i++)
+		fputc(data[i / 8] >> i % 8 & 1, d->arrays[BITS].stream);
+	d->arrays[BITS].rows += data_bits;
+}
+
+struct stage_dump *stage_dump_create(const char *folder, const struct input *in,
+				     struct wiglan_error *err)
+{
+	struct wiglan_stages *stages = wiglan_rx_stages(in->rx);
+	struct stage_dump *d;
+
+	if (mkdir(folder, 0777) && errno != EEXIST) {
+		fail_errno(err, "%s", folder);
+		return NULL;
+	}
+	d = calloc(1, sizeof(*d));
+	if (d) {
+		*d = (struct stage_dump){ folder, in, *stages };
+		mmse_init(&d->mmse, &d->pool, in->bins);
+		matrix_init(&d->points, &d->pool, in->bins);
+		for (struct array *a = d->arrays; a < d->arrays + STAGES; a++) {
+			a->stream = open_memstream(&a->data, &a->bytes);
+			d->pool.failed |= !a->stream;
+		}
+	}
+	if (!d || d->pool.failed) {
+		error_set(err, "no memory for the stages");
+		stage_dump_destroy(d);
+		return NULL;
+	}
+	stages->estimator = (struct wiglan_estimator){ .refine = refine, .context = d };
+	stages->detector =
+		(struct wiglan_detector){ .prepare = prepare, .detect = detect, .context = d };
+	stages->decoder = (struct wiglan_decoder){ .decode = decode, .context = d };
+	return d;
+}
+
+static void add_samples(struct stage_dump *d, const struct wiglan_burst *burst)
+{
+	const struct wiglan_samples *in = &d->in->reader.samples;
+	struct array *a = &d->arrays[SAMPLES];
+	cf32 sample[WIGLAN_MAX_ANTENNAS];
+
+	for (; a->rows < burst->samples; a->rows++) {
+		samples_read(sample, 1, in, (int64_t)(burst->start_sample + a->rows), 1);
+		fwrite(sample, sizeof(*sample), in->channels, a->stream);
+	}
+	snprintf(a->row_shape, sizeof(a->row_shape), "%u", in->channels);
+}
+
+int stage_dump_write(struct stage_dump *d, const struct heard *h, struct wiglan_error *err)
+{
+	int status = 0;
+
+	add_samples(d, h->reception.burst);
+	for (size_t i = 0; i < STAGES && !status; i++) {
+		struct array *a = &d->arrays[i];
+		char path[PATH_MAX];
+		struct output out;
+
+		snprintf(path, sizeof(path), "%s/%06ju-%s.npy", d->folder, (uintmax_t)h->number,
+			 kinds[i].name);
+		if (fflush(a->stream) || ferror(a->stream))
+			return fail(err, ENOMEM, "no memory for %s", path);
+		if (iq_reader_protect(&d->in->reader, path, err) ||
+		    output_open(&out, path, NULL, err))
+			return -EIO;
+		npy_write_header(out.file, kinds[i].type, a->rows, a->row_shape);
+		fwrite(a->data, 1, a->bytes, out.file);
+		status = output_close(&out, 0, err);
+	}
+	return status;
+}
+
+void stage_dump_destroy(struct stage_dump *d)
+{
+	if (!d)
+		return;
+	for (struct array *a = d->arrays; a < d->arrays + STAGES; a++) {
+		if (a->stream)
+			fclose(a->stream);
+		free(a->data);
+	}
+	pool_release(&d->pool);
+	free(d);
+}
