@@ -119,7 +119,7 @@ bool iq_file_is_native(const struct iq_file *f, enum wiglan_format *format)
 
 static int examine_head(const struct iq_file *f, bool guess)
 {
-	_Alignas(double) uint8_t head[HEAD_BYTES];
+	_Alignas(double) uint8_t head[HEAD_BYTES] = { 0 };
 	ssize_t bytes = f->regular ? pread(f->fd, head, sizeof(head), 0) : 0;
 	int format = iq_format_by_signature(head, MAX(bytes, 0));
 

@@ -63,18 +63,21 @@ static bool looks_like_text(const uint8_t *head, size_t bytes)
 	return plain >= bytes - bytes / 100 && digits > bytes / 8;
 }
 
-/* Other bytes, taken for floating point, are spread over all of its exponents. */
+/*
+ * Other bytes, taken for floating point, are spread over all of its exponents. A signal has about
+ * as much Q as I.
+ */
 static bool looks_like_floats(const void *head, size_t bytes, size_t size)
 {
-	size_t used = 0, modest = 0;
+	size_t used = 0, modest[2] = { 0 };
 
 	for (size_t i = 0; i < bytes / size; i++) {
 		double x = fabs(size == 4 ? ((const float *)head)[i] : ((const double *)head)[i]);
 
 		used += x != 0;
-		modest += x > 1e-12 && x < 1e6;
+		modest[i % 2] += x > 1e-12 && x < 1e6;
 	}
-	return used && modest >= used - used / 10;
+	return used && 5 * MIN(modest[0], modest[1]) >= 2 * used;
 }
 
 /* A signal gathers around zero, and so does the upper byte of a 16-bit one but not the lower. */

@@ -1,0 +1,126 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# What wiglan-iq decode writes, as tshark and NumPy read it.
+# shellcheck source=tests/support/checks.sh
+. "$(dirname "$0")/../support/checks.sh"
+# shellcheck source=tests/support/recordings.sh
+. "$(dirname "$0")/../support/recordings.sh"
+need_recordings
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+
+printf 123456789 >"$work/digits"
+
+test_tshark_agrees_on_every_frame() {
+	# Noise over the end of the first frame spoils its FCS.
+	numpy "
+x[700:900] += np.random.default_rng(1).normal(size=200) * x.std()
+x.astype('c8').tofile('hit.sigmf-data')
+json.dump({'global': {'core:datatype': 'cf32_le', 'core:sample_rate': 2e7},
+           'captures': [{'core:frequency': 5.18e9, 'core:datetime': '2020-01-01T00:00:00.25Z'}]},
+          open('hit.sigmf-meta', 'w'))"
+	wiglan-iq decode "$work/hit.sigmf-meta" --json --pcap "$work/a.pcap" >"$work/packets"
+	tshark -n -r "$work/a.pcap" -o wlan.check_checksum:TRUE -T fields -E separator=, -e frame.number \
+		-e wlan.fcs.status -e radiotap.flags.badfcs -e radiotap.datarate -e radiotap.channel.freq \
+		-e radiotap.dbm_antsignal -e frame.time_epoch -e _ws.malformed >"$work/seen"
+	numpy "
+ours = [json.loads(line) for line in open('packets')]
+theirs = [line.strip().split(',') for line in open('seen')]
+assert len(ours) == len(theirs) == 18 and sum(p['fcs_ok'] for p in ours) == 17
+for p, (number, good, bad, rate, freq, signal, time, malformed) in zip(ours, theirs):
+    assert (int(number), int(good), int(bad)) == (p['packet'], p['fcs_ok'], not p['fcs_ok'])
+    assert (float(rate), freq) == (p['bitrate'], '5180')
+    assert not malformed or not p['fcs_ok']  # which tshark counts as malformed
+    assert abs(int(signal) - p['level_dbfs']) < 0.6
+    assert abs(float(time) - 1577836800.25 - p['start'] / 20e6) < 1e-6"
+	wiglan-iq decode "$work/hit.sigmf-meta" --pcap - | cmp - "$work/a.pcap"
+}
+
+test_sigmf_gets_the_packets_as_annotations() {
+	wiglan-iq decode "$real" --freq 2412 --json -o "$work/n.sigmf-meta" >"$work/packets"
+	jq -e --slurpfile packets "$work/packets" '.global["core:sample_rate"] == 20e6 and
+		.captures[0]["core:frequency"] == 2412e6 and .annotations[0]["core:label"] == "11a 36 Mb/s" and
+		(.annotations | map(.["core:sample_start"])) == ($packets | map(.start))' "$work/n.sigmf-meta"
+}
+
+test_channel_estimates_are_those_of_the_channel() {
+	wiglan-iq encode --payload "$work/digits" --count 3 -o "$work/a.npy"
+	wiglan-iq encode --payload "$work/digits" --waveform wiglan --antennas 2 --aggregate 2 --count 4 -o "$work/w.npy"
+	numpy "
+np.save('echo', np.convolve(np.load('a.npy'), [1, 0, 0, 0.5j]))
+np.save('mixed', np.load('w.npy') @ np.array([[1, 0.5j], [0.25, -1], [0, 0.7]]).T)"
+	wiglan-iq decode "$work/echo.npy" --json --csi "$work/echo-csi.npy" >"$work/packets"
+	wiglan-iq decode "$work/echo.npy" --csi - >"$work/echo.csv"
+	wiglan-iq decode "$work/mixed.npy" --waveform wiglan --csi "$work/mixed-csi.npy"
+	numpy "
+csi, packets = np.load('echo-csi.npy'), [json.loads(line) for line in open('packets')]
+for key in 'packet', 'start', 'time_s':
+    assert np.allclose(csi[key], [p[key] for p in packets]) and len(packets) == 3
+k = np.arange(-32, 32)
+used = (abs(k) <= 26) & (k != 0)
+size = abs(csi['channel'][2, 0, 0])
+assert np.allclose(size, used * abs(1 + 0.5j * np.exp(-2j * np.pi * 3 * k / 64)), atol=0.02), size
+rows = np.genfromtxt('echo.csv', delimiter=',', names=True)
+rows = rows[rows['packet'] == 3]
+assert (rows['subcarrier'] == k[used]).all() and (rows['start'] == packets[2]['start']).all()
+assert np.allclose(rows['re'] + 1j * rows['im'], csi['channel'][2, 0, 0, used], atol=1e-4)
+
+csi = np.load('mixed-csi.npy')
+h = csi['channel'][3, :, :2, 70]
+assert list(csi['packet']) == [1, 2, 3, 4] and (csi['tx'] == 2).all()
+assert np.allclose(abs(h / h[0, 0]), [[1, 0.5], [0.25, 1], [0, 0.7]], atol=0.02), h"
+}
+
+test_the_stages_are_those_of_the_standards_example() {
+	cp -r "$recordings/annex-l-2012" "$work/annex"
+	chmod -R u+w "$work/annex"
+	wiglan-iq decode "$work/annex/packet_time.txt" --stages "$work/stages"
+	numpy "
+stage = lambda name: np.load('stages/000001-%s.npy' % name)
+bits = lambda name: np.array([int(c) for c in open('annex/' + name).read().strip()])
+data = [k + 32 for k in range(-26, 27) if k not in (-21, -7, 0, 7, 21)]
+points = np.fft.fftshift(np.loadtxt('annex/symbol1_freq.txt') @ [1, 1j])
+assert stage('samples').shape == (881, 1) and stage('symbols').shape == (7, 1, 64)
+assert stage('estimate').shape == stage('channel').shape == stage('noise').shape == (1, 1, 64)
+assert np.allclose(stage('points')[1, 0, data], points[data], atol=0.03)
+assert np.allclose(stage('symbols')[1, 0, data] / stage('channel')[0, 0, data], points[data], atol=0.03)
+assert ((stage('soft')[1, 0][[0, 1, 4, 5]][:, data].T.ravel() > 0) == bits('interleaved_symbol1.bits')).all()
+assert (stage('bits')[18:] == bits('scrambled.bits')[:816]).all()"
+}
+
+test_a_network_name_stays_text() {
+	{ printf '\x80\0\0\0' && head -c 32 /dev/zero && printf '\0\x0b=1,"\33[2J\n\\\xff'; } >"$work/beacon"
+	wiglan-iq encode --payload "$work/beacon" -o "$work/b.cs16"
+	wiglan-iq decode "$work/b.cs16" -o "$work/b.sigmf-meta" | grep -F '"=1,\x22\x1b[2J\x0a\x5c\xff"'
+	jq -e '.annotations[0]["core:comment"] | contains("\\x1b[2J")' "$work/b.sigmf-meta"
+	holds '.[0] | .frame == "beacon" and .ssid == "=1,\\x22\\x1b[2J\\x0a\\x5c\\xff"' wiglan-iq decode "$work/b.cs16" --json
+}
+
+test_progress_and_count() {
+	refuses 0 "100%, 0.001 s of air time, 18 packets" wiglan-iq decode "$real" --progress
+	holds 'length == 5' wiglan-iq decode "$real" --count 5 --json
+}
+
+test_no_output_replaces_an_input() {
+	wiglan-iq decode "$real" -o "$work/in.sigmf-meta" --summary
+	ln -s in.sigmf-data "$work/link.cs16"
+	sha256sum "$work"/in.* >"$work/sums"
+	for option in --pcap --csi -o; do
+		for file in in.sigmf-meta in.sigmf-data link.cs16; do
+			refuses 1 "is the input" wiglan-iq decode "$work/in.sigmf-meta" $option "$work/$file"
+		done
+	done
+	refuses 1 "is the input" wiglan-iq decode - --format cs16 -o "$work/in.sigmf" <"$work/link.cs16"
+	refuses 1 "is the input" wiglan-iq encode --payload "$work/in.sigmf-meta" -o "$work/in.sigmf-data"
+	sha256sum -c "$work/sums"
+}
+
+test_a_failure_leaves_no_file() {
+	mkdir "$work/out"
+	{ seq 1000 && echo oops; } >"$work/bad.txt"
+	refuses 1 "line 1001" wiglan-iq decode "$work/bad.txt" --pcap "$work/out/p" --csi "$work/out/c" -o "$work/out/s.sigmf"
+	refuses 1 "No space left" wiglan-iq decode "$real" --pcap /dev/full
+	rmdir "$work/out"
+}
+
+run_tests
