@@ -13,8 +13,9 @@
 #include "base/util.h"
 #include "config/ini.h"
 
-#define BLANKS	     " \t"
-#define SECTION_MARK "\1" /* an entry that next_line() slips in after each section's heading */
+#define BLANKS	      " \t"
+#define COMMENT_MARKS "#;"
+#define SECTION_MARK  "\1" /* an entry that next_line() slips in after each section's heading */
 
 struct reading {
 	const char *next, *end;
@@ -25,27 +26,102 @@ struct reading {
 	void *context;
 	struct wiglan_error *err;
 	int status;
+	char quoted[KEY_TEXT_SIZE]; /* the line's value, if that is in quotes */
 };
 
-/* Takes one line, less its indentation and its comment. */
-static size_t take_line(struct reading *r, const char **start)
+static const char *skip_blanks(const char *at, const char *end)
 {
-	const char *at = r->next, *comment = NULL;
-
-	while (at < r->end && strchr(BLANKS, *at))
+	while (at < end && strchr(BLANKS, *at))
 		at++;
-	for (*start = at; at < r->end && *at != '\n' && *at != '\r'; at++)
-		if (!comment && strchr("#;", *at) && (at == *start || strchr(BLANKS, at[-1])))
-			comment = at;
+	return at;
+}
+
+/* Takes one line, less its indentation, and returns its end. */
+static const char *take_line(struct reading *r, const char **start)
+{
+	const char *at = skip_blanks(r->next, r->end);
+
+	for (*start = at; at < r->end && *at != '\n' && *at != '\r';)
+		at++;
 	r->next = at + (at + 1 < r->end && at[0] == '\r' && at[1] == '\n' ? 2 : at < r->end);
 	r->line++;
-	return (comment ? comment : at) - *start;
+	return at;
+}
+
+static size_t prefix_length(const char *at, const char *end, const char *prefix)
+{
+	size_t length = strlen(prefix);
+
+	return (size_t)(end - at) >= length && !memcmp(at, prefix, length) ? length : 0;
+}
+
+/* A value in quotes is kept from inih, which would look for comments in it. */
+static bool take_quoted(struct reading *r, const char *at, const char *end)
+{
+	static const char *const quotes[][2] = {
+		{ "\"", "\"" }, { "'", "'" }, { "\u201c", "\u201d" }, { "\u2018", "\u2019" }
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(quotes); i++) {
+		const char *value = at + prefix_length(at, end, quotes[i][0]), *rest;
+		const char *close = memmem(value, end - value, quotes[i][1], strlen(quotes[i][1]));
+
+		if (value == at || !close || close - value >= (ptrdiff_t)sizeof(r->quoted))
+			continue;
+		rest = skip_blanks(close + strlen(quotes[i][1]), end);
+		if (rest < end && !strchr(COMMENT_MARKS, *rest))
+			continue;
+		*(char *)mempcpy(r->quoted, value, close - value) = '\0';
+		return true;
+	}
+	return false;
+}
+
+/* Where the part that inih is to see ends: at a comment, or before a value in quotes. */
+static const char *find_cut(struct reading *r, const char *start, const char *end)
+{
+	bool in_value = *start == '[';
+
+	*r->quoted = '\0';
+	for (const char *at = start; at < end; at++) {
+		if (strchr(COMMENT_MARKS, *at) && (at == start || strchr(BLANKS, at[-1])))
+			return at;
+		if (in_value || !strchr("=:", *at))
+			continue;
+		in_value = true;
+		if (take_quoted(r, skip_blanks(at + 1, end), end))
+			return at + 1;
+	}
+	return end;
+}
+
+/* Text pasted from a page or a paper has characters that only look like a space or a minus. */
+static size_t copy_plainly(char *line, size_t size, const char *at, const char *end)
+{
+	static const char *const lookalikes[][2] = {
+		{ "\u00a0", " " }, { "\u2009", " " }, { "\u202f", " " },
+		{ "\u2212", "-" }, { "\u2013", "-" }, { "\ufeff", " " },
+	};
+	size_t length = 0;
+
+	for (; at < end && length < size; at++) {
+		line[length] = *at;
+		for (size_t i = 0; *at & 0x80 && i < ARRAY_SIZE(lookalikes); i++) {
+			if (prefix_length(at, end, lookalikes[i][0])) {
+				line[length] = *lookalikes[i][1];
+				at += strlen(lookalikes[i][0]) - 1;
+				break;
+			}
+		}
+		length += length || line[0] != ' ';
+	}
+	return length;
 }
 
 static char *next_line(char *line, int size, void *context)
 {
 	struct reading *r = context;
-	const char *start;
+	const char *start, *end;
 	size_t length;
 
 	if (r->after_heading) {
@@ -58,17 +134,18 @@ static char *next_line(char *line, int size, void *context)
 	if (r->status || r->next == r->end)
 		return NULL;
 
-	length = take_line(r, &start);
-	while (length && strchr(BLANKS, start[length - 1]))
-		length--;
+	end = take_line(r, &start);
+	end = start < end ? find_cut(r, start, end) : end;
+	while (end > start && strchr(BLANKS, end[-1]))
+		end--;
+	length = copy_plainly(line, size, start, end);
 	if (length >= (size_t)size)
 		r->status = fail(r->err, EINVAL, "longer than %d characters", size - 1);
-	else if (length && *start == '[' && memchr(start, ']', length) != start + length - 1)
+	else if (length && *line == '[' && memchr(line, ']', length) != line + length - 1)
 		r->status = fail(r->err, EINVAL, "expected '[section]' alone on its line");
 	if (r->status)
 		return NULL;
 
-	memcpy(line, start, length);
 	line[length] = '\0';
 	r->understood = !length;
 	r->after_heading = *line == '[';
@@ -78,16 +155,10 @@ static char *next_line(char *line, int size, void *context)
 static int on_entry(void *context, const char *section, const char *name, const char *value)
 {
 	struct reading *r = context;
-	size_t length = strlen(value);
-	char bare[INI_MAX_LINE];
 
-	if (length >= 2 && strchr("\"'", value[0]) && value[length - 1] == value[0]) {
-		snprintf(bare, sizeof(bare), "%.*s", (int)length - 2, value + 1);
-		value = bare;
-	}
 	r->understood = true;
-	r->status = r->entry(r->context, section, strcmp(name, SECTION_MARK) ? name : NULL, value,
-			     r->err);
+	r->status = r->entry(r->context, section, strcmp(name, SECTION_MARK) ? name : NULL,
+			     *value ? value : r->quoted, r->err);
 	return 1;
 }
 

@@ -38,6 +38,29 @@ static size_t distance(const char *known, const char *given)
 	return row[length];
 }
 
+/* "16-QAM" is "16qam". */
+static bool same_word(const char *known, const char *given)
+{
+	for (;; known++, given++) {
+		known += strspn(known, "-_ ");
+		given += strspn(given, "-_ ");
+		if (!*known || fold(*known) != fold(*given))
+			return !*known && !*given;
+	}
+}
+
+static bool means(const char *known, const char *given)
+{
+	static const char *const synonyms[][4] = { { "off", "no", "false", "0" },
+						   { "on", "yes", "true", "1" } };
+
+	for (size_t i = 0; i < ARRAY_SIZE(synonyms); i++)
+		for (size_t j = 1; j < ARRAY_SIZE(*synonyms); j++)
+			if (!strcmp(known, synonyms[i][0]) && same_word(synonyms[i][j], given))
+				return true;
+	return *known && same_word(known, given);
+}
+
 const struct key *key_find(const struct key *keys, const char *name)
 {
 	for (; keys->name; keys++)
@@ -91,13 +114,38 @@ static bool read_value(const struct key *key, const char *text, double *value)
 	if (key->type == KEY_WORD) {
 		for (int i = 0; *text && key->words[i]; i++) {
 			*value = i;
-			if (!distance(key->words[i], text))
+			if (means(key->words[i], text))
 				return true;
 		}
 		return false;
 	}
 	return quantity_parse(text, unit_of(key), value) && *value >= key->min &&
 	       *value <= key->max && (key->type == KEY_REAL || *value == rint(*value));
+}
+
+/* To half of the world, "1.000" is a thousand. With a unit after it, or as a real, it is one. */
+static bool is_ambiguous(const struct key *key, const char *text)
+{
+	size_t digits = strspn(text, "0123456789");
+
+	return key->type == KEY_WHOLE && digits && digits <= 3 && *text != '0' &&
+	       !strcmp(text + digits, ".000");
+}
+
+/* Whatever is accepted must survive a dump, which has a line for it and may put it in quotes. */
+static int store_text(const struct key *key, void *object, const char *text,
+		      struct wiglan_error *err)
+{
+	if (strlen(text) > KEY_LONGEST_TEXT)
+		return fail(err, EINVAL, "%s is longer than %d bytes", key->name, KEY_LONGEST_TEXT);
+	for (const char *c = text; *c; c++)
+		if ((unsigned char)*c < ' ' || *c == 0x7f ||
+		    (*c == '\xc2' && (c[1] & 0xe0) == 0x80))
+			return fail(err, EINVAL, "%s must not hold control characters", key->name);
+	if (strchr(text, '"') && strchr(text, '\''))
+		return fail(err, EINVAL, "%s must not hold both kinds of quote", key->name);
+	memcpy(&FIELD(char, key, object), text, strlen(text) + 1);
+	return 0;
 }
 
 int key_parse(const struct key *key, void *object, const char *text, struct wiglan_error *err)
@@ -109,11 +157,11 @@ int key_parse(const struct key *key, void *object, const char *text, struct wigl
 		FIELD(bool, key, object) = true;
 	else if (key->type == KEY_TEXT)
 		FIELD(const char *, key, object) = text;
-	else if (key->type == KEY_PATH && strlen(text) >= KEY_TEXT_SIZE)
-		return fail(err, EINVAL, "%s is longer than %d bytes", key->name,
-			    KEY_TEXT_SIZE - 1);
 	else if (key->type == KEY_PATH)
-		memcpy(&FIELD(char, key, object), text, strlen(text) + 1);
+		return store_text(key, object, text, err);
+	else if (is_ambiguous(key, text))
+		return fail(err, EINVAL, "%s is '%s', which is ambiguous; write it without a point",
+			    key->name, text);
 	else if (!read_value(key, text, &value))
 		return fail(err, EINVAL, "%s is '%.40s'; it must be %s%s", key->name, text,
 			    key_range(key, range),
@@ -141,8 +189,27 @@ double key_number(const struct key *key, const void *object)
 
 	if (key->type == KEY_REAL)
 		return FIELD(const double, key, object);
+	if (key->type == KEY_PATH)
+		return NAN;
 	whole = FIELD(const int, key, object);
 	return allows_auto(key) && whole == KEY_AUTO ? NAN : (double)whole;
+}
+
+const char *key_text(const struct key *key, const void *object)
+{
+	return &FIELD(const char, key, object);
+}
+
+static void format_text(const char *value, char *text)
+{
+	const char *quote = strchr(value, '"') ? "'" : "\"";
+	bool plain = true;
+
+	for (const char *c = value; *c; c++)
+		plain &= isalnum((unsigned char)*c) || strchr("/._-+:,", *c);
+	if (plain && strlen(value) < KEY_TEXT_SIZE / 2)
+		quote = "";
+	snprintf(text, KEY_TEXT_SIZE, "%s%s%s", quote, value, quote);
 }
 
 const char *key_format(const struct key *key, const void *object, char *text)
@@ -150,7 +217,7 @@ const char *key_format(const struct key *key, const void *object, char *text)
 	double value = key_number(key, object);
 
 	if (key->type == KEY_PATH)
-		snprintf(text, KEY_TEXT_SIZE, "%s", &FIELD(const char, key, object));
+		format_text(key_text(key, object), text);
 	else if (isnan(value))
 		snprintf(text, KEY_TEXT_SIZE, "auto");
 	else if (key->type == KEY_WORD)
@@ -171,7 +238,9 @@ static void append(char *text, const char *first, const char *second)
 const char *key_range(const struct key *key, char *text)
 {
 	*text = '\0';
-	if (key->type == KEY_WORD) {
+	if (key->type == KEY_PATH) {
+		snprintf(text, KEY_TEXT_SIZE, "text of up to %d bytes", KEY_LONGEST_TEXT);
+	} else if (key->type == KEY_WORD) {
 		for (const char *const *word = key->words; *word; word++)
 			if (**word)
 				append(text,

@@ -13,14 +13,15 @@
 
 #include <wiglan/error.h>
 
-#define KEY_AUTO      (-1) /* "auto" in an int; in a double it is NAN */
-#define KEY_TEXT_SIZE 200  /* holds any value or range as text */
+#define KEY_AUTO	 (-1)		     /* "auto" in an int; in a double it is NAN */
+#define KEY_TEXT_SIZE	 200		     /* holds any value or range as text */
+#define KEY_LONGEST_TEXT (KEY_TEXT_SIZE - 3) /* of a KEY_PATH, which may need quotes */
 
 enum key_type {
 	KEY_REAL,  /* double */
 	KEY_WHOLE, /* int */
 	KEY_WORD,  /* int: an index into @words */
-	KEY_PATH,  /* char[KEY_TEXT_SIZE] */
+	KEY_PATH,  /* char[KEY_TEXT_SIZE]: a path, or any other short text */
 	KEY_FLAG,  /* bool, on a command line only */
 	KEY_TEXT,  /* const char *, on a command line only */
 };
@@ -57,10 +58,13 @@ int key_parse(const struct key *key, void *object, const char *text, struct wigl
 
 void key_copy(const struct key *key, void *to, const void *from);
 
-/* The value as a number; NAN for "auto". */
+/* The value as a number; NAN for "auto" and for text. */
 double key_number(const struct key *key, const void *object);
 
-/* Both return @text, which has KEY_TEXT_SIZE bytes. key_parse() reads the value back exactly. */
+/* The value of a KEY_PATH, with no quotes. */
+const char *key_text(const struct key *key, const void *object);
+
+/* Both return @text, which has KEY_TEXT_SIZE bytes. A file gives the value back exactly. */
 const char *key_format(const struct key *key, const void *object, char *text);
 const char *key_range(const struct key *key, char *text);
 

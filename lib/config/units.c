@@ -17,7 +17,8 @@ enum kind {
 	WATTS,
 	SAMPLES,
 	OFFSET,
-	BIT_RATE
+	BIT_RATE,
+	ANGLE
 };
 
 static const struct unit {
@@ -34,6 +35,14 @@ static const struct unit {
 	{ "kS/s", FREQUENCY, 1e3 },
 	{ "MS/s", FREQUENCY, 1e6 },
 	{ "MSps", FREQUENCY, 1e6 },
+	{ "GS/s", FREQUENCY, 1e9 },
+	{ "kSps", FREQUENCY, 1e3 },
+	{ "Sps", FREQUENCY, 1 },
+	{ "k", FREQUENCY, 1e3 },
+	{ "M", FREQUENCY, 1e6 },
+	{ "G", FREQUENCY, 1e9 },
+	{ "min", TIME, 6e10 },
+	{ "sec", TIME, 1e9 },
 	{ "s", TIME, 1e9 },
 	{ "ms", TIME, 1e6 },
 	{ "us", TIME, 1e3 },
@@ -44,23 +53,35 @@ static const struct unit {
 	{ "cm", LENGTH, 1 },
 	{ "km", LENGTH, 1e5 },
 	{ "dB", RATIO, 1 },
+	{ "dBc", RATIO, 1 },
+	{ "dBFS", RATIO, 1 },
 	{ "dBm", POWER, 1 },
 	{ "mW", WATTS, 1 },
+	{ "uW", WATTS, 1e-3 },
 	{ "W", WATTS, 1e3 },
 	{ "samples", SAMPLES, 1 },
 	{ "ppm", OFFSET, 1 },
 	{ "Mb/s", BIT_RATE, 1 },
 	{ "Mbps", BIT_RATE, 1 },
+	{ "Mbit/s", BIT_RATE, 1 },
+	{ "Gbit/s", BIT_RATE, 1e3 },
 	{ "Gb/s", BIT_RATE, 1e3 },
 	{ "Gbps", BIT_RATE, 1e3 },
+	{ "deg", ANGLE, 1 },
+	{ "degrees", ANGLE, 1 },
+	{ "\u00b0", ANGLE, 1 },
+	{ "rad", ANGLE, 180 / M_PI },
 };
 
-static const struct unit *find_unit(const char *name)
+/* "20M" is a frequency and "20m" a length, so a unit of the kind that is wanted goes first. */
+static const struct unit *find_unit(const char *name, const struct unit *wanted)
 {
-	for (size_t i = 0; i < ARRAY_SIZE(units); i++)
-		if (!strcasecmp(name, units[i].name))
-			return &units[i];
-	return NULL;
+	const struct unit *found = NULL;
+
+	for (const struct unit *unit = units; unit < units + ARRAY_SIZE(units); unit++)
+		if (wanted ? !strcasecmp(name, unit->name) : !strcmp(name, unit->name))
+			found = !found || (wanted && unit->kind == wanted->kind) ? unit : found;
+	return found;
 }
 
 /* A decimal point is a point, whatever the locale of the program that we are part of. */
@@ -78,14 +99,14 @@ static double read_number(const char *text, char **end)
 
 bool quantity_parse(const char *text, const char *unit, double *value)
 {
-	const struct unit *wanted = find_unit(unit), *given;
+	const struct unit *wanted = find_unit(unit, NULL), *given;
 	char *end;
 	double number = read_number(text, &end);
 
 	if (end == text)
 		return false;
 	end += strspn(end, " \t");
-	given = *end ? find_unit(end) : wanted;
+	given = *end ? find_unit(end, wanted) : wanted;
 	if (!given)
 		return false;
 

@@ -14,6 +14,18 @@ json_t *json_counters(const struct counter *counters, size_t count, const void *
 	return object;
 }
 
+/* JSON holds only Unicode, and a name or a path may be in any encoding. */
+static json_t *json_any_text(const char *value, char *text)
+{
+	json_t *string = json_string(value);
+
+	snprintf(text, KEY_TEXT_SIZE, "%s", value);
+	for (char *c = text; !string && *c; c++)
+		if (*c & 0x80)
+			*c = '?';
+	return string ? string : json_string(text);
+}
+
 json_t *json_keys(const struct key *keys, const void *values)
 {
 	json_t *object = json_object();
@@ -23,7 +35,9 @@ json_t *json_keys(const struct key *keys, const void *values)
 		double number = key_number(key, values);
 		json_t *value;
 
-		if (isnan(number) || key->type == KEY_WORD)
+		if (key->type == KEY_PATH)
+			value = json_any_text(key_text(key, values), text);
+		else if (isnan(number) || key->type == KEY_WORD)
 			value = json_string(key_format(key, values, text));
 		else if (number == rint(number))
 			value = json_integer((json_int_t)number);

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2154
 # Other people's recordings, for tests in shell. Source it after checks.sh.
 
 recordings=${WIGLAN_TEST_DATA:-$top/../shared/data}

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "config/card.h"
+#include "config/ini.h"
 #include "config/scenario.h"
 #include "support/stations.h"
 
@@ -34,6 +35,7 @@ static void files_may_be_written_in_many_ways(void **state)
 		FILE_OF("\xef\xbb\xbf"
 			"FREQ=2.412 GHz\r\n\r\n\tTxPower = 10mW ; low\r\n  role: \"Server\""),
 		FILE_OF("# comment\r[wiglan]\rfreq = '2412000kHz' # here\rtxpower = +10 dBm\rrole = server\r"),
+		FILE_OF("freq\u00a0= 2412M\ntxpower = \u201c10\u202fdBm\u201d # \"x\"\nrole = server\nwhitening = Yes\n"),
 		FILE_OF("\xff\xfe"
 			"f\0r\0e\0q\0=\0"
 			"2\0"
@@ -61,6 +63,7 @@ static void a_bad_file_names_its_fault_and_changes_nothing(void **state)
 		{ "txpower = 99", "line 2: txpower is '99'; it must be -30 to 30 dBm" },
 		{ "freq = 5,250", "70 to 6000 MHz, written without a comma" },
 		{ "freq = 20 dBm", "freq is '20 dBm'" },
+		{ "margin = 1.000", "margin is '1.000', which is ambiguous" },
 		{ "freq = nan", "freq is 'nan'" },
 		{ "freq =", "freq is ''" },
 		{ "frq = 2412", "'frq' is unknown; the nearest name is 'freq'" },
@@ -103,6 +106,42 @@ static void a_dump_loads_back(void **state)
 	assert_int_equal(settings_load_file(&loaded, file_of(text, size), NULL), 0);
 	assert_same(&loaded, &original);
 	free(text);
+}
+
+static const struct key text_keys[] = { { "name", 0, KEY_PATH }, { 0 } };
+
+static int take_text(void *context, const char *section, const char *name, const char *value,
+		     struct wiglan_error *err)
+{
+	return key_parse(text_keys, context, value, err);
+}
+
+static void any_text_that_is_accepted_loads_back(void **state)
+{
+	static const char *const pieces[] = { "a",	" ",	  "#",	";",  "=", "[",
+					      "\u00a0", "\u201c", "\n", "\"", "'" };
+	char text[KEY_TEXT_SIZE], value[KEY_TEXT_SIZE], line[2 * KEY_TEXT_SIZE];
+	uint64_t random = 1;
+	size_t accepted = 0;
+
+	for (size_t trial = 0; trial < 2000; trial++) {
+		size_t padding = trial % 8 ? 0 : 180;
+		char *end = (char *)memset(text, 'x', padding) + padding;
+
+		for (size_t i = trial % 7; i--;)
+			end = stpcpy(end, pieces[random_next(&random) % ARRAY_SIZE(pieces)]);
+		*end = '\0';
+		if (key_parse(text_keys, value, text, NULL))
+			continue;
+		accepted++;
+		assert_null(strchr(text, '\n'));
+		end = stpcpy(line, "name = ");
+		key_format(text_keys, value, end);
+		*value = '?';
+		assert_int_equal(ini_read_text(line, strlen(line), take_text, value, NULL), 0);
+		assert_string_equal(value, text);
+	}
+	assert_between(accepted, 1000, 1900);
 }
 
 static void a_card_may_offer_less(void **state)
@@ -169,6 +208,7 @@ int main(void)
 		cmocka_unit_test(files_may_be_written_in_many_ways),
 		cmocka_unit_test(a_bad_file_names_its_fault_and_changes_nothing),
 		cmocka_unit_test(a_dump_loads_back),
+		cmocka_unit_test(any_text_that_is_accepted_loads_back),
 		cmocka_unit_test(a_card_may_offer_less),
 		cmocka_unit_test(sections_inherit_from_the_air_wherever_it_stands),
 		cmocka_unit_test(a_bad_scenario_names_its_fault),
