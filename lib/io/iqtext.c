@@ -23,7 +23,9 @@ struct text {
 	size_t row_count, row, field; /* how many have been read ahead, and the place in them */
 	char heading[TEXT_LINE_SIZE];
 
-	size_t columns; /* 0 for a list */
+	size_t columns; /* 0 if rows may have any length */
+	bool is_list;
+	uint64_t named; /* a bit for each column that the heading calls I or Q */
 	size_t column_of[MAX_VALUES];
 };
 
@@ -45,26 +47,42 @@ static int part_named(const char *name)
 	return -1;
 }
 
-/* Returns the channels that the heading names, or 0 if it does not fit the columns. */
+/* Returns the channels that the heading names, or 0 if it does not fit the first row. */
 static unsigned int columns_by_name(struct text *t)
 {
 	const char *separators = strpbrk(t->heading, ",;\t") ? ",;\t" : " ";
-	size_t found[2] = { 0 }, column = 0;
-	char *rest = t->heading;
+	size_t found[2] = { 0 }, column = 0, columns = t->rows[0].count;
+	char heading[TEXT_LINE_SIZE], *rest = memcpy(heading, t->heading, sizeof(heading));
 
 	for (char *name; (name = strsep(&rest, separators));) {
 		int part = part_named(name);
 
 		if (part >= 0 && found[part] < WIGLAN_MAX_ANTENNAS)
 			t->column_of[2 * found[part]++ + part] = column;
-		column += *name != '\0';
+		column += strspn(name, "\" ") < strlen(name);
 	}
-	if (found[0] != found[1] || column > t->columns || column + 1 < t->columns)
+	t->named = 0;
+	if (found[0] != found[1] || column > columns || column + 1 < columns || columns > 63)
 		return 0;
 	/* An index may have no name. */
-	for (size_t i = 0; i < 2 * found[0]; i++)
-		t->column_of[i] += t->columns - column;
+	for (size_t i = 0; i < 2 * found[0]; i++) {
+		t->column_of[i] += columns - column;
+		t->named |= 1ull << t->column_of[i];
+	}
 	return found[0];
+}
+
+/* Columns that are known to hold no samples may hold words. */
+static bool has_samples(const struct text *t, const struct text_row *row)
+{
+	return !row->words || (t->named && !(row->words & t->named));
+}
+
+static int next_row(struct text *t, struct text_row *row, struct wiglan_error *err)
+{
+	int status = text_next_row(&t->reader, row, err);
+
+	return status == -EILSEQ && has_samples(t, row) ? 1 : status;
 }
 
 static bool first_column_counts(const struct text *t)
@@ -78,21 +96,18 @@ static bool first_column_counts(const struct text *t)
 static void choose_layout(struct iq_file *f, struct text *t)
 {
 	size_t columns = t->rows[0].count, first = columns > 2 && first_column_counts(t);
-	unsigned int channels;
+	unsigned int channels = columns_by_name(t);
 
-	t->columns = columns;
-	channels = columns_by_name(t);
+	t->columns = channels || columns <= MAX_COLUMNS ? columns : 0;
+	t->is_list = !channels && (!t->columns || columns - first < 2 * MAX(f->info.channels, 1));
 	if (channels) {
 		f->info.channels = channels;
-	} else if (columns > MAX_COLUMNS || columns - first < 2 * MAX(f->info.channels, 1)) {
-		t->columns = 0;
-		f->info.channels = MAX(f->info.channels, 1);
-	} else {
-		if (!f->info.channels)
-			f->info.channels = MIN((columns - first) / 2, WIGLAN_MAX_ANTENNAS);
-		for (size_t i = 0; i < MAX_VALUES; i++)
-			t->column_of[i] = first + i;
+		return;
 	}
+	if (!f->info.channels)
+		f->info.channels = t->is_list ? 1 : MIN((columns - first) / 2, WIGLAN_MAX_ANTENNAS);
+	for (size_t i = 0; i < MAX_VALUES; i++)
+		t->column_of[i] = first + i;
 }
 
 /* Makes t->rows[t->row] a row with numbers left in it. Returns 0 at the end of the file. */
@@ -106,13 +121,13 @@ static int current_row(struct text *t, struct wiglan_error *err)
 		return 1;
 	t->row = 0;
 	t->row_count = 1;
-	return text_next_row(&t->reader, t->rows, err);
+	return next_row(t, t->rows, err);
 }
 
 static int next_sample(struct iq_file *f, struct text *t, float *out, struct wiglan_error *err)
 {
 	for (size_t i = 0; i < 2 * (size_t)f->info.channels; i++) {
-		int status = t->columns && i ? 1 : current_row(t, err);
+		int status = !t->is_list && i ? 1 : current_row(t, err);
 		const struct text_row *row = &t->rows[t->row];
 
 		if (!status && i)
@@ -123,8 +138,8 @@ static int next_sample(struct iq_file *f, struct text *t, float *out, struct wig
 			return fail(err, EINVAL,
 				    "line %zu has %zu numbers, and those before it %zu", row->line,
 				    row->count, t->columns);
-		out[i] = (float)row->values[t->columns ? t->column_of[i] : t->field];
-		t->field = t->columns ? t->columns : t->field + 1;
+		out[i] = (float)row->values[t->is_list ? t->field : t->column_of[i]];
+		t->field = t->is_list ? t->field + 1 : t->columns;
 	}
 	return 1;
 }
@@ -143,10 +158,31 @@ static ssize_t read_text(struct iq_file *f, float *out, size_t count, struct wig
 	return status < 0 ? status : (ssize_t)done;
 }
 
+/* Titles may come first. The last of them, or else a comment, may name the columns. */
+static int find_first_row(struct text *t, struct wiglan_error *err)
+{
+	for (size_t titles = 0; titles < MAX_TITLE_LINES; titles++) {
+		int status = text_next_row(&t->reader, t->rows, err);
+
+		if (!titles)
+			memcpy(t->heading, t->reader.comment, sizeof(t->heading));
+		if (!status && titles)
+			break;
+		if (status != -EILSEQ)
+			return status;
+		if (columns_by_name(t) && has_samples(t, t->rows))
+			return 1;
+		memcpy(t->heading, t->reader.line, sizeof(t->heading));
+	}
+	return fail(
+		err, EINVAL,
+		"no line of numbers at its start; if some columns hold words, head the others I and Q");
+}
+
 int iq_text_open(struct iq_file *f, struct wiglan_error *err)
 {
 	struct text *t = pool_alloc(&f->pool, 1, sizeof(*t));
-	int status, titles = 0;
+	int status;
 
 	if (!t)
 		return fail(err, ENOMEM, "no memory to read it");
@@ -154,18 +190,10 @@ int iq_text_open(struct iq_file *f, struct wiglan_error *err)
 	f->read = read_text;
 	t->reader.file = f;
 
-	/* Titles may come first. The last of them may name the columns. */
-	while ((status = text_next_row(&t->reader, t->rows, err)) == -EILSEQ &&
-	       titles++ < MAX_TITLE_LINES)
-		memcpy(t->heading, t->reader.line, sizeof(t->heading));
-	if (status == -EILSEQ || (!status && *t->heading))
-		return fail(err, EINVAL, "no line of numbers at its start");
-	if (!*t->heading)
-		memcpy(t->heading, t->reader.comment, sizeof(t->heading));
-
+	status = find_first_row(t, err);
 	for (t->row_count = status > 0;
 	     status > 0 && t->row_count<FIRST_ROWS; t->row_count += status> 0)
-		status = text_next_row(&t->reader, &t->rows[t->row_count], err);
+		status = next_row(t, &t->rows[t->row_count], err);
 	if (status < 0)
 		return status;
 	choose_layout(f, t);

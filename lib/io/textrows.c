@@ -57,7 +57,7 @@ static int take_line(struct text_reader *r, struct wiglan_error *err)
 	while ((c = next_character(r, err)) > 0 && c != END && c != '\n') {
 		if (in_comment && noted + 1 < TEXT_LINE_SIZE)
 			r->comment[noted++] = (char)c;
-		in_comment |= c == '#' || c == '%' || c == '/';
+		in_comment |= c == '#' || (!length && (c == '%' || c == '/'));
 		if (in_comment)
 			continue;
 		r->line[length++] = (char)c;
@@ -119,27 +119,49 @@ static bool take_imaginary_part(const char **at, double *value)
 	return true;
 }
 
-static int parse_row(const char *at, struct text_row *row, struct wiglan_error *err)
+/* Returns how many values it took, or 0 if what stands there is not a number. */
+static size_t take_number(const char **next, double *value)
 {
-	while (*(at += strspn(at, SEPARATORS))) {
-		double *value = row->values + row->count++;
-		const char *start = at;
-		char *end;
+	size_t count = 1;
+	const char *at;
+	char *end;
 
-		*value = strtod(start, &end);
-		at = end;
-		if (at > start && take_imaginary_unit(&at)) {
-			value[1] = value[0];
-			value[0] = 0;
-			row->count++;
-		} else if (at > start) {
-			row->count += take_imaginary_part(&at, value + 1);
-		}
-		if (at == start || !strchr(SEPARATORS, *at))
-			return fail(err, EILSEQ, "line %zu: '%.*s' is not a number", row->line,
-				    (int)MIN(strcspn(start, SEPARATORS), 40), start);
+	*value = strtod(*next, &end);
+	at = end;
+	if (at == *next)
+		return 0;
+	if (take_imaginary_unit(&at)) {
+		value[count++] = value[0];
+		value[0] = 0;
+	} else {
+		count += take_imaginary_part(&at, value + 1);
 	}
-	return row->count > 0;
+	if (!strchr(SEPARATORS, *at))
+		return 0;
+	*next = at;
+	return count;
+}
+
+/* Words fill their cell, where there are cells. */
+static int parse_row(const char *line, struct text_row *row, struct wiglan_error *err)
+{
+	const char *cell_ends = strpbrk(line, ",;\t") ? ",;\t" : " ";
+
+	for (const char *at = line; *(at += strspn(at, SEPARATORS));) {
+		size_t count = take_number(&at, row->values + row->count), length;
+
+		row->count += count;
+		if (count)
+			continue;
+		length = strcspn(at, at > line && at[-1] == '"' ? "\"" : cell_ends);
+		if (!row->words)
+			error_set(err, "line %zu: '%.*s' is not a number", row->line,
+				  (int)MIN(length, 40), at);
+		row->words |= 1ull << MIN(row->count, 63);
+		row->count++;
+		at += length;
+	}
+	return row->words ? -EILSEQ : row->count > 0;
 }
 
 int text_next_row(struct text_reader *r, struct text_row *row, struct wiglan_error *err)
@@ -148,6 +170,7 @@ int text_next_row(struct text_reader *r, struct text_row *row, struct wiglan_err
 
 	do {
 		row->count = 0;
+		row->words = 0;
 		row->line = r->lines + 1;
 		ending = take_line(r, err);
 		if (ending < 0)

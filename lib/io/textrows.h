@@ -13,6 +13,8 @@
 struct text_row {
 	double values[TEXT_LINE_SIZE];
 	size_t count;
+	uint64_t
+		words; /* a bit for each value that is not a number; the last stands for the rest */
 	size_t line;
 };
 
@@ -28,7 +30,7 @@ struct text_reader {
 	char comment[TEXT_LINE_SIZE]; /* the last one */
 };
 
-/* Returns 1, or 0 at the end. After -EILSEQ, @reader->line has the words, and reading can go on. */
+/* Returns 1, or 0 at the end. After -EILSEQ, the row has words, and reading can go on. */
 int text_next_row(struct text_reader *reader, struct text_row *row, struct wiglan_error *err);
 
 #endif

@@ -35,7 +35,7 @@ static void files_may_be_written_in_many_ways(void **state)
 		FILE_OF("\xef\xbb\xbf"
 			"FREQ=2.412 GHz\r\n\r\n\tTxPower = 10mW ; low\r\n  role: \"Server\""),
 		FILE_OF("# comment\r[wiglan]\rfreq = '2412000kHz' # here\rtxpower = +10 dBm\rrole = server\r"),
-		FILE_OF("freq\u00a0= 2412M\ntxpower = \u201c10\u202fdBm\u201d # \"x\"\nrole = server\nwhitening = Yes\n"),
+		FILE_OF("freq\u00a0= 2412\u202fM\ntxpower = \u201c10 dBm\u201d # \"x\"\nrole = server\nwhitening = Yes\n"),
 		FILE_OF("\xff\xfe"
 			"f\0r\0e\0q\0=\0"
 			"2\0"
