@@ -72,7 +72,11 @@ struct wiglan_mode {
 	enum wiglan_mimo mimo;
 	const struct wiglan_table *table; /* if there is one, @bits does not count */
 	unsigned int retrain_symbols; /* between trainings: 0, or a power of two from 32 to 2048 */
-	bool sounding;		      /* send MIMO training even if the burst could do without */
+	unsigned int sounding;	      /* the fewest rounds of MIMO training to send, up to 7 */
+
+	/* For the edge of range. */
+	bool robust;		/* more training, and a header four times as long */
+	unsigned int doublings; /* 0 to 3: each block of the payload is sent 1, 2, 4 or 8 times */
 };
 
 struct wiglan_packet {

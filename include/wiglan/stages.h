@@ -6,6 +6,7 @@
 #ifndef WIGLAN_STAGES_H
 #define WIGLAN_STAGES_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -67,9 +68,12 @@ struct wiglan_detector {
 	 * column of points of unit mean power, one for each stream, plus noise of covariance
 	 * @noise. @bits[stream * bins + bin] gives each constellation; 0 means unused. The
 	 * arguments stay valid until the next call.
+	 *
+	 * With @modulo the sender has precoded: a point may have been moved along each axis by
+	 * any multiple of the constellation's width, which is its levels times their spacing.
 	 */
 	void (*prepare)(void *context, const struct wiglan_matrix *channel,
-			const struct wiglan_matrix *noise, const uint8_t *bits);
+			const struct wiglan_matrix *noise, const uint8_t *bits, bool modulo);
 	/*
 	 * Turns one received column into soft bits, positive for a one, on any one scale. They go
 	 * to @soft_bits[(stream * 8 + plane) * bins + bin]. Planes 0 to 3 are the Gray-coded bits

@@ -132,7 +132,7 @@ bool plan_read(const uint8_t *data, size_t length, const struct ofdm_layout *lay
 	if (field_get(&r, 4) != layout->bins / 64)
 		return false;
 	head->antennas = field_get(&r, 2) + 1;
-	head->mode = (struct wiglan_mode){ .streams = field_get(&r, 2) + 1, .sounding = true };
+	head->mode = (struct wiglan_mode){ .streams = field_get(&r, 2) + 1, .sounding = 1 };
 	head->mode.mimo = field_get(&r, 2);
 	head->mode.code = field_get(&r, 4);
 	head->mode.bits = field_get(&r, 4);

@@ -74,7 +74,7 @@ static struct wiglan_mode guess(const struct rate_control *r, const struct polic
 				float margin_db)
 {
 	struct wiglan_mode mode = { .mimo = policy->mimo == MIMO_STBC ? WIGLAN_MIMO_STBC : 0,
-				    .sounding = true };
+				    .sounding = 1 };
 	float best_score = -INFINITY, needs[WIGLAN_MAX_BITS + 1];
 	struct wiglan_mode best = mode;
 
@@ -120,6 +120,6 @@ struct wiglan_mode rate_safe_mode(const struct rate_control *r)
 	struct wiglan_mode mode =
 		guess(r, &(struct policy){ -1, -1, -1, -1, -1 }, SAFE_DB + fmaxf(r->margin_db, 0));
 
-	mode.sounding = false;
+	mode.sounding = 0;
 	return mode;
 }

@@ -35,7 +35,7 @@ void mimo_training(struct wiglan_matrix *training, unsigned int antennas, const 
 
 			for (size_t bin = 0; bin < training->bins; bin++)
 				matrix_set(training, a, t, bin,
-					   sequence[bin] * cover * (float)mask[bin]);
+					   conjf(sequence[bin]) * cover * (float)mask[bin]);
 		}
 	}
 }

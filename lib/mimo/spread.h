@@ -13,8 +13,9 @@
 void mimo_spread(struct wiglan_matrix *mapping, unsigned int antennas, unsigned int streams);
 
 /*
- * The MIMO training: column t is what the antennas send in its symbol t. It is @sequence, on the
- * bins that @mask selects, times a DFT matrix, which lets a receiver tell the antennas apart.
+ * The MIMO training: column t is what the antennas send in its symbol t. It is the conjugate of
+ * @sequence, so as not to be taken for the long training, on the bins that @mask selects. A DFT
+ * matrix covers it, which lets a receiver tell the antennas apart.
  */
 void mimo_training(struct wiglan_matrix *training, unsigned int antennas, const cf32 *sequence,
 		   const uint8_t *mask);

@@ -3,12 +3,21 @@
 #include "mimo/vblast.h"
 #include "base/util.h"
 
+#define SURE_MARGIN 12
+
 static float own_error(const struct wiglan_matrix *error, size_t stream, size_t bin)
 {
 	return CLAMP(wiglan_real(error, stream, stream)[bin], 1e-9f, 0.999f);
 }
 
 /* A stream with no bits is known to be zero, and nothing is surer than that. */
+static float margin_of(const struct vblast_bin *b, const struct wiglan_matrix *error, size_t s,
+		       size_t bin)
+{
+	return b->unit[s] > 0 ? b->unit[s] * b->unit[s] * (1 / own_error(error, s, bin) - 1) :
+				INFINITY;
+}
+
 static size_t surest(const struct vblast_bin *b, const struct wiglan_matrix *error, size_t bin,
 		     unsigned int left)
 {
@@ -16,16 +25,34 @@ static size_t surest(const struct vblast_bin *b, const struct wiglan_matrix *err
 	size_t best = 0;
 
 	for (size_t s = 0; s < error->rows; s++) {
-		float margin = b->unit[s] * b->unit[s] * (1 / own_error(error, s, bin) - 1);
+		float margin = margin_of(b, error, s, bin);
 
-		if (!(b->unit[s] > 0))
-			margin = INFINITY;
 		if (left >> s & 1 && !(margin <= most)) {
 			most = margin;
 			best = s;
 		}
 	}
 	return best;
+}
+
+/*
+ * What a decision shows of an estimate's error e is the distance n to the nearest point, which is e
+ * only while decisions are right. Returns E[en] / E[n^2], the part of n to act on, and gives the
+ * share of e's power that this removes. @margin is the squared distance to a boundary over that
+ * power.
+ */
+static float trust(float margin, float *removed)
+{
+	/* By Stein's lemma: n rises with e, but drops by a whole spacing at each boundary. */
+	float agreement = fmaxf(1 - 4 * sqrtf(margin / (float)M_PI) * expf(-margin), 0);
+	float power = fminf(1, 2 * margin / 3);
+
+	if (!(margin > 1 && margin < SURE_MARGIN)) {
+		*removed = margin > 1;
+		return *removed;
+	}
+	*removed = agreement * agreement / power;
+	return agreement / power;
 }
 
 static void prepare_bin(struct vblast_bin *b, struct wiglan_matrix *error, size_t bin)
@@ -35,18 +62,21 @@ static void prepare_bin(struct vblast_bin *b, struct wiglan_matrix *error, size_
 
 	for (size_t step = 0; step < streams; step++) {
 		size_t s = surest(b, error, bin, left);
+		float removed, share = trust(margin_of(b, error, s, bin), &removed);
 
 		left &= ~(1u << s);
 		b->order[step] = (uint8_t)s;
 		b->spacing[s] = 2 * b->unit[s] * (1 - own_error(error, s, bin));
 		for (size_t r = 0; r < streams; r++) {
-			b->feedback[s][r] = left >> r & 1 ? matrix_get(error, r, s, bin) /
-								    own_error(error, s, bin) :
-							    0;
+			cf32 coupling = left >> r & 1 ? matrix_get(error, r, s, bin) /
+								own_error(error, s, bin) :
+							0;
+
+			b->feedback[s][r] = share * coupling;
 			for (size_t c = 0; c < streams; c++)
 				if (left >> c & 1)
 					matrix_add(error, r, c, bin,
-						   -b->feedback[s][r] *
+						   -removed * coupling *
 							   matrix_get(error, s, c, bin));
 		}
 	}

@@ -13,6 +13,12 @@ struct modulator {
 	const struct wiglan_samples *out;
 	size_t position;
 	cf32 overhang[WIGLAN_MAX_ANTENNAS]; /* how the last field would have gone on */
+
+	/* For a sender that follows another radio's oscillator. Both are 0 for one that does not.
+	 */
+	double turns_per_sample; /* by which to move the carrier */
+	double stretch;		 /* the other's sample lasts 1 + this of ours */
+	double lateness;	 /* of the next field, in samples: a fraction that has built up */
 };
 
 void modulator_init(struct modulator *m, struct pool *pool, const struct ofdm_layout *layout,

@@ -11,21 +11,22 @@
 #define CLOCK_OFFSET 50e-6f
 #define SETTLING     0.02f /* radians in one FFT: a carrier still moves during the preamble */
 
+#define WEAK_PILOTS 8 /* the SNR of all of them together */
+
 static float square(float x)
 {
 	return x * x;
 }
 
-static void kalman_predict(struct kalman *k, float samples, float walk)
+void kalman_predict(struct kalman *k, float samples)
 {
 	k->value += k->rate * samples;
 	k->value_variance +=
-		samples * (2 * k->covariance + samples * k->rate_variance) + walk * walk;
+		samples * (2 * k->covariance + samples * k->rate_variance) + square(k->walk);
 	k->covariance += samples * k->rate_variance;
 }
 
-/* Takes in a measured @error of @variance, and returns how far the value moved. */
-static float kalman_update(struct kalman *k, float error, float variance)
+float kalman_update(struct kalman *k, float error, float variance)
 {
 	float total = k->value_variance + variance;
 	float value_gain = k->value_variance / total, rate_gain = k->covariance / total;
@@ -46,6 +47,8 @@ void tracker_start(struct tracker *t, const struct ofdm_layout *layout,
 	*t = (struct tracker){
 		.layout = layout,
 		.antennas = channel->rows,
+		.phase.walk = layout->phase_walk,
+		.delay.walk = DELAY_WALK,
 		.polarity_state = PRBS_ONES,
 		.strength = 1e-9f,
 		.slope_spread = 1e-9f,
@@ -77,8 +80,8 @@ void tracker_start(struct tracker *t, const struct ofdm_layout *layout,
 void tracker_predict(struct tracker *t, float samples)
 {
 	t->turned += t->phase.rate * samples;
-	kalman_predict(&t->phase, samples, t->layout->phase_walk);
-	kalman_predict(&t->delay, samples, DELAY_WALK);
+	kalman_predict(&t->phase, samples);
+	kalman_predict(&t->delay, samples);
 	t->phase.value = remainderf(t->phase.value, (float)TAU);
 }
 
@@ -108,6 +111,8 @@ void tracker_update(struct tracker *t, const cf32 *spectra, float shift, float p
 	/* A sine cannot pass 1, so a burst of interference cannot throw the delay far. */
 	error = cimagf(tilt * conjf(sum)) / (sqrtf(norm(sum)) * t->slope_spread);
 	moved = kalman_update(&t->delay, fminf(fmaxf(error, -1), 1), 0.5f / t->slope_spread);
-	error = cargf(sum) - t->mean_slope * moved;
+	/* The angle of a sum that is mostly noise says less than its imaginary part does. */
+	error = t->strength > WEAK_PILOTS ? cargf(sum) : cimagf(sum) / t->strength;
+	error -= t->mean_slope * moved;
 	t->turned += kalman_update(&t->phase, error, 0.5f / t->strength);
 }

@@ -14,7 +14,13 @@
 struct kalman {
 	float value, rate; /* the rate is per sample */
 	float value_variance, covariance, rate_variance;
+	float walk; /* how far the value strays by itself in a step, rms */
 };
+
+void kalman_predict(struct kalman *k, float samples);
+
+/* Takes in a measured @error of @variance, and returns how far the value moved. */
+float kalman_update(struct kalman *k, float error, float variance);
 
 struct tracker {
 	const struct ofdm_layout *layout;
@@ -36,6 +42,13 @@ struct tracker {
 /* @channel is one column, and @noise is the covariance across the antennas. */
 void tracker_start(struct tracker *t, const struct ofdm_layout *layout,
 		   const struct wiglan_matrix *channel, const struct wiglan_matrix *noise);
+
+/* Keeps phase and timing as they are, for senders that follow this receiver's oscillator. */
+static inline void tracker_hold(struct tracker *t)
+{
+	t->phase = (struct kalman){ 0 };
+	t->delay = (struct kalman){ 0 };
+}
 
 /* Moves on to a symbol @samples after the last. */
 void tracker_predict(struct tracker *t, float samples);

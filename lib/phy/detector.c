@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/util.h"
+#include "dsp/modulo.h"
 #include "mimo/mmse.h"
 #include "mimo/vblast.h"
 #include "ofdm/constellation.h"
@@ -29,6 +30,7 @@ struct stream {
 
 struct detector {
 	enum wiglan_detection kind;
+	bool modulo, cancelling;
 	struct mmse mmse;
 	struct vblast vblast;
 	struct wiglan_matrix points;
@@ -67,7 +69,7 @@ static void scale_stream(struct stream *s, float scale, size_t bins)
 }
 
 static void prepare(void *context, const struct wiglan_matrix *channel,
-		    const struct wiglan_matrix *noise, const uint8_t *bits)
+		    const struct wiglan_matrix *noise, const uint8_t *bits, bool modulo)
 {
 	struct detector *d = context;
 	float prior = d->kind == WIGLAN_DETECT_ZF ? ZERO_FORCING_PRIOR : 1, sum = 1e-9f;
@@ -83,8 +85,10 @@ static void prepare(void *context, const struct wiglan_matrix *channel,
 	for (size_t i = 0; i < streams * bins; i++)
 		used += bits[i] > 0;
 
+	d->modulo = modulo;
+	d->cancelling = d->kind == WIGLAN_DETECT_VBLAST && !modulo && streams > 1;
 	mmse_solve(&d->mmse, channel, noise, prior);
-	if (d->kind == WIGLAN_DETECT_VBLAST)
+	if (d->cancelling)
 		vblast_prepare(&d->vblast, &d->mmse.error, lattices);
 	for (size_t s = 0; s < streams; s++)
 		sum += weigh_stream(&d->streams[s], wiglan_real(&d->mmse.error, s, s), prior, bins);
@@ -116,7 +120,7 @@ static void detect(void *context, const struct wiglan_matrix *symbol, int8_t *so
 	size_t bins = symbol->bins;
 
 	dsp.matrix_multiply(&d->points, &d->mmse.weights, symbol);
-	if (d->kind == WIGLAN_DETECT_VBLAST)
+	if (d->cancelling)
 		vblast_cancel(&d->vblast, &d->points);
 
 	for (size_t row = 0; row < d->points.rows; row++) {
@@ -127,8 +131,12 @@ static void detect(void *context, const struct wiglan_matrix *symbol, int8_t *so
 
 			for (size_t bin = 0; bin < bins; bin++)
 				values[bin] *= s->gain[bin];
+			if (d->modulo)
+				modulo_reduce(values, s->half[axis], bins);
 			qam.demap(soft_bits, s->constellation.planes[axis], values, s->half[axis],
 				  bins);
+			if (d->modulo)
+				modulo_demap_sign(soft_bits, values, s->half[axis], bins);
 			if (sampled)
 				add_errors(s, values, axis, bins);
 		}

@@ -29,6 +29,9 @@ int format_check(const struct format *f, const struct ofdm_layout *layout, struc
 		return fail(err, EINVAL,
 			    "retraining must be 0, or a power of two from %d to %d symbols",
 			    SHORTEST_RETRAINING, LONGEST_RETRAINING);
+	if (mode->sounding > MAX_TRAINING_ROUNDS || mode->doublings > MAX_DOUBLINGS)
+		return fail(err, EINVAL, "sounding must be 0 to %d rounds, and doublings 0 to %d",
+			    MAX_TRAINING_ROUNDS, MAX_DOUBLINGS);
 	if (table && (!table->id || !table->symbol_bits || table->antennas != f->antennas ||
 		      table->streams != mode->streams || table->bins != layout->bins))
 		return fail(err, EINVAL,

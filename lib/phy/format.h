@@ -11,11 +11,14 @@
 
 #define SHORTEST_RETRAINING 32
 #define LONGEST_RETRAINING  2048
+#define MAX_TRAINING_ROUNDS 7
+#define MAX_DOUBLINGS	    3
 
 struct format {
 	struct wiglan_mode mode;
 	unsigned int antennas;	      /* the sender's */
 	unsigned int training_rounds; /* before the field, and at each retraining; 0 for none */
+	bool modulo;		      /* as struct wiglan_detector describes */
 };
 
 /* One stream of @bits on the preamble's channel. */

@@ -6,18 +6,30 @@
 #include "base/util.h"
 #include "dsp/prbs.h"
 #include "fec/crc.h"
+#include "ofdm/extension.h"
 #include "phy/header.h"
 
-#define FIELD_BYTES   10
+#define FIELD_BYTES   11
 #define HEADER_BITS   (8 * (FIELD_BYTES + 2))
 #define CODED_BITS    (2 * (HEADER_BITS + CONV_TAIL_BITS))
 #define MIN_COPIES    2
-#define MAX_SENT_BITS (MIN_COPIES * CODED_BITS + WIGLAN_MAX_BINS)
-#define RESERVED_BITS 2 /* zero; a later version that needs to be told apart sets one */
+#define ROBUST_COPIES 8
+#define MAX_SENT_BITS (ROBUST_COPIES * CODED_BITS + WIGLAN_MAX_BINS)
+#define RESERVED_BITS 8 /* zero; a later version that needs to be told apart sets one */
 
-size_t header_symbols(const struct ofdm_layout *layout)
+static int copies(bool robust)
 {
-	return DIV_ROUND_UP(MIN_COPIES * CODED_BITS, layout->data_count);
+	return robust ? ROBUST_COPIES : MIN_COPIES;
+}
+
+static size_t sent_bits(const struct ofdm_layout *layout, bool robust)
+{
+	return roundup(copies(robust) * CODED_BITS, layout->data_count);
+}
+
+size_t header_symbols(const struct ofdm_layout *layout, bool robust)
+{
+	return sent_bits(layout, robust) / layout->data_count + (robust ? EXTENSION_SYMBOLS : 0);
 }
 
 static void pack(uint8_t *bytes, const struct header *header)
@@ -36,6 +48,7 @@ static void pack(uint8_t *bytes, const struct header *header)
 	field_put(&w, 2, mode->mimo);
 	field_put(&w, 3, ffs((int)mode->retrain_symbols / SHORTEST_RETRAINING));
 	field_put(&w, 16, mode->table ? mode->table->id : 0);
+	field_put(&w, 2, mode->doublings);
 	put_le16(bytes + FIELD_BYTES, crc16(bytes, FIELD_BYTES));
 }
 
@@ -60,6 +73,7 @@ static enum rx_outcome unpack(const struct wiglan_rx *rx, const uint8_t *bytes,
 	mode->mimo = field_get(&r, 2);
 	mode->retrain_symbols = SHORTEST_RETRAINING * (1u << field_get(&r, 3) >> 1);
 	table = field_get(&r, 16);
+	mode->doublings = field_get(&r, 2);
 	mode->table = table && rx->find_table ? rx->find_table(rx->table_context, table) : NULL;
 
 	if (field_get(&r, RESERVED_BITS) || (table && !mode->table))
@@ -74,7 +88,7 @@ static enum rx_outcome unpack(const struct wiglan_rx *rx, const uint8_t *bytes,
 /* The copies are multiplied by the pilots' polarity sequence, which keeps their peaks low. */
 void header_transmit(struct wiglan_tx *tx, const struct header *header)
 {
-	size_t count = header_symbols(&tx->layout) * tx->layout.data_count;
+	size_t count = sent_bits(&tx->layout, header->format.mode.robust);
 	int8_t coded[CODED_BITS + 1], sent[MAX_SENT_BITS];
 	unsigned int whitener = PRBS_ONES;
 	uint8_t bytes[HEADER_BITS / 8] = { 0 };
@@ -83,27 +97,50 @@ void header_transmit(struct wiglan_tx *tx, const struct header *header)
 	conv_encode(WIGLAN_CONV_1_2, bytes, HEADER_BITS, CONV_TAIL_BITS, coded);
 	for (size_t i = 0; i < count; i++)
 		sent[i] = (int8_t)(coded[i % CODED_BITS] * prbs_sign(&whitener));
+	if (header->format.mode.robust)
+		tx_extension(tx);
 	tx_start_field(tx, plain_format(tx->antennas, 1));
 	tx_coded(tx, sent, count);
 }
 
-enum rx_outcome header_receive(struct wiglan_rx *rx, struct header *header)
+static enum rx_outcome receive_copies(struct wiglan_rx *rx, bool robust, struct header *header)
 {
-	size_t symbols = header_symbols(&rx->layout), count = symbols * rx->layout.data_count;
+	size_t count = sent_bits(&rx->layout, robust);
 	unsigned int whitener = PRBS_ONES;
 	int sums[CODED_BITS] = { 0 };
 	uint8_t bytes[HEADER_BITS / 8];
 	int8_t combined[CODED_BITS];
 	const int8_t *soft_bits;
 
-	if (!rx_has_symbols(rx, symbols))
-		return RX_SHORT;
 	rx_start_field(rx, plain_format(1, 1));
 	soft_bits = rx_soft_bits(rx, count);
 	for (size_t i = 0; i < count; i++)
 		sums[i % CODED_BITS] += soft_bits[i] * prbs_sign(&whitener);
 	for (size_t i = 0; i < CODED_BITS; i++)
-		combined[i] = (int8_t)CLAMP(sums[i] / MIN_COPIES, -127, 127);
+		combined[i] = (int8_t)CLAMP(sums[i] / copies(robust), -127, 127);
 	rx_decode(rx, WIGLAN_CONV_1_2, combined, bytes, HEADER_BITS);
 	return unpack(rx, bytes, header);
+}
+
+/* Nothing announces a robust burst: its extension is looked for when the usual header fails. */
+enum rx_outcome header_receive(struct wiglan_rx *rx, struct header *header)
+{
+	enum rx_outcome outcome;
+
+	if (!rx_has_symbols(rx, header_symbols(&rx->layout, false)))
+		return RX_SHORT;
+	outcome = receive_copies(rx, false, header);
+	if (outcome != RX_BAD_HEADER)
+		return outcome;
+
+	if (!rx_has_symbols(rx, header_symbols(&rx->layout, true)))
+		return rx->more ? RX_SHORT : RX_BAD_HEADER;
+	if (!extension_measure(&rx->demodulator, rx->preamble.window, &rx->channel))
+		return RX_BAD_HEADER;
+	rx_estimate(rx, &rx->channel, rx->layout.is_used, EXTENSION_SYMBOLS);
+	demodulator_start(&rx->demodulator, rx->preamble.window, &rx->channel, &rx->noise);
+	extension_skip(&rx->demodulator);
+	outcome = receive_copies(rx, true, header);
+	header->format.mode.robust = true;
+	return outcome;
 }

@@ -12,7 +12,8 @@ struct header {
 	size_t payload_bytes;
 };
 
-size_t header_symbols(const struct ofdm_layout *layout);
+/* With the extension, which comes before a robust header. */
+size_t header_symbols(const struct ofdm_layout *layout, bool robust);
 void header_transmit(struct wiglan_tx *tx, const struct header *header);
 
 /* Gives RX_BURST for a header that is intact and that this version understands. */

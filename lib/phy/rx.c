@@ -74,34 +74,48 @@ void wiglan_rx_set_tables(struct wiglan_rx *rx, wiglan_table_finder *find, void 
 	rx->table_context = context;
 }
 
-static enum rx_outcome receive(struct wiglan_rx *rx, const struct wiglan_samples *in,
-			       const struct candidate *candidate, struct wiglan_burst *burst)
+bool rx_take_preamble(struct wiglan_rx *rx, const struct candidate *candidate)
 {
+	const struct wiglan_samples *in = rx->search.in;
 	struct preamble *preamble = &rx->preamble;
-	struct demodulator *demodulator = &rx->demodulator;
 	struct sync_result sync;
-	enum rx_outcome outcome;
 
 	if (!sync_burst(&rx->synchroniser, in, candidate, &sync))
-		return RX_NO_SYNC;
-	preamble_measure(preamble, demodulator, in, &sync, &rx->channel);
+		return false;
+	preamble_measure(preamble, &rx->demodulator, in, &sync, &rx->channel);
 	if (!(preamble->flatness > MIN_FLATNESS && preamble->snr > rx->waveform->min_snr))
-		return RX_NO_SYNC;
+		return false;
 	covariance_reset(&rx->covariance, rx->antennas);
 	covariance_add(&rx->covariance, &preamble->difference, 0.5f, 1);
 	rx_estimate(rx, &rx->channel, rx->layout.is_used, 2);
-	demodulator_start(demodulator, preamble->window, &rx->channel, &rx->noise);
+	demodulator_start(&rx->demodulator, preamble->window, &rx->channel, &rx->noise);
+	return true;
+}
 
+void rx_describe(const struct wiglan_rx *rx, struct wiglan_burst *burst)
+{
+	const struct demodulator *demodulator = &rx->demodulator;
+
+	burst->start_sample = MAX(rx->preamble.start, 0);
+	burst->samples = layout_burst_samples(&rx->layout, demodulator->tracker.symbols);
+	burst->snr_db = (float)power_to_db(rx->preamble.snr);
+	burst->level_dbfs = (float)power_to_db(demodulator->sync.peak_power);
+	burst->cfo_hz = (float)(demodulator_cfo(demodulator) * rx->rate_hz / TAU);
+}
+
+static enum rx_outcome receive(struct wiglan_rx *rx, const struct candidate *candidate,
+			       struct wiglan_burst *burst)
+{
+	enum rx_outcome outcome;
+
+	if (!rx_take_preamble(rx, candidate))
+		return RX_NO_SYNC;
 	*burst = (struct wiglan_burst){ .packets = rx->packets };
 	outcome = rx->waveform->receive(rx, burst);
 	if (outcome != RX_BURST)
 		return outcome;
 
-	burst->start_sample = MAX(preamble->start, 0);
-	burst->samples = layout_burst_samples(&rx->layout, demodulator->tracker.symbols);
-	burst->snr_db = (float)power_to_db(preamble->snr);
-	burst->level_dbfs = (float)power_to_db(sync.peak_power);
-	burst->cfo_hz = (float)(demodulator_cfo(demodulator) * rx->rate_hz / TAU);
+	rx_describe(rx, burst);
 	if (rx->format.training_rounds) {
 		burst->channel = &rx->sounding;
 		burst->noise = &rx->noise;
@@ -111,9 +125,10 @@ static enum rx_outcome receive(struct wiglan_rx *rx, const struct wiglan_samples
 	return RX_BURST;
 }
 
-static void account(struct wiglan_rx_stats *stats, enum rx_outcome outcome,
-		    const struct wiglan_burst *burst)
+void rx_account(struct wiglan_rx *rx, enum rx_outcome outcome, const struct wiglan_burst *burst)
 {
+	struct wiglan_rx_stats *stats = &rx->stats;
+
 	stats->detections++;
 	stats->sync_failed += outcome == RX_NO_SYNC;
 	stats->headers_bad += outcome == RX_BAD_HEADER;
@@ -156,7 +171,7 @@ int wiglan_rx_next(struct wiglan_rx *rx, const struct wiglan_samples *in, bool m
 
 		if (more && candidate.short_end + sync_reach(&rx->layout) > in->count)
 			break;
-		outcome = receive(rx, in, &candidate, burst);
+		outcome = receive(rx, &candidate, burst);
 		if (more && outcome == RX_SHORT)
 			break;
 		/* The search may report one short training twice, but a burst fails only once. */
@@ -165,7 +180,7 @@ int wiglan_rx_next(struct wiglan_rx *rx, const struct wiglan_samples *in, bool m
 				continue;
 			failed_at = rx->preamble.start;
 		}
-		account(&rx->stats, outcome, burst);
+		rx_account(rx, outcome, burst);
 		if (outcome == RX_BURST) {
 			*position = MIN(MAX(resume_after(rx, burst), (size_t)candidate.short_end),
 					in->count);

@@ -51,18 +51,37 @@ struct wiglan_rx {
 	struct wiglan_packet *packets; /* WIGLAN_MAX_BURST_PACKETS */
 };
 
+/* Measures the preamble of a @candidate and starts the demodulator, or returns false. */
+bool rx_take_preamble(struct wiglan_rx *rx, const struct candidate *candidate);
+
+/* Fills in the time, length, level and frequency of the burst that has been demodulated. */
+void rx_describe(const struct wiglan_rx *rx, struct wiglan_burst *burst);
+
+/* Counts a candidate and its packets. */
+void rx_account(struct wiglan_rx *rx, enum rx_outcome outcome, const struct wiglan_burst *burst);
+
 /* Whether the samples hold the burst up to @symbols after its preamble. */
 bool rx_has_symbols(const struct wiglan_rx *rx, size_t symbols);
+
+/* Estimates @rx->noise. Sets @quiet[bin] for the @measured bins on which nothing stands out. */
+void rx_estimate_noise(struct wiglan_rx *rx, const uint8_t *measured, uint8_t *quiet);
 
 /* Estimates the noise, and refines a least-squares @channel that is the mean of @symbols. */
 void rx_estimate(struct wiglan_rx *rx, struct wiglan_matrix *channel, const uint8_t *measured,
 		 unsigned int symbols);
+
+/* Takes rounds of MIMO training on the @trained bins, and leaves their mean in @rx->sounding. */
+void rx_take_training(struct wiglan_rx *rx, unsigned int columns, unsigned int rounds,
+		      const uint8_t *trained);
 
 /* Takes the next symbols as a field, and first its training if it has any. */
 void rx_start_field(struct wiglan_rx *rx, struct format format);
 
 /* Demodulates as far as it must to give the next @count soft bits, valid until the next call. */
 const int8_t *rx_soft_bits(struct wiglan_rx *rx, size_t count);
+
+/* The same for a block of a payload that may be repeated: it gives the mean of the copies. */
+const int8_t *rx_repeated_bits(struct wiglan_rx *rx, size_t count);
 
 /* Decodes one block, through the decoder stage. */
 void rx_decode(struct wiglan_rx *rx, enum wiglan_code code, const int8_t *soft_bits, uint8_t *data,

@@ -14,7 +14,7 @@ bool rx_has_symbols(const struct wiglan_rx *rx, size_t symbols)
 	return rx->preamble.window + (int64_t)samples <= (int64_t)rx->search.in->count;
 }
 
-static void estimate_noise(struct wiglan_rx *rx, const uint8_t *measured, uint8_t *quiet)
+void rx_estimate_noise(struct wiglan_rx *rx, const uint8_t *measured, uint8_t *quiet)
 {
 	size_t bins = rx->layout.bins;
 
@@ -53,7 +53,7 @@ void rx_estimate(struct wiglan_rx *rx, struct wiglan_matrix *channel, const uint
 	uint8_t quiet[WIGLAN_MAX_BINS];
 	const uint8_t *trusted;
 
-	estimate_noise(rx, measured, quiet);
+	rx_estimate_noise(rx, measured, quiet);
 	for (size_t bin = 0; bin < bins; bin++)
 		gaps += !quiet[bin];
 	trusted = gaps <= MIN(bins / 2, SMOOTH_MAX_GAPS) ? quiet : measured;
@@ -97,21 +97,20 @@ static void take_training_round(struct wiglan_rx *rx, struct wiglan_matrix *mean
 		covariance_add(&rx->covariance, difference, 1 - share, (float)mean->columns);
 }
 
-static void take_training(struct wiglan_rx *rx)
+void rx_take_training(struct wiglan_rx *rx, unsigned int columns, unsigned int rounds,
+		      const uint8_t *trained)
 {
 	struct wiglan_matrix *mean = &rx->channel, *uncover = &rx->mapping;
-	unsigned int antennas = rx->format.antennas, rounds = rx->format.training_rounds;
 
-	matrix_clear(mean, rx->antennas, antennas);
+	matrix_clear(mean, rx->antennas, columns);
 	for (unsigned int round = 0; round < rounds; round++)
 		take_training_round(rx, mean, round);
 
-	mimo_training(&rx->sounding, antennas, rx->layout.long_training, rx->layout.is_data);
+	mimo_training(&rx->sounding, columns, rx->layout.long_training, trained);
 	matrix_adjoint(uncover, &rx->sounding);
 	dsp.matrix_multiply(&rx->sounding, mean, uncover);
 	for (size_t i = 0; i < matrix_floats(&rx->sounding); i++)
-		rx->sounding.values[i] /= (float)antennas;
-	rx_estimate(rx, &rx->sounding, rx->layout.is_data, rounds * antennas);
+		rx->sounding.values[i] /= (float)columns;
 	rx->sounded_at = rx->demodulator.last;
 }
 
@@ -138,7 +137,10 @@ static void prepare_detector(struct wiglan_rx *rx)
 	bool combining = rx->format.mode.mimo == WIGLAN_MIMO_STBC;
 
 	if (rx->format.training_rounds) {
-		take_training(rx);
+		unsigned int antennas = rx->format.antennas, rounds = rx->format.training_rounds;
+
+		rx_take_training(rx, antennas, rounds, rx->layout.is_data);
+		rx_estimate(rx, &rx->sounding, rx->layout.is_data, rounds * antennas);
 		format_mapping(&rx->format, &rx->mapping);
 		if (combining)
 			prepare_combining(rx);
@@ -146,7 +148,8 @@ static void prepare_detector(struct wiglan_rx *rx)
 			dsp.matrix_multiply(&rx->channel, &rx->sounding, &rx->mapping);
 	}
 	detector->prepare(detector->context, &rx->channel,
-			  combining ? &rx->combined_noise : &rx->noise, rx->loading.bits);
+			  combining ? &rx->combined_noise : &rx->noise, rx->loading.bits,
+			  rx->format.modulo);
 }
 
 void rx_start_field(struct wiglan_rx *rx, struct format format)
@@ -200,6 +203,25 @@ const int8_t *rx_soft_bits(struct wiglan_rx *rx, size_t count)
 	}
 	rx->soft_first = count;
 	return rx->soft_bits;
+}
+
+const int8_t *rx_repeated_bits(struct wiglan_rx *rx, size_t count)
+{
+	size_t copies = 1u << rx->format.mode.doublings;
+	int16_t sums[CONV_MAX_BITS];
+	int8_t *soft_bits = NULL;
+
+	if (copies == 1)
+		return rx_soft_bits(rx, count);
+	memset(sums, 0, count * sizeof(*sums));
+	for (size_t copy = 0; copy < copies; copy++) {
+		soft_bits = (int8_t *)rx_soft_bits(rx, count);
+		for (size_t i = 0; i < count; i++)
+			sums[i] = (int16_t)(sums[i] + soft_bits[i]);
+	}
+	for (size_t i = 0; i < count; i++)
+		soft_bits[i] = (int8_t)(sums[i] / (int)copies);
+	return soft_bits;
 }
 
 void rx_decode(struct wiglan_rx *rx, enum wiglan_code code, const int8_t *soft_bits, uint8_t *data,

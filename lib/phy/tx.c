@@ -9,6 +9,7 @@
 #include "fec/code.h"
 #include "fec/scrambler.h"
 #include "mimo/spread.h"
+#include "ofdm/extension.h"
 #include "phy/tx.h"
 
 struct wiglan_tx *wiglan_tx_create(const struct wiglan_phy_config *config, struct wiglan_error *err)
@@ -57,8 +58,30 @@ static void send_preamble_field(struct wiglan_tx *tx, const cf32 *bins, size_t g
 	modulator_field(&tx->modulator, &tx->symbol, guard, samples);
 }
 
+void tx_preamble(struct wiglan_tx *tx, const struct wiglan_samples *out)
+{
+	const struct ofdm_layout *layout = &tx->layout;
+
+	tx->polarity = PRBS_ONES;
+	modulator_start(&tx->modulator, out);
+	send_preamble_field(tx, layout->short_training, 0, layout_short_samples(layout));
+	send_preamble_field(tx, layout->long_training, layout->long_guard,
+			    layout_long_samples(layout));
+}
+
+void tx_extension(struct wiglan_tx *tx)
+{
+	const struct ofdm_layout *layout = &tx->layout;
+	cf32 bins[WIGLAN_MAX_BINS];
+
+	for (size_t bin = 0; bin < layout->bins; bin++)
+		bins[bin] = conjf(layout->long_training[bin]);
+	for (size_t i = 0; i < EXTENSION_SYMBOLS; i++)
+		send_preamble_field(tx, bins, layout->prefix, layout_symbol_samples(layout));
+}
+
 /* The pilots go out like the preamble, so that one channel estimate serves them throughout. */
-static void send_with_pilots(struct wiglan_tx *tx)
+void tx_symbol(struct wiglan_tx *tx)
 {
 	const struct ofdm_layout *layout = &tx->layout;
 	float polarity = (float)prbs_sign(&tx->polarity);
@@ -89,7 +112,7 @@ static void send_training(struct wiglan_tx *tx)
 				matrix_set(&tx->symbol, a, 0, bin,
 					   polarity * matrix_get(&tx->points, a, t % tx->antennas,
 								 bin));
-		send_with_pilots(tx);
+		tx_symbol(tx);
 	}
 }
 
@@ -137,7 +160,7 @@ static void send_stbc_block(struct wiglan_tx *tx, const int8_t *coded)
 						    wiglan_real(&tx->block, i, 0) });
 	for (size_t time = 0; time < tx->stbc.times; time++) {
 		stbc_encode(&tx->stbc, time, &tx->block, &tx->symbol);
-		send_with_pilots(tx);
+		tx_symbol(tx);
 	}
 }
 
@@ -157,7 +180,7 @@ static void send_full_symbols(struct wiglan_tx *tx)
 			send_stbc_block(tx, next);
 		} else {
 			map_symbol(tx, next, &tx->symbol);
-			send_with_pilots(tx);
+			tx_symbol(tx);
 		}
 		tx->field_symbols += tx->stbc.times;
 		tx->coded_count -= block_bits(tx);
@@ -169,9 +192,11 @@ static void send_full_symbols(struct wiglan_tx *tx)
 void tx_payload(struct wiglan_tx *tx, enum wiglan_code code, const uint8_t *data, size_t bytes)
 {
 	for (size_t at = 0, block = code_block_bytes(code); at < bytes; at += block) {
-		tx->coded_count += code_encode(code, data + at, MIN(bytes - at, block),
-					       tx->coded + tx->coded_count);
-		send_full_symbols(tx);
+		for (size_t copy = 0; copy < 1u << tx->format.mode.doublings; copy++) {
+			tx->coded_count += code_encode(code, data + at, MIN(bytes - at, block),
+						       tx->coded + tx->coded_count);
+			send_full_symbols(tx);
+		}
 	}
 }
 
@@ -225,7 +250,6 @@ ssize_t wiglan_tx_burst(struct wiglan_tx *tx, const struct wiglan_mode *mode,
 {
 	ssize_t samples = wiglan_tx_samples(tx, mode, packets, count, err);
 	struct tx_request request = { *mode, packets, count };
-	const struct ofdm_layout *layout = &tx->layout;
 
 	if (samples < 0)
 		return samples;
@@ -238,11 +262,7 @@ ssize_t wiglan_tx_burst(struct wiglan_tx *tx, const struct wiglan_mode *mode,
 		request.mode.scrambler = tx->last_scrambler;
 	}
 
-	tx->polarity = PRBS_ONES;
-	modulator_start(&tx->modulator, out);
-	send_preamble_field(tx, layout->short_training, 0, layout_short_samples(layout));
-	send_preamble_field(tx, layout->long_training, layout->long_guard,
-			    layout_long_samples(layout));
+	tx_preamble(tx, out);
 	tx->waveform->transmit(tx, &request);
 	return (ssize_t)modulator_finish(&tx->modulator);
 }

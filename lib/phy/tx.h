@@ -33,6 +33,13 @@ struct wiglan_tx {
 	struct modulator modulator;
 };
 
+/* Starts a burst in @out. */
+void tx_preamble(struct wiglan_tx *tx, const struct wiglan_samples *out);
+void tx_extension(struct wiglan_tx *tx);
+
+/* Puts the pilots in @tx->symbol, and sends it. */
+void tx_symbol(struct wiglan_tx *tx);
+
 /* Sends what follows as a field of this format. */
 void tx_start_field(struct wiglan_tx *tx, struct format format);
 

@@ -2,7 +2,7 @@
 /*
  * The wiglan waveform:
  *
- *	short training | long training | header | MIMO training | payload
+ *	short training | long training | (extension) | header | MIMO training | payload
  */
 #include "phy/wiglan.h"
 #include "base/error.h"
@@ -81,29 +81,41 @@ static void wiglan_interleaver(uint16_t *slots, size_t count)
 	}
 }
 
+static size_t sent_bits(const struct wiglan_mode *mode, size_t bytes)
+{
+	return code_coded_bits(mode->code, bytes) << mode->doublings;
+}
+
 /* The symbols after the preamble, up to the end of the first @bytes of the payload. */
 static size_t symbols_up_to(const struct ofdm_layout *layout, const struct format *format,
 			    size_t bytes)
 {
-	return header_symbols(layout) +
-	       format_symbols(format, layout, code_coded_bits(format->mode.code, bytes));
+	return header_symbols(layout, format->mode.robust) +
+	       format_symbols(format, layout, sent_bits(&format->mode, bytes));
 }
 
-/* The longer an estimate is used, the more training repays. A short plain burst needs none. */
+/* The longer an estimate is used, the more training repays. A short plain burst needs none, nor
+ * does a robust one, whose extension is better. */
 static struct format choose_format(const struct ofdm_layout *layout, unsigned int antennas,
 				   const struct wiglan_mode *mode, size_t bytes)
 {
 	struct format format = { *mode, antennas };
-	size_t symbols = format_symbols(&format, layout, code_coded_bits(mode->code, bytes));
+	size_t symbols = format_symbols(&format, layout, sent_bits(mode, bytes));
 
 	if (mode->retrain_symbols)
 		symbols = MIN(symbols, mode->retrain_symbols);
-	if (symbols >= 400)
+	if (mode->robust)
+		format.training_rounds = format_needs_training(mode) ? 4 : 0;
+	else if (symbols >= 400)
 		format.training_rounds = 4;
 	else if (symbols >= 32 || mode->table)
 		format.training_rounds = 2;
 	else
-		format.training_rounds = format_needs_training(mode) || mode->sounding;
+		format.training_rounds = format_needs_training(mode);
+	if (mode->sounding)
+		format.training_rounds =
+			MAX(format.training_rounds,
+			    mode->robust ? MAX(mode->sounding, 4) : mode->sounding);
 	return format;
 }
 
@@ -175,7 +187,7 @@ static size_t receive_payload(struct wiglan_rx *rx, const struct header *header,
 	       (!cut_off || rx_has_symbols(rx, symbols_up_to(&rx->layout, &header->format, at)))) {
 		size_t bytes = MIN(header->payload_bytes - at, block);
 
-		rx_decode(rx, code, rx_soft_bits(rx, code_coded_bits(code, bytes)),
+		rx_decode(rx, code, rx_repeated_bits(rx, code_coded_bits(code, bytes)),
 			  rx->payload + at, 8 * bytes);
 		at += bytes;
 	}

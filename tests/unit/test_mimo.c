@@ -122,7 +122,7 @@ static void send_stbc(const struct stbc *code, const struct wiglan_detector *d, 
 		dsp.matrix_multiply(&sent, &combiner.matched, &received);
 		stbc_combine(code, time, &sent, &combined);
 	}
-	d->prepare(d->context, &effective, &effective, bits);
+	d->prepare(d->context, &effective, &effective, bits, false);
 	for (size_t i = 0; i < code->points; i++)
 		d->detect(d->context,
 			  &(struct wiglan_matrix){ 1, 1, BINS, wiglan_real(&combined, i, 0) },
@@ -146,7 +146,7 @@ static double bit_error_rate(struct setup s, double snr_db, double errors_wanted
 		} else {
 			dsp.matrix_multiply(&received, &channel, &points);
 			add_gaussian(&received, 1);
-			d->prepare(d->context, &channel, &noise, bits);
+			d->prepare(d->context, &channel, &noise, bits, false);
 			d->detect(d->context, &received, soft[0][0]);
 		}
 		for (size_t i = 0; i < sizeof(planes); i++) {
