@@ -107,7 +107,7 @@ static void refine(void *context, struct wiglan_matrix *channel, const uint8_t *
 }
 
 static void prepare(void *context, const struct wiglan_matrix *channel,
-		    const struct wiglan_matrix *noise, const uint8_t *bits)
+		    const struct wiglan_matrix *noise, const uint8_t *bits, bool modulo)
 {
 	struct stage_dump *d = context;
 
@@ -115,7 +115,7 @@ static void prepare(void *context, const struct wiglan_matrix *channel,
 	keep_last(&d->arrays[NOISE], noise);
 	mmse_solve(&d->mmse, channel, noise, 1);
 	d->bits = bits;
-	d->inner.detector.prepare(d->inner.detector.context, channel, noise, bits);
+	d->inner.detector.prepare(d->inner.detector.context, channel, noise, bits, modulo);
 }
 
 /* A detector need not have points inside it, so these are worked out beside it: unbiased MMSE. */
