@@ -6,13 +6,13 @@
 #include "io/table.h"
 
 #define MAX_COLUMNS  128
-#define MAX_DECIMALS 5 /* with more, a column is printed with exponents */
+#define MAX_DECIMALS 5 /* with more, a column of small numbers is printed with exponents */
 #define PAGE_WIDTH   100
 
 struct column {
 	const char *name;
 	int width, decimals;
-	bool is_text;
+	bool is_text, has_large;
 };
 
 const char *table_cell(const json_t *value, char *cell)
@@ -53,7 +53,7 @@ static int decimals_of(double value)
 
 static const char *format_cell(const struct column *column, const json_t *value, char *cell)
 {
-	if (!json_is_number(value))
+	if (!json_is_number(value) || (column->decimals > MAX_DECIMALS && column->has_large))
 		return table_cell(value, cell);
 	if (column->decimals > MAX_DECIMALS)
 		snprintf(cell, TABLE_CELL_SIZE, "%.3e", json_number_value(value));
@@ -71,6 +71,7 @@ static struct column measure(const json_t *rows, const char *name)
 		int decimals = decimals_of(json_number_value(value_at(rows, i, name)));
 
 		column.decimals = MAX(column.decimals, decimals);
+		column.has_large |= fabs(json_number_value(value_at(rows, i, name))) > 1;
 		column.is_text |= json_is_string(value_at(rows, i, name));
 	}
 	for (size_t i = 0; i < json_array_size(rows); i++) {

@@ -58,13 +58,6 @@ static void name_family(const struct request *r, const json_t *row, char *name)
 		append(name, ", ", table_cell(json_object_get(row, r->chart->split), cell));
 }
 
-static double number(const json_t *row, const char *column)
-{
-	const json_t *value = column ? json_object_get(row, column) : NULL;
-
-	return json_is_number(value) ? json_number_value(value) : NAN;
-}
-
 /* Returns an object with an array of rows for each family, in the order that they appear. */
 static json_t *sort_rows(const struct request *r, const json_t *rows)
 {
@@ -90,8 +83,9 @@ static void fill_line(struct plot_line *line, const struct curve *curve, const c
 		const json_t *row = json_array_get(rows, i);
 
 		line->points[i] =
-			(struct plot_point){ number(row, x), number(row, curve->column),
-					     number(row, curve->low), number(row, curve->high) };
+			(struct plot_point){ row_number(row, x), row_number(row, curve->column),
+					     row_number(row, curve->low),
+					     row_number(row, curve->high) };
 	}
 }
 

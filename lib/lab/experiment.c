@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What experiments share: questions about a point, and filling in rows. */
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -63,7 +64,7 @@ void row_text(json_t *row, const char *column, const char *text)
 {
 	char *ascii;
 
-	if (!json_object_set_new(row, column, json_string(text)))
+	if (!json_object_set_new(row, column, text ? json_string(text) : json_null()) || !text)
 		return;
 	ascii = strdup(text);
 	for (char *c = ascii; c && *c; c++)
@@ -71,4 +72,34 @@ void row_text(json_t *row, const char *column, const char *text)
 			*c = '?';
 	json_object_set_new(row, column, json_string(ascii));
 	free(ascii);
+}
+
+/* An object in an option's place is a mark, which request_describe() takes out. */
+void row_omit(const struct point *p, json_t *row, const char *const *options)
+{
+	char column[COLUMN_SIZE];
+
+	for (; *options; options++) {
+		const struct key *key = key_find(p->experiment->keys, *options);
+
+		column_of(key, column);
+		if (key->fallback && !json_object_get(row, column))
+			json_object_set_new(row, column, json_object());
+	}
+}
+
+double row_number(const json_t *row, const char *column)
+{
+	const json_t *value = column ? json_object_get(row, column) : NULL;
+
+	return json_is_number(value) ? json_number_value(value) : NAN;
+}
+
+/* "--warm-up" in ms is "warm_up_ms", and "--target" in Mb/s is "target_mbps". */
+void column_of(const struct key *key, char *column)
+{
+	snprintf(column, COLUMN_SIZE, "%s%s%s", key->name, key->unit ? "_" : "",
+		 key->unit ? key->unit : "");
+	for (char *c = column; *c; c++)
+		*c = *c == '-' ? '_' : *c == '/' ? 'p' : (char)tolower(*c);
 }

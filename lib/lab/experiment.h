@@ -20,6 +20,7 @@
 #include "io/plot.h"
 
 #define CHART_CURVES 6
+#define COLUMN_SIZE  48
 
 /* Turns a request down as contradictory or out of range. Any other error is a failure. */
 #define refuse(err, ...) fail(err, EDOM, __VA_ARGS__)
@@ -122,5 +123,14 @@ void row_real(json_t *row, const char *column, double value, int decimals);
 void row_small(json_t *row, const char *column, double value); /* four significant digits */
 void row_whole(json_t *row, const char *column, int64_t value);
 void row_text(json_t *row, const char *column, const char *text);
+
+/* Keeps @options, which end with NULL, out of a row that they have no bearing on. */
+void row_omit(const struct point *p, json_t *row, const char *const *options);
+
+/* NAN unless the row has a number there. */
+double row_number(const json_t *row, const char *column);
+
+/* Fills in @column, of COLUMN_SIZE bytes, with the name that an option has in a row. */
+void column_of(const struct key *key, char *column);
 
 #endif

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* From the user's words to the points of a sweep. */
-#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -11,22 +10,13 @@ const struct key request_seed_key = { "seed",	WHOLE(struct point, seed),
 				      NULL,	0,
 				      INT32_MAX };
 
-/* "--warm-up" in ms is "warm_up_ms", and "--target" in Mb/s is "target_mbps". */
-static void name_column(const struct key *key, char *column)
-{
-	snprintf(column, COLUMN_SIZE, "%s%s%s", key->name, key->unit ? "_" : "",
-		 key->unit ? key->unit : "");
-	for (char *c = column; *c; c++)
-		*c = *c == '-' ? '_' : *c == '/' ? 'p' : (char)tolower(*c);
-}
-
 static int add_axis(struct request *r, struct axis new, const char *text, struct wiglan_error *err)
 {
 	struct axis *axis = &r->axes[r->axis_count++];
 	int status;
 
 	*axis = new;
-	name_column(axis->key, axis->column);
+	column_of(axis->key, axis->column);
 	status = range_parse(&axis->range, axis->key, text, err);
 	r->points *= axis->range.count;
 	if (!status && r->points > REQUEST_MAX_POINTS)
@@ -175,9 +165,12 @@ static void describe_key(const struct key *key, const void *object, json_t *row)
 	const void *field = (const char *)object + key->offset;
 	char column[COLUMN_SIZE], text[KEY_TEXT_SIZE];
 
-	name_column(key, column);
-	if (json_object_get(row, column))
+	column_of(key, column);
+	if (json_object_get(row, column)) {
+		if (json_is_object(json_object_get(row, column)))
+			json_object_del(row, column);
 		return;
+	}
 	if (key->type == KEY_FLAG)
 		json_object_set_new(row, column, json_boolean(*(const bool *)field));
 	else if (key->type == KEY_TEXT || key->type == KEY_PATH)

@@ -9,7 +9,6 @@
 #define REQUEST_MAX_OPTIONS 52 /* of an experiment */
 #define REQUEST_MAX_WORDS   128
 #define REQUEST_MAX_POINTS  10000
-#define COLUMN_SIZE	    48
 
 struct axis {
 	const struct key *key;

@@ -7,6 +7,8 @@
 #include "dsp/samples.h"
 #include "lab/trial.h"
 #include "model/channel.h"
+#include "phy/aggregate.h"
+#include "phy/rx.h"
 
 #define CONVERTER_BITS 12
 #define LEVEL_DBFS     (-20) /* of signal and noise together, at the receiver */
@@ -127,6 +129,24 @@ static size_t count_delivered(const struct bench *b, const struct wiglan_burst *
 	return delivered;
 }
 
+/*
+ * The receiver hands over no packet whose delimiter is damaged. To leave those out would flatter
+ * it, so a lone packet is then read from the decoded payload.
+ */
+static void compare_bits(const struct bench *b, const struct wiglan_burst *burst,
+			 struct errors *errors)
+{
+	size_t bits = 8 * b->packets->length;
+
+	if (b->trial->burst_packets != 1)
+		return;
+	if (burst->count == 1 && burst->packets->length == b->trial->packet_bytes)
+		errors_compare(errors, b->payload, burst->packets->data, bits);
+	else if (burst->unframed == 1 && !burst->count && !burst->cut_off)
+		errors_compare(errors, b->payload,
+			       b->rx->payload + aggregate_bytes(0) - WIGLAN_FCS_BYTES, bits);
+}
+
 static int run_bursts(struct bench *b, struct trial_result *result, struct wiglan_error *err)
 {
 	const struct trial *t = b->trial;
@@ -142,15 +162,36 @@ static int run_bursts(struct bench *b, struct trial_result *result, struct wigla
 		if (propagate(b))
 			return fail(err, ENOMEM, "no memory for a channel");
 
+		if (t->record)
+			t->record(&b->received, t->context);
 		result->sent += t->burst_packets;
 		while (wiglan_rx_next(b->rx, &b->received, false, &position, &burst) > 0) {
 			result->delivered += count_delivered(b, &burst);
+			compare_bits(b, &burst, &result->errors);
 			heard++;
 			result->snr_db += (burst.snr_db - result->snr_db) / heard;
 			result->cfo_hz += (burst.cfo_hz - result->cfo_hz) / heard;
 		}
 	}
+	result->errors.packets = (double)result->sent;
+	result->errors.packets_wrong = (double)(result->sent - result->delivered);
 	return 0;
+}
+
+static void release(struct bench *b)
+{
+	wiglan_tx_destroy(b->tx);
+	wiglan_rx_destroy(b->rx);
+	pool_release(&b->pool);
+}
+
+int trial_check(const struct trial *trial, struct wiglan_error *err)
+{
+	struct bench b = { .trial = trial };
+	int status = prepare(&b, err);
+
+	release(&b);
+	return status;
 }
 
 int trial_run(const struct trial *trial, struct trial_result *result, struct wiglan_error *err)
@@ -163,8 +204,6 @@ int trial_run(const struct trial *trial, struct trial_result *result, struct wig
 		trial->setup(b.rx, trial->context);
 	if (!status)
 		status = run_bursts(&b, result, err);
-	wiglan_tx_destroy(b.tx);
-	wiglan_rx_destroy(b.rx);
-	pool_release(&b.pool);
+	release(&b);
 	return status;
 }

@@ -6,6 +6,7 @@
 #include <wiglan/phy.h>
 
 #include "config/scenario.h"
+#include "lab/errors.h"
 
 struct trial {
 	struct wiglan_phy_config phy; /* the sender's; its rate must be given */
@@ -23,18 +24,24 @@ struct trial {
 
 	/* If set, called once before the first burst. */
 	void (*setup)(struct wiglan_rx *rx, void *context);
+	/* If set, shown what the receiver is given for each burst. */
+	void (*record)(const struct wiglan_samples *received, void *context);
 	void *context;
 };
 
 struct trial_result {
 	size_t sent;
-	size_t delivered; /* with the very bytes that were sent */
+	size_t delivered;     /* with the very bytes that were sent */
+	struct errors errors; /* bits are compared only if a burst has one packet */
 	size_t burst_samples;
 	double snr_db, cfo_hz; /* the means of what the receiver reported */
 };
 
 /* The path with this kind of channel, and the defaults otherwise. */
 struct path_config trial_path(enum channel_kind kind);
+
+/* Fails if the sender cannot make such a burst. */
+int trial_check(const struct trial *trial, struct wiglan_error *err);
 
 /* Samples pass through 12-bit converters at both ends. */
 int trial_run(const struct trial *trial, struct trial_result *result, struct wiglan_error *err);

@@ -1,0 +1,113 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# wiglan-lab's ber, capacity, budget, loading and figures, against theory and the papers.
+# shellcheck source=tests/support/checks.sh
+. "$(dirname "$0")/../support/checks.sh"
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+
+textbook=(wiglan-lab ber --receiver textbook --json)
+# Within one and a half times the interval for 95%, which is three standard deviations.
+agrees='length > 0 and all((.ber - .ber_theory | fabs) < 0.75 * (.ber_high - .ber_low) and .ber_high < 1.3 * .ber)'
+
+test_the_quick_figures() {
+	local names=(ber-{1x1,1x4,4x4} stbc-crosstalk-{0,tx-30,rx-60} prefix-{5,10} budget-{snr,isolation,overhead}
+		capacity-{4x4,gain-2x2,gain-4x4} loading-energy vector-coding-snr dmt-snr) IFS=,
+
+	holds 'length == 17 and all(.ok and (.value - .expected | fabs) <= .tolerance)' \
+		wiglan-lab figures --json --name "${names[*]}"
+}
+
+test_the_closed_forms_match_the_formulas() {
+	# Q(sqrt(2 Eb/N0)) at 9.6 dB, and (1 - sqrt(g / (1 + g))) / 2 at g = 10.
+	holds '.[0].ber_theory == 9.736e-6' "${textbook[@]}" --modulation bpsk --fading none --snr 9.6 --packets 1
+	holds '.[0].ber_theory == 0.02327' "${textbook[@]}" --modulation bpsk --snr 10 --packets 1
+	# Alamouti's code with BPSK: (1 + SNR / 2)^-2 / 2.
+	holds '.[0].pairwise_bound == 0.01389' \
+		"${textbook[@]}" --modulation bpsk --mimo stbc --antennas 2 --rx-antennas 1 --snr 10 --packets 1
+}
+
+test_the_simulations_match_the_closed_forms() {
+	holds "$agrees" "${textbook[@]}" --errors 1000 --modulation all --snr 12
+	holds "$agrees" "${textbook[@]}" --errors 1000 --modulation 16qam --snr 12 --fading fast,none --bytes 10
+	holds "$agrees" "${textbook[@]}" --errors 1000 --detector zf --antennas 2,15 --rx-antennas 16 --snr -3
+	holds "$agrees and all(.ber < .pairwise_bound)" "${textbook[@]}" --errors 1000 --mimo stbc --antennas 2,3,8 \
+		--rx-antennas 2 --k-factor 0,3 --tx-crosstalk 20 --rx-crosstalk 30,45 --snr 0
+}
+
+test_the_bound_holds_where_there_is_no_closed_form() {
+	holds 'all(.ber_theory == null) and all(.ber < .pairwise_bound) and .[0].ber > 4 * 0.004' \
+		"${textbook[@]}" --mimo stbc --antennas 4 --rx-crosstalk 30 --whitening off --fading slow,fast --snr 0
+}
+
+# Huang's figures 3-3 and 3-6: 4 or 16 streams do about as well as one antenna, which has 1e-3 here.
+test_vblast_and_precoding_do_as_well_as_one_antenna() {
+	for scheme in --detector=vblast --mimo=precoding; do
+		holds 'length == 2 and all(.ber > 0.7e-3 and .ber < 2e-3)' \
+			"${textbook[@]}" "$scheme" --antennas 4,16 --modulation 64qam --snr 38.2
+	done
+}
+
+# The known rate of the K = 7 code at an Eb/N0 of 3 dB is about 4e-4.
+test_codes_in_the_textbook() {
+	holds '.[0].ber > 2.5e-4 and .[0].ber < 6e-4' "${textbook[@]}" --fading none --code conv-1/2 --snr 3
+	holds 'map(.per) == [1, 0]' "${textbook[@]}" --fading none --code ldpc-1/2 --snr 0,3 --packets 20
+	holds 'map(.per) == [1, 0]' "${textbook[@]}" --fading none --code rs-239 --snr 7,11 --packets 20
+}
+
+test_the_intervals_cover_the_truth() {
+	holds 'map(select(.ber_low < .ber_theory and .ber_theory < .ber_high)) | length | . >= 180 and . < 200' \
+		"${textbook[@]}" --bytes 20 --packets 300 --errors 0 --snr 10 --seed 1:200
+}
+
+# Without a code most delimiters are damaged here, and those packets' bits must still be counted.
+test_the_real_receiver_comes_close_to_theory() {
+	holds '.[0] | .channel_knowledge == "estimated" and .missed < 20 and .ber / .ber_theory > 0.85 and .ber / .ber_theory < 1.4' \
+		wiglan-lab ber --code none --snr 10 --bytes 200 --packets 200 --errors 0 --json
+	holds 'map(.per) == [1, 0]' \
+		wiglan-lab ber --waveform 11a --bitrate 54 --channel cable --snr 12,24 --packets 20 --json
+}
+
+# One antenna in Rayleigh fading falls short of R with the chance 1 - exp(-(2^R - 1) / SNR).
+test_outage_and_the_trade_off() {
+	holds '.[0] | (.outage_probability - 0.1393 | fabs) < 0.005 and (.outage_capacity - 3.528 | fabs) < 0.05' \
+		wiglan-lab capacity --antennas 1 --snr 20 --rate 4 --outage 0.1 --draws 50000 --json
+	holds '.[0] | .diversity_limit == 0.5 and (.diversity - 0.5 | fabs) < 0.05' \
+		wiglan-lab capacity --antennas 1 --snr 30 --multiplexing 0.5 --draws 200000 --json
+	holds 'map(.diversity_limit) == [16, 12.5, 9, 4, 1, 0]' \
+		wiglan-lab capacity --multiplexing 0,0.5,1:4 --draws 2 --json
+}
+
+test_what_the_margin_buys_uses_it_up() {
+	local row=(wiglan-lab budget --antennas 3 --code ldpc-5/6 --json) first
+
+	first=$("${row[@]}")
+	for pair in txpower:least_txpower_dbm noise-figure:most_noise_figure_db distance:range_m; do
+		holds '.[0].margin_db | fabs < 0.11' "${row[@]}" "--${pair%:*}" "$(jq ".${pair#*:}" <<<"$first")"
+	done
+	holds 'map(.lna) == ["inductor-free", "narrowband", "none"]' "${row[@]}" \
+		--txpower "$(jq -r '.least_txpower_dbm | "\(. + 9),\(. + 7),\(. + 5)"' <<<"$first")"
+	holds 'map(.margin_db) | .[0] == null and .[1] < .[2] and .[2] < .[3]' wiglan-lab budget --json
+}
+
+# Levin-Campello holds back 0.01% of the energy against rounding, which can cost it a bit.
+test_the_loadings_keep_their_rank() {
+	holds 'all(.chow_bits <= .levin_campello_bits + 1 and .levin_campello_bits <= .water_filling_bits and
+		.chow_bits > 0.9 * .water_filling_bits and .levin_campello_energy <= 64 and .dmt_snr_db < .vector_coding_snr_db)' \
+		wiglan-lab loading --taps '1, 0.3-0.5i, -0.4j' --bins 64 --snr 15:5:30 --show totals --json
+	# 1 + i/D adds up a quarter of the rate above the centre, and cancels as far below it.
+	holds 'map(.levin_campello) | .[1] == 0 and .[3] == max' wiglan-lab loading --taps 1,1i --bins 4 --json
+}
+
+test_contradictions_are_refused() {
+	refuses 2 "needs as many antennas at each end" "${textbook[@]}" --antennas 4 --rx-antennas 2
+	refuses 2 "needs --receiver real" "${textbook[@]}" --channel office
+	refuses 2 "needs feedback" wiglan-lab ber --mimo svd
+	refuses 2 "does not apply to 11a" wiglan-lab ber --waveform 11a --code none
+	refuses 2 "these antennas allow 2" wiglan-lab capacity --antennas 2 --multiplexing 3
+	refuses 2 "does not apply" wiglan-lab budget --gain 10
+	refuses 2 "number 2 is not like" wiglan-lab loading --taps 1,nan
+	refuses 2 "passes nothing" wiglan-lab loading --taps 0,0
+}
+
+run_tests

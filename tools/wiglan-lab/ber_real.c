@@ -1,0 +1,141 @@
+// SPDX-License-Identifier: GPL-2.0
+/* From ber's options to a trial of the real transmitter and receiver. */
+#include "air/medium.h"
+#include "phy/waveform.h"
+#include "wiglan-lab/ber.h"
+
+#define PIECE_PACKETS 20
+#define CARRIER_HZ    5.25e9
+
+static int choose_channel(struct point *p, struct ber_options *o, struct wiglan_error *err)
+{
+	struct path_config *path = &o->air.any_path.path;
+	int status = point_scenario(p, o->scenario, &o->air, err);
+
+	if (status)
+		return status;
+	if (o->air.count)
+		return fail(err, EINVAL, "%s: ber reads only the keys under [air]", o->scenario);
+	if (o->channel != KEY_AUTO)
+		path->channel = o->channel;
+	if (!isnan(o->delay_spread_ns))
+		path->delay_spread_ns = o->delay_spread_ns;
+	if (point_given(p, "k-factor"))
+		path->k_factor = o->k_factor;
+	o->channel = path->channel;
+	o->k_factor = path->k_factor;
+	o->trial.path = *path;
+	if (o->channel > CHANNEL_WALKING)
+		status = point_forbid(p, (const char *[]){ "delay-spread", "k-factor", NULL },
+				      "needs the channel office or walking", err);
+	return status ? status : air_check_scenario(&o->air, err);
+}
+
+static int choose_11a(struct point *p, struct ber_options *o, struct wiglan_error *err)
+{
+	struct wiglan_mode *mode = &o->trial.mode;
+	static const char *const others[] = { "mimo", "streams", "modulation", "code",
+					      "bins", "prefix",	 NULL };
+
+	if (o->bitrate == KEY_AUTO)
+		o->bitrate = 6;
+	if (o->antennas > 1)
+		return refuse(err, "11a sends on one antenna; give the others as --rx-antennas");
+	if (point_forbid(p, others, "does not apply to 11a", err) ||
+	    wiglan_11a_mode(o->bitrate, mode, err))
+		return -EDOM;
+	o->trial.phy.rate_hz = 20e6;
+	return 0;
+}
+
+static int choose_wiglan(struct point *p, struct ber_options *o, struct wiglan_error *err)
+{
+	struct trial *t = &o->trial;
+	int most = o->mimo == BER_MULTIPLEX ? MIN(o->antennas, o->rx_antennas) : 1;
+
+	if (o->mimo > BER_STBC)
+		return refuse(err,
+			      "%s needs feedback; use --receiver textbook, or the link experiment",
+			      ber_mimo_names[o->mimo]);
+	if (o->streams > most)
+		return refuse(err, "--streams is %d; %s on these antennas has up to %d", o->streams,
+			      ber_mimo_names[o->mimo], most);
+	if (!o->prefix)
+		return refuse(err, "--prefix is 0; the real waveform needs one");
+	t->mode = (struct wiglan_mode){
+		.streams = o->streams == KEY_AUTO ? most : o->streams,
+		.bits = o->bits,
+		.code = o->code == KEY_AUTO ? WIGLAN_LDPC_1_2 : o->code,
+		.mimo = o->mimo == BER_STBC ? WIGLAN_MIMO_STBC : WIGLAN_MIMO_MULTIPLEX,
+	};
+	t->phy.rate_hz = 150e6;
+	t->phy.bins = MAX(o->bins, 0);
+	t->phy.prefix_samples = MAX(o->prefix, 0);
+	return point_forbid(p, (const char *[]){ "bitrate", NULL }, "needs --waveform 11a", err);
+}
+
+/* Each bin of a Rayleigh channel is the textbook's, with the power of the unused bins as well. */
+static void describe_perfect_link(struct ber_options *o, const struct ofdm_layout *layout)
+{
+	const struct trial *t = &o->trial;
+	double used = (double)(layout->data_count + layout->pilot_count) / layout->bins;
+	bool cable = o->channel == CHANNEL_CABLE;
+
+	o->textbook = (struct textbook){
+		.channel = { o->antennas, o->rx_antennas, cable, 0, 1, 1 },
+		.snr = db_to_power(o->snr_db) / used,
+		.scheme = o->mimo == BER_STBC ? SCHEME_STBC : SCHEME_MULTIPLEX,
+		.detection = t->phy.detection,
+		.bits = t->mode.bits,
+		.code = t->mode.code,
+	};
+	o->has_theory = (o->mimo == BER_STBC || o->streams == o->antennas) &&
+			(cable ? o->antennas == o->rx_antennas :
+				 o->channel <= CHANNEL_WALKING && o->k_factor == 0 &&
+					 t->path.correlation == 0);
+}
+
+int ber_prepare_real(struct point *p, struct wiglan_error *err)
+{
+	struct ber_options *o = p->options;
+	struct trial *t = &o->trial;
+	struct ofdm_layout layout = { 0 };
+	int status;
+
+	if (MAX(o->antennas, o->rx_antennas) > WIGLAN_MAX_ANTENNAS)
+		return refuse(err, "a real radio has up to %d antennas; the textbook's has %d",
+			      WIGLAN_MAX_ANTENNAS, DENSE_MAX);
+	if (o->bytes == KEY_AUTO)
+		o->bytes = 1500;
+	if (o->packets == KEY_AUTO)
+		o->packets = 1000;
+	*t = (struct trial){
+		.phy = { .waveform = o->waveform,
+			 .antennas = o->antennas,
+			 .detection = o->detector,
+			 .assume_white = !o->whitening },
+		.rx_antennas = o->rx_antennas,
+		.packet_bytes = o->bytes + WIGLAN_FCS_BYTES,
+		.burst_packets = 1,
+		.snr_db = o->snr_db,
+		.clock_ppm = o->offset_ppm,
+		.cfo_hz = o->offset_ppm * 1e-6 * CARRIER_HZ,
+	};
+	status = o->waveform == WIGLAN_WAVEFORM_11A ? choose_11a(p, o, err) :
+						      choose_wiglan(p, o, err);
+	if (!status)
+		status = choose_channel(p, o, err);
+	if (status)
+		return status;
+	if (!waveform_select(&t->phy, &layout, err) || trial_check(t, err))
+		return -EDOM;
+
+	o->streams = (int)t->mode.streams;
+	o->bits = (int)t->mode.bits;
+	o->code = t->mode.code;
+	o->bins = (int)layout.bins;
+	o->prefix = (int)layout.prefix;
+	o->piece_packets = PIECE_PACKETS;
+	describe_perfect_link(o, &layout);
+	return 0;
+}
