@@ -6,11 +6,25 @@
 
 #include "lab/experiment.h"
 
+static bool is_among(const struct key *keys, uint64_t given, const char *name)
+{
+	const struct key *key = key_find(keys, name);
+
+	return key && given >> (key - keys) & 1;
+}
+
 bool point_given(const struct point *p, const char *option)
 {
-	const struct key *key = key_find(p->experiment->keys, option);
+	return is_among(p->experiment->keys, p->given, option) ||
+	       is_among(radio_keys, p->radio.given, option) ||
+	       is_among(path_keys, p->path.given, option);
+}
 
-	return key && p->given >> (key - p->experiment->keys) & 1;
+static void copy_given(const struct key *keys, uint64_t given, void *to, const void *from)
+{
+	for (size_t i = 0; keys[i].name; i++)
+		if (given >> i & 1)
+			key_copy(&keys[i], to, from);
 }
 
 int point_forbid(const struct point *p, const char *const *options, const char *why,
@@ -29,6 +43,8 @@ int point_scenario(struct point *p, const char *path, struct scenario *scenario,
 
 	scenario_init(scenario);
 	status = path ? scenario_load(scenario, path, err) : 0;
+	copy_given(radio_keys, p->radio.given, &scenario->any_radio.radio, &p->radio.radio);
+	copy_given(path_keys, p->path.given, &scenario->any_path.path, &p->path.path);
 	if (p->seed == KEY_AUTO)
 		p->seed = scenario->air.seed;
 	scenario->air.seed = p->seed;

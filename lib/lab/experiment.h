@@ -46,6 +46,9 @@ struct point {
 	uint64_t given;		  /* a bit for each key that the user gave */
 	struct settings settings; /* if the experiment takes them */
 
+	/* What the command line says of all radios and paths. point_scenario() applies it. */
+	struct scenario_section radio, path;
+
 	/* prepare() may change these. */
 	int seed;		   /* KEY_AUTO unless it was given; that becomes 1 */
 	size_t pieces;		   /* 1 */
@@ -104,6 +107,7 @@ struct experiment {
 		      struct wiglan_error *err);
 };
 
+/* An option, or a key of the scenario on the command line. */
 bool point_given(const struct point *p, const char *option);
 
 /* Refuses if any of the @options, which end with NULL, was given: "--OPTION @why". */
@@ -112,7 +116,8 @@ int point_forbid(const struct point *p, const char *const *options, const char *
 
 /*
  * Initialises @scenario for a simulation in lockstep, from the file at @path unless that is NULL.
- * It takes the point's seed if one was given, and otherwise gives the point its own.
+ * It takes the point's seed if one was given, and otherwise gives the point its own. An experiment
+ * with the option --scenario also takes the keys of radios and paths as NAME VALUE pairs.
  */
 int point_scenario(struct point *p, const char *path, struct scenario *scenario,
 		   struct wiglan_error *err);

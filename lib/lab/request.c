@@ -39,21 +39,56 @@ static int add_options(struct request *r, struct wiglan_error *err)
 	return status;
 }
 
-static int add_settings(struct request *r, struct wiglan_error *err)
+static int add_scenario_key(struct request *r, struct axis axis, const char *text,
+			    struct wiglan_error *err)
 {
+	if (key_find(r->experiment->keys, axis.key->name))
+		return refuse(err, "write %s as the option --%s", axis.key->name, axis.key->name);
+	for (size_t i = 0; i < r->axis_count; i++)
+		if (r->axes[i].key == axis.key)
+			return refuse(err, "%s is given twice", axis.key->name);
+	return add_axis(r, axis, text, err);
+}
+
+/* Settings keep their words, since a unit may stand apart, and are checked together. */
+static int add_setting_word(struct request *r, const struct key *key, char *word,
+			    struct wiglan_error *err)
+{
+	size_t place = r->setting_word_count++;
+
+	if (!r->experiment->takes_settings && takes_scenario(r->experiment)) {
+		key_unknown((const struct key *[]){ radio_keys, path_keys, NULL }, word, err);
+		return -EDOM;
+	}
+	if (!r->experiment->takes_settings)
+		return refuse(err, "%s takes only options, and '%.40s' is none",
+			      r->experiment->name, word);
+	r->setting_words[place] = word;
+	if (key && key->type != KEY_PATH && (strpbrk(word, ":,") || !strcasecmp(word, "all")))
+		return add_axis(r, (struct axis){ key, AXIS_SETTING, place }, word, err);
+	return 0;
+}
+
+static int add_words(struct request *r, struct wiglan_error *err)
+{
+	const struct key *setting = NULL; /* that the word before named */
 	int status = 0;
 
-	if (r->word_count && !r->experiment->takes_settings)
-		return refuse(err, "%s takes only options, and '%.40s' is none",
-			      r->experiment->name, r->words[0]);
 	if (r->word_count > REQUEST_MAX_WORDS)
 		return refuse(err, "the settings have more than %d words", REQUEST_MAX_WORDS);
-	for (size_t i = 1; !status && i < r->word_count; i++) {
-		const struct key *key = key_find(settings_keys, r->words[i - 1]);
+	for (size_t i = 0; !status && i < r->word_count; i++) {
+		char *word = r->words[i];
+		const struct key *named = setting ? NULL : key_find(settings_keys, word);
+		const struct key *radio = key_find(radio_keys, word);
+		struct axis axis = { radio ? radio : key_find(path_keys, word),
+				     radio ? AXIS_RADIO : AXIS_PATH };
 
-		if (key && (strpbrk(r->words[i], ":,") || !strcasecmp(r->words[i], "all")))
-			status = add_axis(r, (struct axis){ key, AXIS_SETTING, i }, r->words[i],
-					  err);
+		if (axis.key && !setting && !named && takes_scenario(r->experiment))
+			status = add_scenario_key(r, axis, ++i < r->word_count ? r->words[i] : "",
+						  err);
+		else
+			status = add_setting_word(r, setting, word, err);
+		setting = named;
 	}
 	settings_init(&r->settings);
 	return status || !r->config ? status : settings_load_file(&r->settings, r->config, err);
@@ -78,7 +113,7 @@ int request_check(struct request *r, struct wiglan_error *err)
 	r->points = 1;
 	status = add_options(r, err);
 	if (!status)
-		status = add_settings(r, err);
+		status = add_words(r, err);
 
 	/* It goes last, so that the points of one curve follow each other. */
 	main_axis = request_main_axis(r);
@@ -107,13 +142,24 @@ void request_free(struct request *r)
 		range_free(&r->axes[--r->axis_count].range);
 }
 
+/* The struct that an axis's key describes. */
+static void *object_of(const struct axis *axis, struct point *p)
+{
+	void *objects[] = { [AXIS_OPTION] = p->options,
+			    [AXIS_SEED] = p,
+			    [AXIS_SETTING] = &p->settings,
+			    [AXIS_RADIO] = &p->radio.radio,
+			    [AXIS_PATH] = &p->path.path };
+
+	return objects[axis->kind];
+}
+
 static int set_values(const struct request *r, size_t index, struct point *p,
 		      struct wiglan_error *err)
 {
 	char *words[REQUEST_MAX_WORDS];
 
-	for (size_t i = 0; i < r->word_count; i++)
-		words[i] = r->words[i];
+	memcpy(words, r->setting_words, sizeof(words));
 	for (size_t i = r->axis_count; i-- > 0; index /= r->axes[i].range.count) {
 		const struct axis *axis = &r->axes[i];
 		char *value = axis->range.values[index % axis->range.count];
@@ -121,13 +167,16 @@ static int set_values(const struct request *r, size_t index, struct point *p,
 
 		if (axis->kind == AXIS_SETTING)
 			words[axis->word] = value;
-		else if (key_parse(axis->key, axis->kind == AXIS_SEED ? p : p->options, value,
-				   &why))
-			return refuse(err, "--%s", why.text);
+		else if (key_parse(axis->key, object_of(axis, p), value, &why))
+			return refuse(err, "%s%s", axis->kind < AXIS_SETTING ? "--" : "", why.text);
+		if (axis->kind == AXIS_RADIO)
+			p->radio.given |= 1ull << (axis->key - radio_keys);
+		if (axis->kind == AXIS_PATH)
+			p->path.given |= 1ull << (axis->key - path_keys);
 	}
 	for (size_t i = 0; i < REQUEST_MAX_OPTIONS; i++)
 		p->given |= (uint64_t) !!r->options[i] << i;
-	return settings_set(&p->settings, words, r->word_count, err) ? -EDOM : 0;
+	return settings_set(&p->settings, words, r->setting_word_count, err) ? -EDOM : 0;
 }
 
 int request_prepare(const struct request *r, size_t index, struct point *p,
@@ -183,7 +232,7 @@ static void describe_key(const struct key *key, const void *object, json_t *row)
 		json_object_set_new(row, column, json_real(*(const double *)field));
 }
 
-void request_describe(const struct request *r, const struct point *p, json_t *row)
+void request_describe(const struct request *r, struct point *p, json_t *row)
 {
 	const struct key *keys = r->experiment->keys;
 
@@ -192,8 +241,8 @@ void request_describe(const struct request *r, const struct point *p, json_t *ro
 			describe_key(&keys[i], p->options, row);
 	describe_key(&request_seed_key, p, row);
 	for (size_t i = 0; i < r->axis_count; i++)
-		if (r->axes[i].kind == AXIS_SETTING)
-			describe_key(r->axes[i].key, &p->settings, row);
+		if (r->axes[i].kind >= AXIS_SETTING)
+			describe_key(r->axes[i].key, object_of(&r->axes[i], p), row);
 	if (r->experiment->takes_settings)
 		json_object_set_new(row, "settings", json_keys(settings_keys, &p->settings));
 }

@@ -15,7 +15,9 @@ struct axis {
 	enum {
 		AXIS_OPTION,
 		AXIS_SEED,
-		AXIS_SETTING
+		AXIS_SETTING,
+		AXIS_RADIO,
+		AXIS_PATH
 	} kind;
 	size_t word; /* for a setting: where its value stands */
 	struct range range;
@@ -27,16 +29,24 @@ struct request {
 	const struct experiment *experiment;
 	const char *options[REQUEST_MAX_OPTIONS]; /* for each key; NULL for its default */
 	const char *seed, *config;
-	char *const *words; /* SETTING VALUE... */
+	char *const *words; /* NAME VALUE..., of settings and of the scenario */
 	size_t word_count;
 
-	struct settings settings;				       /* after the config file */
+	struct settings settings; /* after the config file */
+	char *setting_words[REQUEST_MAX_WORDS];
+	size_t setting_word_count;
 	struct axis axes[REQUEST_MAX_OPTIONS + 1 + REQUEST_MAX_WORDS]; /* the last moves fastest */
 	size_t axis_count, points;
 	const struct chart *chart;
 };
 
 extern const struct key request_seed_key;
+
+/* Whether it takes the keys of radios and paths. */
+static inline bool takes_scenario(const struct experiment *e)
+{
+	return key_find(e->keys, "scenario");
+}
 
 /* Reads the ranges, and checks every point. Free the request after a failure too. */
 int request_check(struct request *r, struct wiglan_error *err);
@@ -51,6 +61,6 @@ int request_prepare(const struct request *r, size_t index, struct point *p,
 void point_release(struct point *p);
 
 /* Adds the point's options, seed and settings to @row. */
-void request_describe(const struct request *r, const struct point *p, json_t *row);
+void request_describe(const struct request *r, struct point *p, json_t *row);
 
 #endif

@@ -16,17 +16,19 @@
 #define LINE_SIZE      (1 << 20)
 #define HEADING_END    ",sweep,point,rows_left\n"
 
-/* The file that an option names, or NULL. The config file comes after the options. */
+/* What may be the name of an input file, or NULL: each option, the config, and then each word. */
 static const char *file_named(const struct request *r, size_t index)
 {
+	enum key_type type;
+
+	if (index > REQUEST_MAX_OPTIONS)
+		return r->words[index - REQUEST_MAX_OPTIONS - 1];
 	if (index == REQUEST_MAX_OPTIONS)
 		return r->config;
 	if (!r->options[index])
 		return NULL;
-	return r->experiment->keys[index].type == KEY_TEXT ||
-			       r->experiment->keys[index].type == KEY_PATH ?
-		       r->options[index] :
-		       NULL;
+	type = r->experiment->keys[index].type;
+	return type == KEY_TEXT || type == KEY_PATH ? r->options[index] : NULL;
 }
 
 int results_check_inputs(const struct request *r, const char *path, struct wiglan_error *err)
@@ -35,7 +37,7 @@ int results_check_inputs(const struct request *r, const char *path, struct wigla
 
 	if (stat(path, &output))
 		return 0;
-	for (size_t i = 0; i <= REQUEST_MAX_OPTIONS; i++)
+	for (size_t i = 0; i <= REQUEST_MAX_OPTIONS + r->word_count; i++)
 		if (file_named(r, i) && !stat(file_named(r, i), &input) &&
 		    input.st_dev == output.st_dev && input.st_ino == output.st_ino)
 			return refuse(err, "%s is an input, and would be overwritten", path);
@@ -74,7 +76,7 @@ static uint32_t sum_request(const struct request *r)
 	}
 	for (size_t i = 0; i < r->word_count; i++)
 		sum = sum_text(sum, r->words[i]);
-	for (size_t i = 0; i <= REQUEST_MAX_OPTIONS; i++)
+	for (size_t i = 0; i <= REQUEST_MAX_OPTIONS + r->word_count; i++)
 		sum = sum_file(sum, file_named(r, i));
 	return sum;
 }

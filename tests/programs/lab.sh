@@ -35,6 +35,14 @@ test_a_measured_channel_is_replayed() {
 	refuses 1 "csi.csv: line 246: the subcarrier must be" "${short[@]}" --file "$work/csi.csv"
 }
 
+# The SNR at 10 m is 35.4 dB.
+test_a_scenarios_keys_can_be_swept() {
+	holds 'map([.noise_figure_db, (.snr_db | round)]) == [[10, 25], [25, 10]] and .[0].goodput_mbps > 1.5 * .[1].goodput_mbps' \
+		"${short[@]}" --antennas 1 --duration 10 code ldpc-1/2 noise-figure 10,25 retries 4 --json
+	refuses 2 "leaves nothing to" "${short[@]}" --snr 10 noise-figure 5
+	refuses 2 "as the option --antennas" "${short[@]}" antennas 2
+}
+
 test_contradictions_are_refused() {
 	refuses 2 "with mimo stbc it must be 1 or auto" "${short[@]}" mimo stbc streams 2
 	refuses 2 "with loading chow it must be auto" "${short[@]}" loading chow modulation qpsk

@@ -9,11 +9,16 @@
 
 static int choose_channel(struct point *p, struct ber_options *o, struct wiglan_error *err)
 {
+	static const char *const unheeded[] = { "distance", "exponent", "loss", "noise-figure",
+						NULL };
 	struct path_config *path = &o->air.any_path.path;
 	int status = point_scenario(p, o->scenario, &o->air, err);
 
 	if (status)
 		return status;
+	for (const char *const *name = unheeded; *name; name++)
+		if (point_given(p, *name))
+			return refuse(err, "%s has no effect, since --snr is given", *name);
 	if (o->air.count)
 		return fail(err, EINVAL, "%s: ber reads only the keys under [air]", o->scenario);
 	if (o->channel != KEY_AUTO)

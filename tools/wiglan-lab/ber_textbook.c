@@ -64,6 +64,8 @@ int ber_prepare_textbook(struct point *p, struct wiglan_error *err)
 	double rx_contrast = flat_contrast(o->rx_crosstalk_deg, o->rx_antennas);
 	size_t bits;
 
+	if (p->radio.given || p->path.given)
+		return refuse(err, "a scenario's keys need --receiver real");
 	if (o->code == KEY_AUTO)
 		o->code = WIGLAN_UNCODED;
 	if (o->bytes == KEY_AUTO && o->code != WIGLAN_UNCODED)

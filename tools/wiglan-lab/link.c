@@ -2,6 +2,7 @@
 /* wiglan-lab link: the daemon's own MAC and PHY at both ends of the channel model. */
 #include "air/medium.h"
 #include "lab/goodput.h"
+#include "model/channel.h"
 #include "wiglan-lab/catalogue.h"
 
 enum {
@@ -27,8 +28,9 @@ static const struct key keys[] = {
 	{ "channel", WORD(struct options, channel), "auto", "auto is the scenario's, or office",
 	  .words = channel_names },
 	{ "file", TEXT(struct options, file), "measured channels to replay, as CSV" },
-	{ "snr", REAL(struct options, snr_db), "20", "over the whole band, at one antenna", "dB",
-	  -20, 70 },
+	{ "snr", REAL(struct options, snr_db), "auto",
+	  "at one antenna; auto is 20, or follows from a distance, loss or noise-figure", "dB", -20,
+	  70 },
 	{ "traffic", WORD(struct options, traffic), "downlink", "which way the 1500-byte frames go",
 	  .words = traffic_names },
 	{ "draws", WHOLE(struct options, draws), "20", "of the channel and the oscillators", NULL,
@@ -65,10 +67,35 @@ static int describe_air(struct point *p, struct options *o, struct wiglan_error 
 	return air_check_scenario(&o->air, err);
 }
 
+static int choose_snr(const struct point *p, struct options *o, struct wiglan_error *err)
+{
+	bool by_loss = point_given(p, "loss") || point_given(p, "noise-figure") ||
+		       point_given(p, "exponent");
+
+	if (!isnan(o->snr_db))
+		return by_loss ? refuse(err,
+					"--snr leaves nothing to loss, exponent or noise-figure") :
+				 0;
+	o->snr_db = 20;
+	if (by_loss || point_given(p, "distance"))
+		o->snr_db = rint(100 *
+				 (p->settings.txpower_dbm -
+				  path_loss_db(&o->air.any_path.path, p->settings.freq_mhz * 1e6) -
+				  thermal_noise_dbm(p->settings.rate_msps * 1e6) -
+				  o->air.any_radio.radio.noise_figure_db)) /
+			    100;
+	return 0;
+}
+
 static int prepare(struct point *p, struct wiglan_error *err)
 {
 	struct options *o = p->options;
-	int senders;
+	int senders, status = describe_air(p, o, err);
+
+	if (!status)
+		status = choose_snr(p, o, err);
+	if (status)
+		return status;
 
 	if (o->node_antennas == KEY_AUTO)
 		o->node_antennas = o->antennas;
@@ -90,7 +117,7 @@ static int prepare(struct point *p, struct wiglan_error *err)
 		.duration_s = o->duration_ms / 1e3,
 	};
 	p->pieces = o->draws;
-	return describe_air(p, o, err);
+	return 0;
 }
 
 static void release(struct point *p)

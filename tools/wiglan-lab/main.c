@@ -46,8 +46,8 @@ static void help(void)
 			printf("  %-10s %s\n", (*e)->name, (*e)->summary);
 	} else {
 		printf("usage: wiglan-lab %s [OPTIONS]%s\n%s.\n%s\n", chosen->name,
-		       chosen->takes_settings ? " [SETTING VALUE]..." : "", chosen->summary,
-		       chosen->help ? chosen->help : "");
+		       chosen->takes_settings || takes_scenario(chosen) ? " [NAME VALUE]..." : "",
+		       chosen->summary, chosen->help ? chosen->help : "");
 		keys_describe(chosen->keys, "--", stdout);
 	}
 	printf("\nA number may be a range (0:2:30), and a number or a word a list (1,2,4 or mrc,stbc or all).\n"
@@ -57,6 +57,11 @@ static void help(void)
 		printf("\nSettings, for all stations:\n");
 		keys_describe(config_key, "--", stdout);
 		keys_describe(settings_keys, "", stdout);
+	}
+	if (chosen && takes_scenario(chosen)) {
+		printf("\nKeys of the scenario, for all radios and paths, unless there is such an option:\n");
+		keys_describe(radio_keys, "", stdout);
+		keys_describe(path_keys, "", stdout);
 	}
 }
 
