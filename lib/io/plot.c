@@ -92,13 +92,13 @@ static void put_line(FILE *script, const struct plot_line *line, size_t index)
 			      line->style == PLOT_MARKED ? 1 :
 							   1 + line->variant % 5;
 
+	if (isfinite(line->points[line->count - 1].low))
+		fprintf(script, " $line%zu with yerrorbars lc '%s' ps 0 notitle,", index, colour);
 	fprintf(script, " $line%zu using 1:2 with %s lc '%s' lw 2 dt %u", index,
 		styles[line->style], colour, dashes);
 	if (line->style == PLOT_MARKED)
 		fprintf(script, " pt %d ps 0.8", marks[line->variant % ARRAY_SIZE(marks)]);
 	put_text(script, " title", line->title);
-	if (isfinite(line->points->low))
-		fprintf(script, ", $line%zu with yerrorbars lc '%s' ps 0 notitle", index, colour);
 	fputc(',', script);
 }
 
@@ -119,7 +119,7 @@ static int put_script(FILE *script, const struct plot *plot, const char *path,
 	      "set key below Left reverse height 0.5\n"
 	      "set autoscale xfix\n"
 	      "set offsets graph 0.02, graph 0.02\n"
-	      "set pointintervalbox 0\n",
+	      "set pointintervalbox 0.01\n",
 	      script);
 	put_text(script, "set title", plot->title);
 	put_text(script, "\nset xlabel", plot->x_label);

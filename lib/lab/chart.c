@@ -6,7 +6,8 @@
 #include "io/table.h"
 #include "lab/chart.h"
 
-#define MAX_FAMILIES 24
+#define MAX_FAMILIES  24
+#define TITLE_LETTERS 84
 
 static const struct axis *x_axis(const struct request *r)
 {
@@ -119,6 +120,22 @@ static void add_lines(struct plot *plot, struct pool *pool, const struct request
 	}
 }
 
+/* The experiment, and as many of the options that were given one value as fit across the plot. */
+static void name_plot(const struct request *r, char *title)
+{
+	append(title, " ", r->experiment->name);
+	for (const struct axis *axis = r->axes; axis < r->axes + r->axis_count; axis++) {
+		const char *name = axis->key->name, *value = axis->range.values[0];
+
+		if (axis->range.count > 1 || axis->kind == AXIS_SEED ||
+		    (axis->kind == AXIS_OPTION && !r->options[axis->key - r->experiment->keys]) ||
+		    strlen(title) + strlen(name) + strlen(value) + 3 > TITLE_LETTERS)
+			continue;
+		append(title, ", ", name);
+		append(title, " ", value);
+	}
+}
+
 int chart_draw(const struct request *r, const json_t *rows, const char *path,
 	       struct wiglan_error *err)
 {
@@ -129,7 +146,7 @@ int chart_draw(const struct request *r, const json_t *rows, const char *path,
 	struct pool pool = { 0 };
 	int status;
 
-	append(title, " ", r->experiment->name);
+	name_plot(r, title);
 	if (key)
 		snprintf(x_label, sizeof(x_label), key->unit ? "%s (%s)" : "%s",
 			 strcmp(key->name, "snr") ? key->name : "SNR", key->unit);

@@ -99,7 +99,7 @@ static int read_row(struct results *results, const char *line, json_t *point,
 	json_array_append_new(point, row);
 	if (json_unpack(row, "{ss sI sI}", "sweep", &sweep, "point", &index, "rows_left",
 			&rows_left))
-		return fail(err, EINVAL, "it is not a row of results as %s",
+		return fail(err, EINVAL, "it is not a row of results, in %s as a sweep writes it",
 			    results->csv ? "CSV" : "JSON");
 	if (strcmp(sweep, results->sweep) != 0)
 		return refuse(err, "it was made with other options, input files or version");
