@@ -22,6 +22,7 @@
 enum wiglan_waveform {
 	WIGLAN_WAVEFORM_11A,
 	WIGLAN_WAVEFORM_WIGLAN,
+	WIGLAN_WAVEFORM_JSPS, /* one antenna, 256 bins and no preamble */
 };
 
 enum wiglan_detection {
@@ -36,15 +37,35 @@ enum wiglan_mimo {
 	WIGLAN_MIMO_EIGEN,     /* streams in the directions that a table gives */
 };
 
-/* Both ends must agree on the waveform, the bins and the prefix. Zero selects a field's default. */
+/* Ways to lower the peaks of a wiglan burst. */
+enum wiglan_papr {
+	WIGLAN_PAPR_NONE,
+	WIGLAN_PAPR_CLIP,    /* and filter; no point moves more than half way to a wrong decision */
+	WIGLAN_PAPR_PRECODE, /* moves points by the constellation's width, found by a fast search */
+	WIGLAN_PAPR_GREEDY,  /* the same, by Huang's full search */
+	WIGLAN_PAPR_RANDOM_GREEDY, /* that search on a fifth of the points */
+	WIGLAN_PAPR_SYNTHESIS,	   /* half of the bits, rounded up, in the magnitudes alone */
+};
+
+/*
+ * Both ends must agree on the waveform, the bins, the prefix and the pilots. Zero selects a field's
+ * default.
+ */
 struct wiglan_phy_config {
 	enum wiglan_waveform waveform;
 	unsigned int antennas; /* at this end: 1 to 4. 802.11a transmits on one */
-	double rate_hz;	       /* scales the reported carrier offset; 20 or 150 MS/s by default */
-	unsigned int bins;     /* wiglan: 64, 128 (default), 256 or 512 */
+	double rate_hz;	   /* scales the reported carrier offset; 20, 150 or 1 MS/s by default */
+	unsigned int bins; /* wiglan: 64, 128 (default), 256 or 512 */
 	unsigned int prefix_samples; /* wiglan: 8 to @bins; 64 by default */
 	enum wiglan_detection detection;
 	bool assume_white; /* takes no account of how noise differs by bin and by direction */
+
+	bool uniform_pilots; /* jsps: equal and evenly spaced, and not optimised */
+	/*
+	 * jsps: each symbol takes the sequence that a limiter this far above the mean power would
+	 * distort least. With 0 it takes the one that gives the lowest peak.
+	 */
+	float limiter_db;
 };
 
 /*
@@ -70,6 +91,7 @@ struct wiglan_mode {
 
 	/* The rest is for the wiglan waveform. */
 	enum wiglan_mimo mimo;
+	enum wiglan_papr papr;
 	const struct wiglan_table *table; /* if there is one, @bits does not count */
 	unsigned int retrain_symbols; /* between trainings: 0, or a power of two from 32 to 2048 */
 	unsigned int sounding;	      /* the fewest rounds of MIMO training to send, up to 7 */

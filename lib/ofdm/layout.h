@@ -2,9 +2,10 @@
 /*
  * What sets one OFDM waveform apart from another, as far as the shared stages care.
  *
- * Every burst starts with the same two fields. The short training repeats every quarter of a
+ * A burst starts with the same two fields. The short training repeats every quarter of a
  * symbol, for detection and a coarse frequency. The long training is a guard and then one symbol
- * twice, for timing, a fine frequency, the noise and the channel.
+ * twice, for timing, a fine frequency, the noise and the channel. A waveform without
+ * short periods has neither.
  */
 #ifndef OFDM_LAYOUT_H
 #define OFDM_LAYOUT_H
@@ -39,6 +40,11 @@ void layout_add_pilot(struct ofdm_layout *layout, int frequency, float value);
 /* Gives data every bin up to @edge on either side, except DC and the pilots. */
 void layout_fill_data(struct ofdm_layout *layout, int edge);
 
+static inline bool layout_has_preamble(const struct ofdm_layout *layout)
+{
+	return layout->short_periods;
+}
+
 static inline size_t layout_period(const struct ofdm_layout *layout)
 {
 	return layout->bins / 4;
@@ -51,7 +57,7 @@ static inline size_t layout_short_samples(const struct ofdm_layout *layout)
 
 static inline size_t layout_long_samples(const struct ofdm_layout *layout)
 {
-	return layout->long_guard + 2 * (size_t)layout->bins;
+	return layout_has_preamble(layout) ? layout->long_guard + 2 * (size_t)layout->bins : 0;
 }
 
 static inline size_t layout_symbol_samples(const struct ofdm_layout *layout)

@@ -61,7 +61,7 @@ void tracker_start(struct tracker *t, const struct ofdm_layout *layout,
 			float variance = wiglan_real(noise, a, a)[bin];
 
 			t->combiner[p][a] = conjf(response) * layout->pilot_values[p] / variance;
-			weight[p] += norm(response) / variance;
+			weight[p] += norm(response * layout->pilot_values[p]) / variance;
 		}
 		t->slope[p] = (float)-TAU * (float)fft_frequency(bin, layout->bins) / bins;
 		t->strength += weight[p];

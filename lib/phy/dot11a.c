@@ -39,7 +39,7 @@ static struct wiglan_mode rate_mode(const struct rate *rate)
 static const struct rate *mode_rate(const struct wiglan_mode *mode)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(rates); i++)
-		if (mode->streams == 1 && !mode->mimo && !mode->table &&
+		if (mode->streams == 1 && !mode->mimo && !mode->table && !mode->papr &&
 		    mode->bits == rates[i].bits && mode->code == rates[i].code)
 			return &rates[i];
 	return NULL;

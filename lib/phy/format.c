@@ -22,6 +22,8 @@ int format_check(const struct format *f, const struct ofdm_layout *layout, struc
 		return fail(err, EINVAL, "bits is %u; it must be 1 to 8", mode->bits);
 	if ((unsigned int)mode->code >= CODE_COUNT || (unsigned int)mode->mimo > WIGLAN_MIMO_EIGEN)
 		return fail(err, EINVAL, "there is no such code or MIMO scheme");
+	if ((unsigned int)mode->papr > WIGLAN_PAPR_SYNTHESIS)
+		return fail(err, EINVAL, "there is no way %d to lower peaks", mode->papr);
 	if (mode->mimo == WIGLAN_MIMO_STBC && mode->streams > 1)
 		return fail(err, EINVAL, "streams is %u; a space-time code has 1", mode->streams);
 	if (retrain &&
@@ -42,11 +44,24 @@ int format_check(const struct format *f, const struct ofdm_layout *layout, struc
 	return 0;
 }
 
+/* Where a point's magnitude alone counts, it carries what the real axis would. */
+static unsigned int carried_bits(const struct wiglan_mode *mode, unsigned int bits)
+{
+	return mode->papr == WIGLAN_PAPR_SYNTHESIS ? axis_bits(bits, 0) : bits;
+}
+
 size_t format_symbol_bits(const struct format *f, const struct ofdm_layout *layout)
 {
-	if (f->mode.table)
-		return f->mode.table->symbol_bits;
-	return (size_t)layout->data_count * f->mode.streams * f->mode.bits;
+	const struct wiglan_mode *mode = &f->mode;
+	size_t sum = 0;
+
+	if (!mode->table)
+		return (size_t)layout->data_count * mode->streams * carried_bits(mode, mode->bits);
+	if (mode->papr != WIGLAN_PAPR_SYNTHESIS)
+		return mode->table->symbol_bits;
+	for (size_t i = 0; i < (size_t)mode->streams * layout->bins; i++)
+		sum += carried_bits(mode, mode->table->bits[i]);
+	return sum;
 }
 
 size_t format_symbols(const struct format *f, const struct ofdm_layout *layout, size_t coded_bits)
@@ -67,8 +82,9 @@ void format_loading(const struct format *f, const struct ofdm_layout *layout,
 
 	loading->streams = mode->streams;
 	for (size_t i = 0; i < (size_t)mode->streams * layout->bins; i++)
-		loading->bits[i] = layout->is_data[i & (layout->bins - 1)] *
-				   (mode->table ? mode->table->bits[i] : mode->bits);
+		loading->bits[i] =
+			layout->is_data[i & (layout->bins - 1)] *
+			carried_bits(mode, mode->table ? mode->table->bits[i] : mode->bits);
 	loading_arrange(loading, layout, interleaver);
 }
 

@@ -32,6 +32,12 @@ static inline bool format_needs_training(const struct wiglan_mode *mode)
 	return mode->streams > 1 || mode->mimo != WIGLAN_MIMO_MULTIPLEX || mode->table;
 }
 
+static inline bool format_is_modulo(const struct format *f)
+{
+	return f->modulo ||
+	       (f->mode.papr >= WIGLAN_PAPR_PRECODE && f->mode.papr <= WIGLAN_PAPR_RANDOM_GREEDY);
+}
+
 /* Whether the mode makes sense, and suits the antennas. */
 int format_check(const struct format *f, const struct ofdm_layout *layout,
 		 struct wiglan_error *err);

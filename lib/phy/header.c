@@ -15,7 +15,7 @@
 #define MIN_COPIES    2
 #define ROBUST_COPIES 8
 #define MAX_SENT_BITS (ROBUST_COPIES * CODED_BITS + WIGLAN_MAX_BINS)
-#define RESERVED_BITS 8 /* zero; a later version that needs to be told apart sets one */
+#define RESERVED_BITS 5 /* zero; a later version that needs to be told apart sets one */
 
 static int copies(bool robust)
 {
@@ -29,6 +29,8 @@ static size_t sent_bits(const struct ofdm_layout *layout, bool robust)
 
 size_t header_symbols(const struct ofdm_layout *layout, bool robust)
 {
+	if (!layout_has_preamble(layout))
+		return 1;
 	return sent_bits(layout, robust) / layout->data_count + (robust ? EXTENSION_SYMBOLS : 0);
 }
 
@@ -49,6 +51,7 @@ static void pack(uint8_t *bytes, const struct header *header)
 	field_put(&w, 3, ffs((int)mode->retrain_symbols / SHORTEST_RETRAINING));
 	field_put(&w, 16, mode->table ? mode->table->id : 0);
 	field_put(&w, 2, mode->doublings);
+	field_put(&w, 3, mode->papr);
 	put_le16(bytes + FIELD_BYTES, crc16(bytes, FIELD_BYTES));
 }
 
@@ -74,9 +77,11 @@ static enum rx_outcome unpack(const struct wiglan_rx *rx, const uint8_t *bytes,
 	mode->retrain_symbols = SHORTEST_RETRAINING * (1u << field_get(&r, 3) >> 1);
 	table = field_get(&r, 16);
 	mode->doublings = field_get(&r, 2);
+	mode->papr = field_get(&r, 3);
 	mode->table = table && rx->find_table ? rx->find_table(rx->table_context, table) : NULL;
 
-	if (field_get(&r, RESERVED_BITS) || (table && !mode->table))
+	if (field_get(&r, RESERVED_BITS) || (table && !mode->table) ||
+	    mode->papr > WIGLAN_PAPR_SYNTHESIS)
 		return RX_UNSUPPORTED;
 	if (format_check(format, &rx->layout, NULL) ||
 	    (format_needs_training(mode) && !format->training_rounds) || !header->packets ||
@@ -89,6 +94,7 @@ static enum rx_outcome unpack(const struct wiglan_rx *rx, const uint8_t *bytes,
 void header_transmit(struct wiglan_tx *tx, const struct header *header)
 {
 	size_t count = sent_bits(&tx->layout, header->format.mode.robust);
+	struct format format = plain_format(tx->antennas, 1);
 	int8_t coded[CODED_BITS + 1], sent[MAX_SENT_BITS];
 	unsigned int whitener = PRBS_ONES;
 	uint8_t bytes[HEADER_BITS / 8] = { 0 };
@@ -99,7 +105,10 @@ void header_transmit(struct wiglan_tx *tx, const struct header *header)
 		sent[i] = (int8_t)(coded[i % CODED_BITS] * prbs_sign(&whitener));
 	if (header->format.mode.robust)
 		tx_extension(tx);
-	tx_start_field(tx, plain_format(tx->antennas, 1));
+	/* The receiver does not know the method yet, and BPSK hardly notices clipping. */
+	if (header->format.mode.papr)
+		format.mode.papr = WIGLAN_PAPR_CLIP;
+	tx_start_field(tx, format);
 	tx_coded(tx, sent, count);
 }
 

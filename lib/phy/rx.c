@@ -28,9 +28,13 @@ struct wiglan_rx *wiglan_rx_create(const struct wiglan_phy_config *config, struc
 	rx->assume_white = config->assume_white;
 	rx->payload = pool_alloc(pool, WIGLAN_MAX_BURST_BYTES, 1);
 	rx->packets = pool_alloc(pool, WIGLAN_MAX_BURST_PACKETS, sizeof(*rx->packets));
-	search_init(&rx->search, pool, &rx->layout);
-	sync_init(&rx->synchroniser, pool, &rx->layout, rx->antennas);
-	preamble_init(&rx->preamble, pool, &rx->layout, rx->antennas);
+	if (rx->waveform->init_rx) {
+		rx->waveform->init_rx(rx, config);
+	} else {
+		search_init(&rx->search, pool, &rx->layout);
+		sync_init(&rx->synchroniser, pool, &rx->layout, rx->antennas);
+		preamble_init(&rx->preamble, pool, &rx->layout, rx->antennas);
+	}
 	demodulator_init(&rx->demodulator, pool, &rx->layout, rx->antennas);
 	matrix_init(&rx->channel, pool, rx->layout.bins);
 	matrix_init(&rx->sounding, pool, rx->layout.bins);
@@ -40,6 +44,7 @@ struct wiglan_rx *wiglan_rx_create(const struct wiglan_phy_config *config, struc
 	matrix_init(&rx->combined_noise, pool, rx->layout.bins);
 	covariance_init(&rx->covariance, pool, rx->layout.bins);
 	mmse_init(&rx->combiner, pool, rx->layout.bins);
+	magnitudes_init(&rx->magnitudes, pool, rx->layout.bins);
 	stages_init(&rx->stages, pool, rx->layout.bins, config->detection);
 	if (!pool->failed)
 		return rx;
@@ -165,6 +170,8 @@ int wiglan_rx_next(struct wiglan_rx *rx, const struct wiglan_samples *in, bool m
 		return -EINVAL;
 
 	rx->more = more;
+	if (rx->waveform->next)
+		return rx->waveform->next(rx, in, position, burst);
 	search_start(&rx->search, in, *position);
 	while (search_next(&rx->search, &candidate)) {
 		enum rx_outcome outcome;

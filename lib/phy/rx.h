@@ -9,6 +9,7 @@
 #include "ofdm/preamble.h"
 #include "ofdm/smooth.h"
 #include "phy/format.h"
+#include "phy/magnitudes.h"
 #include "phy/waveform.h"
 
 struct wiglan_rx {
@@ -42,6 +43,7 @@ struct wiglan_rx {
 	struct stbc stbc;
 	struct mmse combiner;
 	struct wiglan_matrix combined_noise;
+	struct magnitude_detector magnitudes; /* in place of the detector, after phase synthesis */
 	struct loading loading;
 	int8_t planes[MAX_SYMBOL_BITS];
 	int8_t soft_bits[2 * CONV_MAX_BITS + 2 * MAX_SYMBOL_BITS];
@@ -49,6 +51,7 @@ struct wiglan_rx {
 
 	uint8_t *payload;	       /* WIGLAN_MAX_BURST_BYTES */
 	struct wiglan_packet *packets; /* WIGLAN_MAX_BURST_PACKETS */
+	void *own;		       /* the waveform's */
 };
 
 /* Measures the preamble of a @candidate and starts the demodulator, or returns false. */

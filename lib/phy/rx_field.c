@@ -11,7 +11,7 @@ bool rx_has_symbols(const struct wiglan_rx *rx, size_t symbols)
 {
 	size_t samples = 2 * (size_t)rx->layout.bins + symbols * layout_symbol_samples(&rx->layout);
 
-	return rx->preamble.window + (int64_t)samples <= (int64_t)rx->search.in->count;
+	return rx->preamble.window + (int64_t)samples <= (int64_t)rx->demodulator.in->count;
 }
 
 void rx_estimate_noise(struct wiglan_rx *rx, const uint8_t *measured, uint8_t *quiet)
@@ -135,6 +135,7 @@ static void prepare_detector(struct wiglan_rx *rx)
 {
 	const struct wiglan_detector *detector = &rx->stages.detector;
 	bool combining = rx->format.mode.mimo == WIGLAN_MIMO_STBC;
+	const struct wiglan_matrix *noise = combining ? &rx->combined_noise : &rx->noise;
 
 	if (rx->format.training_rounds) {
 		unsigned int antennas = rx->format.antennas, rounds = rx->format.training_rounds;
@@ -147,9 +148,10 @@ static void prepare_detector(struct wiglan_rx *rx)
 		else
 			dsp.matrix_multiply(&rx->channel, &rx->sounding, &rx->mapping);
 	}
-	detector->prepare(detector->context, &rx->channel,
-			  combining ? &rx->combined_noise : &rx->noise, rx->loading.bits,
-			  rx->format.modulo);
+	detector->prepare(detector->context, &rx->channel, noise, rx->loading.bits,
+			  format_is_modulo(&rx->format));
+	if (rx->format.mode.papr == WIGLAN_PAPR_SYNTHESIS)
+		magnitudes_prepare(&rx->magnitudes, &rx->channel, noise, rx->loading.bits);
 }
 
 void rx_start_field(struct wiglan_rx *rx, struct format format)
@@ -167,7 +169,10 @@ static void detect(struct wiglan_rx *rx, const struct wiglan_matrix *column)
 {
 	const struct wiglan_detector *detector = &rx->stages.detector;
 
-	detector->detect(detector->context, column, rx->planes);
+	if (rx->format.mode.papr == WIGLAN_PAPR_SYNTHESIS)
+		magnitudes_detect(&rx->magnitudes, column, rx->planes);
+	else
+		detector->detect(detector->context, column, rx->planes);
 	loading_gather(&rx->loading, rx->soft_bits + rx->soft_end, rx->planes);
 	rx->soft_end += rx->loading.symbol_bits;
 }
@@ -198,6 +203,8 @@ const int8_t *rx_soft_bits(struct wiglan_rx *rx, size_t count)
 			take_stbc_block(rx);
 		} else {
 			demodulator_symbol(&rx->demodulator, &rx->symbol);
+			if (rx->waveform->strip)
+				rx->waveform->strip(rx);
 			detect(rx, &rx->symbol);
 		}
 	}

@@ -30,6 +30,9 @@ struct wiglan_tx *wiglan_tx_create(const struct wiglan_phy_config *config, struc
 	matrix_init(&tx->common, &tx->pool, tx->layout.bins);
 	matrix_init(&tx->symbol, &tx->pool, tx->layout.bins);
 	modulator_init(&tx->modulator, &tx->pool, &tx->layout, tx->antennas);
+	tx_peaks_init(&tx->peaks, &tx->pool, tx->layout.bins);
+	if (tx->waveform->init_tx)
+		tx->waveform->init_tx(tx, config);
 	if (tx->pool.failed)
 		goto no_memory;
 	mimo_spread(&tx->common, tx->antennas, 1);
@@ -64,6 +67,8 @@ void tx_preamble(struct wiglan_tx *tx, const struct wiglan_samples *out)
 
 	tx->polarity = PRBS_ONES;
 	modulator_start(&tx->modulator, out);
+	if (!layout_has_preamble(layout))
+		return;
 	send_preamble_field(tx, layout->short_training, 0, layout_short_samples(layout));
 	send_preamble_field(tx, layout->long_training, layout->long_guard,
 			    layout_long_samples(layout));
@@ -94,6 +99,8 @@ void tx_symbol(struct wiglan_tx *tx)
 				   matrix_get(&tx->common, a, 0, bin) * layout->pilot_values[p] *
 					   polarity);
 	}
+	if (tx->waveform->superimpose)
+		tx->waveform->superimpose(tx, polarity);
 	modulator_field(&tx->modulator, &tx->symbol, layout->prefix, layout_symbol_samples(layout));
 }
 
@@ -148,6 +155,8 @@ static void map_symbol(struct wiglan_tx *tx, const int8_t *coded, struct wiglan_
 			qam.map(wiglan_real(&tx->points, stream, 0) + axis * bins, planes,
 				c->half[axis], c->unit, bins);
 	}
+	if (tx->format.mode.papr)
+		tx_reduce_peaks(tx);
 	dsp.matrix_multiply(out, &tx->mapping, &tx->points);
 }
 

@@ -6,6 +6,7 @@
 #include "fec/conv.h"
 #include "ofdm/modulator.h"
 #include "phy/format.h"
+#include "phy/tx_peaks.h"
 #include "phy/waveform.h"
 
 struct wiglan_tx {
@@ -30,7 +31,9 @@ struct wiglan_tx {
 	struct wiglan_matrix common;  /* the same for the preamble and the pilots */
 	struct wiglan_matrix symbol;  /* a row for each antenna */
 	unsigned int polarity;
+	struct tx_peaks peaks;
 	struct modulator modulator;
+	void *own; /* the waveform's */
 };
 
 /* Starts a burst in @out. */

@@ -10,6 +10,7 @@ const struct waveform *waveform_select(const struct wiglan_phy_config *config,
 	static const struct waveform *const waveforms[] = {
 		[WIGLAN_WAVEFORM_11A] = &dot11a_waveform,
 		[WIGLAN_WAVEFORM_WIGLAN] = &wiglan_waveform,
+		[WIGLAN_WAVEFORM_JSPS] = &jsps_waveform,
 	};
 
 	if ((size_t)config->waveform >= ARRAY_SIZE(waveforms))

@@ -22,6 +22,8 @@ struct tx_request {
 	size_t count;
 };
 
+struct header;
+
 struct waveform {
 	double default_rate_hz;
 	float min_snr; /* a preamble with less is taken for a false alarm */
@@ -34,9 +36,22 @@ struct waveform {
 	/* Both take over after the preamble. */
 	void (*transmit)(struct wiglan_tx *tx, const struct tx_request *request);
 	enum rx_outcome (*receive)(struct wiglan_rx *rx, struct wiglan_burst *burst);
+	/* For a waveform whose @transmit and @receive are wiglan's. */
+	void (*transmit_header)(struct wiglan_tx *tx, const struct header *header);
+	enum rx_outcome (*receive_header)(struct wiglan_rx *rx, struct header *header);
+
+	/* The rest is for a waveform that has no preamble, but something in every symbol. */
+	void (*init_tx)(struct wiglan_tx *tx, const struct wiglan_phy_config *config);
+	void (*init_rx)(struct wiglan_rx *rx, const struct wiglan_phy_config *config);
+	/* Add that to @tx->symbol, whose pilots have @polarity, and take it from @rx->symbol. */
+	void (*superimpose)(struct wiglan_tx *tx, float polarity);
+	void (*strip)(struct wiglan_rx *rx);
+	/* Finds and receives a burst, as wiglan_rx_next() does. */
+	int (*next)(struct wiglan_rx *rx, const struct wiglan_samples *in, size_t *position,
+		    struct wiglan_burst *burst);
 };
 
-extern const struct waveform dot11a_waveform, wiglan_waveform;
+extern const struct waveform dot11a_waveform, wiglan_waveform, jsps_waveform;
 
 /* Checks @config, fills in @layout and returns the waveform, or NULL. */
 const struct waveform *waveform_select(const struct wiglan_phy_config *config,

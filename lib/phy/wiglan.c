@@ -11,8 +11,6 @@
 #include "fec/scrambler.h"
 #include "phy/header.h"
 
-#define LEVEL_DBFS (-15)
-
 /* A chirp over every @spacing'th bin up to @edge: flat in frequency and nearly so in time. */
 static void set_chirp(cf32 *bins, size_t size, int edge, int spacing, float amplitude)
 {
@@ -69,7 +67,7 @@ static size_t common_divisor(size_t a, size_t b)
  * Steps through the slots by the golden section of their number, so that any run of coded bits is
  * spread evenly over the band. The step is prime to that number, so it visits every stream and bit.
  */
-static void wiglan_interleaver(uint16_t *slots, size_t count)
+void wiglan_interleaver(uint16_t *slots, size_t count)
 {
 	size_t step = count * 382 / 1000, slot = 0;
 
@@ -102,6 +100,8 @@ static struct format choose_format(const struct ofdm_layout *layout, unsigned in
 	struct format format = { *mode, antennas };
 	size_t symbols = format_symbols(&format, layout, sent_bits(mode, bytes));
 
+	if (!layout_has_preamble(layout))
+		return format;
 	if (mode->retrain_symbols)
 		symbols = MIN(symbols, mode->retrain_symbols);
 	if (mode->robust)
@@ -136,8 +136,8 @@ static size_t request_bytes(const struct tx_request *request)
 	return bytes;
 }
 
-static ssize_t wiglan_symbols(const struct wiglan_tx *tx, const struct tx_request *request,
-			      struct wiglan_error *err)
+ssize_t wiglan_symbols(const struct wiglan_tx *tx, const struct tx_request *request,
+		       struct wiglan_error *err)
 {
 	struct format format = { request->mode, tx->antennas };
 	size_t bytes;
@@ -161,14 +161,14 @@ static ssize_t wiglan_symbols(const struct wiglan_tx *tx, const struct tx_reques
 	return (ssize_t)symbols_up_to(&tx->layout, &format, bytes);
 }
 
-static void wiglan_transmit(struct wiglan_tx *tx, const struct tx_request *request)
+void wiglan_transmit(struct wiglan_tx *tx, const struct tx_request *request)
 {
 	const struct wiglan_mode *mode = &request->mode;
 	size_t bytes = request_bytes(request);
 	struct header header = { choose_format(&tx->layout, tx->antennas, mode, bytes),
 				 request->count, bytes };
 
-	header_transmit(tx, &header);
+	tx->waveform->transmit_header(tx, &header);
 	aggregate_write(tx->payload, request->packets, request->count);
 	scramble(tx->payload, bytes, mode->scrambler);
 	tx_start_field(tx, header.format);
@@ -195,10 +195,10 @@ static size_t receive_payload(struct wiglan_rx *rx, const struct header *header,
 	return at;
 }
 
-static enum rx_outcome wiglan_receive(struct wiglan_rx *rx, struct wiglan_burst *burst)
+enum rx_outcome wiglan_receive(struct wiglan_rx *rx, struct wiglan_burst *burst)
 {
 	struct header header;
-	enum rx_outcome outcome = header_receive(rx, &header);
+	enum rx_outcome outcome = rx->waveform->receive_header(rx, &header);
 	size_t symbols;
 
 	if (outcome != RX_BURST)
@@ -227,4 +227,6 @@ const struct waveform wiglan_waveform = {
 	.symbols = wiglan_symbols,
 	.transmit = wiglan_transmit,
 	.receive = wiglan_receive,
+	.transmit_header = header_transmit,
+	.receive_header = header_receive,
 };

@@ -1,13 +1,23 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* How long a wiglan burst takes, for a scheduler that has no packets in hand yet. */
+/* The bursts of the wiglan waveform, whose payload jsps shares. */
 #ifndef PHY_WIGLAN_H
 #define PHY_WIGLAN_H
 
 #include "ofdm/layout.h"
 #include "phy/aggregate.h"
+#include "phy/waveform.h"
 
-/* The samples that @payload_bytes take, counted as aggregate_bytes() does. */
+#define LEVEL_DBFS (-15) /* the mean power of each antenna */
+
+/* For a scheduler: the samples that @payload_bytes take, counted as aggregate_bytes() does. */
 size_t wiglan_airtime(const struct ofdm_layout *layout, unsigned int antennas,
 		      const struct wiglan_mode *mode, size_t payload_bytes);
+
+/* As struct waveform describes. */
+interleaver_fn wiglan_interleaver;
+ssize_t wiglan_symbols(const struct wiglan_tx *tx, const struct tx_request *request,
+		       struct wiglan_error *err);
+void wiglan_transmit(struct wiglan_tx *tx, const struct tx_request *request);
+enum rx_outcome wiglan_receive(struct wiglan_rx *rx, struct wiglan_burst *burst);
 
 #endif

@@ -11,6 +11,12 @@
 /* How far clipping may move a point on each axis, as a share of the way to a wrong decision. */
 #define CLIP_MAX_ERROR 0.5f
 
+/* The lowest PAPR worth clipping at within that bound, for points of @bits on average. */
+static inline float clip_level(float bits)
+{
+	return powf(10, 0.42f + 0.04f * bits);
+}
+
 /* Clips at @papr times the mean power and filters, a few times over. */
 void clip_and_filter(struct envelope *e, const struct symbol_parts *parts, float papr);
 

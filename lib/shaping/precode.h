@@ -11,6 +11,8 @@
 
 #include "shaping/envelope.h"
 
+#define RANDOM_GREEDY_SHARE 0.2f
+
 /* Each returns how many rounds it took, and leaves @e spoilt. */
 
 /*
