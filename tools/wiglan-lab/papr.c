@@ -170,8 +170,8 @@ static int report(const struct point *p, const void *sum, json_t *rows, struct w
 #define SYNTHESIS "--method synthesis --search 1 --rounds 100 --symbols 8000"
 
 static const struct figure figures[] = {
-	{ "papr-plain", "PAPR passed by 1% of symbols (dB)", 10, 9.9, 0.3, "--symbols 100000",
-	  "papr_db" },
+	{ "papr-plain", "PAPR passed by 1% of symbols (dB)", 10, 9.9, 0.3,
+	  "--show ccdf --symbols 1000000", "level_db", "share_above", 0.01 },
 	{ "papr-precode", "The same after greedy precoding (dB)", 6.2, 6.2, 0.2, GREEDY,
 	  "papr_db" },
 	{ "papr-precode-power", "Its mean cost in power (dB)", 0.42, 0.42, 0.05,

@@ -53,7 +53,7 @@ static void draw_points(struct bench *b)
 		float *points = wiglan_real(&b->points, 0, 0) + axis * b->points.bins;
 
 		for (size_t bin = 0; bin < b->points.bins; bin++) {
-			int index = (int)(random_next(&b->data_random) % levels);
+			int index = (int)(random_next(&b->data_random) & (levels - 1));
 
 			points[bin] = (float)(2 * index + 1 - levels) * b->constellation.unit[bin];
 		}
@@ -90,6 +90,13 @@ static double efficiency_at_peak(const struct envelope *e, enum amplifier_class 
 	return amplifier_efficiency(kind, envelope_samples(e, 0), e->samples, sqrtf(e->peak)).mean;
 }
 
+static void measure_papr(struct bench *b, struct papr_tally *t)
+{
+	t->rounds += reduce(b);
+	envelope_of_parts(&b->judge, &b->parts);
+	levels_add(t, envelope_papr(&b->judge));
+}
+
 static void measure_method(struct bench *b, struct papr_tally *t)
 {
 	struct envelope *judge = &b->judge;
@@ -99,9 +106,7 @@ static void measure_method(struct bench *b, struct papr_tally *t)
 	power = judge->power;
 	t->plain_efficiency += efficiency_at_peak(judge, AMPLIFIER_CLASS_A);
 
-	t->rounds += reduce(b);
-	envelope_of_parts(judge, &b->parts);
-	levels_add(t, envelope_papr(judge));
+	measure_papr(b, t);
 	t->power_cost_db += power_to_db(judge->power / power);
 	for (enum amplifier_class kind = 0; kind < AMPLIFIER_CLASSES; kind++)
 		t->efficiency[kind] += efficiency_at_peak(judge, kind);
@@ -151,6 +156,8 @@ int symbols_run(const struct papr_options *o, size_t piece, uint64_t seed, struc
 		draw_points(&b);
 		if (o->show == SHOW_CLIPPING)
 			measure_clipping(&b, t);
+		else if (o->show == SHOW_CCDF)
+			measure_papr(&b, t);
 		else
 			measure_method(&b, t);
 	}
