@@ -87,14 +87,18 @@ struct wiglan_detector {
 	 */
 	float (*assess)(void *context, size_t stream, float *sinr);
 	void *context;
+	/* For reports only; may be NULL. Writes a stream's points from one symbol since prepare().
+	 */
+	void (*sample)(void *context, size_t stream, float *real, float *imag);
 };
 
 struct wiglan_decoder {
 	/*
-	 * Decodes one block of @data_bits into @data, least significant bit first. @soft_bits are
-	 * in the order sent, still punctured. A convolutional block ends with six zero tail bits,
-	 * which @data_bits does not count. A block of another code has its data and then all of its
-	 * parity; if it is short, the data that is missing is zeros.
+	 * Decodes @data_bits into @data, least significant bit first. @soft_bits are in the order
+	 * sent, still punctured. They are one convolutional block, which ends with six zero tail
+	 * bits that @data_bits does not count, or any number of blocks of another code. Each of
+	 * those has its data and then all of its parity. The last may be short, and the data that
+	 * it lacks is zeros.
 	 */
 	void (*decode)(void *context, enum wiglan_code code, const int8_t *soft_bits, uint8_t *data,
 		       size_t data_bits);

@@ -5,6 +5,7 @@
 #include "base/util.h"
 #include "dsp/kernels.h"
 #include "dsp/matrix.h"
+#include "dsp/samples.h"
 
 static void unpack_cs16(cf32 *rows, size_t stride, const int16_t *in, unsigned int channels,
 			size_t count)
@@ -58,18 +59,74 @@ static void power_add(float *sum, const cf32 *in, size_t count)
 		sum[n] += norm(in[n]);
 }
 
-static void correlate(struct block_sums *out, const cf32 *in, size_t length, size_t blocks)
+static void scale(float *out, const float *in, float factor, size_t count)
 {
-	for (size_t b = 0; b < blocks; b++, in += length) {
-		const cf32 *earlier = in - length;
-		struct block_sums sums = { 0 };
+	for (size_t n = 0; n < count; n++)
+		out[n] = in[n] * factor;
+}
 
-		for (size_t n = 0; n < length; n++) {
-			sums.sum += in[n];
-			sums.lagged += in[n] * conjf(earlier[n]);
-			sums.energy += norm(in[n]);
-		}
-		out[b] = sums;
+static void scale_add(float *sum, const float *in, float factor, size_t count)
+{
+	for (size_t n = 0; n < count; n++)
+		sum[n] += in[n] * factor;
+}
+
+static void product(float *out, const float *a, const float *b, size_t count)
+{
+	for (size_t n = 0; n < count; n++)
+		out[n] = a[n] * b[n];
+}
+
+static void product_add(float *sum, const float *a, const float *b, size_t count)
+{
+	for (size_t n = 0; n < count; n++)
+		sum[n] += a[n] * b[n];
+}
+
+static float dot(const float *a, const float *b, size_t count)
+{
+	float sum = 0;
+
+	for (size_t n = 0; n < count; n++)
+		sum += a[n] * b[n];
+	return sum;
+}
+
+/* Takes the mean out, and returns the energy. */
+static float centre(cf32 *block, size_t length)
+{
+	float energy = 0;
+	cf32 mean = 0;
+
+	for (size_t n = 0; n < length; n++)
+		mean += block[n];
+	mean /= (float)length;
+	for (size_t n = 0; n < length; n++) {
+		block[n] -= mean;
+		energy += norm(block[n]);
+	}
+	return energy + MEAN_FLOOR * (float)length * norm(mean);
+}
+
+static void correlate(struct block_sums out, const struct wiglan_samples *in, size_t length)
+{
+	cf32 blocks[2][WIGLAN_MAX_ANTENNAS * MAX_BLOCK];
+	float energies[2];
+
+	for (size_t b = 0; b < in->count / length; b++) {
+		cf32 *now = blocks[b % 2], *before = blocks[~b % 2], lagged = 0;
+
+		samples_read(now, length, in, (int64_t)(b * length), length);
+		energies[b % 2] = 0;
+		for (size_t c = 0; c < in->channels; c++)
+			energies[b % 2] += centre(now + c * length, length);
+		if (!b)
+			continue;
+		for (size_t n = 0; n < in->channels * length; n++)
+			lagged += now[n] * conjf(before[n]);
+		out.real[b - 1] = crealf(lagged);
+		out.imag[b - 1] = cimagf(lagged);
+		out.energy[b - 1] = (energies[0] + energies[1]) / 2;
 	}
 }
 
@@ -119,11 +176,11 @@ static void matrix_multiply(struct wiglan_matrix *product, const struct wiglan_m
 /* One step of Gauss-Jordan elimination. A positive definite matrix needs no row exchanges. */
 static void eliminate(struct wiglan_matrix *m, size_t pivot, size_t bin)
 {
-	float scale = 1 / fmaxf(crealf(matrix_get(m, pivot, pivot, bin)), SMALLEST_PIVOT);
+	float share = 1 / fmaxf(crealf(matrix_get(m, pivot, pivot, bin)), SMALLEST_PIVOT);
 
 	matrix_set(m, pivot, pivot, bin, 1);
 	for (size_t c = 0; c < m->columns; c++)
-		matrix_set(m, pivot, c, bin, matrix_get(m, pivot, c, bin) * scale);
+		matrix_set(m, pivot, c, bin, matrix_get(m, pivot, c, bin) * share);
 
 	for (size_t r = 0; r < m->rows; r++) {
 		cf32 factor = matrix_get(m, r, pivot, bin);
@@ -150,6 +207,11 @@ const struct dsp_kernels dsp_c = {
 	.mix = mix,
 	.multiply_add = multiply_add,
 	.power_add = power_add,
+	.scale = scale,
+	.scale_add = scale_add,
+	.product = product,
+	.product_add = product_add,
+	.dot = dot,
 	.correlate = correlate,
 	.split = split,
 	.join = join,

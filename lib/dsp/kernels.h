@@ -9,6 +9,7 @@
 #include <complex.h>
 #include <math.h>
 
+#include <wiglan/samples.h>
 #include <wiglan/stages.h>
 
 #include "dsp/cpu.h"
@@ -23,10 +24,10 @@ typedef float complex cf32;
 #define CMPLXF(real, imag) __builtin_complex((float)(real), (float)(imag))
 #endif
 
+/* Sums over a block of all channels, after each channel's mean in that block has been taken out. */
 struct block_sums {
-	cf32 sum;
-	cf32 lagged; /* of each sample times the conjugate of the one a block earlier */
-	float energy;
+	float *real, *imag; /* of each sample times the conjugate of the one a block earlier */
+	float *energy;	    /* the mean of the two blocks' */
 };
 
 struct dsp_kernels {
@@ -44,8 +45,18 @@ struct dsp_kernels {
 	void (*multiply_add)(cf32 *sum, const cf32 *a, const cf32 *b, size_t count);
 	/* sum += |in|^2 */
 	void (*power_add)(float *sum, const cf32 *in, size_t count);
-	/* Sums over blocks of @length, a multiple of 8. Reads one block before @in. */
-	void (*correlate)(struct block_sums *out, const cf32 *in, size_t length, size_t blocks);
+	/* On real values: out = in * scale and sum += in * scale; out = a * b and sum += a * b. */
+	void (*scale)(float *out, const float *in, float scale, size_t count);
+	void (*scale_add)(float *sum, const float *in, float scale, size_t count);
+	void (*product)(float *out, const float *a, const float *b, size_t count);
+	void (*product_add)(float *sum, const float *a, const float *b, size_t count);
+	/* The sum of a * b. */
+	float (*dot)(const float *a, const float *b, size_t count);
+	/*
+	 * Sums for each whole block of @in but the first. @length is 16, 32, 64 or 128. The energy
+	 * has a floor well above what rounding leaves of the mean.
+	 */
+	void (*correlate)(struct block_sums out, const struct wiglan_samples *in, size_t length);
 	/* Between complex values and a plane of each part. */
 	void (*split)(float *real, float *imag, const cf32 *in, size_t count);
 	void (*join)(cf32 *out, const float *real, const float *imag, size_t count);
@@ -69,6 +80,17 @@ void dsp_init_avx512(struct dsp_kernels *table);
 /* Keeps a pivot that rounding has spoilt from turning a whole burst into NaNs. */
 #define SMALLEST_PIVOT 1e-12f
 
+#define MAX_BLOCK  (WIGLAN_MAX_BINS / 4) /* for correlate() */
+#define MEAN_FLOOR 1e-5f
+
+/* Minimax polynomials in x and its square, a float or a vector, for x within a quarter turn of 0.
+ */
+#define HALF_TURN_SINE(x, x2) \
+	((x) * (0.99999661f + (x2) * (-0.16664824f + (x2) * (0.00830629f - (x2)*0.00018363f))))
+#define HALF_TURN_COSINE(x2) \
+	(0.99999995f +       \
+	 (x2) * (-0.49999905f + (x2) * (0.04166358f + (x2) * (-0.00138537f + (x2)*0.00002315f))))
+
 /* The hash behind noise_add(), for a uint32_t or a vector of them. */
 #define NOISE_HASH(x)               \
 	do {                        \
@@ -84,10 +106,22 @@ static inline float norm(cf32 x)
 	return crealf(x) * crealf(x) + cimagf(x) * cimagf(x);
 }
 
+/* A part of a sample that is not finite, or is beyond CF32_LIMIT, counts as zero. */
+static inline float sane(float x)
+{
+	return fabsf(x) <= CF32_LIMIT ? x : 0;
+}
+
 /* The nearest to 2 * @x of the odd integers, of which there are @half on each side; else 0. */
 static inline float nearest_level(float x, float half)
 {
 	return half > 0 ? 2 * floorf(x < -half ? -half : x < half ? x : half - 1) + 1 : 0;
+}
+
+/* To within half a turn of zero. */
+static inline float wrap_angle(double angle)
+{
+	return (float)(angle - 2 * M_PI * (double)llrint(angle * (M_1_PI / 2)));
 }
 
 static inline cf32 phasor(double angle)

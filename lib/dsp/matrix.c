@@ -33,8 +33,39 @@ void matrix_adjoint(struct wiglan_matrix *out, const struct wiglan_matrix *in)
 {
 	out->rows = in->columns;
 	out->columns = in->rows;
-	for (size_t r = 0; r < in->rows; r++)
-		for (size_t c = 0; c < in->columns; c++)
-			for (size_t bin = 0; bin < in->bins; bin++)
-				matrix_set(out, c, r, bin, conjf(matrix_get(in, r, c, bin)));
+	for (size_t r = 0; r < in->rows; r++) {
+		for (size_t c = 0; c < in->columns; c++) {
+			memcpy(wiglan_real(out, c, r), wiglan_real(in, r, c),
+			       in->bins * sizeof(float));
+			dsp.scale(wiglan_imag(out, c, r), wiglan_imag(in, r, c), -1, in->bins);
+		}
+	}
+}
+
+void matrix_add_scaled(struct wiglan_matrix *sum, const struct wiglan_matrix *m, float scale)
+{
+	dsp.scale_add(sum->values, m->values, scale, matrix_floats(m));
+}
+
+void matrix_weigh(struct wiglan_matrix *m, const float *weights)
+{
+	for (size_t at = 0; at < matrix_floats(m); at += m->bins)
+		dsp.product(m->values + at, m->values + at, weights, m->bins);
+}
+
+void matrix_power(const struct wiglan_matrix *m, float *power)
+{
+	dsp.product(power, m->values, m->values, m->bins);
+	for (size_t at = m->bins; at < matrix_floats(m); at += m->bins)
+		dsp.product_add(power, m->values + at, m->values + at, m->bins);
+}
+
+cf32 matrix_inner_product(const struct wiglan_matrix *a, const struct wiglan_matrix *b)
+{
+	float imag = 0;
+
+	for (size_t e = 0; e < (size_t)a->rows * a->columns; e++)
+		imag += dsp.dot(wiglan_imag(a, 0, e), wiglan_real(b, 0, e), a->bins) -
+			dsp.dot(wiglan_real(a, 0, e), wiglan_imag(b, 0, e), a->bins);
+	return CMPLXF(dsp.dot(a->values, b->values, matrix_floats(a)), imag);
 }

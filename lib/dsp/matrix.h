@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Storage and element access for per-bin matrices. The arithmetic is in dsp/kernels.h. */
+/* Storage and element access for per-bin matrices. Products and inverses are in dsp/kernels.h. */
 #ifndef DSP_MATRIX_H
 #define DSP_MATRIX_H
 
@@ -11,6 +11,15 @@
 /* Makes room for any shape up to WIGLAN_MAX_ANTENNAS square. */
 void matrix_init(struct wiglan_matrix *m, struct pool *pool, unsigned int bins);
 
+/* An initialiser for a column of zeros that lasts until the end of the block. */
+#define COLUMN_ON_STACK(bins)                                                  \
+	{                                                                      \
+		0, 1, bins, (float[2 * WIGLAN_MAX_ANTENNAS * WIGLAN_MAX_BINS]) \
+		{                                                              \
+			0                                                      \
+		}                                                              \
+	}
+
 /* Sets the shape, and every element to zero. */
 void matrix_clear(struct wiglan_matrix *m, unsigned int rows, unsigned int columns);
 
@@ -19,6 +28,18 @@ void matrix_copy(struct wiglan_matrix *to, const struct wiglan_matrix *from);
 
 /* The conjugate transpose. */
 void matrix_adjoint(struct wiglan_matrix *out, const struct wiglan_matrix *in);
+
+/* sum += scale * m */
+void matrix_add_scaled(struct wiglan_matrix *sum, const struct wiglan_matrix *m, float scale);
+
+/* Multiplies every element on each bin by that bin's weight. */
+void matrix_weigh(struct wiglan_matrix *m, const float *weights);
+
+/* Sets each bin's @power to the sum of its elements' squared magnitudes. */
+void matrix_power(const struct wiglan_matrix *m, float *power);
+
+/* The sum of a conj(b) over all elements and bins. */
+cf32 matrix_inner_product(const struct wiglan_matrix *a, const struct wiglan_matrix *b);
 
 static inline size_t matrix_floats(const struct wiglan_matrix *m)
 {

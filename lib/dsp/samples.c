@@ -5,12 +5,7 @@
 #include "base/util.h"
 #include "dsp/samples.h"
 
-static inline float sane(float x)
-{
-	return fabsf(x) <= CF32_LIMIT ? x : 0;
-}
-
-static void unpack_cf32(cf32 *rows, size_t stride, const cf32 *in, size_t channels, size_t count)
+UNROLLED void unpack_cf32(cf32 *rows, size_t stride, const cf32 *in, size_t channels, size_t count)
 {
 	for (size_t c = 0; c < channels; c++)
 		for (size_t n = 0; n < count; n++)
@@ -34,6 +29,8 @@ void samples_read(cf32 *rows, size_t stride, const struct wiglan_samples *in, in
 	if (in->format == WIGLAN_CS16)
 		dsp.unpack_cs16(rows, stride, (const int16_t *)in->data + 2 * start * channels,
 				in->channels, end - start);
+	else if (channels == 1)
+		unpack_cf32(rows, stride, (const cf32 *)in->data + start, 1, end - start);
 	else
 		unpack_cf32(rows, stride, (const cf32 *)in->data + start * channels, channels,
 			    end - start);

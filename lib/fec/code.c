@@ -17,7 +17,7 @@ static bool is_conv(enum wiglan_code code)
 /* The longest of each rate, or NULL for another family. */
 static const struct ldpc_code *ldpc_of(enum wiglan_code code)
 {
-	if (code < WIGLAN_LDPC_1_2 || code > WIGLAN_LDPC_5_6)
+	if (!code_is_ldpc(code))
 		return NULL;
 	return &ldpc_codes[LDPC_LENGTHS - 1][code - WIGLAN_LDPC_1_2];
 }
@@ -54,6 +54,13 @@ size_t code_coded_bits(enum wiglan_code code, size_t bytes)
 
 	return bytes / block * block_coded_bits(code, block) +
 	       (rest ? block_coded_bits(code, rest) : 0);
+}
+
+size_t code_batch_bytes(enum wiglan_code code, size_t soft_bits)
+{
+	size_t block = code_block_bytes(code);
+
+	return is_conv(code) ? block : soft_bits / block_coded_bits(code, block) * block;
 }
 
 /* The data is filled out with zeros, which are not sent. */

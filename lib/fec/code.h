@@ -18,6 +18,14 @@ size_t code_block_bytes(enum wiglan_code code);
 /* What a payload of @bytes becomes, over all of its blocks. */
 size_t code_coded_bits(enum wiglan_code code, size_t bytes);
 
+/* The bytes in as many blocks as one call may decode, from at most @soft_bits. */
+size_t code_batch_bytes(enum wiglan_code code, size_t soft_bits);
+
+static inline bool code_is_ldpc(enum wiglan_code code)
+{
+	return code >= WIGLAN_LDPC_1_2 && code <= WIGLAN_LDPC_5_6;
+}
+
 static inline float code_rate(enum wiglan_code code)
 {
 	return 8.0f * (float)code_block_bytes(code) /

@@ -7,13 +7,21 @@ void constellation_set(struct constellation *c, const uint8_t *bits, size_t bins
 {
 	/* M levels on an axis have a mean power of (M^2 - 1) / 3. */
 	static const float power[WIGLAN_MAX_BITS + 1] = { 1, 1, 2, 6, 10, 26, 42, 106, 170 };
+	float units[WIGLAN_MAX_BITS + 1], halves[2][WIGLAN_MAX_BITS + 1];
 	unsigned int most = 0;
 
-	for (size_t bin = 0; bin < bins; bin++) {
-		c->unit[bin] = bits[bin] ? 1 / sqrtf(power[bits[bin]]) : 0;
+	for (unsigned int n = 0; n <= WIGLAN_MAX_BITS; n++) {
+		units[n] = n ? 1 / sqrtf(power[n]) : 0;
 		for (unsigned int axis = 0; axis < 2; axis++)
-			c->half[axis][bin] = (float)(1 << axis_bits(bits[bin], axis) >> 1);
-		most = MAX(most, bits[bin]);
+			halves[axis][n] = (float)(1 << axis_bits(n, axis) >> 1);
+	}
+	for (size_t bin = 0; bin < bins; bin++) {
+		unsigned int n = bits[bin];
+
+		c->unit[bin] = units[n];
+		c->half[0][bin] = halves[0][n];
+		c->half[1][bin] = halves[1][n];
+		most = MAX(most, n);
 	}
 	for (unsigned int axis = 0; axis < 2; axis++)
 		c->planes[axis] = axis_bits(most, axis);
@@ -31,25 +39,49 @@ static void map(float *out, const int8_t *planes, const float *half, const float
 	}
 }
 
-static void demap(int8_t *planes, size_t count, const float *in, const float *half, size_t bins)
+static void demap(int8_t *planes, size_t count, const float *in, const float *gain,
+		  const float *half, size_t bins)
 {
 	for (size_t bin = 0; bin < bins; bin++) {
-		float soft = in[bin], middle = half[bin];
+		float soft = CLAMP(in[bin] * gain[bin], -SOFT_LIMIT, SOFT_LIMIT),
+		      middle = half[bin];
 
 		for (size_t plane = 0; plane < count; plane++) {
+			long below = lrintf(soft - 0.5f);
+
 			planes[plane * bins + bin] =
-				(int8_t)lrintf(copysignf(CLAMP(fabsf(soft), 1.0f, 127.0f), soft));
+				(int8_t)CLAMP(below + (below >= 0), -INT8_MAX, INT8_MAX);
 			soft = middle - fabsf(soft);
 			middle /= 2;
 		}
 	}
 }
 
+static void shuffle(int8_t *out, const int8_t *in, const int8_t *sources)
+{
+	for (size_t i = 0; i < GROUP_BINS; i++)
+		out[i] = (int8_t)(sources[i] < 0 ? 0 : in[sources[i]]);
+}
+
+static void gather(int8_t *coded, const int8_t *planes, const struct bit_group *groups,
+		   size_t count)
+{
+	for (const struct bit_group *g = groups; g < groups + count; g++)
+		shuffle(coded + g->in_code, planes + g->in_planes, g->bins);
+}
+
+static void scatter(int8_t *planes, const int8_t *coded, const struct bit_group *groups,
+		    size_t count)
+{
+	for (const struct bit_group *g = groups; g < groups + count; g++)
+		shuffle(planes + g->in_planes, coded + g->in_code, g->bits);
+}
+
 struct constellation_kernels qam;
 
 void qam_init(struct constellation_kernels *table, enum cpu_level level)
 {
-	*table = (struct constellation_kernels){ map, demap };
+	*table = (struct constellation_kernels){ map, demap, gather, scatter };
 	CPU_OVERRIDE(qam, table, level);
 }
 

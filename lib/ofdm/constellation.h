@@ -17,17 +17,34 @@ struct constellation {
 	unsigned int planes[2];		/* the most that any bin uses on each axis */
 };
 
+/* The bits that some adjacent bins have in one plane, which follow each other in the code. */
+#define GROUP_BINS 16
+struct bit_group {
+	uint16_t in_planes, in_code; /* where each starts */
+	int8_t bins[GROUP_BINS];     /* of each of its bits */
+	int8_t bits[GROUP_BINS];     /* of each of its bins, or -1 */
+};
+
+/* Beyond this a value is certain, and would no longer convert to an integer. */
+#define SOFT_LIMIT 1e6f
+
 struct constellation_kernels {
 	/* One axis, from planes of -1 and +1, and 0 where a bin has no such bit. */
 	void (*map)(float *out, const int8_t *planes, const float *half, const float *unit,
 		    size_t bins);
 	/*
-	 * One axis, to @count planes of soft bits. @in and @half have been multiplied by the
-	 * reliability of their bin. Each plane folds the one before about the middle of its range.
-	 * No soft bit is 0, so even the weakest bin gives a right hard decision.
+	 * One axis, to @count planes of soft bits, on a multiple of 64 bins. @in times @gain, and
+	 * @half, are in proportion to the reliability of their bin. Each plane folds the one before
+	 * about the middle of its range. Soft bits are rounded away from zero, so even the weakest
+	 * bin gives a right hard decision.
 	 */
-	void (*demap)(int8_t *planes, size_t count, const float *in, const float *half,
-		      size_t bins);
+	void (*demap)(int8_t *planes, size_t count, const float *in, const float *gain,
+		      const float *half, size_t bins);
+	/* Both move whole groups, and so touch up to GROUP_BINS bytes after the coded bits. */
+	void (*gather)(int8_t *coded, const int8_t *planes, const struct bit_group *groups,
+		       size_t count);
+	void (*scatter)(int8_t *planes, const int8_t *coded, const struct bit_group *groups,
+			size_t count);
 };
 
 extern struct constellation_kernels qam;

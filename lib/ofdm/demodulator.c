@@ -3,12 +3,13 @@
 #include "ofdm/demodulator.h"
 #include "base/util.h"
 #include "dsp/matrix.h"
+#include "dsp/planar.h"
 
-void demodulator_init(struct demodulator *d, struct pool *pool, const struct ofdm_layout *layout,
-		      unsigned int antennas)
+#define CACHE_LINE 64
+
+void demodulator_init(struct demodulator *d, const struct ofdm_layout *layout)
 {
 	d->layout = layout;
-	fft_init(&d->forward, pool, layout->bins, antennas, FFT_FORWARD);
 }
 
 void demodulator_tune(struct demodulator *d, const struct wiglan_samples *in,
@@ -19,18 +20,45 @@ void demodulator_tune(struct demodulator *d, const struct wiglan_samples *in,
 	d->in = in;
 	d->sync = *sync;
 	dsp.phasors(d->carrier, 1 / sqrtf(sync->power * (float)bins), 0, -sync->cfo, bins);
+	dsp.split(d->carrier_planes, d->carrier_planes + bins, d->carrier, bins);
 }
 
-const cf32 *demodulator_spectra(struct demodulator *d, int64_t first)
+static bool holds_window(const struct demodulator *d, int64_t first)
 {
-	size_t bins = d->layout->bins;
-	cf32 *rows = d->forward.in;
+	return first >= 0 && first + d->layout->bins <= (int64_t)d->in->count;
+}
 
-	samples_read(rows, bins, d->in, first, bins);
-	for (size_t a = 0; a < d->in->channels; a++)
-		dsp.mix(rows + a * bins, rows + a * bins, d->sync.dc[a], d->carrier, bins);
-	fft_run(&d->forward);
-	return d->forward.out;
+static void read_any_window(const struct demodulator *d, int64_t first, struct wiglan_matrix *out)
+{
+	cf32 rows[WIGLAN_MAX_ANTENNAS][WIGLAN_MAX_BINS];
+
+	samples_read(rows[0], WIGLAN_MAX_BINS, d->in, first, out->bins);
+	for (size_t a = 0; a < out->rows; a++) {
+		dsp.mix(rows[a], rows[a], d->sync.dc[a], d->carrier, out->bins);
+		matrix_put(out, a, 0, rows[a]);
+	}
+}
+
+void demodulator_spectra(struct demodulator *d, int64_t first, struct wiglan_matrix *spectra)
+{
+	spectra->rows = d->in->channels;
+	spectra->columns = 1;
+	if (d->in->format == WIGLAN_CS16 && holds_window(d, first))
+		planar.unpack(spectra, samples_part(d->in, first, 0).data, d->sync.dc,
+			      d->carrier_planes);
+	else
+		read_any_window(d, first, spectra);
+	planar.transform(spectra->values, spectra, FFT_FORWARD);
+}
+
+/* The gaps that the prefixes leave keep the processor from seeing this coming by itself. */
+static void prefetch_window(const struct demodulator *d, int64_t first)
+{
+	size_t bytes = d->layout->bins * wiglan_sample_bytes(d->in->format, d->in->channels);
+	const char *window = holds_window(d, first) ? samples_part(d->in, first, 0).data : NULL;
+
+	for (size_t at = 0; window && at <= bytes; at += CACHE_LINE)
+		__builtin_prefetch(window + at);
 }
 
 void demodulator_start(struct demodulator *d, int64_t window, const struct wiglan_matrix *channel,
@@ -46,30 +74,21 @@ void demodulator_start(struct demodulator *d, int64_t window, const struct wigla
 
 void demodulator_symbol(struct demodulator *d, struct wiglan_matrix *symbol)
 {
+	int64_t length = (int64_t)layout_symbol_samples(d->layout), shift;
 	struct tracker *t = &d->tracker;
-	size_t bins = d->layout->bins;
-	cf32 correction[WIGLAN_MAX_BINS];
-	float shift, phase;
-	int64_t first;
+	float phase;
 
 	/* The window follows the drift in whole samples; the fraction is a slope in phase. */
 	tracker_predict(t, (float)(d->next - d->last));
-	shift = rintf(t->delay.value);
-	first = d->next + lrintf(shift);
-	phase = (float)remainder((double)d->sync.cfo * (double)(first - d->reference), TAU);
-	tracker_update(t, demodulator_spectra(d, first), shift, phase);
+	shift = lrintf(t->delay.value);
+	phase = wrap_angle((double)d->sync.cfo * (double)(d->next + shift - d->reference));
+	demodulator_spectra(d, d->next + shift, symbol);
+	prefetch_window(d, d->next + shift + length);
+	tracker_update(t, symbol, (float)shift, phase);
+	planar.delay(symbol, (float)shift - t->delay.value, -(phase + t->phase.value));
 
-	fft_delay(correction, bins, shift - t->delay.value, 1, -(phase + t->phase.value));
-	symbol->rows = d->in->channels;
-	symbol->columns = 1;
-	for (size_t a = 0; a < symbol->rows; a++) {
-		cf32 *row = d->forward.out + a * bins;
-
-		dsp.mix(row, row, 0, correction, bins);
-		matrix_put(symbol, a, 0, row);
-	}
 	d->last = d->next;
-	d->next += (int64_t)layout_symbol_samples(d->layout);
+	d->next += length;
 }
 
 double demodulator_cfo(const struct demodulator *d)

@@ -9,9 +9,9 @@
 struct demodulator {
 	const struct ofdm_layout *layout;
 	const struct wiglan_samples *in;
-	struct fft forward;
 	struct sync_result sync;
 	cf32 carrier[WIGLAN_MAX_BINS];
+	float carrier_planes[2 * WIGLAN_MAX_BINS];
 	struct tracker tracker;
 
 	int64_t reference; /* the FFT window at which the channel estimate holds */
@@ -19,18 +19,17 @@ struct demodulator {
 	int64_t next;
 };
 
-void demodulator_init(struct demodulator *d, struct pool *pool, const struct ofdm_layout *layout,
-		      unsigned int antennas);
+void demodulator_init(struct demodulator *d, const struct ofdm_layout *layout);
 
 /* Sets what to take out. The bins are scaled so that they have about unit power. */
 void demodulator_tune(struct demodulator *d, const struct wiglan_samples *in,
 		      const struct sync_result *sync);
 
 /*
- * Transforms the window at @first into a row for each antenna, valid until the next call. The
- * carrier offset is taken out within the window, but not the phase at which the window starts.
+ * Transforms the window at @first into a column with a row for each antenna. The carrier offset is
+ * taken out within the window, but not the phase at which the window starts.
  */
-const cf32 *demodulator_spectra(struct demodulator *d, int64_t first);
+void demodulator_spectra(struct demodulator *d, int64_t first, struct wiglan_matrix *spectra);
 
 /* Starts tracking after the long training, whose first FFT window was at @window. */
 void demodulator_start(struct demodulator *d, int64_t window, const struct wiglan_matrix *channel,

@@ -15,13 +15,14 @@ static int64_t symbol_offset(const struct ofdm_layout *layout, size_t symbol)
 			 symbol * layout_symbol_samples(layout));
 }
 
-/* The symbol's spectra, and in @turn what takes the carrier's phase out of them. */
-static const cf32 *read_symbol(struct demodulator *d, int64_t window, size_t symbol, cf32 *turn)
+/* Gives the symbol's @spectra, and returns what takes the carrier's phase out of them. */
+static cf32 read_symbol(struct demodulator *d, int64_t window, size_t symbol,
+			struct wiglan_matrix *spectra)
 {
 	int64_t offset = symbol_offset(d->layout, symbol);
 
-	*turn = phasor(-(double)d->sync.cfo * (double)offset);
-	return demodulator_spectra(d, window + offset);
+	demodulator_spectra(d, window + offset, spectra);
+	return phasor(-(double)d->sync.cfo * (double)offset);
 }
 
 /* Gives each symbol's projection on @channel: about 1 in size, and turning as the carrier does. */
@@ -29,10 +30,10 @@ static void project(struct demodulator *d, int64_t window, const struct wiglan_m
 		    cf32 *projections)
 {
 	const struct ofdm_layout *layout = d->layout;
+	struct wiglan_matrix spectra = COLUMN_ON_STACK(layout->bins);
 
 	for (size_t i = 0; i < EXTENSION_SYMBOLS; i++) {
-		cf32 turn, sum = 0;
-		const cf32 *spectra = read_symbol(d, window, i, &turn);
+		cf32 turn = read_symbol(d, window, i, &spectra), sum = 0;
 		float power = 1e-20f;
 
 		for (size_t a = 0; a < channel->rows; a++) {
@@ -40,7 +41,7 @@ static void project(struct demodulator *d, int64_t window, const struct wiglan_m
 				cf32 expected = matrix_get(channel, a, 0, bin) *
 						conjf(layout->long_training[bin]);
 
-				sum += spectra[a * layout->bins + bin] * conjf(expected);
+				sum += matrix_get(&spectra, a, 0, bin) * conjf(expected);
 				power += norm(expected);
 			}
 		}
@@ -71,6 +72,7 @@ static float find_rate(const cf32 *projections, float *agreement)
 bool extension_measure(struct demodulator *d, int64_t window, struct wiglan_matrix *channel)
 {
 	const struct ofdm_layout *layout = d->layout;
+	struct wiglan_matrix spectra = COLUMN_ON_STACK(layout->bins);
 	cf32 projections[EXTENSION_SYMBOLS];
 	struct sync_result sync = d->sync;
 	float agreement;
@@ -83,13 +85,12 @@ bool extension_measure(struct demodulator *d, int64_t window, struct wiglan_matr
 	demodulator_tune(d, d->in, &sync);
 	matrix_clear(channel, channel->rows, 1);
 	for (size_t i = 0; i < EXTENSION_SYMBOLS; i++) {
-		cf32 turn;
-		const cf32 *spectra = read_symbol(d, window, i, &turn);
+		cf32 turn = read_symbol(d, window, i, &spectra);
 
 		for (size_t a = 0; a < channel->rows; a++)
 			for (size_t bin = 0; bin < layout->bins; bin++)
 				matrix_add(channel, a, 0, bin,
-					   spectra[a * layout->bins + bin] * turn *
+					   matrix_get(&spectra, a, 0, bin) * turn *
 						   layout->long_training[bin] / EXTENSION_SYMBOLS);
 	}
 	return true;

@@ -14,7 +14,11 @@ struct loading {
 	unsigned int streams;
 	uint8_t bits[WIGLAN_MAX_ANTENNAS * WIGLAN_MAX_BINS]; /* [stream * bins + bin] */
 	size_t symbol_bits;
-	uint16_t places[MAX_SYMBOL_BITS]; /* of each coded bit among the planes */
+
+	bool interleaved;
+	uint16_t places[MAX_SYMBOL_BITS]; /* of each coded bit among the planes, if so */
+	size_t group_count;		  /* and if not */
+	struct bit_group groups[MAX_SYMBOL_BITS / GROUP_BINS];
 };
 
 /*
@@ -23,11 +27,18 @@ struct loading {
  */
 typedef void interleaver_fn(uint16_t *slots, size_t count);
 
-/* Works out the rest from the streams and their bits. */
+/* Steps through the slots by the golden section of their number. */
+void golden_interleaver(uint16_t *slots, size_t count);
+
+/*
+ * Works out the rest from the streams and their bits. Without an @interleaver, bits move in groups,
+ * which is ten times as fast, and is enough for a code whose neighbouring bits are independent.
+ */
 void loading_arrange(struct loading *loading, const struct ofdm_layout *layout,
 		     interleaver_fn *interleaver);
 
-/* One symbol, from the order of the code into planes, and back. */
+/* One symbol, from the order of the code into planes, and back. @coded needs GROUP_BINS to spare.
+ */
 void loading_scatter(const struct loading *loading, int8_t *planes, const int8_t *coded);
 void loading_gather(const struct loading *loading, int8_t *coded, const int8_t *planes);
 

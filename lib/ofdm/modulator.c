@@ -4,13 +4,13 @@
 
 #include "base/util.h"
 #include "dsp/matrix.h"
+#include "dsp/planar.h"
 #include "ofdm/modulator.h"
 
-void modulator_init(struct modulator *m, struct pool *pool, const struct ofdm_layout *layout,
-		    unsigned int antennas)
+void modulator_init(struct modulator *m, struct pool *pool, const struct ofdm_layout *layout)
 {
 	m->layout = layout;
-	fft_init(&m->inverse, pool, layout->bins, antennas, FFT_INVERSE);
+	matrix_init(&m->period, pool, layout->bins);
 }
 
 void modulator_start(struct modulator *m, const struct wiglan_samples *out)
@@ -22,15 +22,11 @@ void modulator_start(struct modulator *m, const struct wiglan_samples *out)
 }
 
 /* Whole samples of drift lengthen or shorten a field. The fraction is a slope in phase. */
-static size_t follow_clock(struct modulator *m, size_t rows, size_t samples)
+static size_t follow_clock(struct modulator *m, size_t samples)
 {
-	size_t bins = m->layout->bins;
-	cf32 delay[WIGLAN_MAX_BINS];
 	double whole;
 
-	fft_delay(delay, bins, (float)m->lateness, 1, 0);
-	for (size_t a = 0; a < rows; a++)
-		dsp.mix(m->inverse.in + a * bins, m->inverse.in + a * bins, 0, delay, bins);
+	planar.delay(&m->period, (float)m->lateness, 0);
 	m->lateness += m->stretch * (double)samples;
 	whole = rint(m->lateness);
 	m->lateness -= whole;
@@ -54,30 +50,58 @@ static void write_samples(struct modulator *m, size_t position, const cf32 *rows
 	samples_write(m->out, position, rows, stride, count);
 }
 
+/* Both write the period round and round, from its sample @first on. */
+static void write_any(struct modulator *m, size_t first, size_t samples)
+{
+	cf32 rows[WIGLAN_MAX_ANTENNAS * WIGLAN_MAX_BINS];
+	size_t bins = m->period.bins;
+
+	dsp.scale(m->period.values, m->period.values, m->layout->bin_amplitude,
+		  matrix_floats(&m->period));
+	for (size_t a = 0; a < m->period.rows; a++)
+		matrix_take(&m->period, a, 0, rows + a * bins);
+	for (size_t done = 0, at = first; done < samples; done += bins - at, at = 0)
+		write_samples(m, m->position + done, rows + at, bins,
+			      MIN(bins - at, samples - done));
+}
+
+static void write_cs16(struct modulator *m, size_t first, size_t samples)
+{
+	_Alignas(64) int16_t packed[2 * WIGLAN_MAX_ANTENNAS * WIGLAN_MAX_BINS];
+	size_t bins = m->period.bins, values = 2 * (size_t)m->period.rows;
+	int16_t *out = samples_part(m->out, m->position, 0).data;
+
+	planar.pack(packed, &m->period, m->layout->bin_amplitude);
+	for (size_t done = 0, at = first; done < samples; done += bins - at, at = 0)
+		memcpy(out + done * values, packed + at * values,
+		       MIN(bins - at, samples - done) * values * sizeof(*out));
+}
+
 void modulator_field(struct modulator *m, const struct wiglan_matrix *symbol, size_t guard,
 		     size_t samples)
 {
-	size_t bins = m->layout->bins, first = (bins - guard) % bins;
-	float amplitude = m->layout->bin_amplitude;
+	size_t bins = m->layout->bins, first = fft_bin(-(long)guard, bins);
+	float half = m->layout->bin_amplitude / 2;
 	cf32 shared[WIGLAN_MAX_ANTENNAS];
-	cf32 *period = m->inverse.out;
 
-	for (size_t a = 0; a < symbol->rows; a++)
-		matrix_take(symbol, a, 0, m->inverse.in + a * bins);
-	if (m->stretch != 0)
-		samples = follow_clock(m, symbol->rows, samples);
-	fft_run(&m->inverse);
-	for (size_t n = 0; n < symbol->rows * bins; n++)
-		period[n] *= amplitude;
-
-	for (size_t done = 0, at = first; done < samples; done += bins - at, at = 0)
-		write_samples(m, m->position + done, period + at, bins,
-			      MIN(bins - at, samples - done));
+	m->period.rows = symbol->rows;
+	m->period.columns = 1;
+	if (m->stretch != 0) {
+		matrix_copy(&m->period, symbol);
+		samples = follow_clock(m, samples);
+		symbol = &m->period;
+	}
+	planar.transform(m->period.values, symbol, FFT_INVERSE);
 
 	for (size_t a = 0; a < symbol->rows; a++) {
-		shared[a] = m->overhang[a] + period[a * bins + first] / 2;
-		m->overhang[a] = period[a * bins + (first + samples) % bins] / 2;
+		shared[a] = m->overhang[a] + matrix_get(&m->period, a, 0, first) * half;
+		m->overhang[a] =
+			matrix_get(&m->period, a, 0, (first + samples) & (bins - 1)) * half;
 	}
+	if (m->out->format == WIGLAN_CS16 && m->turns_per_sample == 0)
+		write_cs16(m, first, samples);
+	else
+		write_any(m, first, samples);
 	write_samples(m, m->position, shared, 1, 1);
 	m->position += samples;
 }

@@ -3,13 +3,13 @@
 #ifndef OFDM_MODULATOR_H
 #define OFDM_MODULATOR_H
 
-#include "dsp/fft.h"
+#include "base/pool.h"
 #include "dsp/samples.h"
 #include "ofdm/layout.h"
 
 struct modulator {
 	const struct ofdm_layout *layout;
-	struct fft inverse;
+	struct wiglan_matrix period; /* of the field being written, on each antenna */
 	const struct wiglan_samples *out;
 	size_t position;
 	cf32 overhang[WIGLAN_MAX_ANTENNAS]; /* how the last field would have gone on */
@@ -21,8 +21,7 @@ struct modulator {
 	double lateness;	 /* of the next field, in samples: a fraction that has built up */
 };
 
-void modulator_init(struct modulator *m, struct pool *pool, const struct ofdm_layout *layout,
-		    unsigned int antennas);
+void modulator_init(struct modulator *m, struct pool *pool, const struct ofdm_layout *layout);
 void modulator_start(struct modulator *m, const struct wiglan_samples *out);
 
 /*

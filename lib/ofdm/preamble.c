@@ -4,84 +4,68 @@
 
 #include "base/util.h"
 #include "dsp/matrix.h"
+#include "dsp/planar.h"
 #include "ofdm/preamble.h"
 
-void preamble_init(struct preamble *p, struct pool *pool, const struct ofdm_layout *layout,
-		   unsigned int antennas)
+void preamble_init(struct preamble *p, struct pool *pool, const struct ofdm_layout *layout)
 {
 	double width = layout->data_count + layout->pilot_count + 2;
 
+	matrix_init(&p->known, pool, layout->bins);
+	matrix_init(&p->spectra, pool, layout->bins);
 	matrix_init(&p->difference, pool, layout->bins);
-	p->difference.rows = antennas;
-	p->difference.columns = 1;
-	fft_init(&p->inverse, pool, layout->bins, antennas, FFT_INVERSE);
+	if (pool->failed)
+		return;
+	matrix_clear(&p->known, 1, 1);
 	for (size_t bin = 0; bin < layout->bins; bin++) {
 		double angle = TAU * fft_frequency(bin, layout->bins) / width;
 
+		matrix_set(&p->known, 0, 0, bin, conjf(layout->long_training[bin]));
 		p->taper[bin] = fabs(angle) < M_PI ? (float)((1 + cos(angle)) / width) : 0;
 	}
 }
 
 /* Averages the two symbols from @window on, and returns the phase that was left between them. */
-static float compare_symbols(struct preamble *p, struct demodulator *d, int64_t window)
+static float compare_symbols(struct preamble *p, struct demodulator *d, int64_t window,
+			     struct wiglan_matrix *mean)
 {
-	const struct ofdm_layout *layout = d->layout;
-	float used = (float)(layout->data_count + layout->pilot_count);
-	size_t bins = layout->bins, antennas = d->in->channels;
-	cf32 turn = phasor(-d->sync.cfo * (float)bins), between = 0;
-	const cf32 *spectra = demodulator_spectra(d, window);
+	float used = (float)(d->layout->data_count + d->layout->pilot_count);
+	struct wiglan_matrix *first = mean, *second = &p->difference;
+	size_t bins = d->layout->bins;
+	cf32 between;
 
-	for (size_t a = 0; a < antennas; a++)
-		memcpy(p->mean[a], spectra + a * bins, bins * sizeof(cf32));
-	spectra = demodulator_spectra(d, window + (int64_t)bins);
+	demodulator_spectra(d, window, &p->spectra);
+	dsp.matrix_multiply(first, &p->spectra, &p->known);
+	demodulator_spectra(d, window + (int64_t)bins, &p->spectra);
+	dsp.matrix_multiply(second, &p->spectra, &p->known);
+	planar.delay(second, 0, -d->sync.cfo * (float)bins);
+	between = matrix_inner_product(second, first);
 
-	for (size_t a = 0; a < antennas; a++) {
-		float difference = 0;
+	matrix_add_scaled(&p->difference, first, -1);
+	matrix_add_scaled(mean, &p->difference, 0.5f);
+	for (size_t a = 0; a < mean->rows; a++) {
+		const float *row = wiglan_real(&p->difference, a, 0);
 
-		for (size_t bin = 0; bin < bins; bin++) {
-			cf32 known = conjf(layout->long_training[bin]);
-			cf32 first = p->mean[a][bin] * known;
-			cf32 second = spectra[a * bins + bin] * known * turn;
-
-			between += second * conjf(first);
-			difference += norm(second - first);
-			matrix_set(&p->difference, a, 0, bin, second - first);
-			p->mean[a][bin] = (first + second) / 2;
-		}
-		p->noise[a] = fmaxf(difference / (2 * used), NOISE_FLOOR);
+		p->noise[a] = fmaxf(dsp.dot(row, row, 2 * bins) / (2 * used), NOISE_FLOOR);
 	}
 	return cargf(between);
 }
 
 /* The power at each delay after the strongest path, which is @lead into the window. */
-static void measure_profile(struct preamble *p, const struct demodulator *d, size_t lead,
+static void measure_profile(struct preamble *p, const struct wiglan_matrix *mean, size_t lead,
 			    float *profile)
 {
-	size_t bins = d->layout->bins, antennas = d->in->channels;
-	cf32 advance[WIGLAN_MAX_BINS];
+	struct wiglan_matrix *taps = &p->spectra;
+	size_t bins = mean->bins;
 
-	fft_delay(advance, bins, -(float)lead, 1, 0);
-	for (size_t a = 0; a < antennas; a++) {
-		cf32 *row = p->inverse.in + a * bins;
-
-		/* The hole at DC and the band's edges would both smear power over all delays. */
-		dsp.mix(row, p->mean[a], 0, advance, bins);
-		row[0] = (row[1] + row[bins - 1]) / 2;
-		for (size_t bin = 0; bin < bins; bin++)
-			row[bin] *= p->taper[bin];
-	}
-	fft_run(&p->inverse);
-	for (size_t a = 0; a < antennas; a++)
-		dsp.power_add(profile, p->inverse.out + a * bins, bins);
-}
-
-static float power_between(const float *profile, size_t bins, long first, long end, float floor)
-{
-	float sum = 0;
-
-	for (long delay = first; delay < end; delay++)
-		sum += MAX(profile[fft_bin(delay, bins)] - floor, 0);
-	return sum;
+	matrix_copy(taps, mean);
+	planar.delay(taps, -(float)lead, 0);
+	/* The hole at DC and the band's edges would both smear power over all delays. */
+	for (float *plane = taps->values; plane < taps->values + matrix_floats(taps); plane += bins)
+		plane[0] = (plane[1] + plane[bins - 1]) / 2;
+	matrix_weigh(taps, p->taper);
+	planar.transform(taps->values, taps, FFT_INVERSE);
+	matrix_power(taps, profile);
 }
 
 /*
@@ -91,16 +75,20 @@ static float power_between(const float *profile, size_t bins, long first, long e
 static long place_prefix(const struct ofdm_layout *layout, const float *profile, float floor)
 {
 	long bins = layout->bins, prefix = layout->prefix;
-	long earliest = -3 * bins / 8, latest = earliest + bins, first = -prefix / 4;
+	long earliest = -3 * bins / 8, first = -prefix / 4;
+	/* Above the floor, before and from each delay; counted from the earliest. */
+	float before[WIGLAN_MAX_BINS + 1], from[2 * WIGLAN_MAX_BINS] = { 0 };
 
+	before[0] = 0;
+	for (long i = 0, j = bins - 1; i < bins; i++, j--) {
+		before[i + 1] = before[i] + MAX(profile[fft_bin(earliest + i, bins)] - floor, 0);
+		from[j] = from[j + 1] + MAX(profile[fft_bin(earliest + j, bins)] - floor, 0);
+	}
 	for (long step = -1; step <= 1; step += 2) {
 		while (first + step > MAX(-prefix, earliest) && first + step <= 0) {
-			long edge = step < 0 ? first : first + 1;
-			float before = power_between(profile, bins, earliest, edge, floor);
-			float after =
-				power_between(profile, bins, edge + prefix - 1, latest, floor);
+			long edge = (step < 0 ? first : first + 1) - earliest;
 
-			if (!((after - before) * (float)step > floor))
+			if (!((from[edge + prefix - 1] - before[edge]) * (float)step > floor))
 				break;
 			first += step;
 		}
@@ -108,14 +96,15 @@ static long place_prefix(const struct ofdm_layout *layout, const float *profile,
 	return first;
 }
 
-static void find_timing(struct preamble *p, const struct demodulator *d, size_t lead)
+static void find_timing(struct preamble *p, const struct demodulator *d,
+			const struct wiglan_matrix *mean, size_t lead)
 {
 	const struct ofdm_layout *layout = d->layout;
-	float profile[WIGLAN_MAX_BINS] = { 0 }, noise = 0;
+	float profile[WIGLAN_MAX_BINS], noise = 0;
 	long first, path;
 
-	measure_profile(p, d, lead, profile);
-	for (size_t a = 0; a < d->in->channels; a++)
+	measure_profile(p, mean, lead, profile);
+	for (size_t a = 0; a < mean->rows; a++)
 		noise += p->noise[a];
 	/* Three times the noise that the averaging and the taper leave at each delay. */
 	first = place_prefix(layout, profile, 3 * 0.75f * noise / (float)layout->data_count);
@@ -127,20 +116,18 @@ static void find_timing(struct preamble *p, const struct demodulator *d, size_t 
 	p->start = d->sync.long_start + path - (int64_t)layout_short_samples(layout);
 }
 
-static void measure_quality(struct preamble *p, const struct demodulator *d)
+static void measure_quality(struct preamble *p, const struct ofdm_layout *layout,
+			    const struct wiglan_matrix *mean)
 {
-	float used = (float)(d->layout->data_count + d->layout->pilot_count);
-	float power[WIGLAN_MAX_BINS] = { 0 }, sum = 0, squares = 0, noise = 0;
-	size_t bins = d->layout->bins;
+	float used = (float)(layout->data_count + layout->pilot_count);
+	float sum = dsp.dot(mean->values, mean->values, matrix_floats(mean));
+	float power[WIGLAN_MAX_BINS], squares, noise = 0;
+	size_t bins = layout->bins;
 
-	for (size_t a = 0; a < d->in->channels; a++) {
-		dsp.power_add(power, p->mean[a], bins);
+	matrix_power(mean, power);
+	squares = dsp.dot(power, power, bins);
+	for (size_t a = 0; a < mean->rows; a++)
 		noise += p->noise[a];
-	}
-	for (size_t bin = 0; bin < bins; bin++) {
-		sum += power[bin];
-		squares += power[bin] * power[bin];
-	}
 	p->snr = (sum - used * noise / 2) / ((float)bins * noise);
 	p->flatness = sum * sum / (used * squares);
 }
@@ -153,16 +140,11 @@ void preamble_measure(struct preamble *p, struct demodulator *d, const struct wi
 	struct sync_result fine = *sync;
 
 	demodulator_tune(d, in, sync);
-	fine.cfo += compare_symbols(p, d, window) / (float)d->layout->bins;
+	fine.cfo += compare_symbols(p, d, window, channel) / (float)d->layout->bins;
 	demodulator_tune(d, in, &fine);
-	compare_symbols(p, d, window);
-	find_timing(p, d, lead);
+	compare_symbols(p, d, window, channel);
+	find_timing(p, d, channel, lead);
 	if (p->window != window)
-		compare_symbols(p, d, p->window);
-	measure_quality(p, d);
-
-	channel->rows = in->channels;
-	channel->columns = 1;
-	for (size_t a = 0; a < in->channels; a++)
-		matrix_put(channel, a, 0, p->mean[a]);
+		compare_symbols(p, d, p->window, channel);
+	measure_quality(p, d->layout, channel);
 }

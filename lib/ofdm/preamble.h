@@ -10,9 +10,9 @@
 #define NOISE_FLOOR 1e-5f
 
 struct preamble {
-	struct fft inverse;
+	struct wiglan_matrix known; /* the conjugate of the long training */
+	struct wiglan_matrix spectra;
 	float taper[WIGLAN_MAX_BINS];
-	cf32 mean[WIGLAN_MAX_ANTENNAS][WIGLAN_MAX_BINS];
 
 	int64_t start;			  /* of the burst, by its first strong path */
 	int64_t window;			  /* the FFT window of the first long symbol */
@@ -22,8 +22,7 @@ struct preamble {
 	float flatness;			  /* 1 if all bins are as strong, and 1 / bins for a tone */
 };
 
-void preamble_init(struct preamble *p, struct pool *pool, const struct ofdm_layout *layout,
-		   unsigned int antennas);
+void preamble_init(struct preamble *p, struct pool *pool, const struct ofdm_layout *layout);
 
 /* Tunes @d, and gives the least-squares @channel, whose error has half the noise's variance. */
 void preamble_measure(struct preamble *p, struct demodulator *d, const struct wiglan_samples *in,

@@ -7,12 +7,12 @@
 #ifndef OFDM_SEARCH_H
 #define OFDM_SEARCH_H
 
-#include "base/pool.h"
 #include "dsp/samples.h"
 #include "ofdm/layout.h"
 
-#define SEARCH_BATCH   32 /* blocks read at a time */
-#define SEARCH_HISTORY 32 /* blocks remembered: twice the longest window */
+#define SEARCH_BATCH   64 /* blocks read at a time */
+#define SEARCH_HISTORY OFDM_MAX_SHORT_PERIODS
+#define SEARCH_ROOM    (SEARCH_HISTORY + SEARCH_BATCH)
 
 struct candidate {
 	int64_t short_end; /* within a few blocks */
@@ -27,15 +27,13 @@ struct search {
 	size_t batch_first, batch_end;
 	float peak; /* the best squared correlation since it passed the threshold */
 
-	cf32 *rows;
-	cf32 batch_lagged[SEARCH_BATCH];
-	float batch_energy[SEARCH_BATCH];
-	cf32 lagged[SEARCH_HISTORY];
-	float energy[SEARCH_HISTORY];
-	cf32 correlation[SEARCH_HISTORY]; /* of the window that ends with each block */
+	/* For each block of the batch, after SEARCH_HISTORY that came before it. */
+	float real[SEARCH_ROOM], imag[SEARCH_ROOM], energy[SEARCH_ROOM];
+	/* The correlation of the window that ends with each, and its square. */
+	float window_real[SEARCH_ROOM], window_imag[SEARCH_ROOM], squared[SEARCH_ROOM];
 };
 
-void search_init(struct search *s, struct pool *pool, const struct ofdm_layout *layout);
+void search_init(struct search *s, const struct ofdm_layout *layout);
 void search_start(struct search *s, const struct wiglan_samples *in, size_t from);
 
 /* Returns false at the end of the samples. */

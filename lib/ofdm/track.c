@@ -82,24 +82,43 @@ void tracker_predict(struct tracker *t, float samples)
 	t->turned += t->phase.rate * samples;
 	kalman_predict(&t->phase, samples);
 	kalman_predict(&t->delay, samples);
-	t->phase.value = remainderf(t->phase.value, (float)TAU);
+	t->phase.value = wrap_angle(t->phase.value);
 }
 
-void tracker_update(struct tracker *t, const cf32 *spectra, float shift, float phase)
+/* The library's functions would cost more than the symbol's FFTs. These are good to 1e-5. */
+static inline cf32 quick_phasor(float angle)
+{
+	float turns = angle * (float)(1 / TAU);
+	float x = (turns - (float)(int)(turns + copysignf(0.5f, turns))) * (float)M_PI;
+	float sine = HALF_TURN_SINE(x, x * x), cosine = HALF_TURN_COSINE(x * x);
+
+	return CMPLXF(1 - 2 * sine * sine, 2 * sine * cosine);
+}
+
+static float quick_angle(cf32 x)
+{
+	float tangent = cimagf(x) / crealf(x), squared = tangent * tangent;
+
+	if (!(crealf(x) > 0 && squared < 1 / 16.0f))
+		return cargf(x);
+	return tangent * (1 - squared * (1 / 3.0f - squared / 5));
+}
+
+void tracker_update(struct tracker *t, const struct wiglan_matrix *spectra, float shift,
+		    float phase)
 {
 	const struct ofdm_layout *layout = t->layout;
+	float common = phase + t->phase.value, late = t->delay.value - shift, error, moved;
 	cf32 sum = 0, tilt = 0;
-	float error, moved;
 
 	t->polarity = (float)prbs_sign(&t->polarity_state);
 	for (size_t p = 0; p < layout->pilot_count; p++) {
-		float expected = phase + t->phase.value + t->slope[p] * (t->delay.value - shift);
 		cf32 pilot = 0;
 
 		for (size_t a = 0; a < t->antennas; a++)
 			pilot += t->combiner[p][a] *
-				 spectra[a * layout->bins + layout->pilot_bins[p]];
-		pilot *= CMPLXF(cosf(expected), -sinf(expected)) * t->polarity;
+				 matrix_get(spectra, a, 0, layout->pilot_bins[p]);
+		pilot *= quick_phasor(-(common + t->slope[p] * late)) * t->polarity;
 		sum += pilot;
 		tilt += pilot * (t->slope[p] - t->mean_slope);
 	}
@@ -110,9 +129,9 @@ void tracker_update(struct tracker *t, const cf32 *spectra, float shift, float p
 
 	/* A sine cannot pass 1, so a burst of interference cannot throw the delay far. */
 	error = cimagf(tilt * conjf(sum)) / (sqrtf(norm(sum)) * t->slope_spread);
-	moved = kalman_update(&t->delay, fminf(fmaxf(error, -1), 1), 0.5f / t->slope_spread);
+	moved = kalman_update(&t->delay, CLAMP(error, -1, 1), 0.5f / t->slope_spread);
 	/* The angle of a sum that is mostly noise says less than its imaginary part does. */
-	error = t->strength > WEAK_PILOTS ? cargf(sum) : cimagf(sum) / t->strength;
+	error = t->strength > WEAK_PILOTS ? quick_angle(sum) : cimagf(sum) / t->strength;
 	error -= t->mean_slope * moved;
 	t->turned += kalman_update(&t->phase, error, 0.5f / t->strength);
 }

@@ -54,6 +54,7 @@ static inline void tracker_hold(struct tracker *t)
 void tracker_predict(struct tracker *t, float samples);
 
 /* Takes the symbol's spectra, from a window @shift samples late and turned by @phase. */
-void tracker_update(struct tracker *t, const cf32 *spectra, float shift, float phase);
+void tracker_update(struct tracker *t, const struct wiglan_matrix *spectra, float shift,
+		    float phase);
 
 #endif

@@ -25,7 +25,9 @@ struct stream {
 	float gain[WIGLAN_MAX_BINS];	/* from an estimate to the scale of the soft bits */
 	float step[WIGLAN_MAX_BINS];	/* the integer 1, on that scale */
 	float half[2][WIGLAN_MAX_BINS]; /* the constellation's, on that scale */
-	float error_energy, points;	/* for the EVM */
+	float estimate_half[2][WIGLAN_MAX_BINS]; /* and on that of an estimate */
+	float sample[2][WIGLAN_MAX_BINS]; /* the points of the last symbol that the EVM took */
+	float error_energy, points;	  /* for the EVM */
 };
 
 struct detector {
@@ -41,7 +43,7 @@ struct detector {
 /* Returns the sum of the bins' reliabilities: the SINR times the square of the points' spacing. */
 static float weigh_stream(struct stream *s, const float *error, float prior, size_t bins)
 {
-	float sum = 0;
+	float spacing[WIGLAN_MAX_BINS];
 
 	for (size_t bin = 0; bin < bins; bin++) {
 		float precision = 1 / CLAMP(error[bin], 1e-9f, 1 / prior),
@@ -49,11 +51,10 @@ static float weigh_stream(struct stream *s, const float *error, float prior, siz
 
 		s->sinr[bin] = precision - prior;
 		s->gain[bin] = unit * precision;
-		s->step[bin] = unit * unit * s->sinr[bin];
+		spacing[bin] = unit * unit;
+		s->step[bin] = spacing[bin] * s->sinr[bin];
 	}
-	for (size_t bin = 0; bin < bins; bin++)
-		sum += s->step[bin];
-	return sum;
+	return dsp.dot(spacing, s->sinr, bins);
 }
 
 static void scale_stream(struct stream *s, float scale, size_t bins)
@@ -63,6 +64,8 @@ static void scale_stream(struct stream *s, float scale, size_t bins)
 		s->step[bin] *= scale;
 		s->half[0][bin] = s->constellation.half[0][bin] * s->step[bin];
 		s->half[1][bin] = s->constellation.half[1][bin] * s->step[bin];
+		for (size_t axis = 0; axis < 2; axis++)
+			s->estimate_half[axis][bin] = s->half[axis][bin] / (s->gain[bin] + 1e-30f);
 	}
 	s->error_energy = 0;
 	s->points = 0;
@@ -97,20 +100,23 @@ static void prepare(void *context, const struct wiglan_matrix *channel,
 	d->symbols = 0;
 }
 
+/* Rounding by conversion, unlike floorf(), is vector code on every x86-64. */
 static void add_errors(struct stream *s, const float *values, size_t axis, size_t bins)
 {
 	const struct constellation *c = &s->constellation;
+	float errors[WIGLAN_MAX_BINS], used[WIGLAN_MAX_BINS];
 
 	for (size_t bin = 0; bin < bins; bin++) {
-		float level, error;
+		float level = fabsf(values[bin]) / (s->step[bin] + 1e-30f),
+		      half = c->half[axis][bin];
+		float nearest = 2 * (float)(int)MIN(level / 2, half - 0.5f) + (half > 0 ? 1.0f : 0);
 
-		if (!(s->step[bin] > 0))
-			continue;
-		level = values[bin] / s->step[bin];
-		error = c->unit[bin] * (level - nearest_level(level / 2, c->half[axis][bin]));
-		s->error_energy += error * error;
-		s->points += 0.5f;
+		s->sample[axis][bin] = copysignf(c->unit[bin] * level, values[bin]);
+		used[bin] = s->step[bin] > 0 ? 1 : 0;
+		errors[bin] = s->step[bin] > 0 ? c->unit[bin] * (level - nearest) : 0;
 	}
+	s->error_energy += dsp.dot(errors, errors, bins);
+	s->points += dsp.dot(used, used, bins) / 2;
 }
 
 static void detect(void *context, const struct wiglan_matrix *symbol, int8_t *soft_bits)
@@ -127,14 +133,14 @@ static void detect(void *context, const struct wiglan_matrix *symbol, int8_t *so
 		struct stream *s = &d->streams[row];
 
 		for (size_t axis = 0; axis < 2; axis++, soft_bits += AXIS_PLANES * bins) {
-			float *restrict values = wiglan_real(&d->points, row, 0) + axis * bins;
+			float *values = wiglan_real(&d->points, row, 0) + axis * bins;
 
-			for (size_t bin = 0; bin < bins; bin++)
-				values[bin] *= s->gain[bin];
 			if (d->modulo)
-				modulo_reduce(values, s->half[axis], bins);
-			qam.demap(soft_bits, s->constellation.planes[axis], values, s->half[axis],
-				  bins);
+				modulo_reduce(values, s->estimate_half[axis], bins);
+			qam.demap(soft_bits, s->constellation.planes[axis], values, s->gain,
+				  s->half[axis], bins);
+			if (d->modulo || sampled)
+				dsp.product(values, values, s->gain, bins);
 			if (d->modulo)
 				modulo_demap_sign(soft_bits, values, s->half[axis], bins);
 			if (sampled)
@@ -152,6 +158,14 @@ static float assess(void *context, size_t stream, float *sinr)
 	return s->points > 0 ? sqrtf(s->error_energy / s->points) : NAN;
 }
 
+static void sample(void *context, size_t stream, float *real, float *imag)
+{
+	const struct detector *d = context;
+
+	memcpy(real, d->streams[stream].sample[0], d->points.bins * sizeof(*real));
+	memcpy(imag, d->streams[stream].sample[1], d->points.bins * sizeof(*imag));
+}
+
 void detector_init(struct wiglan_detector *stage, struct pool *pool, unsigned int bins,
 		   enum wiglan_detection kind)
 {
@@ -162,5 +176,5 @@ void detector_init(struct wiglan_detector *stage, struct pool *pool, unsigned in
 	d->kind = kind;
 	mmse_init(&d->mmse, pool, bins);
 	matrix_init(&d->points, pool, bins);
-	*stage = (struct wiglan_detector){ prepare, detect, assess, d };
+	*stage = (struct wiglan_detector){ prepare, detect, assess, d, sample };
 }

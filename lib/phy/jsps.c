@@ -71,7 +71,7 @@ static ssize_t jsps_symbols(const struct wiglan_tx *tx, const struct tx_request 
 
 const struct waveform jsps_waveform = {
 	.default_rate_hz = 1e6,
-	.interleaver = wiglan_interleaver,
+	.interleaver = golden_interleaver,
 	.layout = jsps_layout,
 	.symbols = jsps_symbols,
 	.transmit = wiglan_transmit,

@@ -24,7 +24,7 @@ struct jsps_rx {
 
 	struct jsps_sighting sighting;
 	struct sync_result sync;
-	cf32 channel[JSPS_BINS];
+	cf32 first_bins[JSPS_BINS], channel[JSPS_BINS];
 	float noise;	 /* on a bin */
 	size_t sequence; /* of the last symbol */
 	cf32 pilot_errors[JSPS_PILOTS];
@@ -54,7 +54,9 @@ static const cf32 *first_symbol(struct wiglan_rx *rx, const struct wiglan_sample
 	struct jsps_rx *j = rx->own;
 
 	demodulator_tune(&rx->demodulator, in, &j->sync);
-	return demodulator_spectra(&rx->demodulator, j->sighting.window);
+	demodulator_spectra(&rx->demodulator, j->sighting.window, &rx->symbol);
+	matrix_take(&rx->symbol, 0, 0, j->first_bins);
+	return j->first_bins;
 }
 
 /* Makes the header the next symbol, on the channel and the noise found so far. */

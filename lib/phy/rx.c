@@ -31,11 +31,11 @@ struct wiglan_rx *wiglan_rx_create(const struct wiglan_phy_config *config, struc
 	if (rx->waveform->init_rx) {
 		rx->waveform->init_rx(rx, config);
 	} else {
-		search_init(&rx->search, pool, &rx->layout);
+		search_init(&rx->search, &rx->layout);
 		sync_init(&rx->synchroniser, pool, &rx->layout, rx->antennas);
-		preamble_init(&rx->preamble, pool, &rx->layout, rx->antennas);
+		preamble_init(&rx->preamble, pool, &rx->layout);
 	}
-	demodulator_init(&rx->demodulator, pool, &rx->layout, rx->antennas);
+	demodulator_init(&rx->demodulator, &rx->layout);
 	matrix_init(&rx->channel, pool, rx->layout.bins);
 	matrix_init(&rx->sounding, pool, rx->layout.bins);
 	matrix_init(&rx->noise, pool, rx->layout.bins);

@@ -46,11 +46,12 @@ struct wiglan_rx {
 	struct magnitude_detector magnitudes; /* in place of the detector, after phase synthesis */
 	struct loading loading;
 	int8_t planes[MAX_SYMBOL_BITS];
-	int8_t soft_bits[2 * CONV_MAX_BITS + 2 * MAX_SYMBOL_BITS];
+	int8_t soft_bits[2 * CONV_MAX_BITS + 2 * MAX_SYMBOL_BITS + GROUP_BINS];
 	size_t soft_first, soft_end; /* those not yet taken */
 
 	uint8_t *payload;	       /* WIGLAN_MAX_BURST_BYTES */
 	struct wiglan_packet *packets; /* WIGLAN_MAX_BURST_PACKETS */
+	struct pipeline *pipeline;     /* NULL with one thread */
 	void *own;		       /* the waveform's */
 };
 
@@ -86,7 +87,14 @@ const int8_t *rx_soft_bits(struct wiglan_rx *rx, size_t count);
 /* The same for a block of a payload that may be repeated: it gives the mean of the copies. */
 const int8_t *rx_repeated_bits(struct wiglan_rx *rx, size_t count);
 
-/* Decodes one block, through the decoder stage. */
+/* Decodes the field's next @bytes, in the blocks of @code, into @rx->payload. */
+void rx_payload(struct wiglan_rx *rx, enum wiglan_code code, size_t bytes);
+
+/* Lets rx_payload() share its work among @workers. */
+struct workers;
+void rx_pipeline_init(struct wiglan_rx *rx, struct workers *workers, unsigned int threads);
+
+/* One call of the decoder stage. */
 void rx_decode(struct wiglan_rx *rx, enum wiglan_code code, const int8_t *soft_bits, uint8_t *data,
 	       size_t data_bits);
 

@@ -82,17 +82,12 @@ static void take_training_round(struct wiglan_rx *rx, struct wiglan_matrix *mean
 	matrix_clear(difference, rx->antennas, mean->columns);
 	for (size_t t = 0; t < mean->columns; t++) {
 		demodulator_symbol(&rx->demodulator, &rx->symbol);
-		for (size_t a = 0; a < rx->antennas; a++) {
-			const float *received = wiglan_real(&rx->symbol, a, 0);
-			float *sum = wiglan_real(mean, a, t),
-			      *change = wiglan_real(difference, a, t);
-
-			for (size_t i = 0; i < 2 * (size_t)rx->layout.bins; i++) {
-				change[i] = received[i] * rx->demodulator.tracker.polarity - sum[i];
-				sum[i] += share * change[i];
-			}
-		}
+		for (size_t a = 0; a < rx->antennas; a++)
+			dsp.scale(wiglan_real(difference, a, t), wiglan_real(&rx->symbol, a, 0),
+				  rx->demodulator.tracker.polarity, 2 * (size_t)rx->layout.bins);
 	}
+	matrix_add_scaled(difference, mean, -1);
+	matrix_add_scaled(mean, difference, share);
 	if (round)
 		covariance_add(&rx->covariance, difference, 1 - share, (float)mean->columns);
 }
@@ -109,8 +104,8 @@ void rx_take_training(struct wiglan_rx *rx, unsigned int columns, unsigned int r
 	mimo_training(&rx->sounding, columns, rx->layout.long_training, trained);
 	matrix_adjoint(uncover, &rx->sounding);
 	dsp.matrix_multiply(&rx->sounding, mean, uncover);
-	for (size_t i = 0; i < matrix_floats(&rx->sounding); i++)
-		rx->sounding.values[i] /= (float)columns;
+	dsp.scale(rx->sounding.values, rx->sounding.values, 1 / (float)columns,
+		  matrix_floats(&rx->sounding));
 	rx->sounded_at = rx->demodulator.last;
 }
 
@@ -161,7 +156,8 @@ void rx_start_field(struct wiglan_rx *rx, struct format format)
 	rx->field_symbols = 0;
 	rx->soft_first = 0;
 	rx->soft_end = 0;
-	format_loading(&format, &rx->layout, rx->waveform->interleaver, &rx->loading);
+	format_loading(&format, &rx->layout, waveform_interleaver(rx->waveform, format.mode.code),
+		       &rx->loading);
 	prepare_detector(rx);
 }
 

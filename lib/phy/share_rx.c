@@ -63,7 +63,8 @@ static bool start(struct share_rx *r, const struct share *share, size_t first, s
 
 		loading->streams = 1;
 		share_bits(&rx->layout, &share->members[first + i], loading->bits);
-		loading_arrange(loading, &rx->layout, rx->waveform->interleaver);
+		loading_arrange(loading, &rx->layout,
+				waveform_interleaver(rx->waveform, share->members[first + i].code));
 		memcpy(r->bits + i * rx->layout.bins, loading->bits, rx->layout.bins);
 	}
 
@@ -255,13 +256,15 @@ bool share_decode(struct share_rx *r, size_t member, struct wiglan_burst *burst)
 	struct wiglan_rx *rx = r->rx;
 	const struct lane *lane = &r->lanes[member - r->first];
 	enum wiglan_code code = r->share.members[member].code;
-	size_t bytes = share_bytes(&rx->layout, &r->share, member), block = code_block_bytes(code);
+	size_t bytes = share_bytes(&rx->layout, &r->share, member);
+	size_t batch =
+		code_batch_bytes(code, code_coded_bits(code, bytes + code_block_bytes(code)));
 
 	if (!(lane->snr > SILENT_SNR))
 		return false;
-	for (size_t at = 0; at < bytes; at += block)
+	for (size_t at = 0; at < bytes; at += batch)
 		rx_decode(rx, code, lane->soft_bits + code_coded_bits(code, at), rx->payload + at,
-			  8 * MIN(bytes - at, block));
+			  8 * MIN(bytes - at, batch));
 	scramble(rx->payload, bytes, share_scrambler(&r->share, member));
 
 	*burst = (struct wiglan_burst){

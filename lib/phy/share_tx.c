@@ -49,7 +49,7 @@ static void encode(struct share_tx *t, struct lane *lane, const struct share *sh
 
 	lane->loading.streams = 1;
 	share_bits(&tx->layout, &share->members[member], lane->loading.bits);
-	loading_arrange(&lane->loading, &tx->layout, tx->waveform->interleaver);
+	loading_arrange(&lane->loading, &tx->layout, waveform_interleaver(tx->waveform, code));
 	constellation_set(&lane->constellation, lane->loading.bits, tx->layout.bins);
 	memset(lane->planes, 0, sizeof(lane->planes));
 

@@ -17,17 +17,30 @@ static void decode(void *context, enum wiglan_code code, const int8_t *soft_bits
 	code_decode(context, code, soft_bits, data, data_bits);
 }
 
+void decoder_init(struct wiglan_decoder *stage, struct pool *pool)
+{
+	struct decoder *decoder = pool_alloc(pool, 1, sizeof(*decoder));
+
+	if (!decoder)
+		return;
+	conv_decoder_init(&decoder->conv, pool);
+	*stage = (struct wiglan_decoder){ decode, decoder };
+}
+
+bool decoder_is_ours(const struct wiglan_decoder *stage)
+{
+	return stage->decode == decode;
+}
+
 void stages_init(struct wiglan_stages *stages, struct pool *pool, unsigned int bins,
 		 enum wiglan_detection detection)
 {
 	struct smoother *smoother = pool_alloc(pool, 1, sizeof(*smoother));
-	struct decoder *decoder = pool_alloc(pool, 1, sizeof(*decoder));
 
-	if (pool->failed)
+	if (!smoother)
 		return;
 	smoother_init(smoother, pool, bins);
-	conv_decoder_init(&decoder->conv, pool);
 	stages->estimator = (struct wiglan_estimator){ refine, smoother };
-	stages->decoder = (struct wiglan_decoder){ decode, decoder };
 	detector_init(&stages->detector, pool, bins, detection);
+	decoder_init(&stages->decoder, pool);
 }

@@ -10,4 +10,8 @@
 void stages_init(struct wiglan_stages *stages, struct pool *pool, unsigned int bins,
 		 enum wiglan_detection detection);
 
+/* Another decoder, for another thread. A user's own is never called from one. */
+void decoder_init(struct wiglan_decoder *stage, struct pool *pool);
+bool decoder_is_ours(const struct wiglan_decoder *stage);
+
 #endif

@@ -29,7 +29,7 @@ struct wiglan_tx *wiglan_tx_create(const struct wiglan_phy_config *config, struc
 	matrix_init(&tx->mapping, &tx->pool, tx->layout.bins);
 	matrix_init(&tx->common, &tx->pool, tx->layout.bins);
 	matrix_init(&tx->symbol, &tx->pool, tx->layout.bins);
-	modulator_init(&tx->modulator, &tx->pool, &tx->layout, tx->antennas);
+	modulator_init(&tx->modulator, &tx->pool, &tx->layout);
 	tx_peaks_init(&tx->peaks, &tx->pool, tx->layout.bins);
 	if (tx->waveform->init_tx)
 		tx->waveform->init_tx(tx, config);
@@ -130,7 +130,8 @@ void tx_start_field(struct wiglan_tx *tx, struct format format)
 	tx->format = format;
 	tx->stbc = format_stbc(&format);
 	tx->field_symbols = 0;
-	format_loading(&format, &tx->layout, tx->waveform->interleaver, &tx->loading);
+	format_loading(&format, &tx->layout, waveform_interleaver(tx->waveform, format.mode.code),
+		       &tx->loading);
 	format_mapping(&format, &tx->mapping);
 	for (size_t stream = 0; stream < format.mode.streams; stream++)
 		constellation_set(&tx->constellations[stream], tx->loading.bits + stream * bins,

@@ -5,6 +5,7 @@
 
 #include <wiglan/phy.h>
 
+#include "fec/code.h"
 #include "ofdm/loading.h"
 
 enum rx_outcome {
@@ -52,6 +53,12 @@ struct waveform {
 };
 
 extern const struct waveform dot11a_waveform, wiglan_waveform, jsps_waveform;
+
+/* LDPC needs none. */
+static inline interleaver_fn *waveform_interleaver(const struct waveform *w, enum wiglan_code code)
+{
+	return code_is_ldpc(code) ? NULL : w->interleaver;
+}
 
 /* Checks @config, fills in @layout and returns the waveform, or NULL. */
 const struct waveform *waveform_select(const struct wiglan_phy_config *config,

@@ -52,33 +52,6 @@ static int wiglan_layout(struct ofdm_layout *layout, const struct wiglan_phy_con
 	return 0;
 }
 
-static size_t common_divisor(size_t a, size_t b)
-{
-	while (b) {
-		size_t rest = a % b;
-
-		a = b;
-		b = rest;
-	}
-	return a;
-}
-
-/*
- * Steps through the slots by the golden section of their number, so that any run of coded bits is
- * spread evenly over the band. The step is prime to that number, so it visits every stream and bit.
- */
-void wiglan_interleaver(uint16_t *slots, size_t count)
-{
-	size_t step = count * 382 / 1000, slot = 0;
-
-	while (common_divisor(step, count) != 1)
-		step++;
-	for (size_t k = 0; k < count; k++) {
-		slots[k] = (uint16_t)slot;
-		slot += slot + step < count ? step : step - count;
-	}
-}
-
 static size_t sent_bits(const struct wiglan_mode *mode, size_t bytes)
 {
 	return code_coded_bits(mode->code, bytes) << mode->doublings;
@@ -180,19 +153,15 @@ void wiglan_transmit(struct wiglan_tx *tx, const struct tx_request *request)
 static size_t receive_payload(struct wiglan_rx *rx, const struct header *header, bool cut_off)
 {
 	enum wiglan_code code = header->format.mode.code;
-	size_t at = 0, block = code_block_bytes(code);
+	size_t bytes = cut_off ? 0 : header->payload_bytes;
 
+	while (bytes < header->payload_bytes &&
+	       rx_has_symbols(rx, symbols_up_to(&rx->layout, &header->format, bytes)))
+		bytes = MIN(bytes + code_block_bytes(code), header->payload_bytes);
 	rx_start_field(rx, header->format);
-	while (at < header->payload_bytes &&
-	       (!cut_off || rx_has_symbols(rx, symbols_up_to(&rx->layout, &header->format, at)))) {
-		size_t bytes = MIN(header->payload_bytes - at, block);
-
-		rx_decode(rx, code, rx_repeated_bits(rx, code_coded_bits(code, bytes)),
-			  rx->payload + at, 8 * bytes);
-		at += bytes;
-	}
-	scramble(rx->payload, at, header->format.mode.scrambler);
-	return at;
+	rx_payload(rx, code, bytes);
+	scramble(rx->payload, bytes, header->format.mode.scrambler);
+	return bytes;
 }
 
 enum rx_outcome wiglan_receive(struct wiglan_rx *rx, struct wiglan_burst *burst)
@@ -222,7 +191,7 @@ enum rx_outcome wiglan_receive(struct wiglan_rx *rx, struct wiglan_burst *burst)
 const struct waveform wiglan_waveform = {
 	.default_rate_hz = 150e6,
 	.min_snr = 0.05f,
-	.interleaver = wiglan_interleaver,
+	.interleaver = golden_interleaver,
 	.layout = wiglan_layout,
 	.symbols = wiglan_symbols,
 	.transmit = wiglan_transmit,

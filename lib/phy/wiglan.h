@@ -14,7 +14,6 @@ size_t wiglan_airtime(const struct ofdm_layout *layout, unsigned int antennas,
 		      const struct wiglan_mode *mode, size_t payload_bytes);
 
 /* As struct waveform describes. */
-interleaver_fn wiglan_interleaver;
 ssize_t wiglan_symbols(const struct wiglan_tx *tx, const struct tx_request *request,
 		       struct wiglan_error *err);
 void wiglan_transmit(struct wiglan_tx *tx, const struct tx_request *request);

@@ -4,7 +4,7 @@
 #include "dsp/planar.h"
 #include "fec/conv.h"
 #include "fec/kernels.h"
-#include "ofdm/constellation.h"
+#include "ofdm/loading.h"
 #include "support/support.h"
 
 #define SIZE 203 /* not a multiple of any vector */
@@ -70,8 +70,6 @@ static void conversions(void **state)
 
 static void arithmetic(void **state)
 {
-	struct block_sums sums[2][8];
-
 	start(state);
 	ON_BOTH(multiply_add, out[twin], a, b, SIZE);
 	assert_outputs_agree(1e-5f);
@@ -83,9 +81,29 @@ static void arithmetic(void **state)
 	assert_outputs_agree(3e-5f);
 	ON_BOTH(noise_add, out[twin], 1, 77, UINT32_MAX - 50, SIZE);
 	assert_outputs_agree(1e-4f);
-	for (size_t length = 16; length <= 64; length *= 2) {
-		ON_BOTH(correlate, sums[twin], a + length, length, 8);
-		assert_floats_agree(sums[0], sums[1], 5L * 8, 1e-4f);
+	ON_BOTH(scale, (float *)out[twin], (float *)a, 3, SIZE);
+	ON_BOTH(product_add, (float *)out[twin], (float *)a, (float *)b, SIZE);
+	assert_outputs_agree(1e-4f);
+	ON_BOTH(product, (float *)out[twin], (float *)a, (float *)b, SIZE);
+	ON_BOTH(scale_add, (float *)out[twin], (float *)a, 3, SIZE);
+	assert_outputs_agree(1e-4f);
+	assert_near(tables[1].dot((float *)a, (float *)b, SIZE),
+		    tables[0].dot((float *)a, (float *)b, SIZE), 1e-4);
+}
+
+static void correlation(void **state)
+{
+	start(state);
+	a[40] = CMPLXF(NAN, 1e20f);
+	for (unsigned int n = 0; n < 2 * 4 * 4; n++) {
+		size_t length = 16 << n / 8;
+		struct wiglan_samples in = { a, 4 * length, n / 2 % 4 + 1, n % 2 };
+
+		ON_BOTH(correlate,
+			((struct block_sums){ (float *)out[twin], (float *)out[twin] + 8,
+					      (float *)out[twin] + 16 }),
+			&in, length);
+		assert_outputs_agree(2e-3f);
 	}
 }
 
@@ -173,8 +191,42 @@ static void constellations(void **state)
 	for (size_t bin = 0; bin < BINS; bin++)
 		c.half[0][bin] *= 13.7f;
 	for (int twin = 0; twin < 2; twin++)
-		qams[twin].demap(planes[twin], AXIS_PLANES, (float *)a, c.half[0], BINS);
+		qams[twin].demap(planes[twin], AXIS_PLANES, (float *)a, (float *)b, c.half[0],
+				 BINS);
 	assert_memory_equal(planes[0], planes[1], sizeof(planes[0]));
+}
+
+/* Every bit must come back to its place, and every place that is not a bit's must stay zero. */
+static void bit_groups(void **state)
+{
+	enum cpu_level levels[] = { CPU_C, start(state) };
+	struct loading *loading = allocate(1, sizeof(*loading));
+	int8_t coded[MAX_SYMBOL_BITS] = { 0 }, planes[2][MAX_SYMBOL_BITS] = { 0 },
+	       back[MAX_SYMBOL_BITS];
+	const size_t bins = 128;
+
+	loading->streams = 3;
+	for (size_t i = 0; i < loading->streams * bins; i++)
+		loading->bits[i] =
+			random_next(&seed) % (1 + i / GROUP_BINS % (WIGLAN_MAX_BITS + 1));
+	loading_arrange(loading, &(struct ofdm_layout){ bins }, NULL);
+	for (size_t k = 0; k < loading->symbol_bits; k++)
+		coded[k] = (int8_t)(random_next(&seed) | 1);
+
+	for (int twin = 0; twin < 2; twin++) {
+		qam_init(&qam, levels[twin]);
+		loading_scatter(loading, planes[twin], coded);
+		loading_gather(loading, back, planes[twin]);
+		assert_memory_equal(back, coded, loading->symbol_bits);
+	}
+	assert_memory_equal(planes[0], planes[1], sizeof(planes[0]));
+	for (size_t i = 0; i < loading->streams * bins * WIGLAN_MAX_BITS; i++) {
+		size_t plane = i / bins % WIGLAN_MAX_BITS;
+		unsigned int bits = loading->bits[i / bins / WIGLAN_MAX_BITS * bins + i % bins];
+
+		assert_int_equal(planes[0][i] != 0,
+				 plane % AXIS_PLANES < axis_bits(bits, plane / AXIS_PLANES));
+	}
 }
 
 static void viterbi(void **state)
@@ -245,8 +297,10 @@ int main(void)
 {
 	static enum cpu_level avx2 = CPU_AVX2, avx512 = CPU_AVX512;
 	const struct CMUnitTest tests[] = {
-		AT_EACH_LEVEL(conversions), AT_EACH_LEVEL(arithmetic),	   AT_EACH_LEVEL(matrices),
-		AT_EACH_LEVEL(planes),	    AT_EACH_LEVEL(constellations), AT_EACH_LEVEL(viterbi),
+		AT_EACH_LEVEL(conversions), AT_EACH_LEVEL(arithmetic),
+		AT_EACH_LEVEL(correlation), AT_EACH_LEVEL(matrices),
+		AT_EACH_LEVEL(planes),	    AT_EACH_LEVEL(constellations),
+		AT_EACH_LEVEL(bit_groups),  AT_EACH_LEVEL(viterbi),
 		AT_EACH_LEVEL(ldpc),
 	};
 

@@ -3,10 +3,7 @@
 #ifndef DSP_X86_ELEMENT_H
 #define DSP_X86_ELEMENT_H
 
-#include <math.h>
-
-#include <wiglan/stages.h>
-
+#include "dsp/kernels.h"
 #include "dsp/x86/vec.h"
 
 struct element {
@@ -25,6 +22,34 @@ static inline void set(struct wiglan_matrix m, size_t row, size_t column, size_t
 {
 	store(wiglan_real(&m, row, column) + bin, x.real);
 	store(wiglan_imag(&m, row, column) + bin, x.imag);
+}
+
+/* From 16-bit samples, one in each lane. Each part is moved to the top, where full scale is 2^31.
+ */
+static inline struct element parts_of(vfloat samples)
+{
+	return (struct element){ to_float((vint)((vuint)samples << 16)) * 0x1p-31f,
+				 to_float((vint)samples & ~0xffff) * 0x1p-31f };
+}
+
+static inline struct element plus(struct element a, struct element b)
+{
+	return (struct element){ a.real + b.real, a.imag + b.imag };
+}
+
+static inline struct element minus(struct element a, struct element b)
+{
+	return (struct element){ a.real - b.real, a.imag - b.imag };
+}
+
+static inline struct element conjugate(struct element x)
+{
+	return (struct element){ x.real, -x.imag };
+}
+
+static inline vfloat power_of(struct element x)
+{
+	return x.real * x.real + x.imag * x.imag;
 }
 
 static inline struct element scaled(struct element x, vfloat scale)
@@ -48,11 +73,7 @@ static inline struct element add_product(struct element sum, struct element a, s
 static inline struct element polar(vfloat radius, vfloat turns)
 {
 	vfloat x = (turns - to_float(to_nearest(turns))) * (float)M_PI, x2 = x * x;
-	vfloat sine =
-		x * (0.99999661f + x2 * (-0.16664824f + x2 * (0.00830629f - x2 * 0.00018363f)));
-	vfloat cosine =
-		0.99999995f +
-		x2 * (-0.49999905f + x2 * (0.04166358f + x2 * (-0.00138537f + x2 * 0.00002315f)));
+	vfloat sine = HALF_TURN_SINE(x, x2), cosine = HALF_TURN_COSINE(x2);
 	vfloat twice = 2 * radius * sine;
 
 	return (struct element){ radius - twice * sine, twice * cosine };

@@ -128,24 +128,131 @@ static void power_add(float *sum, const cf32 *in, size_t count)
 		dsp_c.power_add(sum + n, in + n, count - n);
 }
 
-static void correlate(struct block_sums *out, const cf32 *in, size_t length, size_t blocks)
+static void scale(float *out, const float *in, float factor, size_t count)
 {
-	for (size_t b = 0; b < blocks; b++, in += length) {
-		vfloat sum = { 0 }, lagged = { 0 }, squares = { 0 };
-		cf32 energy;
+	size_t n;
 
-		for (size_t n = 0; n < length; n += PAIRS) {
-			vfloat x = load(in + n);
+	for (n = 0; n + LANES <= count; n += LANES)
+		store(out + n, load(in + n) * factor);
+	if (n < count)
+		dsp_c.scale(out + n, in + n, factor, count - n);
+}
 
-			sum += x;
-			lagged += multiply_conjugate(x, load(in - length + n));
-			squares += x * x;
+static void scale_add(float *sum, const float *in, float factor, size_t count)
+{
+	size_t n;
+
+	for (n = 0; n + LANES <= count; n += LANES)
+		store(sum + n, load(sum + n) + load(in + n) * factor);
+	if (n < count)
+		dsp_c.scale_add(sum + n, in + n, factor, count - n);
+}
+
+static void product(float *out, const float *a, const float *b, size_t count)
+{
+	size_t n;
+
+	for (n = 0; n + LANES <= count; n += LANES)
+		store(out + n, load(a + n) * load(b + n));
+	if (n < count)
+		dsp_c.product(out + n, a + n, b + n, count - n);
+}
+
+static void product_add(float *sum, const float *a, const float *b, size_t count)
+{
+	size_t n;
+
+	for (n = 0; n + LANES <= count; n += LANES)
+		store(sum + n, load(sum + n) + load(a + n) * load(b + n));
+	if (n < count)
+		dsp_c.product_add(sum + n, a + n, b + n, count - n);
+}
+
+static float dot(const float *a, const float *b, size_t count)
+{
+	vfloat sum = { 0 };
+	size_t n;
+
+	for (n = 0; n + LANES <= count; n += LANES)
+		sum += load(a + n) * load(b + n);
+	return fold(sum, 1)[0] + (n < count ? dsp_c.dot(a + n, b + n, count - n) : 0);
+}
+
+static inline vfloat keep_sane(vfloat x)
+{
+	return (vfloat)((vint)x & (magnitude(x) <= CF32_LIMIT));
+}
+
+/* LANES samples as they lie, so that lane i is of channel i % channels. */
+UNROLLED struct element load_samples(const void *data, enum wiglan_format format, size_t first)
+{
+	struct element x;
+
+	if (format == WIGLAN_CS16)
+		return parts_of(load((const uint32_t *)data + first));
+	unzip(keep_sane(load((const cf32 *)data + first)),
+	      keep_sane(load((const cf32 *)data + first + PAIRS)), &x.real, &x.imag);
+	return x;
+}
+
+UNROLLED void correlate_blocks(struct block_sums out, const void *data, enum wiglan_format format,
+			       size_t channels, size_t length, size_t blocks)
+{
+	struct element before[WIGLAN_MAX_ANTENNAS * MAX_BLOCK / LANES], now[ARRAY_SIZE(before)];
+	size_t vectors = channels * length / LANES;
+	vfloat energy_before = { 0 };
+
+	for (size_t v = 0; v < vectors; v++)
+		before[v] = (struct element){ 0 };
+	for (size_t b = 0; b < blocks; b++) {
+		struct element mean = { 0 }, lagged = { 0 };
+		vfloat energy;
+
+		for (size_t v = 0; v < vectors; v++) {
+			now[v] = load_samples(data, format, (b * vectors + v) * LANES);
+			mean = plus(mean, now[v]);
 		}
-		energy = total(squares);
-		out[b].sum = total(sum);
-		out[b].lagged = total(lagged);
-		out[b].energy = crealf(energy) + cimagf(energy);
+		mean = scaled(
+			(struct element){ fold(mean.real, channels), fold(mean.imag, channels) },
+			splat(1 / (float)length));
+		energy = power_of(mean) * (MEAN_FLOOR * (float)vectors);
+		for (size_t v = 0; v < vectors; v++) {
+			struct element x = minus(now[v], mean);
+
+			energy += power_of(x);
+			lagged = plus(lagged, times(x, conjugate(before[v])));
+			before[v] = x;
+		}
+		if (b) {
+			out.real[b - 1] = fold(lagged.real, 1)[0];
+			out.imag[b - 1] = fold(lagged.imag, 1)[0];
+			out.energy[b - 1] = fold(energy + energy_before, 1)[0] / 2;
+		}
+		energy_before = energy;
 	}
+}
+
+UNROLLED void correlate_format(struct block_sums out, const struct wiglan_samples *in,
+			       enum wiglan_format format, size_t length)
+{
+	size_t blocks = in->count / length;
+
+	if (in->channels == 1 && length == 16)
+		correlate_blocks(out, in->data, format, 1, 16, blocks);
+	else if (in->channels == 4 && length == 32)
+		correlate_blocks(out, in->data, format, 4, 32, blocks);
+	else
+		correlate_blocks(out, in->data, format, in->channels, length, blocks);
+}
+
+static void correlate(struct block_sums out, const struct wiglan_samples *in, size_t length)
+{
+	if (in->channels == 3)
+		dsp_c.correlate(out, in, length);
+	else if (in->format == WIGLAN_CS16)
+		correlate_format(out, in, WIGLAN_CS16, length);
+	else
+		correlate_format(out, in, WIGLAN_CF32, length);
 }
 
 static void split(float *real, float *imag, const cf32 *in, size_t count)
@@ -262,11 +369,11 @@ static void matrix_multiply(struct wiglan_matrix *product, const struct wiglan_m
 
 static inline void eliminate(struct wiglan_matrix m, size_t pivot, size_t bin)
 {
-	vfloat scale = 1 / clamp(get(m, pivot, pivot, bin).real, SMALLEST_PIVOT, INFINITY);
+	vfloat share = 1 / clamp(get(m, pivot, pivot, bin).real, SMALLEST_PIVOT, INFINITY);
 
 	set(m, pivot, pivot, bin, (struct element){ .real = splat(1) });
 	for (size_t c = 0; c < m.columns; c++)
-		set(m, pivot, c, bin, scaled(get(m, pivot, c, bin), scale));
+		set(m, pivot, c, bin, scaled(get(m, pivot, c, bin), share));
 
 	for (size_t r = 0; r < m.rows; r++) {
 		struct element x = get(m, r, pivot, bin), factor = { -x.real, -x.imag };
@@ -295,6 +402,11 @@ void LEVEL(dsp_init)(struct dsp_kernels *table)
 	table->mix = mix;
 	table->multiply_add = multiply_add;
 	table->power_add = power_add;
+	table->scale = scale;
+	table->scale_add = scale_add;
+	table->product = product;
+	table->product_add = product_add;
+	table->dot = dot;
 	table->correlate = correlate;
 	table->split = split;
 	table->join = join;

@@ -10,7 +10,6 @@
 #define MAX_VECTORS (WIGLAN_MAX_BINS / LANES)
 #define LANE_STAGES __builtin_ctz(LANES)
 
-/* A sample is one 32-bit lane. Each part is moved to its top, which makes full scale 2^31. */
 UNROLLED void unpack_channels(struct wiglan_matrix out, const int16_t *in, const cf32 *offsets,
 			      const float *carrier, size_t channels)
 {
@@ -24,14 +23,8 @@ UNROLLED void unpack_channels(struct wiglan_matrix out, const int16_t *in, const
 		vfloat x[WIGLAN_MAX_ANTENNAS];
 
 		load_channels(x, in + 2 * n * channels, channels);
-		for (size_t c = 0; c < channels; c++) {
-			struct element sample = {
-				to_float((vint)((vuint)x[c] << 16)) * 0x1p-31f - dc[c].real,
-				to_float((vint)x[c] & ~0xffff) * 0x1p-31f - dc[c].imag,
-			};
-
-			set(out, c, 0, n, times(sample, by));
-		}
+		for (size_t c = 0; c < channels; c++)
+			set(out, c, 0, n, times(minus(parts_of(x[c]), dc[c]), by));
 	}
 }
 
@@ -108,21 +101,14 @@ static void make_factors(void)
 	}
 }
 
-UNROLLED void butterfly(const struct element *x, size_t half, struct element *sum,
-			struct element *difference)
-{
-	*sum = (struct element){ x[0].real + x[half].real, x[0].imag + x[half].imag };
-	*difference = (struct element){ x[0].real - x[half].real, x[0].imag - x[half].imag };
-}
-
 UNROLLED void lane_stage(struct element *y, const struct element *x, size_t half, int stage)
 {
 #pragma GCC unroll 8
 	for (size_t v = 0; v < half; v++) {
-		struct element sum, difference;
+		struct element sum = plus(x[v], x[v + half]);
+		struct element difference =
+			times(minus(x[v], x[v + half]), lane_factors[stage][half + v]);
 
-		butterfly(x + v, half, &sum, &difference);
-		difference = times(difference, lane_factors[stage][half + v]);
 		zip_runs(sum.real, difference.real, stage, &y[2 * v].real, &y[2 * v + 1].real);
 		zip_runs(sum.imag, difference.imag, stage, &y[2 * v].imag, &y[2 * v + 1].imag);
 	}
@@ -135,9 +121,9 @@ UNROLLED void vector_stage(struct element *y, const struct element *x, size_t ha
 	for (size_t v = 0; v < half; v++) {
 		size_t start = v - v % span;
 		cf32 factor = vector_factors[half + start];
-		struct element difference;
+		struct element difference = minus(x[v], x[v + half]);
 
-		butterfly(x + v, half, &y[start + v], &difference);
+		y[start + v] = plus(x[v], x[v + half]);
 		if (2 * start == half)
 			difference = (struct element){ difference.imag, -difference.real };
 		else if (start)

@@ -86,14 +86,9 @@ static inline vfloat load_int8(const int8_t *from)
 	return _mm512_cvtepi32_ps(_mm512_cvtepi8_epi32(_mm_loadu_si128((const void *)from)));
 }
 
-static inline void store_int8(int8_t *to, vint x)
+static inline vfloat permute(vfloat x, vint lanes)
 {
-	_mm_storeu_si128((void *)to, _mm512_cvtsepi32_epi8((vraw)x));
-}
-
-static inline __m256 fold_to_256(vfloat x)
-{
-	return _mm512_castps512_ps256(x) + _mm512_extractf32x8_ps(x, 1);
+	return _mm512_permutexvar_ps((vraw)lanes, x);
 }
 
 #else
@@ -140,16 +135,9 @@ static inline vfloat load_int8(const int8_t *from)
 	return _mm256_cvtepi32_ps(_mm256_cvtepi8_epi32(_mm_loadl_epi64((const void *)from)));
 }
 
-static inline void store_int8(int8_t *to, vint x)
+static inline vfloat permute(vfloat x, vint lanes)
 {
-	__m128i words = _mm256_castsi256_si128((vraw)narrow(x, x));
-
-	_mm_storel_epi64((void *)to, _mm_packs_epi16(words, words));
-}
-
-static inline __m256 fold_to_256(vfloat x)
-{
-	return x;
+	return _mm256_permutevar8x32_ps(x, (vraw)lanes);
 }
 
 #endif
@@ -218,6 +206,16 @@ static inline vfloat magnitude(vfloat x)
 	return (vfloat)((vint)x & INT32_MAX);
 }
 
+/* Gives each lane the sum of those that lie a multiple of @stride, a power of two, from it. */
+static inline vfloat fold(vfloat x, size_t stride)
+{
+#pragma GCC unroll 4
+	for (int distance = LANES / 2; distance; distance /= 2)
+		if ((size_t)distance >= stride)
+			x += permute(x, lane_numbers() ^ distance);
+	return x;
+}
+
 /* These take interleaved complex values. */
 
 static inline vfloat swap_parts(vfloat x)
@@ -231,19 +229,11 @@ static inline vfloat multiply(vfloat a, vfloat b)
 				      swap_parts(a) * INTRINSIC(movehdup_ps)(b));
 }
 
-static inline vfloat multiply_conjugate(vfloat a, vfloat b)
-{
-	return INTRINSIC(fmsubadd_ps)(a, INTRINSIC(moveldup_ps)(b),
-				      swap_parts(a) * INTRINSIC(movehdup_ps)(b));
-}
-
 static inline float _Complex total(vfloat x)
 {
-	__m256 half = fold_to_256(x);
-	__m128 quarter = _mm256_castps256_ps128(half) + _mm256_extractf128_ps(half, 1);
+	vfloat sums = fold(x, 2);
 
-	quarter += _mm_movehl_ps(quarter, quarter);
-	return __builtin_complex(quarter[0], quarter[1]);
+	return __builtin_complex(sums[0], sums[1]);
 }
 
 #endif

@@ -2,8 +2,8 @@
 /* Spreading and puncturing in vector code. What does not fill a vector goes to the C twin. */
 #include <string.h>
 
+#include "dsp/x86/bytes.h"
 #include "fec/kernels.h"
-#include "fec/x86/bytes.h"
 
 static void spread(int8_t *signs, const uint8_t *data, size_t bytes)
 {
@@ -17,11 +17,6 @@ static void spread(int8_t *signs, const uint8_t *data, size_t bytes)
 	}
 	if (i < bytes)
 		fec_c.spread(signs + 8 * i, data + i, bytes - i);
-}
-
-static inline void shuffle_16(int8_t *out, const int8_t *in, __m128i sources)
-{
-	_mm_storeu_si128((void *)out, _mm_shuffle_epi8(_mm_loadu_si128((const void *)in), sources));
 }
 
 /*

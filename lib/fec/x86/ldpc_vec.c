@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* LDPC decoding, a check in each byte. The lanes past a ring's end are those of its start again. */
 #include "base/util.h"
+#include "dsp/x86/bytes.h"
 #include "fec/bits.h"
 #include "fec/kernels.h"
-#include "fec/x86/bytes.h"
 
 #define EVERY_THIRD 0x9249249249249249
 #define MAX_VECTORS (LDPC_LANES / WIDTH)

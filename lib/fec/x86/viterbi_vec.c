@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Viterbi's forward pass, with a run in each quarter of a vector. */
 #include "base/util.h"
+#include "dsp/x86/bytes.h"
 #include "fec/kernels.h"
-#include "fec/x86/bytes.h"
 
 #define PARTS (VITERBI_STATES / 16) /* vectors that hold the states of a run */
 

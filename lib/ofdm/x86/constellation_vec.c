@@ -1,39 +1,78 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Mapping and soft demapping, a bin in each lane. */
-#include "dsp/x86/vec.h"
+/* Mapping and soft demapping, a bin in each lane, and the moving of groups of bits. */
+#include "dsp/x86/bytes.h"
 #include "ofdm/constellation.h"
 
+/* The levels are found as bytes, 32 at a time because AVX-512 cannot multiply by a sign. */
 static void map(float *out, const int8_t *planes, const float *half, const float *unit, size_t bins)
 {
-	for (size_t bin = 0; bin < bins; bin += LANES) {
-		vfloat level = { 0 };
+	for (size_t first = 0; first < bins; first += sizeof(__m256i)) {
+		__m256i eighths = { 0 };
 
 		for (size_t plane = AXIS_PLANES; plane-- > 0;)
-			level = load_int8(planes + plane * bins + bin) *
-				(1 / (float)(1 << plane) - level);
-		store(out + bin, level * load(half + bin) * load(unit + bin));
+			eighths = _mm256_sign_epi8(
+				_mm256_sub_epi8(_mm256_set1_epi8((char)(8 >> plane)), eighths),
+				_mm256_loadu_si256((const void *)(planes + plane * bins + first)));
+		for (size_t i = 0, bin = first; i < sizeof(eighths); i += LANES, bin += LANES)
+			store(out + bin, load_int8((const int8_t *)&eighths + i) * 0.125f *
+						 load(half + bin) * load(unit + bin));
 	}
 }
 
-static void demap(int8_t *planes, size_t count, const float *in, const float *half, size_t bins)
+/* Packing works within each quarter of a vector, which leaves the runs of four to be sorted. */
+static inline vraw to_soft_bits(const vfloat soft[4])
 {
-	for (size_t bin = 0; bin < bins; bin += LANES) {
-		vfloat soft = load(in + bin), middle = load(half + bin);
+	vraw words[2], below;
 
-		for (size_t plane = 0; plane < count; plane++) {
-			vint sign = (vint)soft & INT32_MIN;
+	for (size_t i = 0; i < 2; i++)
+		words[i] = INTRINSIC(packs_epi32)((vraw)to_nearest(soft[2 * i] - 0.5f),
+						  (vraw)to_nearest(soft[2 * i + 1] - 0.5f));
+	below = (vraw)permute((vfloat)INTRINSIC(packs_epi16)(words[0], words[1]),
+			      lane_numbers() % (int)QUARTERS * 4 + lane_numbers() / (int)QUARTERS);
+	return INTRINSIC(max_epi8)(
+		subtract_where(where_greater(below, each_byte(-1)), below, each_byte(-1)),
+		each_byte(-INT8_MAX));
+}
 
-			store_int8(
-				planes + plane * bins + bin,
-				to_nearest((vfloat)((vint)clamp(magnitude(soft), 1, 127) | sign)));
-			soft = middle - magnitude(soft);
-			middle *= 0.5f;
+static void demap(int8_t *planes, size_t count, const float *in, const float *gain,
+		  const float *half, size_t bins)
+{
+	for (size_t first = 0; first < bins; first += WIDTH) {
+		vfloat soft[4], middle[4];
+		float share = 1;
+
+		for (size_t i = 0, bin = first; i < 4; i++, bin += LANES) {
+			soft[i] = clamp(load(in + bin) * load(gain + bin), -SOFT_LIMIT, SOFT_LIMIT);
+			middle[i] = load(half + bin);
+		}
+#pragma GCC unroll 4
+		for (size_t plane = 0; plane < AXIS_PLANES && plane < count; plane++, share /= 2) {
+			store_bytes(planes + plane * bins + first, to_soft_bits(soft));
+			for (size_t i = 0; i < 4; i++)
+				soft[i] = middle[i] * share - magnitude(soft[i]);
 		}
 	}
 }
 
+static void gather(int8_t *coded, const int8_t *planes, const struct bit_group *groups,
+		   size_t count)
+{
+#pragma GCC unroll 4
+	for (const struct bit_group *g = groups; g < groups + count; g++)
+		shuffle_16(coded + g->in_code, planes + g->in_planes,
+			   _mm_loadu_si128((const void *)g->bins));
+}
+
+static void scatter(int8_t *planes, const int8_t *coded, const struct bit_group *groups,
+		    size_t count)
+{
+#pragma GCC unroll 4
+	for (const struct bit_group *g = groups; g < groups + count; g++)
+		shuffle_16(planes + g->in_planes, coded + g->in_code,
+			   _mm_loadu_si128((const void *)g->bits));
+}
+
 void LEVEL(qam_init)(struct constellation_kernels *table)
 {
-	table->map = map;
-	table->demap = demap;
+	*table = (struct constellation_kernels){ map, demap, gather, scatter };
 }

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Vectors of bytes, at the level being compiled for. */
-#ifndef FEC_X86_BYTES_H
-#define FEC_X86_BYTES_H
+#ifndef DSP_X86_BYTES_H
+#define DSP_X86_BYTES_H
 
 #include "dsp/x86/vec.h"
 
@@ -35,6 +35,11 @@ static inline choice choice_of(uint64_t bits)
 static inline choice where_equal(vraw a, vraw b)
 {
 	return _mm512_cmpeq_epi8_mask(a, b);
+}
+
+static inline choice where_greater(vraw a, vraw b)
+{
+	return _mm512_cmpgt_epi8_mask(a, b);
 }
 
 static inline vraw choose(choice c, vraw yes, vraw no)
@@ -103,6 +108,11 @@ static inline choice where_equal(vraw a, vraw b)
 	return _mm256_cmpeq_epi8(a, b);
 }
 
+static inline choice where_greater(vraw a, vraw b)
+{
+	return _mm256_cmpgt_epi8(a, b);
+}
+
 static inline vraw choose(choice c, vraw yes, vraw no)
 {
 	return _mm256_blendv_epi8(no, yes, c);
@@ -144,6 +154,12 @@ static inline void store_quarters(uint8_t *to, size_t stride, vraw x)
 }
 
 #endif
+
+/* Byte i of @out gets byte @sources[i] of @in, or zero if that is negative. */
+static inline void shuffle_16(int8_t *out, const int8_t *in, __m128i sources)
+{
+	_mm_storeu_si128((void *)out, _mm_shuffle_epi8(_mm_loadu_si128((const void *)in), sources));
+}
 
 /* Half of each unsigned byte, rounded up. */
 static inline vraw halve(vraw x)

@@ -1,0 +1,152 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The adaptive link: two whole stations in the lab's world, with a tap on the node's radio. */
+#include <string.h>
+
+#include "base/util.h"
+#include "bench/bench.h"
+#include "dsp/matrix.h"
+#include "lab/world.h"
+#include "phy/rx.h"
+
+#define SNR_DB	    15.5
+#define WARM_UP_S   0.03
+#define TIMED_S	    0.04
+#define RECORDED_S  0.008
+#define DRAWS	    4
+#define MAX_WINDOWS 4096
+#define MAX_TABLES  256
+
+static struct {
+	struct recording *recording;
+	struct radio_ops ops;
+	bool (*peek)(struct radio *radio, struct radio_window *window);
+
+	wiglan_table_finder *find_table;
+	void *table_context;
+	struct wiglan_table *tables;
+	size_t table_count, replayed;
+} tap;
+
+static bool keep_window(struct radio *radio, struct radio_window *window)
+{
+	struct recording *r = tap.recording;
+
+	if (!tap.peek(radio, window))
+		return false;
+	if (r->windows == MAX_WINDOWS || !recording_append(r, &window->samples))
+		bench_fail("the adaptive link", "its windows do not fit");
+	r->ends[r->windows++] = r->samples.count;
+	return true;
+}
+
+static void *duplicate(const void *from, size_t count, size_t size)
+{
+	return memcpy(bench_alloc(count, size), from, count * size);
+}
+
+static const struct wiglan_table *keep_table(void *unused, uint16_t id)
+{
+	const struct wiglan_table *table = tap.find_table(tap.table_context, id);
+	struct wiglan_table *copy = &tap.tables[tap.table_count];
+	size_t tones;
+
+	if (!table || tap.table_count == MAX_TABLES)
+		return NULL;
+	tones = (size_t)table->streams * table->bins;
+	*copy = *table;
+	copy->bits = duplicate(table->bits, tones, 1);
+	copy->amplitudes = duplicate(table->amplitudes, tones, sizeof(float));
+	copy->directions.values = duplicate(table->directions.values,
+					    matrix_floats(&table->directions), sizeof(float));
+	tap.table_count++;
+	return table;
+}
+
+/* Draws use the same ids, so tables are given out in the order in which they were asked for. */
+static const struct wiglan_table *replay_table(void *unused, uint16_t id)
+{
+	for (size_t tried = 0; tried < tap.table_count; tried++) {
+		const struct wiglan_table *table = &tap.tables[tap.replayed++ % tap.table_count];
+
+		if (table->id == id)
+			return table;
+	}
+	return NULL;
+}
+
+static void attach(struct station *node)
+{
+	tap.ops = *node->radio->ops;
+	tap.peek = tap.ops.peek;
+	tap.ops.peek = keep_window;
+	node->radio->ops = &tap.ops;
+	tap.find_table = node->link->rx->find_table;
+	tap.table_context = node->link->rx->table_context;
+	wiglan_rx_set_tables(node->link->rx, keep_table, NULL);
+}
+
+/* As world_run(), but with a stopwatch on each station. */
+static void run_timed(struct world *w, double seconds, double *cpu_s)
+{
+	for (double end_s = w->air.now_s + seconds; w->air.now_s < end_s;) {
+		for (size_t i = 0; i < 2; i++) {
+			cpu_s[i] -= cpu_seconds();
+			while (link_step(w->stations[i].link, NULL) > 0)
+				;
+			cpu_s[i] += cpu_seconds();
+		}
+		air_advance(&w->air, fmin(air_horizon_s(&w->air), end_s));
+	}
+}
+
+static struct world *start_link(int seed)
+{
+	struct wiglan_error err;
+	struct world *w = world_create(&err);
+	struct settings settings;
+
+	if (!w)
+		bench_fail("the adaptive link", err.text);
+	settings_init(&settings);
+	w->scenario.air.seed = seed;
+	w->scenario.any_path.path.channel = CHANNEL_OFFICE;
+	world_set_snr(w, &settings, SNR_DB);
+	for (size_t i = 0; i < 2; i++) {
+		settings.role = i ? ROLE_NODE : ROLE_SERVER;
+		if (!world_add(w, role_names[settings.role], &settings, &err))
+			bench_fail("the adaptive link", err.text);
+	}
+	if (!world_connect(w, &w->stations[1], 1))
+		bench_fail("the adaptive link", "it did not come up");
+	w->stations[0].traffic.to_offer = TRAFFIC_ENDLESS;
+	world_run(w, WARM_UP_S);
+	return w;
+}
+
+void record_link(struct recording *r, struct link_figures *figures)
+{
+	double cpu_s[2] = { 0 }, bytes = 0;
+
+	recording_init(r, (struct wiglan_phy_config){ WIGLAN_WAVEFORM_WIGLAN, 4, 150e6 });
+	r->ends = bench_alloc(MAX_WINDOWS, sizeof(*r->ends));
+	r->find_table = replay_table;
+	tap = (__typeof__(tap)){ r, .tables = bench_alloc(MAX_TABLES, sizeof(*tap.tables)) };
+
+	for (int draw = 1; draw <= DRAWS; draw++) {
+		struct world *w = start_link(draw);
+		struct station *node = &w->stations[1];
+
+		bytes -= (double)node->traffic.delivered_bytes;
+		run_timed(w, TIMED_S, cpu_s);
+		bytes += (double)node->traffic.delivered_bytes;
+		attach(node);
+		world_run(w, RECORDED_S);
+		if (node->traffic.missing || node->traffic.wrong)
+			bench_fail("the adaptive link", "frames were lost or altered");
+		world_destroy(w);
+	}
+	recording_survey(r);
+	*figures =
+		(struct link_figures){ SNR_DB, 8e-6 * bytes / (DRAWS * TIMED_S),
+				       cpu_s[1] / (DRAWS * TIMED_S), cpu_s[0] / (DRAWS * TIMED_S) };
+}

@@ -1,0 +1,123 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Where a receiver's time goes. The replaceable stages are wrapped in a stopwatch, and the time
+ * between two of them goes to whatever the receiver does before the second.
+ */
+#include <stdio.h>
+
+#include "base/util.h"
+#include "bench/bench.h"
+#include "fec/code.h"
+
+#define ROUNDS	  5
+#define MAX_CASES 4
+
+enum step {
+	FIND,
+	SMOOTH,
+	WEIGHTS,
+	DEMODULATE,
+	DETECT,
+	DECODE,
+	STEPS
+};
+
+static const char *const step_names[STEPS] = {
+	"Search, synchronise, train; CRC", "Smooth the estimate", "Work out the weights",
+	"FFT, track, deinterleave",	   "Equalise and demap",  "Decode",
+};
+
+static struct wiglan_stages inner;
+static double seconds[STEPS], last_s;
+
+static void charge(enum step step)
+{
+	double now_s = wall_seconds();
+
+	seconds[step] += now_s - last_s;
+	last_s = now_s;
+}
+
+static void refine(void *context, struct wiglan_matrix *channel, const uint8_t *measured,
+		   const float *variance)
+{
+	charge(FIND);
+	inner.estimator.refine(context, channel, measured, variance);
+	charge(SMOOTH);
+}
+
+static void prepare(void *context, const struct wiglan_matrix *channel,
+		    const struct wiglan_matrix *noise, const uint8_t *bits, bool modulo)
+{
+	inner.detector.prepare(context, channel, noise, bits, modulo);
+	charge(WEIGHTS);
+}
+
+static void detect(void *context, const struct wiglan_matrix *symbol, int8_t *soft_bits)
+{
+	charge(DEMODULATE);
+	inner.detector.detect(context, symbol, soft_bits);
+	charge(DETECT);
+}
+
+static void decode(void *context, enum wiglan_code code, const int8_t *soft_bits, uint8_t *data,
+		   size_t data_bits)
+{
+	charge(DEMODULATE);
+	inner.decoder.decode(context, code, soft_bits, data, data_bits);
+	charge(DECODE);
+}
+
+/* Shares are of wall time, which is quick to read, and are scaled to the CPU time of the run. */
+static double profile(struct recording *r, double *cycles)
+{
+	struct wiglan_stages *stages = wiglan_rx_stages(r->rx);
+	struct ldpc_stats *ldpc = &((struct decoder *)stages->decoder.context)->ldpc.stats;
+	double symbols = (double)r->samples.count / (r->phy.waveform ? 192 : 80);
+
+	inner = *stages;
+	stages->estimator.refine = refine;
+	stages->detector.prepare = prepare;
+	stages->detector.detect = detect;
+	stages->decoder.decode = decode;
+	*ldpc = (struct ldpc_stats){ 0 };
+	for (int round = 0; round < ROUNDS; round++) {
+		double start_s = wall_seconds(), cpu_s = cpu_seconds(), share;
+
+		last_s = start_s;
+		recording_receive(r);
+		charge(FIND);
+		share = (cpu_seconds() - cpu_s) / (last_s - start_s);
+		for (size_t step = 0; step < STEPS; step++) {
+			cycles[step] +=
+				seconds[step] * share * cycles_per_second() / symbols / ROUNDS;
+			seconds[step] = 0;
+		}
+	}
+	*stages = inner;
+	return ldpc->words ? (double)ldpc->iterations / (double)ldpc->words : 0;
+}
+
+void print_stages(struct recording *recordings, const char *const *names, size_t count)
+{
+	double cycles[MAX_CASES][STEPS] = { 0 }, iterations[MAX_CASES];
+
+	printf("\n| Cycles for each symbol's worth of air time, %s |",
+	       cpu_level_names[cpu_level()]);
+	for (size_t i = 0; i < count; i++) {
+		iterations[i] = profile(&recordings[i], cycles[i]);
+		printf(" %s |", names[i]);
+	}
+	printf("\n|---|");
+	for (size_t i = 0; i < count; i++)
+		printf("---|");
+	for (size_t step = 0; step < STEPS; step++) {
+		printf("\n| %s |", step_names[step]);
+		for (size_t i = 0; i < count; i++)
+			printf(" %.0f |", cycles[i][step]);
+	}
+	printf("\n| (Mean LDPC iterations) |");
+	for (size_t i = 0; i < count; i++)
+		printf(iterations[i] > 0 ? " %.2f |" : " |", iterations[i]);
+	printf("\n");
+}
