@@ -66,6 +66,8 @@ test_the_real_receiver_comes_close_to_theory() {
 		wiglan-lab ber --code none --snr 10 --bytes 200 --packets 200 --errors 0 --json
 	holds 'map(.per) == [1, 0]' \
 		wiglan-lab ber --waveform 11a --bitrate 54 --channel cable --snr 12,24 --packets 20 --json
+	holds 'map(.per) == [1, 0]' wiglan-lab ber --waveform jsps --channel cable --snr -2,12 --packets 20 --bytes 100 --json
+	holds 'map(.per) == [1, 0]' wiglan-lab ber --papr precode --channel cable --snr -2,12 --packets 20 --bytes 100 --json
 }
 
 # One antenna in Rayleigh fading falls short of R with the chance 1 - exp(-(2^R - 1) / SNR).

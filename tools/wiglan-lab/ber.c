@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* wiglan-lab ber: bit and packet error rates, of the real receiver or of the textbook's. */
 #include "wiglan-lab/ber.h"
+#include "config/peaks.h"
 #include "lab/theory.h"
 #include "wiglan-lab/catalogue.h"
 
@@ -12,7 +13,7 @@ enum {
 const char *const ber_mimo_names[] = { "multiplex",	"mrc",	      "stbc",	   "svd",
 				       "svd-diversity", "repetition", "precoding", NULL };
 static const char *const receiver_names[] = { "real", "textbook", NULL };
-static const char *const waveforms[] = { "11a", "wiglan", NULL };
+static const char *const waveforms[] = { "11a", "wiglan", "jsps", NULL };
 static const char *const fading_names[] = { "slow", "fast", "none", NULL };
 static const char *const off_on[] = { "off", "on", NULL };
 
@@ -51,12 +52,15 @@ static const struct key keys[] = {
 
 	{ "waveform", OPTION(WORD, waveform), "wiglan", "real: what is sent", .words = waveforms },
 	{ "bitrate", OPTION(WHOLE, bitrate), "auto", "real: of 11a; auto is 6", "Mb/s", 6, 54 },
+	{ "papr", OPTION(WORD, papr), "none", "real: how the wiglan waveform lowers its peaks",
+	  .words = papr_names },
 	{ "channel", OPTION(WORD, channel), "auto", "real: auto is the scenario's, or office",
 	  .words = channel_names },
 	{ "delay-spread", OPTION(REAL, delay_spread_ns), "auto", "real: rms; auto is 50", "ns", 0,
 	  1000 },
-	{ "offset", OPTION(REAL, offset_ppm), "20", "real: between the two oscillators", "ppm",
-	  -100, 100 },
+	{ "offset", OPTION(REAL, offset_ppm), "auto",
+	  "real: between the oscillators, at 5.25 GHz; auto is 20, or for jsps 0.3", "ppm", -100,
+	  100 },
 	{ "scenario", OPTION(TEXT, scenario), "real: a file with the channel and the front ends" },
 
 	{ "fading", OPTION(WORD, fading), "slow", "textbook: anew for each packet, or each symbol",
@@ -70,8 +74,8 @@ static const struct key keys[] = {
 	{ 0 },
 };
 
-static const char *const real_only[] = { "waveform", "bitrate",	 "channel", "delay-spread",
-					 "offset",   "scenario", NULL };
+static const char *const real_only[] = { "waveform",	 "bitrate", "papr",	"channel",
+					 "delay-spread", "offset",  "scenario", NULL };
 static const char *const textbook_only[] = { "fading", "tx-crosstalk", "rx-crosstalk", "taps",
 					     NULL };
 

@@ -28,7 +28,7 @@ struct ber_options {
 	int bins, prefix, bytes, packets, errors;
 	double snr_db, k_factor;
 
-	int waveform, bitrate, channel;
+	int waveform, bitrate, papr, channel;
 	double delay_spread_ns, offset_ppm;
 	const char *scenario;
 

@@ -4,8 +4,10 @@
 #include "phy/waveform.h"
 #include "wiglan-lab/ber.h"
 
-#define PIECE_PACKETS 20
-#define CARRIER_HZ    5.25e9
+#define PIECE_PACKETS	 20
+#define CARRIER_HZ	 5.25e9
+#define USUAL_OFFSET_PPM 20
+#define JSPS_OFFSET_PPM	 0.3 /* it follows up to half a bin */
 
 static int choose_channel(struct point *p, struct ber_options *o, struct wiglan_error *err)
 {
@@ -40,20 +42,18 @@ static int choose_11a(struct point *p, struct ber_options *o, struct wiglan_erro
 {
 	struct wiglan_mode *mode = &o->trial.mode;
 	static const char *const others[] = { "mimo", "streams", "modulation", "code",
-					      "bins", "prefix",	 NULL };
+					      "bins", "prefix",	 "papr",       NULL };
 
 	if (o->bitrate == KEY_AUTO)
 		o->bitrate = 6;
-	if (o->antennas > 1)
-		return refuse(err, "11a sends on one antenna; give the others as --rx-antennas");
 	if (point_forbid(p, others, "does not apply to 11a", err) ||
 	    wiglan_11a_mode(o->bitrate, mode, err))
 		return -EDOM;
-	o->trial.phy.rate_hz = 20e6;
+
 	return 0;
 }
 
-static int choose_wiglan(struct point *p, struct ber_options *o, struct wiglan_error *err)
+static int choose_mode(struct point *p, struct ber_options *o, struct wiglan_error *err)
 {
 	struct trial *t = &o->trial;
 	int most = o->mimo == BER_MULTIPLEX ? MIN(o->antennas, o->rx_antennas) : 1;
@@ -72,11 +72,32 @@ static int choose_wiglan(struct point *p, struct ber_options *o, struct wiglan_e
 		.bits = o->bits,
 		.code = o->code == KEY_AUTO ? WIGLAN_LDPC_1_2 : o->code,
 		.mimo = o->mimo == BER_STBC ? WIGLAN_MIMO_STBC : WIGLAN_MIMO_MULTIPLEX,
+		.papr = o->papr,
 	};
-	t->phy.rate_hz = 150e6;
+
 	t->phy.bins = MAX(o->bins, 0);
 	t->phy.prefix_samples = MAX(o->prefix, 0);
 	return point_forbid(p, (const char *[]){ "bitrate", NULL }, "needs --waveform 11a", err);
+}
+
+static int choose_waveform(struct point *p, struct ber_options *o, struct wiglan_error *err)
+{
+	static const char *const wiglan_only[] = {
+		"mimo", "streams", "bins", "prefix", "papr", NULL
+	};
+	bool jsps = o->waveform == WIGLAN_WAVEFORM_JSPS;
+
+	if (isnan(o->offset_ppm))
+		o->offset_ppm = jsps ? JSPS_OFFSET_PPM : USUAL_OFFSET_PPM;
+	o->trial.clock_ppm = o->offset_ppm;
+	o->trial.cfo_hz = o->offset_ppm * 1e-6 * CARRIER_HZ;
+	if (o->waveform != WIGLAN_WAVEFORM_WIGLAN && o->antennas > 1)
+		return refuse(
+			err,
+			"this waveform sends on one antenna; give the others as --rx-antennas");
+	if (jsps && point_forbid(p, wiglan_only, "does not apply to jsps", err))
+		return -EDOM;
+	return o->waveform == WIGLAN_WAVEFORM_11A ? choose_11a(p, o, err) : choose_mode(p, o, err);
 }
 
 /* Each bin of a Rayleigh channel is the textbook's, with the power of the unused bins as well. */
@@ -94,7 +115,8 @@ static void describe_perfect_link(struct ber_options *o, const struct ofdm_layou
 		.bits = t->mode.bits,
 		.code = t->mode.code,
 	};
-	o->has_theory = (o->mimo == BER_STBC || o->streams == o->antennas) &&
+	o->has_theory = o->waveform != WIGLAN_WAVEFORM_JSPS && o->papr == WIGLAN_PAPR_NONE &&
+			(o->mimo == BER_STBC || o->streams == o->antennas) &&
 			(cable ? o->antennas == o->rx_antennas :
 				 o->channel <= CHANNEL_WALKING && o->k_factor == 0 &&
 					 t->path.correlation == 0);
@@ -105,6 +127,7 @@ int ber_prepare_real(struct point *p, struct wiglan_error *err)
 	struct ber_options *o = p->options;
 	struct trial *t = &o->trial;
 	struct ofdm_layout layout = { 0 };
+	const struct waveform *waveform;
 	int status;
 
 	if (MAX(o->antennas, o->rx_antennas) > WIGLAN_MAX_ANTENNAS)
@@ -123,17 +146,16 @@ int ber_prepare_real(struct point *p, struct wiglan_error *err)
 		.packet_bytes = o->bytes + WIGLAN_FCS_BYTES,
 		.burst_packets = 1,
 		.snr_db = o->snr_db,
-		.clock_ppm = o->offset_ppm,
-		.cfo_hz = o->offset_ppm * 1e-6 * CARRIER_HZ,
 	};
-	status = o->waveform == WIGLAN_WAVEFORM_11A ? choose_11a(p, o, err) :
-						      choose_wiglan(p, o, err);
+	status = choose_waveform(p, o, err);
 	if (!status)
 		status = choose_channel(p, o, err);
 	if (status)
 		return status;
-	if (!waveform_select(&t->phy, &layout, err) || trial_check(t, err))
+	waveform = waveform_select(&t->phy, &layout, err);
+	if (!waveform || trial_check(t, err))
 		return -EDOM;
+	t->phy.rate_hz = waveform->default_rate_hz;
 
 	o->streams = (int)t->mode.streams;
 	o->bits = (int)t->mode.bits;

@@ -136,8 +136,10 @@ static void add_to_grid(double *grid, const double *gains, size_t modes, double 
 {
 	double snr = db_to_power(GRID_FIRST_DB) / antennas;
 
-	for (size_t i = 0; i < GRID_POINTS; i++, snr *= db_to_power(1))
+	for (size_t i = 0; i < GRID_POINTS; i++) {
 		grid[i] += capacity(gains, modes, snr);
+		snr *= db_to_power(1);
+	}
 }
 
 static int run(const struct point *p, size_t piece, uint64_t seed, void *tally,
