@@ -18,7 +18,9 @@ enum kind {
 	SAMPLES,
 	OFFSET,
 	BIT_RATE,
-	ANGLE
+	ANGLE,
+	SPEED,
+	EFFICIENCY
 };
 
 static const struct unit {
@@ -71,6 +73,9 @@ static const struct unit {
 	{ "degrees", ANGLE, 1 },
 	{ "\u00b0", ANGLE, 1 },
 	{ "rad", ANGLE, 180 / M_PI },
+	{ "m/s", SPEED, 3.6 },
+	{ "km/h", SPEED, 1 },
+	{ "b/s/Hz", EFFICIENCY, 1 },
 };
 
 /* "20M" is a frequency and "20m" a length, so a unit of the kind that is wanted goes first. */
