@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* wiglan-iq decode */
-#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -12,6 +11,7 @@
 #include "phy/stats.h"
 #include "wiglan-iq/commands.h"
 #include "wiglan-iq/products.h"
+#include "wiglan-iq/radio.h"
 
 #define PROGRESS_INTERVAL_S 1.0
 
@@ -55,6 +55,12 @@ static const struct key keys[] = {
 	  "write each stage's output, for each burst, to .npy files in this folder" },
 	{ "output", TEXT(struct decode_options, output),
 	  "(or -o) write the tuned samples to this file; SigMF gets the packets as annotations" },
+	{ "soapy", TEXT(struct decode_options, soapy),
+	  "listen at --freq with this SoapySDR radio, such as driver=uhd, in place of a file" },
+	{ "gain", REAL(struct decode_options, gain_db), "auto",
+	  "of that radio, above its lowest; auto is half way", "dB", 0, 200 },
+	{ "duration", REAL(struct decode_options, duration_s), "auto",
+	  "air time to listen for; auto is until interrupted", "s", 1e-6, 1e6 },
 	{ 0 },
 };
 
@@ -67,8 +73,6 @@ struct job {
 	bool terminal, progress_shown;
 	double progress_due_s;
 };
-
-static volatile sig_atomic_t interrupted;
 
 void decode_help(void)
 {
@@ -180,7 +184,7 @@ static void print_totals(const struct job *job)
 				f->path, f->spare_bytes);
 	if (reader->uneven)
 		cli_note("the files differ in length, and were read to the end of the shortest");
-	if (!stats->packets_ok && reader->files->done && !interrupted)
+	if (!stats->packets_ok && reader->files->done && !interrupted && !o->soapy)
 		diagnose(o, &job->in);
 }
 
@@ -194,7 +198,7 @@ static int open_input(struct job *job, struct wiglan_error *err)
 
 	for (size_t i = 0; i < reader->file_count; i++)
 		regular &= reader->files[i].regular;
-	if (status)
+	if (status || o->soapy)
 		return status;
 	if (!regular && reader->files->format < IQ_RAW_FORMATS)
 		reader->files->copy_fd = memfd_create("start of the input", MFD_CLOEXEC);
@@ -219,21 +223,13 @@ static int choose_listing(struct job *job, struct wiglan_error *err)
 		       0;
 }
 
-static void on_interrupt(int signal)
-{
-	interrupted = true;
-}
-
 static int run(struct job *job, struct wiglan_error *err)
 {
-	struct sigaction once = { .sa_handler = on_interrupt,
-				  .sa_flags = SA_RESETHAND | SA_RESTART };
 	int status = open_input(job, err);
 
 	if (status)
 		return status;
-	sigaction(SIGINT, &once, NULL);
-	sigaction(SIGTERM, &once, NULL);
+	catch_interrupt();
 	job->terminal = isatty(STDERR_FILENO);
 	job->progress_due_s = job->options.progress ? 0 : wall_seconds() + PROGRESS_INTERVAL_S;
 
@@ -254,7 +250,11 @@ int decode_main(int argc, char **argv)
 	int status;
 
 	o->files = cli_parse(argc, argv, keys, o, NULL, decode_help);
-	if (!o->files || o->files > WIGLAN_MAX_ANTENNAS)
+	if (o->soapy && (o->files || isnan(o->freq_mhz)))
+		return cli_usage_error("--soapy needs --freq, and takes no file");
+	if (!o->soapy && !(isnan(o->gain_db) && isnan(o->duration_s)))
+		return cli_usage_error("--gain and --duration need --soapy");
+	if ((!o->files && !o->soapy) || o->files > WIGLAN_MAX_ANTENNAS)
 		return cli_usage_error("decode takes a file, or one for each of up to %d antennas",
 				       WIGLAN_MAX_ANTENNAS);
 	for (size_t i = 0; i < o->files; i++)
@@ -264,6 +264,7 @@ int decode_main(int argc, char **argv)
 	if (!status)
 		status = run(&job, &err);
 	input_close(&job.in);
+	radio_finish();
 	return status ? cli_report(status == -EDOM ? EXIT_USAGE : EXIT_FAILURE, &err) :
 			EXIT_SUCCESS;
 }

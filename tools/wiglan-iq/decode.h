@@ -9,9 +9,9 @@
 /* Numbers that were not given are KEY_AUTO or NAN. */
 struct decode_options {
 	int format, channels, waveform, bins, prefix_samples, detector, count;
-	double rate_hz, bandwidth_hz, offset_hz, freq_mhz;
+	double rate_hz, bandwidth_hz, offset_hz, freq_mhz, gain_db, duration_s;
 	bool swap_iq, json, summary, progress;
-	const char *pcap, *csi, *stages, *output;
+	const char *pcap, *csi, *stages, *output, *soapy;
 	const char *paths[WIGLAN_MAX_ANTENNAS];
 	size_t files;
 };

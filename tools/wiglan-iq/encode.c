@@ -6,15 +6,17 @@
 #include "base/util.h"
 #include "common/cli.h"
 #include "config/settings.h"
+#include "dsp/level.h"
 #include "io/iqwriter.h"
 #include "phy/waveform.h"
 #include "wiglan-iq/commands.h"
+#include "wiglan-iq/radio.h"
 
 struct options {
-	const char *payload, *output;
+	const char *payload, *output, *soapy;
 	int waveform, format, count, gap_samples, scrambler, bitrate;
 	int antennas, mimo, streams, bits, code, aggregate, bins, prefix_samples;
-	double rate_hz;
+	double rate_hz, freq_mhz, txpower_dbm, full_power_dbm;
 };
 
 static const char *const scheme_names[] = { "multiplex", "stbc", NULL };
@@ -30,6 +32,14 @@ static const struct key keys[] = {
 	  .words = format_names },
 	{ "rate", REAL(struct options, rate_hz), "auto",
 	  "the clock, which SigMF and WAV record; auto is the waveform's", "S/s", 1e5, 1e9 },
+	{ "soapy", TEXT(struct options, soapy),
+	  "transmit with this SoapySDR radio, such as driver=uhd, in place of a file" },
+	{ "freq", REAL(struct options, freq_mhz), "auto", "the carrier; --soapy must be given it",
+	  "MHz", 1, 65535 },
+	{ "txpower", REAL(struct options, txpower_dbm), "auto",
+	  "over all antennas; --soapy must be given it", "dBm", -100, 50 },
+	{ "full-power", REAL(struct options, full_power_dbm), SDR_FULL_POWER, SDR_FULL_POWER_HELP,
+	  "dBm", -50, 50 },
 	{ "count", WHOLE(struct options, count), "1", "packets to send", NULL, 1, 1e9 },
 	{ "gap", WHOLE(struct options, gap_samples), "400", "zeros between bursts", "samples", 0,
 	  1e9 },
@@ -114,6 +124,14 @@ static int read_payload(struct job *job, struct wiglan_error *err)
 	return status;
 }
 
+static int put(struct job *job, const struct wiglan_samples *samples, struct wiglan_error *err)
+{
+	if (interrupted)
+		return fail(err, EINTR, "interrupted");
+	return job->options.soapy ? radio_send(samples, err) :
+				    iq_writer_write(&job->writer, samples, err);
+}
+
 static int write_gap(struct job *job, struct wiglan_error *err)
 {
 	static float zeros[2 * WIGLAN_MAX_ANTENNAS * IQ_BLOCK];
@@ -123,7 +141,7 @@ static int write_gap(struct job *job, struct wiglan_error *err)
 	gap.data = zeros;
 	for (size_t left = job->options.gap_samples; left && !status; left -= gap.count) {
 		gap.count = MIN(left, IQ_BLOCK);
-		status = iq_writer_write(&job->writer, &gap, err);
+		status = put(job, &gap, err);
 	}
 	return status;
 }
@@ -141,9 +159,11 @@ static int write_bursts(struct job *job, struct wiglan_error *err)
 		if (samples < 0)
 			return (int)samples;
 		burst.count = samples;
+		if (o->soapy)
+			level_make_nominal(&burst);
 		status = sent ? write_gap(job, err) : 0;
 		if (!status)
-			status = iq_writer_write(&job->writer, &burst, err);
+			status = put(job, &burst, err);
 	}
 	return status;
 }
@@ -151,7 +171,8 @@ static int write_bursts(struct job *job, struct wiglan_error *err)
 static int write_file(struct job *job, struct wiglan_error *err)
 {
 	const struct options *o = &job->options;
-	struct iq_info info = { .channels = o->antennas, .rate_hz = o->rate_hz };
+	struct iq_info info = { o->antennas, o->rate_hz,
+				isnan(o->freq_mhz) ? 0 : o->freq_mhz * 1e6 };
 	char paths[2][PATH_MAX];
 	int status;
 
@@ -160,6 +181,23 @@ static int write_file(struct job *job, struct wiglan_error *err)
 			return -EINVAL;
 	status = iq_writer_open(&job->writer, o->output, o->format, &info, job->burst.format, err);
 	return status ? status : iq_writer_close(&job->writer, write_bursts(job, err), err);
+}
+
+static int transmit(struct job *job, struct wiglan_error *err)
+{
+	const struct options *o = &job->options;
+	struct radio_request request = {
+		.device = { o->soapy, .transmit = true, o->antennas, o->full_power_dbm },
+		.freq_hz = o->freq_mhz * 1e6,
+		.rate_hz = o->rate_hz,
+		.power_dbm = o->txpower_dbm,
+	};
+	int status = radio_start_sending(&request, err);
+
+	if (!status)
+		status = write_bursts(job, err);
+	radio_finish();
+	return status;
 }
 
 static int encode(struct job *job, struct wiglan_error *err)
@@ -182,10 +220,11 @@ static int encode(struct job *job, struct wiglan_error *err)
 		.channels = o->antennas,
 		.format = format,
 	};
-	status =
-		job->burst.data ? write_file(job, err) : fail(err, ENOMEM, "no memory for a burst");
+	catch_interrupt();
+	status = job->burst.data ? (o->soapy ? transmit : write_file)(job, err) :
+				   fail(err, ENOMEM, "no memory for a burst");
 	free(job->burst.data);
-	return status ? EXIT_FAILURE : EXIT_SUCCESS;
+	return status == -EDOM ? EXIT_USAGE : status ? EXIT_FAILURE : EXIT_SUCCESS;
 }
 
 static struct wiglan_tx *create_transmitter(struct options *o, struct wiglan_error *err)
@@ -212,10 +251,13 @@ int encode_main(int argc, char **argv)
 
 	if (cli_parse(argc, argv, keys, o, &given, encode_help) > 0)
 		return cli_usage_error("'%s' is not an option; the output goes after -o", argv[0]);
-	if (!o->payload || !o->output)
-		return cli_usage_error("encode needs --payload FILE and -o FILE");
+	if (!o->payload || !o->output == !o->soapy)
+		return cli_usage_error("encode needs --payload FILE, and -o FILE or --soapy RADIO");
+	if (o->soapy && (isnan(o->freq_mhz) || isnan(o->txpower_dbm)))
+		return cli_usage_error(
+			"nothing is sent on a radio until you give --freq and --txpower");
 	if (o->format == KEY_AUTO)
-		o->format = iq_format_of(o->output, &err);
+		o->format = o->soapy ? IQ_CF32 : iq_format_of(o->output, &err);
 	if (o->format < 0 || choose_mode(&job, given, &err))
 		return cli_report(EXIT_USAGE, &err);
 

@@ -4,6 +4,7 @@
 #include "common/cli.h"
 #include "phy/waveform.h"
 #include "wiglan-iq/decode.h"
+#include "wiglan-iq/radio.h"
 
 #define DOT11_OCCUPANCY 0.89 /* 57 bins of 64 */
 
@@ -58,6 +59,20 @@ static int open_files(struct input *in, const struct decode_options *o, struct w
 	return iq_reader_open(&in->reader, &source, err);
 }
 
+static int open_radio(struct input *in, const struct decode_options *o, double usual_hz,
+		      struct wiglan_error *err)
+{
+	struct radio_request request = {
+		.device = { o->soapy, .receive = true, .channels = MAX(o->channels, 1) },
+		.freq_hz = o->freq_mhz * 1e6 - given(o->offset_hz),
+		.rate_hz = isnan(o->rate_hz) ? signal_rate(o, usual_hz, 0) : o->rate_hz,
+		.gain_db = o->gain_db,
+		.duration_s = o->duration_s,
+	};
+
+	return radio_start_reading(&in->reader, &request, err);
+}
+
 int input_open(struct input *in, const struct decode_options *o, struct wiglan_error *err)
 {
 	const struct waveform *waveform;
@@ -71,7 +86,8 @@ int input_open(struct input *in, const struct decode_options *o, struct wiglan_e
 	waveform = waveform_select(&in->phy, &layout, err);
 	if (!waveform)
 		return -EDOM;
-	status = open_files(in, o, err);
+	status = o->soapy ? open_radio(in, o, waveform->default_rate_hz, err) :
+			    open_files(in, o, err);
 	if (status)
 		return status;
 

@@ -4,14 +4,17 @@
 #include <string.h>
 #include <sys/random.h>
 
+#include "base/util.h"
 #include "common/cli.h"
 #include "host/client.h"
 #include "host/module.h"
 #include "host/privilege.h"
 #include "link/daemon.h"
+#include "radio/soapy.h"
 
 struct options {
-	const char *air, *radio, *config, *user;
+	const char *air, *radio, *soapy, *config, *user;
+	double turnaround_us, full_power_dbm;
 	int seed;
 	const char *interface;
 	char **pairs;
@@ -29,6 +32,12 @@ static const struct key keys[] = {
 	  "the socket of wiglan-air; makes INTERFACE a new TAP device" },
 	{ "radio", TEXT(struct options, radio),
 	  "the radio's name on that air; by default INTERFACE" },
+	{ "soapy", TEXT(struct options, soapy),
+	  "a SoapySDR radio, such as driver=uhd; makes INTERFACE a new TAP device" },
+	{ "turnaround", REAL(struct options, turnaround_us), "2000",
+	  "of that radio: from a sample's arrival to the earliest answer", "us", 10, 100000 },
+	{ "full-power", REAL(struct options, full_power_dbm), SDR_FULL_POWER, SDR_FULL_POWER_HELP,
+	  "dBm", -50, 50 },
 	{ "config", TEXT(struct options, config), "a config file to load first" },
 	{ "user", TEXT(struct options, user), "the user to run as, once the interface is open" },
 	{ "seed", WHOLE(struct options, seed), "auto", "for the MAC's random choices", NULL, 0,
@@ -69,7 +78,7 @@ static int open_card(struct station *s, struct options *o, struct wiglan_error *
 	int status = client_open(&client, o->interface, &device, err);
 
 	if (status == -ENODEV)
-		error_prefix(err, "without --air it must be a card of the module");
+		error_prefix(err, "without --air or --soapy it must be a card of the module");
 	if (status)
 		return status;
 	module = client.netlink ? module_open(device.node, device.ifindex, err) : NULL;
@@ -92,19 +101,44 @@ static int open_card(struct station *s, struct options *o, struct wiglan_error *
 	return s->daemon.control ? module_start(module, port, err) : -EIO;
 }
 
-static int open_tap(struct station *s, struct options *o, struct wiglan_error *err)
+static int open_air(struct station *s, struct options *o, struct settings *settings,
+		    struct wiglan_error *err)
 {
-	struct device device = { .bus = "air", .daemon = true };
-
-	settings_init(&device.settings);
-	if (change_settings(o, &device.settings, err))
+	if (change_settings(o, settings, err))
 		return -EDOM;
 	s->radio = radio_open_air(o->air, o->radio ? o->radio : o->interface, err);
 	if (!s->radio)
 		return -EIO;
-	device.limits = s->radio->limits;
-	if (card_check(&device.limits, &device.settings, err))
+	return card_check(&s->radio->limits, settings, err) ? -EDOM : 0;
+}
+
+/* The defaults are for an emulation. A real radio sends only where, and as loud as, it is told. */
+static int open_soapy(struct station *s, struct options *o, struct settings *settings,
+		      struct wiglan_error *err)
+{
+	struct sdr_request request = { o->soapy, true, true, .full_power_dbm = o->full_power_dbm };
+
+	settings->freq_mhz = NAN;
+	settings->txpower_dbm = NAN;
+	if (change_settings(o, settings, err))
 		return -EDOM;
+	if (isnan(settings->freq_mhz) || isnan(settings->txpower_dbm))
+		return fail(err, EDOM, "nothing is sent on a radio until you set freq and txpower");
+	request.channels = MAX(settings->chains, 0);
+	return radio_open_soapy(&s->radio, &request, settings, lrint(o->turnaround_us * 1e3), err);
+}
+
+static int open_tap(struct station *s, struct options *o, struct wiglan_error *err)
+{
+	struct device device = { .daemon = true };
+	int status;
+
+	settings_init(&device.settings);
+	status = (o->air ? open_air : open_soapy)(s, o, &device.settings, err);
+	if (status)
+		return status;
+	device.limits = s->radio->limits;
+	snprintf(device.bus, sizeof(device.bus), "%s", o->air ? "air" : "soapysdr");
 
 	s->host = host_open_tap(o->interface, s->radio->address, err);
 	if (!s->host)
@@ -117,7 +151,7 @@ static int open_tap(struct station *s, struct options *o, struct wiglan_error *e
 
 static int run(struct station *s, struct options *o, struct wiglan_error *err)
 {
-	int status = o->air ? open_tap(s, o, err) : open_card(s, o, err);
+	int status = o->air || o->soapy ? open_tap(s, o, err) : open_card(s, o, err);
 	uint64_t seed = o->seed;
 
 	if (!status)
@@ -142,6 +176,8 @@ int main(int argc, char **argv)
 		return cli_usage_error("give an interface");
 	if (o.radio && !o.air)
 		return cli_usage_error("--radio needs --air");
+	if (o.air && o.soapy)
+		return cli_usage_error("give --air or --soapy, not both");
 	o.interface = argv[0];
 	o.pairs = argv + 1;
 	o.pair_words = words - 1;
