@@ -2,6 +2,7 @@
 /* Describing received bursts. */
 #include <string.h>
 
+#include "config/peaks.h"
 #include "config/settings.h"
 #include "phy/describe.h"
 #include "phy/rx.h"
@@ -24,8 +25,9 @@ const char *describe_mode(const struct reception *r, char *text)
 	if (is_dot11(r->phy->waveform))
 		snprintf(text, MODE_TEXT_SIZE, "11a %.4g Mb/s", describe_bitrate(r));
 	else
-		snprintf(text, MODE_TEXT_SIZE, "%u x %s %s", mode->streams,
-			 modulation_names[mode->bits], code_names[mode->code]);
+		snprintf(text, MODE_TEXT_SIZE, "%u x %s %s%s%s", mode->streams,
+			 modulation_names[mode->bits], code_names[mode->code],
+			 mode->papr ? " " : "", mode->papr ? papr_names[mode->papr] : "");
 	return text;
 }
 

@@ -8,7 +8,7 @@
 #include "io/csifile.h"
 #include "io/radiotap.h"
 
-#define MODE_TEXT_SIZE 32
+#define MODE_TEXT_SIZE 48
 #define DOT11_RATE_HZ  20e6
 #define CARRIER_BYTES  32 /* an 802.11 header and a SNAP header, for a packet of our own */
 #define MONITOR_FRAME_SIZE \

@@ -44,6 +44,15 @@ test_space_time_codes_and_every_family_of_code() {
 	done
 }
 
+test_the_wrong_waveform_is_named() {
+	"${encode[@]}" --waveform jsps --pilots uniform -o "$work/j.cf32"
+	holds '.[0].fcs_ok' wiglan-iq decode "$work/j.cf32" --waveform jsps --pilots uniform --json
+	refuses 0 "decode with --pilots uniform" wiglan-iq decode "$work/j.cf32" --waveform jsps
+	"${encode[@]}" --waveform wiglan --papr precode --modulation 16qam -o "$work/w.wav"
+	holds '.[0] | .fcs_ok and .papr == "precode"' wiglan-iq decode "$work/w.wav" --waveform wiglan --json
+	refuses 0 "decode with --waveform wiglan" wiglan-iq decode "$work/w.wav"
+}
+
 test_long_bursts_through_a_pipe() {
 	"${encode[@]}" --waveform wiglan --modulation bpsk --aggregate 40 --count 90 --format cf32 -o - |
 		holds '.[0] | .packets_ok == 90 and .packets_bad == 0' \

@@ -37,11 +37,11 @@ test_what_the_radio_cannot_do_is_refused() {
 	refuses 2 "must name the radio's driver" wiglan-iq decode --soapy "air=$work/air" --freq 2412
 	refuses 2 "has 2 channels that can receive, and 3" wiglan-iq decode --soapy "$(radio b)" --freq 2412 --channels 3
 	refuses 2 "on this radio it must be 70 to 6000" wiglan-iq decode --soapy "$(radio c)" --freq 7000
-	refuses 2 "it must be -30 to 20 dBm" wigland wgl0 --soapy "$(radio d)" --full-power 20 freq 2412 txpower 25
+	refuses 2 "it must be -40 to 20 dBm" wigland wgl0 --soapy "$(radio d)" --full-power 20 freq 2412 txpower 25
 	refuses 1 "cannot reach the air" wiglan-iq decode --soapy "driver=wiglan,air=$work/none" --freq 2412
 }
 
-# 0 dBm over two antennas, less 50 dB of loss and with 30 dB of gain, is -23 dBFS at each.
+# 0 dBm, less 50 dB of loss and with 30 dB of gain, is -20 dBFS.
 test_packets_cross_between_radios_without_timestamps() {
 	local listener
 
@@ -53,7 +53,7 @@ test_packets_cross_between_radios_without_timestamps() {
 	wiglan-iq encode --soapy "$(radio a),timestamps=off" --freq 2412 --txpower 0 --full-power 30 \
 		--waveform wiglan --antennas 2 --rate 10e6 --payload "$work/payload" --count 20
 	wait $listener
-	holds 'length == 20 and all(.fcs_ok and .streams == 2 and (.level_dbfs + 23 | fabs) < 1.5)' cat "$work/packets"
+	holds 'length == 20 and all(.fcs_ok and .streams == 2 and (.level_dbfs + 20 | fabs) < 1.5)' cat "$work/packets"
 	holds '.[0] | .samples == 400000 and .packets_ok == 20' \
 		wiglan-iq decode "$work/heard.sigmf-meta" --waveform wiglan --summary
 }

@@ -7,6 +7,7 @@
 
 #include "base/util.h"
 #include "common/cli.h"
+#include "config/peaks.h"
 #include "config/settings.h"
 #include "phy/stats.h"
 #include "wiglan-iq/commands.h"
@@ -38,6 +39,8 @@ static const struct key keys[] = {
 	  64, WIGLAN_MAX_BINS },
 	{ "prefix", WHOLE(struct decode_options, prefix_samples), "auto",
 	  "wiglan: cyclic prefix; auto is 64", "samples", 8, WIGLAN_MAX_BINS },
+	{ "pilots", WORD(struct decode_options, pilots), "optimised",
+	  "jsps: where they lie, and their powers", .words = pilot_names },
 	{ "detector", WORD(struct decode_options, detector), "mmse", "how to separate streams",
 	  .words = detector_names },
 	{ "count", WHOLE(struct decode_options, count), "auto",

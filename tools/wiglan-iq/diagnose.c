@@ -7,6 +7,7 @@
 
 #include "base/util.h"
 #include "common/cli.h"
+#include "config/peaks.h"
 #include "dsp/fft.h"
 #include "dsp/samples.h"
 #include "wiglan-iq/commands.h"
@@ -185,19 +186,29 @@ static int try_rates(struct decode_options trial, double used_hz)
 	return advice;
 }
 
-/* A narrower signal in the same recording: half or quarter clock, or another waveform's. */
-static int try_bandwidths(struct decode_options trial, double used_hz)
+/* Half or quarter clock, another waveform at a usual width, or one that fills the recording. */
+static int try_bandwidths(struct decode_options trial, double used_hz, double recording_hz)
 {
-	static const char *const usual[] = { "20e6", "10e6", "5e6" };
+	const double widths_hz[] = { 20e6, 10e6, 5e6, recording_hz };
 	int advice = 0;
 
-	for (size_t i = 0; i < ARRAY_SIZE(usual); i++) {
-		trial.bandwidth_hz = DOT11_RATE_HZ / (1 << i);
-		if (trial.bandwidth_hz < used_hz)
-			advice += advise(trial, "the signal may be narrower", " --bandwidth ",
-					 usual[i]);
+	for (size_t i = 0; !advice && i < ARRAY_SIZE(widths_hz); i++) {
+		char value[32];
+
+		trial.bandwidth_hz = widths_hz[i];
+		snprintf(value, sizeof(value), "%.10ge6", widths_hz[i] / 1e6);
+		if (widths_hz[i] != used_hz && widths_hz[i] <= recording_hz)
+			advice = advise(trial, "the signal may have another width", " --bandwidth ",
+					value);
 	}
 	return advice;
+}
+
+static int try_pilots(struct decode_options trial)
+{
+	trial.pilots = !trial.pilots;
+	return trial.waveform == WIGLAN_WAVEFORM_JSPS &&
+	       advise(trial, "the pilots look wrong", " --pilots ", pilot_names[trial.pilots]);
 }
 
 static int try_waveforms(struct decode_options trial)
@@ -218,11 +229,11 @@ static int try_options(const struct decode_options *o, const struct input *in)
 	swapped.swap_iq = !o->swap_iq;
 	if (advise(*o, "the signal is off the centre", "", "") ||
 	    advise(swapped, "I and Q look swapped", o->swap_iq ? "out" : "", " --swap-iq") ||
-	    try_formats(*o, in->reader.files->format) || try_waveforms(*o))
+	    try_formats(*o, in->reader.files->format) || try_pilots(*o) || try_waveforms(*o))
 		return 1;
 	/* Twice the rate, twice the channels and half the bandwidth can all look alike. */
 	return try_rates(*o, in->reader.info.rate_hz) + try_channels(*o, in->phy.antennas) +
-	       try_bandwidths(*o, in->phy.rate_hz);
+	       try_bandwidths(*o, in->phy.rate_hz, in->reader.info.rate_hz);
 }
 
 void diagnose(const struct decode_options *o, const struct input *in)

@@ -5,6 +5,7 @@
 
 #include "base/util.h"
 #include "common/cli.h"
+#include "config/peaks.h"
 #include "config/settings.h"
 #include "dsp/level.h"
 #include "io/iqwriter.h"
@@ -16,12 +17,13 @@ struct options {
 	const char *payload, *output, *soapy;
 	int waveform, format, count, gap_samples, scrambler, bitrate;
 	int antennas, mimo, streams, bits, code, aggregate, bins, prefix_samples;
+	int papr, pilots, selection;
 	double rate_hz, freq_mhz, txpower_dbm, full_power_dbm;
 };
 
 static const char *const scheme_names[] = { "multiplex", "stbc", NULL };
 
-/* "bitrate" is for 802.11a alone, and all that follow it are for wiglan alone. */
+/* From "bitrate" on, the help starts with the waveforms that a key is for. */
 static const struct key keys[] = {
 	{ "waveform", WORD(struct options, waveform), "11a", "what to send",
 	  .words = waveform_names },
@@ -53,15 +55,22 @@ static const struct key keys[] = {
 	  .words = scheme_names },
 	{ "streams", WHOLE(struct options, streams), "auto",
 	  "wiglan: auto is one for each antenna, or one for stbc", NULL, 1, WIGLAN_MAX_ANTENNAS },
-	{ "modulation", WORD(struct options, bits), "qpsk", "wiglan: the constellation",
+	{ "modulation", WORD(struct options, bits), "qpsk", "wiglan, jsps: the constellation",
 	  .words = modulation_names },
-	{ "code", WORD(struct options, code), "conv-1/2", "wiglan: the code", .words = code_names },
-	{ "aggregate", WHOLE(struct options, aggregate), "1", "wiglan: packets in a burst", NULL, 1,
-	  WIGLAN_MAX_BURST_PACKETS },
+	{ "code", WORD(struct options, code), "conv-1/2", "wiglan, jsps: the code",
+	  .words = code_names },
+	{ "aggregate", WHOLE(struct options, aggregate), "1", "wiglan, jsps: packets in a burst",
+	  NULL, 1, WIGLAN_MAX_BURST_PACKETS },
 	{ "bins", WHOLE(struct options, bins), "auto", "wiglan: FFT size; auto is 128", NULL, 64,
 	  WIGLAN_MAX_BINS },
 	{ "prefix", WHOLE(struct options, prefix_samples), "auto",
 	  "wiglan: cyclic prefix; auto is 64", "samples", 8, WIGLAN_MAX_BINS },
+	{ "papr", WORD(struct options, papr), "none", "wiglan: how to lower the peaks",
+	  .words = papr_names },
+	{ "pilots", WORD(struct options, pilots), "optimised",
+	  "jsps: where they lie, and their powers", .words = pilot_names },
+	{ "selection", WORD(struct options, selection), "peak",
+	  "jsps: what each symbol's sequence is to lower", .words = selection_names },
 	{ 0 },
 };
 
@@ -83,18 +92,28 @@ void encode_help(void)
 	keys_describe(keys, "--", stdout);
 }
 
-static int choose_mode(struct job *job, uint64_t given, struct wiglan_error *err)
+static int check_waveform_keys(const struct options *o, struct wiglan_error *err)
 {
-	const struct key *bitrate = key_find(keys, "bitrate");
+	const char *waveform = waveform_names[o->waveform];
+	char value[KEY_TEXT_SIZE];
+
+	for (const struct key *key = key_find(keys, "bitrate"); key->name; key++)
+		if (strcmp(key_format(key, o, value), key->fallback) != 0 &&
+		    !memmem(key->help, strcspn(key->help, ":"), waveform, strlen(waveform)))
+			return fail(err, EINVAL, "--%s does not apply to --waveform %s", key->name,
+				    waveform);
+	return 0;
+}
+
+static int choose_mode(struct job *job, struct wiglan_error *err)
+{
 	struct options *o = &job->options;
 	bool dot11a = o->waveform == WIGLAN_WAVEFORM_11A;
 
-	for (const struct key *key = bitrate; key->name; key++)
-		if (given >> (key - keys) & 1 && (key == bitrate) != dot11a)
-			return fail(err, EINVAL, "--%s does not apply to --waveform %s", key->name,
-				    waveform_names[o->waveform]);
-
-	job->mode = (struct wiglan_mode){ o->streams, o->bits, o->code, .mimo = o->mimo };
+	if (check_waveform_keys(o, err))
+		return -EINVAL;
+	job->mode = (struct wiglan_mode){ o->streams, o->bits, o->code, .mimo = o->mimo,
+					  .papr = o->papr };
 	if (o->streams == KEY_AUTO)
 		job->mode.streams = o->mimo == WIGLAN_MIMO_STBC ? 1 : o->antennas;
 	if (dot11a && wiglan_11a_mode(o->bitrate, &job->mode, err))
@@ -232,7 +251,9 @@ static struct wiglan_tx *create_transmitter(struct options *o, struct wiglan_err
 	struct wiglan_phy_config phy = { .waveform = o->waveform,
 					 .antennas = o->antennas,
 					 .bins = MAX(o->bins, 0),
-					 .prefix_samples = MAX(o->prefix_samples, 0) };
+					 .prefix_samples = MAX(o->prefix_samples, 0),
+					 .uniform_pilots = o->pilots == PILOTS_UNIFORM,
+					 .limiter_db = selection_limiter_db(o->selection) };
 	struct ofdm_layout layout;
 	const struct waveform *waveform = waveform_select(&phy, &layout, err);
 
@@ -246,10 +267,9 @@ int encode_main(int argc, char **argv)
 	static struct job job;
 	struct options *o = &job.options;
 	struct wiglan_error err;
-	uint64_t given = 0;
 	int status;
 
-	if (cli_parse(argc, argv, keys, o, &given, encode_help) > 0)
+	if (cli_parse(argc, argv, keys, o, NULL, encode_help) > 0)
 		return cli_usage_error("'%s' is not an option; the output goes after -o", argv[0]);
 	if (!o->payload || !o->output == !o->soapy)
 		return cli_usage_error("encode needs --payload FILE, and -o FILE or --soapy RADIO");
@@ -258,7 +278,7 @@ int encode_main(int argc, char **argv)
 			"nothing is sent on a radio until you give --freq and --txpower");
 	if (o->format == KEY_AUTO)
 		o->format = o->soapy ? IQ_CF32 : iq_format_of(o->output, &err);
-	if (o->format < 0 || choose_mode(&job, given, &err))
+	if (o->format < 0 || choose_mode(&job, &err))
 		return cli_report(EXIT_USAGE, &err);
 
 	job.tx = create_transmitter(o, &err);

@@ -2,6 +2,7 @@
 /* From the options and what the files say, to a stream of samples and a receiver that fits it. */
 #include "base/util.h"
 #include "common/cli.h"
+#include "config/peaks.h"
 #include "phy/waveform.h"
 #include "wiglan-iq/decode.h"
 #include "wiglan-iq/radio.h"
@@ -81,6 +82,7 @@ int input_open(struct input *in, const struct decode_options *o, struct wiglan_e
 
 	*in = (struct input){ .phy = { .waveform = o->waveform,
 				       .detection = o->detector,
+				       .uniform_pilots = o->pilots == PILOTS_UNIFORM,
 				       .bins = MAX(o->bins, 0),
 				       .prefix_samples = MAX(o->prefix_samples, 0) } };
 	waveform = waveform_select(&in->phy, &layout, err);

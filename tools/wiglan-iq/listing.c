@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Packets on standard output, as a table or as JSON. */
+#include "config/peaks.h"
 #include "config/settings.h"
 #include "io/dot11.h"
 #include "io/json.h"
@@ -80,6 +81,8 @@ void print_json(const struct heard *h)
 
 	if (is_dot11(waveform))
 		json_object_update_new(object, dot11_keys(h));
+	if (waveform == WIGLAN_WAVEFORM_WIGLAN)
+		json_object_set_new(object, "papr", json_string(papr_names[burst->mode.papr]));
 	json_object_set_new(object, "payload", hex_string(h->packet->data, h->packet->length));
 	json_print_line(object, stdout);
 	json_decref(object);
