@@ -23,7 +23,7 @@ static void make_filter(struct jsps_search *s, cf32 *filter, const cf32 *period,
 
 	memset(s->forward.in, 0, JSPS_SCAN * sizeof(cf32));
 	for (size_t n = first; n < first + HALF; n++)
-		mean += period[n] * (1.0f / HALF);
+		mean += period[n] * (2.0f / JSPS_BINS);
 	for (size_t n = first; n < first + HALF; n++) {
 		s->forward.in[n] = period[n] - mean;
 		energy += norm(period[n] - mean);
@@ -152,7 +152,7 @@ static struct jsps_sighting locate(struct jsps_search *s, size_t first, int64_t 
 		.sequence = s->sequences[best],
 		.start = origin + (int64_t)first - JSPS_GUARD,
 		.window = origin + (int64_t)(early + late + 1 - JSPS_GUARD) / 2,
-		.cfo = cargf(sum) * (1.0f / HALF),
+		.cfo = cargf(sum) * (2.0f / JSPS_BINS),
 	};
 }
 

@@ -65,7 +65,7 @@ static void try_copies(const struct envelope *e, const struct symbol_parts *part
 unsigned int precode_greedy(struct envelope *e, const struct symbol_parts *parts, float share,
 			    uint64_t *random)
 {
-	bool active[WIGLAN_MAX_ANTENNAS][WIGLAN_MAX_BINS];
+	bool active[WIGLAN_MAX_ANTENNAS][WIGLAN_MAX_BINS] = { 0 };
 	size_t streams = parts->points->rows;
 	unsigned int rounds = 0;
 

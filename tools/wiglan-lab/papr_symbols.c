@@ -186,14 +186,14 @@ static void report_ccdf(const struct papr_tally *t, json_t *rows)
 {
 	double above = t->count;
 
-	for (size_t level = 0; level < LEVELS && above > 0; above -= t->levels[level++]) {
-		json_t *row;
+	for (size_t level = 0; level < LEVELS; level++) {
+		if (level % CCDF_STEP == 0 && above > 0 && above < t->count) {
+			json_t *row = row_add(rows);
 
-		if (level % CCDF_STEP || above == t->count)
-			continue;
-		row = row_add(rows);
-		row_real(row, "level_db", (double)level * LEVEL_STEP_DB, 1);
-		row_small(row, "share_above", above / t->count);
+			row_real(row, "level_db", (double)level * LEVEL_STEP_DB, 1);
+			row_small(row, "share_above", above / t->count);
+		}
+		above -= t->levels[level];
 	}
 }
 
