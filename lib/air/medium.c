@@ -4,12 +4,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "air/bursts.h"
 #include "air/paths.h"
 #include "air/render.h"
 #include "base/error.h"
 #include "base/random.h"
 #include "model/channel.h"
-#include "model/measured.h"
 
 #define DRAWN_PPM 20
 
@@ -24,31 +24,6 @@ static const struct card_limits emulated_limits = {
 	.full_scale_cdbm = 0,
 };
 
-static int check_path(const struct path_config *path, struct wiglan_error *err)
-{
-	struct pool pool = { 0 };
-	struct measured measured;
-	int status;
-
-	if (path->channel != CHANNEL_MEASURED)
-		return 0;
-	if (!*path->file)
-		return fail(err, EINVAL, "the channel 'measured' needs a file");
-	status = measured_load(&measured, &pool, path->file, err);
-	pool_release(&pool);
-	return status;
-}
-
-int air_check_scenario(const struct scenario *scenario, struct wiglan_error *err)
-{
-	int status = check_path(&scenario->any_path.path, err);
-
-	for (size_t i = 0; !status && i < scenario->count; i++)
-		if (scenario->sections[i].kind == SECTION_PATH)
-			status = check_path(&scenario->sections[i].path, err);
-	return status;
-}
-
 int air_init(struct air *air, const struct scenario *scenario, struct wiglan_error *err)
 {
 	*air = (struct air){ .scenario = scenario, .convolvers.keep_spectra = true };
@@ -57,6 +32,7 @@ int air_init(struct air *air, const struct scenario *scenario, struct wiglan_err
 
 void air_release(struct air *air)
 {
+	bursts_release(air);
 	render_release(air);
 	convolvers_release(&air->convolvers);
 }
@@ -107,6 +83,11 @@ struct air_radio *air_attach(struct air *air, const char *name, struct air_port 
 	radio->limits.chains = config.antennas;
 	radio->tuning = (struct card_tuning){ 5250000, emulated_limits.max_rate_hz, 0 };
 	draw_radio(radio);
+	radio->frontend = frontend_create(&config, random_split(radio->seed, UINT64_MAX), err);
+	if (!radio->frontend) {
+		free(radio);
+		return NULL;
+	}
 	LIST_INSERT_HEAD(&air->radios, radio, link);
 	air->radio_count++;
 	return radio;
@@ -118,6 +99,7 @@ void air_detach(struct air_radio *radio)
 	paths_forget(radio);
 	LIST_REMOVE(radio, link);
 	radio->air->radio_count--;
+	frontend_destroy(radio->frontend);
 	free(radio);
 }
 
@@ -148,7 +130,7 @@ void air_tune(struct air_radio *radio, const struct card_tuning *new)
 	radio->anchor_sample = exact_clock(radio);
 	radio->anchor_s = radio->air->now_s;
 	radio->tuning.rate_hz = new->rate_hz;
-	render_forget_bursts(radio->air, radio, INFINITY);
+	bursts_forget(radio->air, radio, INFINITY);
 	for (enum wgl1_queue q = 0; q < WGL1_QUEUES; q++) {
 		radio->queues[q].end = 0;
 		for (uint32_t i = radio->queues[q].head; i != radio->queues[q].tail; i++)
@@ -165,7 +147,7 @@ void air_set_streaming(struct air_radio *radio, bool on)
 	radio->seen = 0;
 	radio->activity++;
 	memset(radio->queues, 0, sizeof(radio->queues));
-	render_forget_bursts(radio->air, radio, INFINITY);
+	bursts_forget(radio->air, radio, INFINITY);
 }
 
 static uint64_t turnaround_samples(const struct air_radio *radio)
@@ -174,12 +156,22 @@ static uint64_t turnaround_samples(const struct air_radio *radio)
 			    1000000000);
 }
 
+static bool has_valid_flags(enum wgl1_queue queue, const struct air_request *request)
+{
+	bool loopback = request->flags & WGL1_FLAG_LOOPBACK;
+
+	if (request->flags & ~(WGL1_FLAG_LOOPBACK | WGL1_FLAG_OVERSAMPLE) ||
+	    air_oversampling(request) > OVERSAMPLE_MOST)
+		return false;
+	return queue == WGL1_BURSTS ? !loopback : loopback || air_oversampling(request) == 1;
+}
+
 static enum wgl1_result judge(struct air_radio *radio, enum wgl1_queue queue,
 			      const struct air_request *request)
 {
 	bool past = air_time_of(radio, request->start) < radio->air->now_s;
 
-	if (request->result || request->flags || !request->samples ||
+	if (request->result || !has_valid_flags(queue, request) || !request->samples ||
 	    request->samples > WGL1_MAX_SAMPLES || !request->chains ||
 	    request->chains > radio->limits.chains ||
 	    request->gain_cdb > radio->limits.max_gain_cdb || request->start >> 62)
@@ -191,7 +183,7 @@ static enum wgl1_result judge(struct air_radio *radio, enum wgl1_queue queue,
 		return WGL1_LATE;
 	if (request->start < radio->queues[queue].end)
 		return WGL1_INVALID;
-	if (queue == WGL1_BURSTS && !render_take_burst(radio, request))
+	if (queue == WGL1_BURSTS && !bursts_take(radio, request))
 		return WGL1_INVALID;
 	return WGL1_DONE;
 }
@@ -307,5 +299,5 @@ void air_advance(struct air *air, double time_s)
 			needed_s = fmin(needed_s,
 					air_time_of(radio, oldest(radio, WGL1_WINDOWS)->start));
 	}
-	render_forget_bursts(air, NULL, needed_s);
+	bursts_forget(air, NULL, needed_s);
 }

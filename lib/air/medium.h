@@ -15,6 +15,7 @@
 #include "config/scenario.h"
 #include "dsp/samples.h"
 #include "model/convolver.h"
+#include "model/frontend.h"
 
 #define AIR_PATH_BUCKETS 64
 
@@ -36,6 +37,11 @@ struct air_request {
 	uint32_t flags;
 };
 
+static inline unsigned int air_oversampling(const struct air_request *request)
+{
+	return 1u << ((request->flags & WGL1_FLAG_OVERSAMPLE) >> 1);
+}
+
 struct air_queue {
 	struct air_request requests[WGL1_MAX_ENTRIES];
 	uint32_t head, tail;
@@ -49,6 +55,7 @@ struct air_radio {
 	char name[RADIO_NAME_SIZE];
 	uint64_t seed;
 	struct radio_config config;
+	struct frontend *frontend;
 	struct card_limits limits;
 	uint8_t address[6];
 	struct card_tuning tuning;
@@ -64,8 +71,8 @@ struct air_radio {
 	struct air_queue queues[WGL1_QUEUES];
 	size_t bytes_on_air;
 	LIST_HEAD(, air_path) paths[AIR_PATH_BUCKETS]; /* that start here, by the far end's seed */
-	LIST_HEAD(, air_jamming) interferers;
-	struct card_tuning interferers_tuning; /* that they were worked out for */
+	LIST_HEAD(, air_source) sources;
+	struct card_tuning sources_tuning; /* that they were worked out for */
 
 	uint64_t noted_activity; /* these two are for air/pace.c */
 	double noted_wall_s;
@@ -77,10 +84,12 @@ struct air_burst {
 	struct air_radio *sender;
 	uint64_t serial;
 	struct card_tuning tuning;
-	double start_s, end_s;
-	float amplitude; /* of full scale on one chain, in square roots of milliwatts */
-	struct wiglan_samples samples;
-	size_t capacity;
+	uint64_t first_tick;
+	struct emission sent;
+	struct wiglan_samples radiated; /* in the same units, at one sample a tick */
+	double start_s, end_s;		/* of that */
+	char *memory;
+	size_t bytes, capacity;
 };
 
 struct air {
@@ -92,12 +101,20 @@ struct air {
 	size_t radio_count;
 	uint64_t bursts_taken;
 	struct convolvers convolvers;
-	cf32 *rows; /* scratch for air/render.c */
+	struct wiglan_error
+		fault; /* why a radio last could not hear a recording; for the caller to clear */
+	cf32 *rows;    /* scratch for air/render.c */
 	int16_t *packed;
 };
 
 /* Reads the files that a scenario names, so that a bad one is refused before anything starts. */
 int air_check_scenario(const struct scenario *scenario, struct wiglan_error *err);
+
+/* Told what happens to a radio, in a few words. */
+typedef void air_note_fn(const char *radio, const char *what);
+
+/* Notes what is allowed but unwise in a scenario. The defaults under [air] go by "every radio". */
+void air_warn_scenario(const struct scenario *scenario, air_note_fn *note);
 
 int air_init(struct air *air, const struct scenario *scenario, struct wiglan_error *err);
 /* All radios must have been detached. */

@@ -46,6 +46,10 @@ double pace_step(struct pace *pace, struct air *air, double wall_s)
 	pace->running = horizon_s > air->now_s;
 	air_advance(air, fmin(horizon_s, pace->allowed_s));
 
+	if (*air->fault.text)
+		pace->note("a radio does not hear a recording:", air->fault.text);
+	*air->fault.text = '\0';
+
 	if (horizon_s > air->now_s)
 		wait_s = (fmin(air_next_event_s(air), horizon_s) - pace->allowed_s) / config->speed;
 	if (config->clock == CLOCK_LOCKSTEP)

@@ -5,9 +5,6 @@
 
 #include "air/medium.h"
 
-/* Told what happens to a radio, in a few words. */
-typedef void air_note_fn(const char *radio, const char *what);
-
 struct pace {
 	double wall_s;	  /* of the last step */
 	double allowed_s; /* the air time that the wall clock allowed then */

@@ -5,41 +5,55 @@
 #include "air/paths.h"
 #include "base/random.h"
 
-static void forget_interferers(struct air_radio *radio)
+static void forget_sources(struct air_radio *radio)
 {
-	for (struct air_jamming *j = LIST_FIRST(&radio->interferers), *next; j; j = next) {
-		next = LIST_NEXT(j, link);
-		interferer_destroy(j->interferer);
-		free(j);
+	for (struct air_source *s = LIST_FIRST(&radio->sources), *next; s; s = next) {
+		next = LIST_NEXT(s, link);
+		interferer_destroy(s->interferer);
+		playback_destroy(s->playback);
+		free(s);
 	}
-	LIST_INIT(&radio->interferers);
-	radio->interferers_tuning.rate_hz = 0;
+	LIST_INIT(&radio->sources);
+	radio->sources_tuning.rate_hz = 0;
 }
 
-bool paths_tune_interferers(struct air_radio *radio)
+/* A recording that is too long at this radio's rate, or has gone, is reported and left out. */
+static bool add_source(struct air_radio *radio, const struct scenario_section *section,
+		       uint64_t seed)
+{
+	double freq_hz = radio->tuning.freq_khz * 1e3, rate_hz = radio->tuning.rate_hz;
+	struct air_source *s = calloc(1, sizeof(*s));
+	struct wiglan_error err;
+
+	if (!s)
+		return false;
+	LIST_INSERT_HEAD(&radio->sources, s, link);
+	if (section->kind == SECTION_INTERFERER) {
+		s->interferer = interferer_create(&section->interferer, freq_hz, rate_hz, seed);
+		return s->interferer;
+	}
+	s->playback = playback_create(&section->recording, freq_hz, rate_hz, seed, &err);
+	if (!s->playback)
+		radio->air->fault = err;
+	return true;
+}
+
+bool paths_tune_sources(struct air_radio *radio)
 {
 	const struct scenario *scenario = radio->air->scenario;
 
-	if (radio->interferers_tuning.rate_hz == radio->tuning.rate_hz &&
-	    radio->interferers_tuning.freq_khz == radio->tuning.freq_khz)
+	if (radio->sources_tuning.rate_hz == radio->tuning.rate_hz &&
+	    radio->sources_tuning.freq_khz == radio->tuning.freq_khz)
 		return true;
-	forget_interferers(radio);
+	forget_sources(radio);
 	for (size_t i = 0; i < scenario->count; i++) {
-		struct air_jamming *j;
+		const struct scenario_section *section = &scenario->sections[i];
 
-		if (scenario->sections[i].kind != SECTION_INTERFERER)
-			continue;
-		j = calloc(1, sizeof(*j));
-		if (!j)
-			return false;
-		LIST_INSERT_HEAD(&radio->interferers, j, link);
-		j->interferer = interferer_create(
-			&scenario->sections[i].interferer, radio->tuning.freq_khz * 1e3,
-			radio->tuning.rate_hz, random_split(~radio->seed, i));
-		if (!j->interferer)
+		if ((section->kind == SECTION_INTERFERER || section->kind == SECTION_RECORDING) &&
+		    !add_source(radio, section, random_split(~radio->seed, i)))
 			return false;
 	}
-	radio->interferers_tuning = radio->tuning;
+	radio->sources_tuning = radio->tuning;
 	return true;
 }
 
@@ -60,7 +74,7 @@ void paths_forget(struct air_radio *radio)
 {
 	struct air_radio *other;
 
-	forget_interferers(radio);
+	forget_sources(radio);
 	for (size_t bucket = 0; bucket < AIR_PATH_BUCKETS; bucket++)
 		forget_paths(radio, bucket, radio);
 	LIST_FOREACH(other, &radio->air->radios, link)

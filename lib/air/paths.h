@@ -1,11 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The channels to a radio, from other radios and from interferers. Each is made when first heard.
+/* The channels to a radio, from other radios and from other sources. Each is made when first heard.
  */
 #ifndef AIR_PATHS_H
 #define AIR_PATHS_H
 
 #include "air/medium.h"
 #include "model/interferer.h"
+#include "model/playback.h"
 
 struct air_path {
 	LIST_ENTRY(air_path) link;
@@ -16,18 +17,19 @@ struct air_path {
 	struct channel *channel; /* NULL until it is first needed */
 };
 
-/* An interferer as one radio hears it. */
-struct air_jamming {
-	LIST_ENTRY(air_jamming) link;
+/* An interferer or a recording, as one radio hears it. */
+struct air_source {
+	LIST_ENTRY(air_source) link;
 	struct interferer *interferer;
+	struct playback *playback;
 };
 
 /* Both return NULL if it cannot be made. A path's fading depends only on the names at its ends. */
 struct air_path *paths_find(const struct air_radio *receiver, const struct air_radio *sender);
 struct channel *paths_channel(struct air_path *path);
 
-/* Brings a radio's list of interferers up to date with its tuning. Returns false if it cannot. */
-bool paths_tune_interferers(struct air_radio *radio);
+/* Brings a radio's list of sources up to date with its tuning. Returns false if it cannot. */
+bool paths_tune_sources(struct air_radio *radio);
 
 void paths_forget(struct air_radio *radio);
 

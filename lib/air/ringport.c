@@ -9,6 +9,10 @@
 #define ENTRIES 128
 #define BLOCKS	8192
 
+_Static_assert(WIGLAN_FLAG_LOOPBACK == WGL1_FLAG_LOOPBACK &&
+		       WIGLAN_FLAG_OVERSAMPLE == WGL1_FLAG_OVERSAMPLE,
+	       "a ring's flags are the card's");
+
 static void *page(struct air_port *port, enum wgl1_queue queue, uint32_t number)
 {
 	return ring_block(&container_of(port, struct ringport, port)->rings[queue], number);
@@ -71,12 +75,12 @@ void ringport_kick(struct ringport *p, uint64_t horizon)
 		while (p->submitted[queue] != producer &&
 		       p->submitted[queue] - p->completed[queue] < ring->entries) {
 			struct wiglan_descriptor d = *ring_slot(ring, p->submitted[queue]++);
-			bool known = d.type == types[queue] && !d.flags;
+			bool known = d.type == types[queue];
 
 			air_submit(p->radio, queue,
-				   (struct air_request){ d.start_sample, d.length, d.block,
-							 d.chains, d.gain_cdb,
-							 known ? WGL1_DONE : WGL1_INVALID });
+				   (struct air_request){
+					   d.start_sample, d.length, d.block, d.chains, d.gain_cdb,
+					   known ? WGL1_DONE : WGL1_INVALID, d.flags });
 		}
 	}
 	air_set_horizon(p->radio, horizon);

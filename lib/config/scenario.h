@@ -5,9 +5,10 @@
 
 #include <stdint.h>
 
-#include "config/keys.h"
+#include "config/frontend.h"
 
-#define RADIO_NAME_SIZE 16
+#define RADIO_NAME_SIZE	      16
+#define SCENARIO_MAX_SECTIONS 4096
 
 enum air_clock {
 	CLOCK_LOCKSTEP,
@@ -26,6 +27,7 @@ enum section_kind {
 	SECTION_RADIO,
 	SECTION_PATH,
 	SECTION_INTERFERER,
+	SECTION_RECORDING,
 };
 
 /* A field is NAN where its value follows from the others, or from the seed. */
@@ -43,6 +45,7 @@ struct radio_config {
 	double offset_ppm;
 	double noise_figure_db;
 	int converter_bits;
+	struct frontend_config frontend;
 };
 
 struct path_config {
@@ -66,6 +69,16 @@ struct interferer_config {
 	int channel;
 };
 
+struct recording_config {
+	char file[KEY_TEXT_SIZE], format[KEY_TEXT_SIZE];
+	int channels;
+	double rate_msps, freq_mhz;
+	double level_dbm;
+	double start_ms, gap_ms;
+	int plays;
+	int channel;
+};
+
 /* A [path] section has two names, and the others one. */
 struct scenario_section {
 	enum section_kind kind;
@@ -75,6 +88,7 @@ struct scenario_section {
 		struct radio_config radio;
 		struct path_config path;
 		struct interferer_config interferer;
+		struct recording_config recording;
 	};
 };
 
@@ -86,7 +100,7 @@ struct scenario {
 	size_t count;
 };
 
-extern const struct key air_keys[], radio_keys[], path_keys[], interferer_keys[];
+extern const struct key air_keys[], radio_keys[], path_keys[], interferer_keys[], recording_keys[];
 extern const char *const channel_names[];
 
 void scenario_init(struct scenario *s);

@@ -37,7 +37,7 @@ static bool is_blank(const char *text)
 }
 
 /* Commas, semicolons or blanks may part the fields, but only one kind in a line. */
-static bool parse_row(const char *line, double *row)
+static bool parse_row(const char *line, bool more_columns, double *row)
 {
 	const char *separators = strchr(line, ';')  ? " \t\";" :
 				 strchr(line, '\t') ? " \t\"" :
@@ -52,17 +52,19 @@ static bool parse_row(const char *line, double *row)
 			return false;
 		line = end + strspn(end, separators);
 	}
-	return is_blank(line);
+	return more_columns || is_blank(line);
 }
 
-static int check_header(const char *line, struct wiglan_error *err)
+/* A heading may name more columns after these, which are then passed over. */
+static int check_header(const char *line, bool *more_columns, struct wiglan_error *err)
 {
 	const char *expected = "packetsubcarrierrxtxreim";
 
-	for (; *line; line++)
+	for (; *line && *expected; line++)
 		if (isalpha((unsigned char)*line) && tolower(*line) != *expected++)
 			return fail(err, EINVAL,
 				    "expected the columns packet, subcarrier, rx, tx, re, im");
+	*more_columns = !is_blank(line);
 	return 0;
 }
 
@@ -100,6 +102,7 @@ static int add_row(struct measured *m, const double *row, struct wiglan_error *e
 static int read_rows(struct measured *m, FILE *file, struct wiglan_error *err)
 {
 	double row[COLUMNS];
+	bool more_columns = false;
 	char line[512];
 
 	for (long number = 1; fgets(line, sizeof(line), file); number++) {
@@ -108,13 +111,13 @@ static int read_rows(struct measured *m, FILE *file, struct wiglan_error *err)
 
 		if (!strchr(line, '\n') && !feof(file))
 			status = fail(err, EINVAL, "too long, or not UTF-8 text");
-		else if (parse_row(text, row))
+		else if (parse_row(text, more_columns, row))
 			status = add_row(m, row, err);
 		else if (!is_blank(text) && *text != '#')
 			status = m->packets || strpbrk(text, "0123456789") ?
 					 fail(err, EINVAL,
 					      "expected six numbers, with decimal points") :
-					 check_header(text, err);
+					 check_header(text, &more_columns, err);
 		if (status) {
 			error_prefix(err, "line %ld", number);
 			return status;

@@ -48,5 +48,7 @@ struct radio *radio_open_local(struct air *air, const char *name, struct wiglan_
 	local->rings.windows.ring = local->port.rings[WGL1_WINDOWS];
 	local->rings.radio.limits = local->port.radio->limits;
 	local->rings.radio.turnaround_ns = air_turnaround_ns(air);
+	local->rings.radio.loopback = true;
+	local->rings.radio.max_oversampling = OVERSAMPLE_MOST;
 	return &local->rings.radio;
 }

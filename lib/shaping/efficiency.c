@@ -3,9 +3,6 @@
 #include "shaping/efficiency.h"
 #include "base/util.h"
 
-const char *const amplifier_class_names[AMPLIFIER_CLASSES + 1] = { "class-a", "class-b",
-								   "adaptive-a", "outphasing" };
-
 /* With r^2 sent, the efficiencies are r^2 / 2, pi r / 4, r / 2 and r^2. */
 float amplifier_supply(enum amplifier_class kind, float amplitude)
 {

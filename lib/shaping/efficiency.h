@@ -6,17 +6,8 @@
 #ifndef SHAPING_EFFICIENCY_H
 #define SHAPING_EFFICIENCY_H
 
+#include "config/frontend.h"
 #include "dsp/kernels.h"
-
-enum amplifier_class {
-	AMPLIFIER_CLASS_A,
-	AMPLIFIER_CLASS_B,
-	AMPLIFIER_ADAPTIVE_A, /* class A, with a bias that follows the envelope */
-	AMPLIFIER_OUTPHASING, /* two saturated amplifiers and a Wilkinson combiner */
-	AMPLIFIER_CLASSES,
-};
-
-extern const char *const amplifier_class_names[AMPLIFIER_CLASSES + 1]; /* ends with NULL */
 
 /* The power drawn from the supply. Both it and the output's @amplitude are 1 at saturation. */
 float amplifier_supply(enum amplifier_class kind, float amplitude);
