@@ -2,11 +2,14 @@
 /* Packet error trials. */
 #include <string.h>
 
+#include <card/wgl1.h>
+
 #include "base/error.h"
 #include "base/random.h"
 #include "dsp/samples.h"
 #include "lab/trial.h"
 #include "model/channel.h"
+#include "model/frontend.h"
 #include "phy/aggregate.h"
 #include "phy/rx.h"
 
@@ -24,6 +27,12 @@ struct bench {
 	struct wiglan_packet *packets;
 	struct wiglan_samples sent, received;
 	cf32 *rows;
+	unsigned int converter_bits;
+
+	/* Only with front ends. */
+	struct frontend *sender, *receiver;
+	struct emission emission;
+	struct wiglan_samples radiated;
 };
 
 struct path_config trial_path(enum channel_kind kind)
@@ -33,6 +42,33 @@ struct path_config trial_path(enum channel_kind kind)
 	keys_set_defaults(path_keys, &path);
 	path.channel = kind;
 	return path;
+}
+
+static struct frontend *make_front_end(const struct trial *t, unsigned int antennas, uint64_t end,
+				       struct wiglan_error *err)
+{
+	struct radio_config radio = *t->radio;
+
+	radio.antennas = (int)antennas;
+	return frontend_create(&radio, random_split(t->seed, end), err);
+}
+
+static int prepare_front_ends(struct bench *b, struct wiglan_error *err)
+{
+	const struct trial *t = b->trial;
+	double full_scale = db_to_amplitude(t->txpower_dbm - WGL1_NOMINAL_DBFS);
+
+	b->converter_bits = t->radio->converter_bits;
+	b->sender = make_front_end(t, t->phy.antennas, 0, err);
+	b->receiver = b->sender ? make_front_end(t, t->rx_antennas, 1, err) : NULL;
+	if (!b->receiver)
+		return -EINVAL;
+	b->emission = (struct emission){ b->sent, 1, (float)(full_scale / sqrt(t->phy.antennas)),
+					 t->phy.rate_hz };
+	b->radiated = frontend_radiated(b->sender, &b->emission);
+	b->radiated.data =
+		pool_alloc(&b->pool, b->radiated.count * b->radiated.channels, sizeof(cf32));
+	return 0;
 }
 
 static int prepare(struct bench *b, struct wiglan_error *err)
@@ -65,13 +101,16 @@ static int prepare(struct bench *b, struct wiglan_error *err)
 	b->received.data = pool_alloc(&b->pool, b->received.count,
 				      wiglan_sample_bytes(WIGLAN_CS16, t->rx_antennas));
 	b->rows = pool_alloc(&b->pool, b->received.count * t->rx_antennas, sizeof(cf32));
+	b->converter_bits = CONVERTER_BITS;
+	if (t->radio && prepare_front_ends(b, err))
+		return -EINVAL;
 	return b->pool.failed ? fail(err, ENOMEM, "no memory for a trial") : 0;
 }
 
 /* Quantises the burst, and returns its power over all antennas. */
-static double convert_burst(const struct wiglan_samples *burst)
+static double convert_burst(const struct wiglan_samples *burst, unsigned int bits)
 {
-	const int step = 1 << (16 - CONVERTER_BITS);
+	const int step = 1 << (16 - bits);
 	int16_t *value = burst->data;
 	double energy = 0;
 
@@ -80,6 +119,25 @@ static double convert_burst(const struct wiglan_samples *burst)
 		energy += value[i] * value[i];
 	}
 	return energy / (double)burst->count / (CS16_FULL_SCALE * CS16_FULL_SCALE);
+}
+
+static void add_noise(struct bench *b, float rms)
+{
+	const struct trial *t = b->trial;
+	size_t count = b->received.count;
+	struct reception reception = { b->rows,
+				       count,
+				       count,
+				       t->rx_antennas,
+				       t->phy.rate_hz,
+				       b->emission.start_s,
+				       rms,
+				       random_next(&b->random) };
+
+	if (b->receiver)
+		frontend_receive(b->receiver, &reception);
+	else
+		dsp.noise_add(b->rows, rms, (uint32_t)reception.seed, 0, count * t->rx_antennas);
 }
 
 static int propagate(struct bench *b)
@@ -94,20 +152,24 @@ static int propagate(struct bench *b)
 		.period_s = 1 / t->phy.rate_hz,
 		.ratio = 1 + t->clock_ppm * 1e-6,
 		.turns_per_sample = t->cfo_hz / t->phy.rate_hz,
-		.gain = (float)sqrt(snr * noise / convert_burst(&b->sent)),
+		.gain = (float)sqrt(snr * noise / convert_burst(&b->sent, b->converter_bits)),
 	};
 
 	if (!channel)
 		return -ENOMEM;
 	arrival.position = -MARGIN_SAMPLES * (0.5 + random_uniform(&b->random) / 4);
 	arrival.turns = random_uniform(&b->random);
+	if (b->sender && b->sender->shapes_bursts) {
+		frontend_radiate(b->sender, &b->emission, &b->radiated);
+		arrival.burst = b->radiated;
+		arrival.position += FRONTEND_LEAD;
+	}
 	memset(b->rows, 0, count * t->rx_antennas * sizeof(cf32));
 	channel_apply(channel, &arrival, b->rows, count, t->rx_antennas, count);
 	channel_destroy(channel);
 
-	dsp.noise_add(b->rows, (float)sqrt(noise), (uint32_t)random_next(&b->random), 0,
-		      count * t->rx_antennas);
-	dsp.pack_cs16(b->received.data, b->rows, count, t->rx_antennas, count, CONVERTER_BITS);
+	add_noise(b, (float)sqrt(noise));
+	dsp.pack_cs16(b->received.data, b->rows, count, t->rx_antennas, count, b->converter_bits);
 	return 0;
 }
 
@@ -164,6 +226,7 @@ static int run_bursts(struct bench *b, struct trial_result *result, struct wigla
 
 		if (t->record)
 			t->record(&b->received, t->context);
+		b->emission.start_s += (double)b->received.count / t->phy.rate_hz;
 		result->sent += t->burst_packets;
 		while (wiglan_rx_next(b->rx, &b->received, false, &position, &burst) > 0) {
 			result->delivered += count_delivered(b, &burst);
@@ -180,6 +243,8 @@ static int run_bursts(struct bench *b, struct trial_result *result, struct wigla
 
 static void release(struct bench *b)
 {
+	frontend_destroy(b->sender);
+	frontend_destroy(b->receiver);
 	wiglan_tx_destroy(b->tx);
 	wiglan_rx_destroy(b->rx);
 	pool_release(&b->pool);

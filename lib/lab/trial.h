@@ -22,6 +22,10 @@ struct trial {
 	double cfo_hz;
 	uint64_t seed;
 
+	/* If set, both ends have this front end. The SNR is what they would give without it. */
+	const struct radio_config *radio;
+	double txpower_dbm;
+
 	/* If set, called once before the first burst. */
 	void (*setup)(struct wiglan_rx *rx, void *context);
 	/* If set, shown what the receiver is given for each burst. */
@@ -43,7 +47,7 @@ struct path_config trial_path(enum channel_kind kind);
 /* Fails if the sender cannot make such a burst. */
 int trial_check(const struct trial *trial, struct wiglan_error *err);
 
-/* Samples pass through 12-bit converters at both ends. */
+/* Without a front end, samples pass through 12-bit converters at both ends. */
 int trial_run(const struct trial *trial, struct trial_result *result, struct wiglan_error *err);
 
 #endif

@@ -70,6 +70,16 @@ test_the_real_receiver_comes_close_to_theory() {
 	holds 'map(.per) == [1, 0]' wiglan-lab ber --papr precode --channel cable --snr -2,12 --packets 20 --bytes 100 --json
 }
 
+# At 22 dBm the mean is 4 dB below the amplifier's saturation.
+test_a_front_end_costs_the_real_receiver() {
+	local trial=(wiglan-lab ber --channel cable --modulation 256qam --code ldpc-5/6 --snr 30 --packets 20 --json)
+
+	holds 'map(.per) == [0, 1]' "${trial[@]}" --txpower 6,22 amplifier rapp
+	holds 'map(.per) == [0, 1]' "${trial[@]}" rx-iq-gain 0,3
+	holds 'map(.per) == [0, 1]' "${trial[@]}" converter-bits 12,5
+	[[ $("${trial[@]}" --antennas 2 feedback-isolation 10,15 2>&1 | grep -c 'may oscillate') == 1 ]]
+}
+
 # One antenna in Rayleigh fading falls short of R with the chance 1 - exp(-(2^R - 1) / SNR).
 test_outage_and_the_trade_off() {
 	holds '.[0] | (.outage_probability - 0.1393 | fabs) < 0.005 and (.outage_capacity - 3.528 | fabs) < 0.05' \

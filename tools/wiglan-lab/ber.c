@@ -61,6 +61,8 @@ static const struct key keys[] = {
 	{ "offset", OPTION(REAL, offset_ppm), "auto",
 	  "real: between the oscillators, at 5.25 GHz; auto is 20, or for jsps 0.3", "ppm", -100,
 	  100 },
+	{ "txpower", OPTION(REAL, txpower_dbm), "20",
+	  "real: drives the amplifiers, and leaves the SNR alone", "dBm", -30, 40 },
 	{ "scenario", OPTION(TEXT, scenario), "real: a file with the channel and the front ends" },
 
 	{ "fading", OPTION(WORD, fading), "slow", "textbook: anew for each packet, or each symbol",
@@ -74,8 +76,9 @@ static const struct key keys[] = {
 	{ 0 },
 };
 
-static const char *const real_only[] = { "waveform",	 "bitrate", "papr",	"channel",
-					 "delay-spread", "offset",  "scenario", NULL };
+static const char *const real_only[] = { "waveform", "bitrate",	     "papr",
+					 "channel",  "delay-spread", "offset",
+					 "txpower",  "scenario",     NULL };
 static const char *const textbook_only[] = { "fading", "tx-crosstalk", "rx-crosstalk", "taps",
 					     NULL };
 

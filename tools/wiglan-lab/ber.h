@@ -29,7 +29,7 @@ struct ber_options {
 	double snr_db, k_factor;
 
 	int waveform, bitrate, papr, channel;
-	double delay_spread_ns, offset_ppm;
+	double delay_spread_ns, offset_ppm, txpower_dbm;
 	const char *scenario;
 
 	int fading, taps;

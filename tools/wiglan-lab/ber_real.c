@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* From ber's options to a trial of the real transmitter and receiver. */
-#include "air/medium.h"
 #include "phy/waveform.h"
 #include "wiglan-lab/ber.h"
+#include "wiglan-lab/vet.h"
 
 #define PIECE_PACKETS	 20
 #define CARRIER_HZ	 5.25e9
@@ -32,10 +32,13 @@ static int choose_channel(struct point *p, struct ber_options *o, struct wiglan_
 	o->channel = path->channel;
 	o->k_factor = path->k_factor;
 	o->trial.path = *path;
+	o->trial.radio = &o->air.any_radio.radio;
+	o->trial.txpower_dbm = o->txpower_dbm;
+	o->air.any_radio.radio.antennas = o->antennas;
 	if (o->channel > CHANNEL_WALKING)
 		status = point_forbid(p, (const char *[]){ "delay-spread", "k-factor", NULL },
 				      "needs the channel office or walking", err);
-	return status ? status : air_check_scenario(&o->air, err);
+	return status ? status : vet_scenario(&o->air, err);
 }
 
 static int choose_11a(struct point *p, struct ber_options *o, struct wiglan_error *err)

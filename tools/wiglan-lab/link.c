@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* wiglan-lab link: the daemon's own MAC and PHY at both ends of the channel model. */
-#include "air/medium.h"
 #include "lab/goodput.h"
 #include "model/channel.h"
 #include "wiglan-lab/catalogue.h"
+#include "wiglan-lab/vet.h"
 
 enum {
 	DOWNLINK,
@@ -52,7 +52,8 @@ static int describe_air(struct point *p, struct options *o, struct wiglan_error 
 	if (status)
 		return status;
 	for (size_t i = 0; i < o->air.count; i++)
-		if (o->air.sections[i].kind != SECTION_INTERFERER)
+		if (o->air.sections[i].kind == SECTION_RADIO ||
+		    o->air.sections[i].kind == SECTION_PATH)
 			return fail(err, EINVAL,
 				    "%s: the lab makes its own radios; put their keys under [air]",
 				    o->scenario);
@@ -64,7 +65,8 @@ static int describe_air(struct point *p, struct options *o, struct wiglan_error 
 	if (o->file || o->channel != KEY_AUTO)
 		path->channel = o->file ? CHANNEL_MEASURED : o->channel;
 	o->channel = path->channel;
-	return air_check_scenario(&o->air, err);
+	o->air.any_radio.radio.antennas = MAX(o->antennas, o->node_antennas);
+	return vet_scenario(&o->air, err);
 }
 
 static int choose_snr(const struct point *p, struct options *o, struct wiglan_error *err)
