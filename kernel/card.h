@@ -26,6 +26,8 @@ struct wgl_limits {
 	u32 max_gain_cdb;
 	s32 full_scale_cdbm;
 	u32 turnaround_ns;
+	bool loopback;
+	u32 max_oversampling;
 };
 
 struct wgl_tuning {
@@ -34,27 +36,47 @@ struct wgl_tuning {
 	s32 txpower_cdbm;
 };
 
+/* An interrupt waits for @count results, if that is not 0, but no longer than @usecs. */
+struct wgl_coalescing {
+	u32 usecs;
+	u32 count;
+};
+
+enum wgl_card_state {
+	WGL_CARD_STOPPED,
+	WGL_CARD_STREAMING,
+	WGL_CARD_GONE,
+};
+
 struct wgl_card {
 	const struct wgl_card_ops *ops;
 	struct pci_dev *pci;
 	void __iomem *registers;
 	unsigned int vectors;
+	u16 major, minor;
 	struct wgl_limits limits;
+	struct wgl_coalescing coalescing[WGL_QUEUES];
 	u8 address[ETH_ALEN];
 	void *private;
 };
 
-/* The caller serialises all of these. Only probe() and stop() read a register. */
+/* The caller serialises all of these. Those for descriptors read no register unless one fails. */
 struct wgl_card_ops {
 	/* Silences the card and fills in its limits and address. What it allocates is managed. */
 	int (*probe)(struct wgl_card *card);
+	/* Fails unless the card answers as what it should be. */
+	int (*identify)(struct wgl_card *card);
+	enum wgl_card_state (*state)(struct wgl_card *card);
+	/* The sample clock. It never goes back, even if the card has lost power or has gone. */
+	u64 (*clock)(struct wgl_card *card);
+	/* Also sets the coalescing. */
 	void (*tune)(struct wgl_card *card, const struct wgl_tuning *tuning);
 	void (*set_block)(struct wgl_card *card, enum wgl_queue queue, u32 block,
 			  dma_addr_t address);
 	/* Starts streaming, with both queues empty and at index 0. */
 	void (*start)(struct wgl_card *card);
-	/* On return the card makes no more accesses to memory. */
-	void (*stop)(struct wgl_card *card);
+	/* Unless this fails, the card makes no more accesses to memory. */
+	int (*stop)(struct wgl_card *card);
 
 	/* Queues a checked descriptor. One of no length keeps its place in line, and fails. */
 	void (*submit)(struct wgl_card *card, enum wgl_queue queue, u32 index,
@@ -64,7 +86,7 @@ struct wgl_card_ops {
 
 	/* The index up to which the card claims to be done. */
 	u32 (*progress)(struct wgl_card *card, enum wgl_queue queue);
-	/* Fills in the result and clock of a descriptor that is done. */
+	/* Fills in the result and clock of a descriptor that is done, or makes it a fault. */
 	void (*result)(struct wgl_card *card, enum wgl_queue queue, u32 index,
 		       struct wiglan_descriptor *descriptor);
 };

@@ -3,12 +3,12 @@
 #include <linux/capability.h>
 #include <linux/fs.h>
 #include <linux/module.h>
-#include <linux/rtnetlink.h>
+#include <linux/nospec.h>
 #include <linux/sizes.h>
 #include <linux/uaccess.h>
 
 #include "chardev.h"
-#include "session.h"
+#include "netdev.h"
 
 /* Ring n is mapped at n times this. */
 #define RING_SPACING SZ_256M
@@ -17,16 +17,12 @@
 static int wgl_open(struct inode *inode, struct file *file)
 {
 	struct wgl_device *wgl = container_of(file->private_data, struct wgl_device, node);
+	struct net *net = current->nsproxy->net_ns;
 	struct wgl_session *session;
-	struct net *net;
 
-	rtnl_lock();
-	net = dev_net(wgl->netdev);
-	if (net_eq(net, current->nsproxy->net_ns) && ns_capable(net->user_ns, CAP_NET_ADMIN))
-		session = wgl_session_open(wgl);
-	else
-		session = ERR_PTR(-EPERM);
-	rtnl_unlock();
+	if (!ns_capable(net->user_ns, CAP_NET_ADMIN))
+		return -EPERM;
+	session = wgl_session_open(wgl, net);
 	if (IS_ERR(session))
 		return PTR_ERR(session);
 
@@ -47,7 +43,7 @@ static int wgl_mmap(struct file *file, struct vm_area_struct *vma)
 
 	if (vma->vm_pgoff % spacing || id >= WIGLAN_RING_COUNT)
 		return -EINVAL;
-	return wgl_ring_mmap(&session->rings[id], vma);
+	return wgl_ring_mmap(&session->rings[array_index_nospec(id, WIGLAN_RING_COUNT)], vma);
 }
 
 static __poll_t wgl_poll(struct file *file, struct poll_table_struct *table)
@@ -68,10 +64,14 @@ union wgl_argument {
 
 static int wgl_describe_rings(struct wgl_session *session, struct wiglan_rings *rings)
 {
+	const struct wgl_limits *limits = &session->wgl->card.limits;
 	unsigned int i;
 
 	rings->ifindex = session->wgl->netdev->ifindex;
-	rings->turnaround_ns = session->wgl->card.limits.turnaround_ns;
+	rings->turnaround_ns = limits->turnaround_ns;
+	rings->loopback = limits->loopback;
+	rings->max_oversampling = limits->max_oversampling;
+	memcpy(rings->address, session->wgl->netdev->dev_addr, sizeof(rings->address));
 	for (i = 0; i < WIGLAN_RING_COUNT; i++) {
 		rings->rings[i].offset = (u64)i * RING_SPACING;
 		rings->rings[i].size = session->rings[i].size;
@@ -88,7 +88,7 @@ static int wgl_command(struct wgl_session *session, unsigned int command, union 
 	case WIGLAN_IOC_RINGS:
 		return wgl_describe_rings(session, &arg->rings);
 	case WIGLAN_IOC_START:
-		return wgl_session_start(session, arg->word);
+		return arg->word ? wgl_session_start(session, arg->word) : -EINVAL;
 	case WIGLAN_IOC_KICK:
 		return wgl_session_kick(session, arg->horizon);
 	case WIGLAN_IOC_CARRIER:
@@ -114,6 +114,8 @@ static long wgl_ioctl(struct file *file, unsigned int command, unsigned long add
 	memset(&arg, 0, sizeof(arg));
 	if (_IOC_DIR(command) & _IOC_WRITE && copy_from_user(&arg, user, size))
 		return -EFAULT;
+	if (command == WIGLAN_IOC_FRAMING)
+		return wgl_netdev_set_framing(session, arg.word);
 
 	mutex_lock(&session->wgl->lock);
 	err = wgl_command(session, command, &arg);

@@ -18,6 +18,13 @@
 
 #define WGL_GAIN_AUTO (-1)
 
+/* Why a card must not stream. */
+enum wgl_hold {
+	WGL_SUSPENDED = BIT(0),
+	WGL_BLOCKED = BIT(1), /* by rfkill */
+	WGL_DEAD = BIT(2),    /* until it is probed again */
+};
+
 struct wgl_settings {
 	struct wgl_tuning tuning;
 	s32 gain_cdb;
@@ -37,10 +44,14 @@ struct wgl_device {
 	struct miscdevice node;
 	char node_name[IFNAMSIZ + 2];
 	int number;
+	struct rfkill *rfkill;
+	struct delayed_work watchdog;
 
 	struct mutex lock; /* for the card, the session, and all that follows */
 	bool listed;	   /* the interface is registered in a namespace */
 	bool up;	   /* NAPI owns the ring of received frames */
+	unsigned int holds;
+	u32 tx_entries, rx_entries; /* of the next session's frame rings */
 	struct wgl_session __rcu *session;
 	struct wgl_settings settings;
 
@@ -55,8 +66,14 @@ struct wgl_device {
 struct wgl_device *wgl_device_create(const struct wgl_card *card);
 void wgl_device_put(struct wgl_device *wgl);
 
-/* Gives the card its settings, with the daemon's rate if it streams. Needs the device's lock. */
+/* Gives the card its settings, with the daemon's rate once it starts. Needs the device's lock. */
 void wgl_device_tune(struct wgl_device *wgl);
+
+/* Cuts a failed card off from memory. The watchdog revokes its session. Needs the device's lock. */
+void wgl_device_give_up(struct wgl_device *wgl, const char *reason);
+
+void wgl_device_hold(struct wgl_device *wgl, enum wgl_hold hold, bool on);
+void wgl_device_interrupt(struct wgl_device *wgl);
 
 int wgl_device_register(struct wgl_device *wgl);
 void wgl_device_unregister(struct wgl_device *wgl);

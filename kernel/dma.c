@@ -1,13 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * Samples move by streaming DMA straight to and from the pages that the daemon has mapped. The
- * kernel itself never reads or writes them.
+ * kernel itself touches them only in the self-test.
  */
+#include <linux/bitfield.h>
 #include <linux/dma-mapping.h>
 #include <linux/slab.h>
 #include <linux/vmalloc.h>
 
 #include "dma.h"
+#include "trace.h"
 
 #define BLOCKS_PER_PAGE (PAGE_SIZE / WGL_BLOCK_SIZE)
 #define SAMPLE_BYTES	4
@@ -30,7 +32,7 @@ int wgl_dma_map(struct wgl_dma *dma, struct wgl_device *wgl, enum wgl_queue queu
 	dma->wgl = wgl;
 	dma->ring = ring;
 	dma->queue = queue;
-	dma->pages = kvmalloc_array(pages, sizeof(*dma->pages), GFP_KERNEL);
+	dma->pages = kvmalloc_array(pages, sizeof(*dma->pages), WGL_GFP_USER);
 	if (!dma->pages)
 		return -ENOMEM;
 
@@ -62,9 +64,20 @@ void wgl_dma_unmap(struct wgl_dma *dma)
 	dma->pages = NULL;
 }
 
+static struct wiglan_descriptor *wgl_dma_request(struct wgl_dma *dma, u32 index)
+{
+	return &dma->requests[index % WGL_QUEUE_ENTRIES];
+}
+
+static u32 wgl_dma_oversampling(const struct wiglan_descriptor *request)
+{
+	return 1 << FIELD_GET(WIGLAN_FLAG_OVERSAMPLE, request->flags);
+}
+
 static u64 wgl_dma_bytes(const struct wiglan_descriptor *request)
 {
-	return (u64)request->length * request->chains * SAMPLE_BYTES;
+	return (u64)request->length * wgl_dma_oversampling(request) * request->chains *
+	       SAMPLE_BYTES;
 }
 
 /* Gives a request's blocks, and no more, to the card or back to the CPU. */
@@ -84,6 +97,21 @@ static void wgl_dma_sync(struct wgl_dma *dma, const struct wiglan_descriptor *re
 			dma_sync_single_range_for_cpu(wgl_dma_device(dma), page, offset,
 						      WGL_BLOCK_SIZE, wgl_dma_direction(dma));
 	}
+	/* Through bounce buffers, that may have copied megabytes. */
+	cond_resched();
+}
+
+static bool wgl_dma_flags_valid(const struct wgl_dma *dma, const struct wiglan_descriptor *request)
+{
+	const struct wgl_limits *limits = &dma->wgl->card.limits;
+	u16 allowed = 0;
+
+	if (dma->queue == WGL_BURSTS)
+		allowed = WIGLAN_FLAG_OVERSAMPLE;
+	else if (limits->loopback && request->flags & WIGLAN_FLAG_LOOPBACK)
+		allowed = WIGLAN_FLAG_OVERSAMPLE | WIGLAN_FLAG_LOOPBACK;
+	return !(request->flags & ~allowed) &&
+	       wgl_dma_oversampling(request) <= limits->max_oversampling;
 }
 
 static bool wgl_dma_valid(const struct wgl_dma *dma, const struct wiglan_descriptor *request)
@@ -91,7 +119,7 @@ static bool wgl_dma_valid(const struct wgl_dma *dma, const struct wiglan_descrip
 	u16 type = dma->queue == WGL_BURSTS ? WIGLAN_DESCRIPTOR_BURST : WIGLAN_DESCRIPTOR_WINDOW;
 	const struct wgl_limits *limits = &dma->wgl->card.limits;
 
-	return request->type == type && !request->flags && request->length &&
+	return request->type == type && wgl_dma_flags_valid(dma, request) && request->length &&
 	       request->length <= WIGLAN_MAX_SAMPLES && request->chains &&
 	       request->chains <= limits->chains && request->gain_cdb <= limits->max_gain_cdb &&
 	       wgl_ring_data(dma->ring, request->block, wgl_dma_bytes(request));
@@ -108,38 +136,68 @@ void wgl_dma_submit(struct wgl_dma *dma)
 		return;
 
 	for (; at_card < waiting; at_card++, dma->submitted++) {
-		struct wiglan_descriptor *request =
-			&dma->requests[dma->submitted % WGL_QUEUE_ENTRIES];
+		struct wiglan_descriptor *request = wgl_dma_request(dma, dma->submitted);
 
 		wgl_ring_read(dma->ring, dma->submitted, request);
 		if (!wgl_dma_valid(dma, request)) {
 			wgl_count(dma->wgl, BAD_DESCRIPTORS);
 			memset(request, 0, sizeof(*request));
 		}
+		request->result = 0;
+		trace_wiglan_submit(dma->wgl, dma->queue, dma->submitted, request);
 		wgl_dma_sync(dma, request, true);
-		card->ops->submit(card, dma->queue, dma->submitted, request);
+		card->ops->submit(card, dma->queue, dma->submitted - dma->base, request);
 	}
-	card->ops->doorbell(card, dma->queue, dma->submitted);
+	card->ops->doorbell(card, dma->queue, dma->submitted - dma->base);
+}
+
+static void wgl_dma_finish(struct wgl_dma *dma, const struct wiglan_descriptor *request)
+{
+	trace_wiglan_complete(dma->wgl, dma->queue, dma->ring->index, request);
+	wgl_dma_sync(dma, request, false);
+	wgl_ring_consume(dma->ring, request);
 }
 
 bool wgl_dma_complete(struct wgl_dma *dma)
 {
 	struct wgl_card *card = &dma->wgl->card;
 	struct wgl_ring *ring = dma->ring;
-	u32 done = card->ops->progress(card, dma->queue) - ring->index, i;
+	u32 done = card->ops->progress(card, dma->queue) + dma->base - ring->index, i;
 
 	if (done > dma->submitted - ring->index) {
 		wgl_count(dma->wgl, BAD_COMPLETIONS);
 		return false;
 	}
 	for (i = 0; i < done; i++) {
-		struct wiglan_descriptor *request = &dma->requests[ring->index % WGL_QUEUE_ENTRIES];
+		struct wiglan_descriptor *request = wgl_dma_request(dma, ring->index);
 
-		card->ops->result(card, dma->queue, ring->index, request);
+		card->ops->result(card, dma->queue, ring->index - dma->base, request);
 		if (request->result == WIGLAN_RESULT_FAULT)
 			wgl_count(dma->wgl, BAD_COMPLETIONS);
-		wgl_dma_sync(dma, request, false);
-		wgl_ring_consume(ring, request);
+		wgl_dma_finish(dma, request);
 	}
 	return done;
+}
+
+void wgl_dma_abort(struct wgl_dma *dma, u64 clock)
+{
+	while (dma->ring->index != dma->submitted) {
+		struct wiglan_descriptor *request = wgl_dma_request(dma, dma->ring->index);
+
+		request->result = WIGLAN_RESULT_FAULT;
+		request->clock_sample = clock;
+		wgl_dma_finish(dma, request);
+	}
+	dma->base = dma->submitted;
+}
+
+bool wgl_dma_stuck(struct wgl_dma *dma, u64 due)
+{
+	u32 index = dma->ring->index;
+	const struct wiglan_descriptor *oldest = wgl_dma_request(dma, index);
+	bool was_overdue = dma->overdue && dma->overdue_index == index;
+
+	dma->overdue = index != dma->submitted && oldest->start_sample + oldest->length < due;
+	dma->overdue_index = index;
+	return dma->overdue && was_overdue;
 }

@@ -13,6 +13,9 @@ struct wgl_dma {
 	dma_addr_t *pages;
 	u32 mapped;    /* pages */
 	u32 submitted; /* the card has the entries from the ring's index up to here */
+	u32 base;      /* the ring's index when the card last started counting from 0 */
+	bool overdue;
+	u32 overdue_index;
 	struct wiglan_descriptor requests[WGL_QUEUE_ENTRIES]; /* as they were checked */
 };
 
@@ -27,5 +30,11 @@ void wgl_dma_submit(struct wgl_dma *dma);
 
 /* Passes results back, and returns whether there were any. */
 bool wgl_dma_complete(struct wgl_dma *dma);
+
+/* Fails all that the card had when it stopped, at @clock. */
+void wgl_dma_abort(struct wgl_dma *dma, u64 clock);
+
+/* Whether the oldest request ended before @due, and was overdue at the last call too. */
+bool wgl_dma_stuck(struct wgl_dma *dma, u64 due);
 
 #endif

@@ -6,6 +6,9 @@
 #include "netlink.h"
 #include "pci.h"
 
+#define CREATE_TRACE_POINTS
+#include "trace.h"
+
 static int __init wgl_init(void)
 {
 	int err;

@@ -74,11 +74,9 @@ static bool wgl_put_counters(struct sk_buff *skb, struct wgl_device *wgl)
 
 bool wgl_put_device(struct sk_buff *skb, struct wgl_device *wgl)
 {
-	struct wgl_session *session = wgl_session_of(wgl);
-
 	return wgl_put_identity(skb, wgl) || nla_put_string(skb, ATTR(NODE), wgl->node_name) ||
 	       nla_put_string(skb, ATTR(BUS), pci_name(wgl->card.pci)) ||
-	       (session && session->streaming && nla_put_flag(skb, ATTR(DAEMON))) ||
+	       (wgl_daemon_port(wgl) && nla_put_flag(skb, ATTR(DAEMON))) ||
 	       (netif_carrier_ok(wgl->netdev) && nla_put_flag(skb, ATTR(CARRIER))) ||
 	       wgl_put_limits(skb, &wgl->card.limits) || wgl_put_settings(skb, &wgl->settings) ||
 	       wgl_put_counters(skb, wgl);

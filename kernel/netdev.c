@@ -1,149 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The network interface. */
 #include <linux/etherdevice.h>
+#include <linux/if_arp.h>
 #include <linux/rtnetlink.h>
 
+#include "ethtool.h"
+#include "frames.h"
 #include "message.h"
 #include "netdev.h"
 
-#define MAX_MTU	  9000
-#define WAKE_ROOM (WGL_FRAME_ENTRIES / 4)
-
-static struct wgl_device *wgl_of(const struct net_device *netdev)
-{
-	return *(struct wgl_device **)netdev_priv(netdev);
-}
-
-static void wgl_stop_if_full(struct wgl_device *wgl, struct wgl_ring *ring)
-{
-	if (wgl_ring_room(ring))
-		return;
-	wgl_count(wgl, TX_RING_FULL);
-	netif_stop_queue(wgl->netdev);
-	/* Pairs with wgl_netdev_kick(): it sees the queue stopped, or this sees its room. */
-	smp_mb__after_atomic();
-	if (wgl_ring_room(ring) >= WAKE_ROOM)
-		netif_start_queue(wgl->netdev);
-}
-
-static bool wgl_send(struct wgl_session *session, const struct sk_buff *skb)
-{
-	struct wgl_ring *ring = &session->rings[WIGLAN_RING_FRAME_TX];
-	struct wiglan_descriptor frame = {
-		.type = WIGLAN_DESCRIPTOR_ETHERNET,
-		.block = ring->index % WGL_FRAME_ENTRIES,
-		.length = skb->len,
-	};
-
-	if (skb->len > WIGLAN_MAX_FRAME || !wgl_ring_room(ring) ||
-	    skb_copy_bits(skb, 0, wgl_ring_data(ring, frame.block, skb->len), skb->len))
-		return false;
-	wgl_ring_produce(ring, &frame);
-	wgl_stop_if_full(session->wgl, ring);
-	if (wq_has_sleeper(&session->wait))
-		wake_up_interruptible_poll(&session->wait, EPOLLIN | EPOLLRDNORM);
-	return true;
-}
-
-static netdev_tx_t wgl_start_xmit(struct sk_buff *skb, struct net_device *netdev)
-{
-	struct wgl_device *wgl = wgl_of(netdev);
-	struct wgl_session *session = rcu_dereference_bh(wgl->session);
-
-	skb_tx_timestamp(skb);
-	if (session && wgl_send(session, skb)) {
-		wgl_count(wgl, TX_FRAMES);
-		dev_sw_netstats_tx_add(netdev, 1, skb->len);
-		dev_consume_skb_any(skb);
-	} else {
-		wgl_count(wgl, TX_DROPPED);
-		dev_kfree_skb_any(skb);
-	}
-	return NETDEV_TX_OK;
-}
-
-static void wgl_receive(struct wgl_device *wgl, struct wgl_ring *ring)
-{
-	struct wiglan_descriptor frame;
-	struct sk_buff *skb;
-	const void *data;
-
-	wgl_ring_read(ring, ring->index, &frame);
-	data = wgl_ring_data(ring, frame.block, frame.length);
-	if (frame.type != WIGLAN_DESCRIPTOR_ETHERNET || frame.flags || !data ||
-	    frame.length < ETH_HLEN || frame.length > WIGLAN_MAX_FRAME) {
-		wgl_count(wgl, BAD_DESCRIPTORS);
-		return;
-	}
-	skb = napi_alloc_skb(&wgl->napi, frame.length);
-	if (!skb) {
-		wgl_count(wgl, RX_DROPPED);
-		return;
-	}
-	skb_put_data(skb, data, frame.length);
-	skb->protocol = eth_type_trans(skb, wgl->netdev);
-	wgl_count(wgl, RX_FRAMES);
-	dev_sw_netstats_rx_add(wgl->netdev, frame.length);
-	napi_gro_receive(&wgl->napi, skb);
-}
-
-static int wgl_napi_poll(struct napi_struct *napi, int budget)
-{
-	struct wgl_device *wgl = container_of(napi, struct wgl_device, napi);
-	struct wgl_session *session;
-	int done = 0;
-
-	rcu_read_lock();
-	session = rcu_dereference(wgl->session);
-	if (session) {
-		struct wgl_ring *ring = &session->rings[WIGLAN_RING_FRAME_RX];
-		int waiting = min(wgl_ring_waiting(ring), budget);
-
-		for (; done < waiting; done++) {
-			wgl_receive(wgl, ring);
-			wgl_ring_consume(ring, NULL);
-		}
-		if (wq_has_sleeper(&session->wait))
-			wake_up_interruptible_poll(&session->wait, EPOLLOUT | EPOLLWRNORM);
-	}
-	rcu_read_unlock();
-
-	if (done < budget)
-		napi_complete_done(napi, done);
-	return done;
-}
-
-void wgl_netdev_kick(struct wgl_device *wgl, struct wgl_session *session)
-{
-	struct wgl_ring *received = &session->rings[WIGLAN_RING_FRAME_RX];
-	int waiting = wgl_ring_waiting(received);
-
-	/* Pairs with wgl_stop_if_full(). */
-	smp_mb();
-	local_bh_disable();
-	if (waiting < 0) {
-		wgl_count(wgl, BAD_DESCRIPTORS);
-	} else if (!wgl->up) {
-		while (waiting--) {
-			wgl_count(wgl, RX_DROPPED);
-			wgl_ring_consume(received, NULL);
-		}
-	} else if (waiting) {
-		napi_schedule(&wgl->napi);
-	}
-	if (wgl->up && wgl_ring_room(&session->rings[WIGLAN_RING_FRAME_TX]) >= WAKE_ROOM)
-		netif_wake_queue(wgl->netdev);
-	local_bh_enable();
-}
-
-void wgl_netdev_detach(struct wgl_device *wgl)
-{
-	netif_carrier_off(wgl->netdev);
-	synchronize_net();
-	/* The ring that filled is gone, and the next starts empty. */
-	if (wgl->up)
-		netif_wake_queue(wgl->netdev);
-}
+#define MAX_MTU 9000
 
 static int wgl_netdev_open(struct net_device *netdev)
 {
@@ -192,6 +58,43 @@ struct wgl_device *wgl_from_netdev(const struct net_device *netdev)
 	return netdev->netdev_ops == &wgl_netdev_ops ? wgl_of(netdev) : NULL;
 }
 
+static int wgl_change_type(struct net_device *netdev, unsigned short type)
+{
+	bool was_up = netif_running(netdev);
+	int verdict, err;
+
+	if (netdev->type == type)
+		return 0;
+	if (netdev_has_any_upper_dev(netdev))
+		return -EBUSY;
+
+	dev_close(netdev);
+	verdict = call_netdevice_notifiers(NETDEV_PRE_TYPE_CHANGE, netdev);
+	if (!notifier_to_errno(verdict)) {
+		netdev->type = type;
+		call_netdevice_notifiers(NETDEV_POST_TYPE_CHANGE, netdev);
+	}
+	err = was_up ? dev_open(netdev, NULL) : 0;
+	return notifier_to_errno(verdict) ? -EBUSY : err;
+}
+
+int wgl_netdev_set_framing(struct wgl_session *session, u32 framing)
+{
+	bool ethernet = framing == WIGLAN_DESCRIPTOR_ETHERNET;
+	struct wgl_device *wgl = session->wgl;
+	int err = -ENODEV;
+
+	if (!ethernet && framing != WIGLAN_DESCRIPTOR_RADIOTAP)
+		return -EINVAL;
+	/* The interface revokes its session under RTNL before it leaves. */
+	rtnl_lock();
+	if (rcu_access_pointer(wgl->session) == session)
+		err = wgl_change_type(wgl->netdev,
+				      ethernet ? ARPHRD_ETHER : ARPHRD_IEEE80211_RADIOTAP);
+	rtnl_unlock();
+	return err;
+}
+
 /* A move between namespaces looks like an unregistration in one and a registration in the other. */
 static int wgl_netdev_event(struct notifier_block *block, unsigned long event, void *info)
 {
@@ -232,6 +135,7 @@ int wgl_netdev_register(struct wgl_device *wgl)
 	*(struct wgl_device **)netdev_priv(netdev) = wgl;
 	SET_NETDEV_DEV(netdev, &wgl->card.pci->dev);
 	netdev->netdev_ops = &wgl_netdev_ops;
+	netdev->ethtool_ops = &wgl_ethtool_ops;
 	netdev->priv_flags |= IFF_LIVE_ADDR_CHANGE;
 	netdev->max_mtu = MAX_MTU;
 	if (is_valid_ether_addr(wgl->card.address))

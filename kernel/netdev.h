@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The Ethernet-type interface, whose frames go through the session's rings. */
+/* The network interface. It is of Ethernet type, unless a daemon has made it one for radiotap. */
 #ifndef WGL_NETDEV_H
 #define WGL_NETDEV_H
 
@@ -13,9 +13,12 @@ void wgl_netdev_unregister(struct wgl_device *wgl);
 /* Returns NULL for an interface of another driver. */
 struct wgl_device *wgl_from_netdev(const struct net_device *netdev);
 
-/* Both need the device's lock. */
-void wgl_netdev_kick(struct wgl_device *wgl, struct wgl_session *session);
-/* Drops carrier, and waits until no one is left using the session that has been unpublished. */
-void wgl_netdev_detach(struct wgl_device *wgl);
+static inline struct wgl_device *wgl_of(const struct net_device *netdev)
+{
+	return *(struct wgl_device **)netdev_priv(netdev);
+}
+
+/* Takes a type of descriptor. The caller holds no lock. */
+int wgl_netdev_set_framing(struct wgl_session *session, u32 framing);
 
 #endif

@@ -213,9 +213,7 @@ static int wgl_take_settings(struct wgl_settings *new, const struct wgl_limits *
 /* The caller holds the device's lock. */
 static bool wgl_is_daemon(struct wgl_device *wgl, struct genl_info *info)
 {
-	struct wgl_session *session = wgl_session_of(wgl);
-
-	return session && session->streaming && session->portid == info->snd_portid &&
+	return wgl_daemon_port(wgl) && wgl_daemon_port(wgl) == info->snd_portid &&
 	       net_eq(dev_net(wgl->netdev), genl_info_net(info));
 }
 
@@ -357,7 +355,7 @@ static int wgl_announce(struct wgl_device *wgl, struct genl_info *info)
 {
 	struct nlattr *text = info->attrs[ATTR(TEXT)];
 	struct sk_buff *skb;
-	bool allowed;
+	bool allowed, full;
 
 	if (wgl_lacks(info, ATTR(TEXT)))
 		return -EINVAL;
@@ -368,8 +366,9 @@ static int wgl_announce(struct wgl_device *wgl, struct genl_info *info)
 		return -EPERM;
 
 	skb = wgl_message(nla_len(text), WIGLAN_CMD_DAEMON_NTF, NULL);
-	skb = wgl_finish(skb, !skb || wgl_put_identity(skb, wgl) ||
-				      nla_put_string(skb, ATTR(TEXT), nla_data(text)));
+	full = !skb || wgl_put_identity(skb, wgl) ||
+	       nla_put_string(skb, ATTR(TEXT), nla_data(text));
+	skb = wgl_finish(skb, full);
 	if (!skb)
 		return -ENOMEM;
 	genlmsg_multicast_netns(&wgl_family, genl_info_net(info), skb, 0, 0, GFP_KERNEL);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Probe, removal and interrupts. */
+/* Probe, removal, interrupts and power. */
 #include <linux/dma-mapping.h>
 #include <linux/interrupt.h>
 #include <linux/module.h>
@@ -13,10 +13,7 @@
 /* A thread, because handing samples back to the CPU can mean copying megabytes. */
 static irqreturn_t wgl_interrupt(int irq, void *data)
 {
-	struct wgl_device *wgl = data;
-
-	wgl_count(wgl, INTERRUPTS);
-	wgl_session_interrupt(wgl);
+	wgl_device_interrupt(data);
 	return IRQ_HANDLED;
 }
 
@@ -109,14 +106,39 @@ static void wgl_shutdown(struct pci_dev *pci)
 {
 	struct wgl_device *wgl = pci_get_drvdata(pci);
 
+	/* For good: the next kernel must not find a card that still writes to memory. */
 	mutex_lock(&wgl->lock);
 	wgl_session_revoke(wgl);
+	wgl->holds |= WGL_DEAD;
 	mutex_unlock(&wgl->lock);
+	pci_clear_master(pci);
 }
 
-static const struct pci_device_id wgl_pci_ids[] = { { PCI_DEVICE(WGL1_PCI_VENDOR, WGL1_PCI_DEVICE),
-						      .driver_data = (kernel_ulong_t)&wgl1_ops },
-						    {} };
+/* The session lasts. To the daemon it is a gap, like any other in which it was not scheduled. */
+static int wgl_suspend(struct device *dev)
+{
+	struct wgl_device *wgl = dev_get_drvdata(dev);
+
+	netif_device_detach(wgl->netdev);
+	wgl_device_hold(wgl, WGL_SUSPENDED, true);
+	return 0;
+}
+
+static int wgl_resume(struct device *dev)
+{
+	struct wgl_device *wgl = dev_get_drvdata(dev);
+
+	wgl_device_hold(wgl, WGL_SUSPENDED, false);
+	netif_device_attach(wgl->netdev);
+	return 0;
+}
+
+static DEFINE_SIMPLE_DEV_PM_OPS(wgl_pm_ops, wgl_suspend, wgl_resume);
+
+static const struct pci_device_id wgl_pci_ids[] = {
+	{ PCI_DEVICE(WGL1_PCI_VENDOR, WGL1_PCI_DEVICE), .driver_data = (kernel_ulong_t)&wgl1_ops },
+	{},
+};
 MODULE_DEVICE_TABLE(pci, wgl_pci_ids);
 
 struct pci_driver wgl_pci_driver = {
@@ -125,4 +147,5 @@ struct pci_driver wgl_pci_driver = {
 	.probe = wgl_probe,
 	.remove = wgl_remove,
 	.shutdown = wgl_shutdown,
+	.driver.pm = pm_sleep_ptr(&wgl_pm_ops),
 };

@@ -16,16 +16,15 @@ void wgl_relay_init(struct wgl_relay *relay)
 
 static int wgl_relay_send(struct wgl_device *wgl, struct sk_buff *question)
 {
-	struct wgl_session *session = wgl_session_of(wgl);
+	u32 port = wgl_daemon_port(wgl);
 
-	if (!session || !session->streaming ||
-	    nla_put_u32(question, WIGLAN_A_DEVICE_SEQUENCE, ++wgl->relay.sequence)) {
+	if (!port || nla_put_u32(question, WIGLAN_A_DEVICE_SEQUENCE, ++wgl->relay.sequence)) {
 		nlmsg_free(question);
 		return -ENOTCONN;
 	}
 	nlmsg_end(question, nlmsg_hdr(question));
 	/* A socket that is full or closed belongs to a daemon that is not going to answer. */
-	return genlmsg_unicast(dev_net(wgl->netdev), question, session->portid) ? -ETIMEDOUT : 0;
+	return genlmsg_unicast(dev_net(wgl->netdev), question, port) ? -ETIMEDOUT : 0;
 }
 
 int wgl_relay_ask(struct wgl_device *wgl, struct sk_buff *question, struct wgl_answer *answer)

@@ -12,7 +12,7 @@ int wgl_ring_alloc(struct wgl_ring *ring, u32 entries, u32 blocks, u32 block_siz
 		PAGE_ALIGN(sizeof(*ring->header) + entries * sizeof(*ring->descriptors));
 
 	ring->size = PAGE_ALIGN(block_offset + (size_t)blocks * block_size);
-	ring->header = vmalloc_user(ring->size);
+	ring->header = __vmalloc(ring->size, WGL_GFP_USER);
 	if (!ring->header)
 		return -ENOMEM;
 
@@ -40,9 +40,17 @@ void wgl_ring_free(struct wgl_ring *ring)
 
 int wgl_ring_mmap(struct wgl_ring *ring, struct vm_area_struct *vma)
 {
-	if (!(vma->vm_flags & VM_SHARED))
+	unsigned long size = vma->vm_end - vma->vm_start, offset;
+	int err = 0;
+
+	if (!(vma->vm_flags & VM_SHARED) || size > ring->size)
 		return -EINVAL;
-	return remap_vmalloc_range(vma, ring->header, 0);
+	for (offset = 0; offset < size && !err; offset += PAGE_SIZE) {
+		struct page *page = vmalloc_to_page((void *)ring->header + offset);
+
+		err = vm_insert_page(vma, vma->vm_start + offset, page);
+	}
+	return err;
 }
 
 void *wgl_ring_data(const struct wgl_ring *ring, u32 block, u64 bytes)

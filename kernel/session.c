@@ -2,9 +2,11 @@
 /* Sessions. */
 #include <linux/slab.h>
 
+#include "frames.h"
 #include "message.h"
-#include "netdev.h"
 #include "session.h"
+#include "trace.h"
+#include "watchdog.h"
 
 static void wgl_session_free(struct wgl_session *session)
 {
@@ -15,29 +17,33 @@ static void wgl_session_free(struct wgl_session *session)
 	kvfree(session);
 }
 
+static int wgl_alloc_frames(struct wgl_ring *ring, u32 entries)
+{
+	return wgl_ring_alloc(ring, entries, entries, WIGLAN_MAX_FRAME);
+}
+
+static int wgl_alloc_samples(struct wgl_ring *ring)
+{
+	return wgl_ring_alloc(ring, WGL_QUEUE_ENTRIES, WGL_QUEUE_BLOCKS, WGL_BLOCK_SIZE);
+}
+
 static struct wgl_session *wgl_session_alloc(struct wgl_device *wgl)
 {
-	struct wgl_session *session = kvzalloc(sizeof(*session), GFP_KERNEL);
-	unsigned int i;
-	int err = 0;
+	struct wgl_session *session = kvzalloc(sizeof(*session), WGL_GFP_USER);
 
 	if (!session)
 		return NULL;
 	session->wgl = wgl;
 	init_waitqueue_head(&session->wait);
 
-	for (i = 0; i < WIGLAN_RING_COUNT && !err; i++) {
-		if (i == WIGLAN_RING_FRAME_TX || i == WIGLAN_RING_FRAME_RX)
-			err = wgl_ring_alloc(&session->rings[i], WGL_FRAME_ENTRIES,
-					     WGL_FRAME_ENTRIES, WIGLAN_MAX_FRAME);
-		else
-			err = wgl_ring_alloc(&session->rings[i], WGL_QUEUE_ENTRIES,
-					     WGL_QUEUE_BLOCKS, WGL_BLOCK_SIZE);
+	if (wgl_alloc_frames(&session->rings[WIGLAN_RING_FRAME_TX], wgl->tx_entries) ||
+	    wgl_alloc_frames(&session->rings[WIGLAN_RING_FRAME_RX], wgl->rx_entries) ||
+	    wgl_alloc_samples(&session->rings[WIGLAN_RING_BURST]) ||
+	    wgl_alloc_samples(&session->rings[WIGLAN_RING_WINDOW])) {
+		wgl_session_free(session);
+		return NULL;
 	}
-	if (!err)
-		return session;
-	wgl_session_free(session);
-	return NULL;
+	return session;
 }
 
 static int wgl_session_attach(struct wgl_session *session)
@@ -60,14 +66,24 @@ static int wgl_session_attach(struct wgl_session *session)
 	return 0;
 }
 
-/* The caller holds RTNL, so that the interface stays in the namespace that it was checked for. */
-struct wgl_session *wgl_session_open(struct wgl_device *wgl)
+/* While it is listed and we have its lock, the interface cannot leave its namespace. */
+static int wgl_may_open(struct wgl_device *wgl, const struct net *net)
+{
+	if (!wgl->listed || wgl->holds & WGL_DEAD)
+		return -ENODEV;
+	if (net && !net_eq(net, dev_net(wgl->netdev)))
+		return -EPERM;
+	return wgl_session_of(wgl) ? -EBUSY : 0;
+}
+
+struct wgl_session *wgl_session_open(struct wgl_device *wgl, const struct net *net)
 {
 	struct wgl_session *session;
-	int err = -EBUSY;
+	int err;
 
 	mutex_lock(&wgl->lock);
-	if (wgl_session_of(wgl))
+	err = wgl_may_open(wgl, net);
+	if (err)
 		goto unlock;
 	session = wgl_session_alloc(wgl);
 	err = session ? wgl_session_attach(session) : -ENOMEM;
@@ -78,20 +94,81 @@ unlock:
 	return err ? ERR_PTR(err) : session;
 }
 
+void wgl_session_halt(struct wgl_session *session)
+{
+	struct wgl_device *wgl = session->wgl;
+	struct wgl_card *card = &wgl->card;
+	u64 clock;
+
+	if (!session->running)
+		return;
+	trace_wiglan_stream(wgl, false);
+	if (card->ops->stop(card))
+		wgl_device_give_up(wgl, "does not stop");
+	wgl_session_complete(session);
+	session->running = false;
+
+	clock = card->ops->clock(card);
+	wgl_dma_abort(&session->dma[WGL_BURSTS], clock);
+	wgl_dma_abort(&session->dma[WGL_WINDOWS], clock);
+	wake_up_interruptible_poll(&session->wait, EPOLLPRI);
+}
+
+static void wgl_session_submit(struct wgl_session *session, u64 horizon)
+{
+	struct wgl_card *card = &session->wgl->card;
+
+	wgl_dma_submit(&session->dma[WGL_BURSTS]);
+	wgl_dma_submit(&session->dma[WGL_WINDOWS]);
+	if (horizon)
+		card->ops->set_horizon(card, horizon);
+}
+
+static void wgl_session_run(struct wgl_session *session)
+{
+	struct wgl_device *wgl = session->wgl;
+
+	trace_wiglan_stream(wgl, true);
+	wgl_device_tune(wgl);
+	wgl->card.ops->start(&wgl->card);
+	session->running = true;
+	wgl_session_submit(session, session->horizon);
+}
+
+void wgl_session_update(struct wgl_session *session)
+{
+	struct wgl_device *wgl = session->wgl;
+	bool carrier;
+
+	if (wgl->holds)
+		wgl_session_halt(session);
+	else if (session->started && !session->running)
+		wgl_session_run(session);
+
+	carrier = session->running && session->link_up && !session->stalled;
+	if (carrier == netif_carrier_ok(wgl->netdev))
+		return;
+	if (carrier)
+		netif_carrier_on(wgl->netdev);
+	else
+		netif_carrier_off(wgl->netdev);
+	wgl_notify(wgl, WIGLAN_CMD_CHANGE_NTF);
+}
+
+/* The transmitter is silenced first, and the memory is unmapped only after the card has stopped. */
 static void wgl_session_detach(struct wgl_session *session)
 {
 	struct wgl_device *wgl = session->wgl;
-	enum wgl_queue queue;
 
 	RCU_INIT_POINTER(wgl->session, NULL);
-	wgl_netdev_detach(wgl);
-	wgl->card.ops->stop(&wgl->card);
-	for (queue = 0; queue < WGL_QUEUES; queue++)
-		wgl_dma_unmap(&session->dma[queue]);
+	wgl_session_halt(session);
+	wgl_frames_detach(wgl);
+	wgl_dma_unmap(&session->dma[WGL_BURSTS]);
+	wgl_dma_unmap(&session->dma[WGL_WINDOWS]);
 
 	wgl_relay_cancel(&wgl->relay);
 	wake_up_interruptible_all(&session->wait);
-	if (session->streaming)
+	if (session->portid)
 		wgl_notify(wgl, WIGLAN_CMD_CHANGE_NTF);
 }
 
@@ -118,31 +195,31 @@ int wgl_session_start(struct wgl_session *session, u32 portid)
 {
 	struct wgl_device *wgl = session->wgl;
 
-	if (session->streaming)
+	if (session->started)
 		return -EALREADY;
-	if (!portid)
-		return -EINVAL;
 	session->portid = portid;
-	session->streaming = true;
+	session->started = true;
 	session->rate_hz = wgl->settings.tuning.rate_hz;
-	wgl_device_tune(wgl);
-	wgl->card.ops->start(&wgl->card);
-	wgl_notify(wgl, WIGLAN_CMD_CHANGE_NTF);
+	wgl_session_update(session);
+	wgl_watchdog_arm(wgl);
+	if (portid)
+		wgl_notify(wgl, WIGLAN_CMD_CHANGE_NTF);
 	return 0;
 }
 
 int wgl_session_kick(struct wgl_session *session, u64 horizon)
 {
-	struct wgl_device *wgl = session->wgl;
-	enum wgl_queue queue;
-
-	if (!session->streaming)
+	if (!session->started)
 		return -ENOTCONN;
-	for (queue = 0; queue < WGL_QUEUES; queue++)
-		wgl_dma_submit(&session->dma[queue]);
 	if (horizon)
-		wgl->card.ops->set_horizon(&wgl->card, horizon);
-	wgl_netdev_kick(wgl, session);
+		session->horizon = horizon;
+	if (session->running)
+		wgl_session_submit(session, horizon);
+	wgl_frames_kick(session->wgl, session);
+
+	session->idle_periods = 0;
+	session->stalled = false;
+	wgl_session_update(session);
 	return 0;
 }
 
@@ -150,7 +227,7 @@ int wgl_session_set_rate(struct wgl_session *session, u32 rate_hz)
 {
 	const struct wgl_limits *limits = &session->wgl->card.limits;
 
-	if (!session->streaming)
+	if (!session->started)
 		return -ENOTCONN;
 	if (rate_hz < limits->min_rate_hz || rate_hz > limits->max_rate_hz)
 		return -ERANGE;
@@ -161,42 +238,33 @@ int wgl_session_set_rate(struct wgl_session *session, u32 rate_hz)
 
 int wgl_session_set_carrier(struct wgl_session *session, bool on)
 {
-	struct net_device *netdev = session->wgl->netdev;
-
-	if (on == netif_carrier_ok(netdev))
-		return 0;
-	if (on)
-		netif_carrier_on(netdev);
-	else
-		netif_carrier_off(netdev);
-	wgl_notify(session->wgl, WIGLAN_CMD_CHANGE_NTF);
+	session->link_up = on;
+	wgl_session_update(session);
 	return 0;
 }
 
-void wgl_session_interrupt(struct wgl_device *wgl)
+bool wgl_session_complete(struct wgl_session *session)
 {
-	struct wgl_session *session;
+	bool bursts = wgl_dma_complete(&session->dma[WGL_BURSTS]);
+	bool windows = wgl_dma_complete(&session->dma[WGL_WINDOWS]);
 
-	mutex_lock(&wgl->lock);
-	session = wgl_session_of(wgl);
-	if (session && session->streaming) {
-		wgl_dma_complete(&session->dma[WGL_BURSTS]);
-		if (wgl_dma_complete(&session->dma[WGL_WINDOWS]))
-			wake_up_interruptible_poll(&session->wait, EPOLLPRI);
-	}
-	mutex_unlock(&wgl->lock);
+	if (windows)
+		wake_up_interruptible_poll(&session->wait, EPOLLPRI);
+	return bursts || windows;
 }
 
 __poll_t wgl_session_events(struct wgl_session *session)
 {
 	const struct wgl_ring *windows = &session->rings[WIGLAN_RING_WINDOW];
+	const struct wgl_ring *tx = &session->rings[WIGLAN_RING_FRAME_TX];
+	const struct wgl_ring *rx = &session->rings[WIGLAN_RING_FRAME_RX];
 	__poll_t events = 0;
 
 	if (rcu_access_pointer(session->wgl->session) != session)
 		return EPOLLHUP | EPOLLERR;
-	if (wgl_ring_room(&session->rings[WIGLAN_RING_FRAME_TX]) < WGL_FRAME_ENTRIES)
+	if (wgl_ring_room(tx) < tx->entries)
 		events |= EPOLLIN | EPOLLRDNORM;
-	if (wgl_ring_waiting(&session->rings[WIGLAN_RING_FRAME_RX]) < WGL_FRAME_ENTRIES)
+	if (wgl_ring_waiting(rx) < (int)rx->entries)
 		events |= EPOLLOUT | EPOLLWRNORM;
 	if (READ_ONCE(windows->header->reaped) != READ_ONCE(windows->index))
 		events |= EPOLLPRI;

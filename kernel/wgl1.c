@@ -14,6 +14,8 @@
 #define STOP_TIMEOUT_US 100000
 
 static_assert(WGL_BLOCK_SIZE == WGL1_PAGE_SIZE);
+static_assert(WIGLAN_FLAG_LOOPBACK == WGL1_FLAG_LOOPBACK);
+static_assert(WIGLAN_FLAG_OVERSAMPLE == WGL1_FLAG_OVERSAMPLE);
 static_assert(WIGLAN_MAX_SAMPLES <= WGL1_MAX_SAMPLES);
 
 /* What the card reads and writes for one queue, apart from samples and page tables. */
@@ -23,15 +25,21 @@ struct wgl1_shared {
 	__le32 progress;
 };
 
-struct wgl1_state {
+struct wgl1_queue_state {
 	struct wgl1_shared *shared;
 	dma_addr_t address;
 	__le64 *tables[TABLES];
 };
 
-static struct wgl1_state *wgl1_state(struct wgl_card *card, enum wgl_queue queue)
+struct wgl1_state {
+	struct wgl1_queue_state queues[WGL_QUEUES];
+	u64 newest;	  /* the latest time that the card is known to have reached */
+	u64 clock_offset; /* what the card's own clock lacks, after losing power */
+};
+
+static struct wgl1_queue_state *wgl1_queue(struct wgl_card *card, enum wgl_queue queue)
 {
-	return (struct wgl1_state *)card->private + queue;
+	return &((struct wgl1_state *)card->private)->queues[queue];
 }
 
 static void __iomem *wgl1_queue_registers(struct wgl_card *card, enum wgl_queue queue)
@@ -39,16 +47,54 @@ static void __iomem *wgl1_queue_registers(struct wgl_card *card, enum wgl_queue 
 	return card->registers + WGL1_QUEUE(queue == WGL_BURSTS ? WGL1_BURSTS : WGL1_WINDOWS);
 }
 
-static void wgl1_stop(struct wgl_card *card)
+static int wgl1_identify(struct wgl_card *card)
 {
-	u32 status;
+	return readl(card->registers + WGL1_ID) == WGL1_ID_VALUE ? 0 : -ENODEV;
+}
+
+static enum wgl_card_state wgl1_state(struct wgl_card *card)
+{
+	u32 status = readl(card->registers + WGL1_STATUS);
+
+	if (PCI_POSSIBLE_ERROR(status))
+		return WGL_CARD_GONE;
+	return status & WGL1_STATUS_STREAMING ? WGL_CARD_STREAMING : WGL_CARD_STOPPED;
+}
+
+static u64 wgl1_clock(struct wgl_card *card)
+{
+	struct wgl1_state *state = card->private;
+	u64 clock = lo_hi_readq(card->registers + WGL1_CLOCK);
+
+	if (clock < WGL1_MAX_CLOCK)
+		state->newest = max(state->newest, clock + state->clock_offset);
+	return state->newest;
+}
+
+static void wgl1_rejoin_clock(struct wgl_card *card)
+{
+	struct wgl1_state *state = card->private;
+	u64 clock = lo_hi_readq(card->registers + WGL1_CLOCK);
+
+	if (clock < state->newest - state->clock_offset)
+		state->clock_offset = state->newest - clock;
+}
+
+static u64 wgl1_card_time(struct wgl_card *card, u64 sample)
+{
+	const struct wgl1_state *state = card->private;
+
+	return sample - min(sample, state->clock_offset);
+}
+
+/* A card that has gone is as quiet as one that has stopped. */
+static int wgl1_stop(struct wgl_card *card)
+{
+	enum wgl_card_state state;
 
 	writel(0, card->registers + WGL1_CONTROL);
-	/* A card that has gone reads as all ones, and is as quiet as one that has stopped. */
-	if (readl_poll_timeout(card->registers + WGL1_STATUS, status,
-			       !(status & WGL1_STATUS_STREAMING) || status == U32_MAX, STOP_POLL_US,
-			       STOP_TIMEOUT_US))
-		pci_err(card->pci, "the card does not stop\n");
+	return read_poll_timeout(wgl1_state, state, state != WGL_CARD_STREAMING, STOP_POLL_US,
+				 STOP_TIMEOUT_US, false, card);
 }
 
 static int wgl1_read_limits(struct wgl_card *card)
@@ -56,9 +102,14 @@ static int wgl1_read_limits(struct wgl_card *card)
 	struct wgl_limits *limits = &card->limits;
 	void __iomem *registers = card->registers;
 	__le64 address = cpu_to_le64(lo_hi_readq(registers + WGL1_ADDRESS));
+	u32 caps = readl(registers + WGL1_CAPS);
 
 	memcpy(card->address, &address, ETH_ALEN);
-	limits->chains = FIELD_GET(WGL1_CAPS_CHAINS, readl(registers + WGL1_CAPS));
+	limits->chains = FIELD_GET(WGL1_CAPS_CHAINS, caps);
+	limits->loopback = caps & WGL1_CAPS_LOOPBACK;
+	limits->max_oversampling = 1;
+	if (caps & WGL1_CAPS_OVERSAMPLE_2)
+		limits->max_oversampling = caps & WGL1_CAPS_OVERSAMPLE_4 ? 4 : 2;
 	limits->min_freq_khz = readl(registers + WGL1_FREQ_MIN);
 	limits->max_freq_khz = readl(registers + WGL1_FREQ_MAX);
 	limits->min_rate_hz = readl(registers + WGL1_RATE_MIN);
@@ -77,15 +128,15 @@ static int wgl1_read_limits(struct wgl_card *card)
 	return 0;
 }
 
-static int wgl1_alloc_queue(struct device *dev, struct wgl1_state *state)
+static int wgl1_alloc_queue(struct device *dev, struct wgl1_queue_state *state)
 {
 	dma_addr_t address;
 	unsigned int i;
 
-	state->shared =
-		dmam_alloc_coherent(dev, sizeof(*state->shared), &state->address, GFP_KERNEL);
+	state->shared = dmam_alloc_coherent(dev, sizeof(*state->shared), &address, GFP_KERNEL);
 	if (!state->shared)
 		return -ENOMEM;
+	state->address = address;
 	for (i = 0; i < TABLES; i++) {
 		state->tables[i] = dmam_alloc_coherent(dev, WGL1_PAGE_SIZE, &address, GFP_KERNEL);
 		if (!state->tables[i])
@@ -101,29 +152,39 @@ static int wgl1_probe(struct wgl_card *card)
 	u32 version;
 	int err;
 
-	if (pci_resource_len(card->pci, 0) < WGL1_BAR_SIZE ||
-	    readl(card->registers + WGL1_ID) != WGL1_ID_VALUE)
+	if (pci_resource_len(card->pci, 0) < WGL1_BAR_SIZE || wgl1_identify(card))
 		return dev_err_probe(dev, -ENODEV, "the card does not answer\n");
-	version = FIELD_GET(WGL1_VERSION_MAJOR, readl(card->registers + WGL1_VERSION));
-	if (version != 1)
-		return dev_err_probe(dev, -ENODEV, "card version %u is not supported\n", version);
+	version = readl(card->registers + WGL1_VERSION);
+	card->major = FIELD_GET(WGL1_VERSION_MAJOR, version);
+	card->minor = FIELD_GET(WGL1_VERSION_MINOR, version);
+	if (card->major != 1)
+		return dev_err_probe(dev, -ENODEV, "card version %u is unknown\n", card->major);
+	if (wgl1_stop(card))
+		return dev_err_probe(dev, -EIO, "the card does not stop\n");
 
-	wgl1_stop(card);
 	err = wgl1_read_limits(card);
 	if (err)
 		return err;
 
-	card->private = devm_kcalloc(dev, WGL_QUEUES, sizeof(struct wgl1_state), GFP_KERNEL);
+	card->private = devm_kzalloc(dev, sizeof(struct wgl1_state), GFP_KERNEL);
 	if (!card->private)
 		return -ENOMEM;
-	err = wgl1_alloc_queue(dev, wgl1_state(card, WGL_BURSTS));
+	err = wgl1_alloc_queue(dev, wgl1_queue(card, WGL_BURSTS));
 	if (err)
 		return err;
-	return wgl1_alloc_queue(dev, wgl1_state(card, WGL_WINDOWS));
+	return wgl1_alloc_queue(dev, wgl1_queue(card, WGL_WINDOWS));
 }
 
 static void wgl1_tune(struct wgl_card *card, const struct wgl_tuning *tuning)
 {
+	enum wgl_queue queue;
+
+	for (queue = 0; queue < WGL_QUEUES; queue++) {
+		void __iomem *registers = wgl1_queue_registers(card, queue);
+
+		writel(card->coalescing[queue].usecs, registers + WGL1_QUEUE_DELAY);
+		writel(card->coalescing[queue].count, registers + WGL1_QUEUE_BATCH);
+	}
 	writel(tuning->freq_khz, card->registers + WGL1_FREQ);
 	writel(tuning->rate_hz, card->registers + WGL1_RATE);
 	writel(tuning->txpower_cdbm, card->registers + WGL1_POWER);
@@ -132,7 +193,7 @@ static void wgl1_tune(struct wgl_card *card, const struct wgl_tuning *tuning)
 static void wgl1_set_block(struct wgl_card *card, enum wgl_queue queue, u32 block,
 			   dma_addr_t address)
 {
-	__le64 *table = wgl1_state(card, queue)->tables[block / WGL1_TABLE_PAGES];
+	__le64 *table = wgl1_queue(card, queue)->tables[block / WGL1_TABLE_PAGES];
 
 	table[block % WGL1_TABLE_PAGES] = cpu_to_le64(address);
 }
@@ -143,7 +204,7 @@ static void wgl1_start(struct wgl_card *card)
 
 	for (queue = 0; queue < WGL_QUEUES; queue++) {
 		void __iomem *registers = wgl1_queue_registers(card, queue);
-		struct wgl1_state *state = wgl1_state(card, queue);
+		struct wgl1_queue_state *state = wgl1_queue(card, queue);
 
 		state->shared->progress = 0;
 		lo_hi_writeq(state->address, registers + WGL1_QUEUE_RING);
@@ -155,18 +216,20 @@ static void wgl1_start(struct wgl_card *card)
 		writel(WGL_QUEUE_BLOCKS, registers + WGL1_QUEUE_PAGES);
 		writel(queue % card->vectors, registers + WGL1_QUEUE_VECTOR);
 	}
+	wgl1_rejoin_clock(card);
 	writel(WGL1_CONTROL_STREAM, card->registers + WGL1_CONTROL);
 }
 
 static void wgl1_submit(struct wgl_card *card, enum wgl_queue queue, u32 index,
 			const struct wiglan_descriptor *descriptor)
 {
-	wgl1_state(card, queue)->shared->ring[index % WGL_QUEUE_ENTRIES] = (struct wgl1_descriptor){
-		.start = cpu_to_le64(descriptor->start_sample),
+	wgl1_queue(card, queue)->shared->ring[index % WGL_QUEUE_ENTRIES] = (struct wgl1_descriptor){
+		.start = cpu_to_le64(wgl1_card_time(card, descriptor->start_sample)),
 		.samples = cpu_to_le32(descriptor->length),
 		.page = cpu_to_le32(descriptor->block),
 		.gain = cpu_to_le16(descriptor->gain_cdb),
 		.chains = descriptor->chains,
+		.flags = descriptor->flags,
 		.sequence = cpu_to_le16(~index & U16_MAX),
 	};
 }
@@ -179,12 +242,12 @@ static void wgl1_doorbell(struct wgl_card *card, enum wgl_queue queue, u32 produ
 
 static void wgl1_set_horizon(struct wgl_card *card, u64 sample)
 {
-	lo_hi_writeq(sample, card->registers + WGL1_HORIZON);
+	lo_hi_writeq(wgl1_card_time(card, sample), card->registers + WGL1_HORIZON);
 }
 
 static u32 wgl1_progress(struct wgl_card *card, enum wgl_queue queue)
 {
-	u32 progress = le32_to_cpu(READ_ONCE(wgl1_state(card, queue)->shared->progress));
+	u32 progress = le32_to_cpu(READ_ONCE(wgl1_queue(card, queue)->shared->progress));
 
 	/* The card wrote the results and the samples first. */
 	dma_rmb();
@@ -201,18 +264,28 @@ static void wgl1_result(struct wgl_card *card, enum wgl_queue queue, u32 index,
 		[WGL1_INVALID] = WIGLAN_RESULT_INVALID,
 	};
 	struct wgl1_descriptor *done =
-		&wgl1_state(card, queue)->shared->ring[index % WGL_QUEUE_ENTRIES];
+		&wgl1_queue(card, queue)->shared->ring[index % WGL_QUEUE_ENTRIES];
+	struct wgl1_state *state = card->private;
+	u64 clock = le64_to_cpu(READ_ONCE(done->clock)) + state->clock_offset;
 	u16 result = le16_to_cpu(READ_ONCE(done->result));
+	bool sound = le16_to_cpu(done->sequence) == (u16)index && result < ARRAY_SIZE(results);
 
-	descriptor->clock_sample = le64_to_cpu(done->clock);
-	if (le16_to_cpu(done->sequence) == (u16)index && result < ARRAY_SIZE(results))
-		descriptor->result = results[result];
+	/* A wrong time would have the daemon wait for ever, so none is passed on unchecked. */
+	if (result == WGL1_DONE)
+		sound = sound && clock == descriptor->start_sample + descriptor->length;
 	else
-		descriptor->result = WIGLAN_RESULT_FAULT;
+		sound = sound && clock >= state->clock_offset && clock <= wgl1_clock(card);
+
+	descriptor->result = sound ? results[result] : WIGLAN_RESULT_FAULT;
+	descriptor->clock_sample = sound ? clock : wgl1_clock(card);
+	state->newest = max(state->newest, descriptor->clock_sample);
 }
 
 const struct wgl_card_ops wgl1_ops = {
 	.probe = wgl1_probe,
+	.identify = wgl1_identify,
+	.state = wgl1_state,
+	.clock = wgl1_clock,
 	.tune = wgl1_tune,
 	.set_block = wgl1_set_block,
 	.start = wgl1_start,

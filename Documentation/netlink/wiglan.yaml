@@ -80,6 +80,9 @@ attribute-sets:
       - { name: bad-descriptors, type: u64, doc: Descriptors and indexes from userspace that broke a rule. }
       - { name: bad-completions, type: u64, doc: Results and indexes from the card that broke a rule. }
       - { name: interrupts, type: u64, doc: Interrupts handled. }
+      - { name: polled-completions, type: u64, doc: Times that the watchdog found results first. }
+      - { name: resets, type: u64, doc: Times that the watchdog reset the card. }
+      - { name: daemon-stalls, type: u64, doc: Times that carrier dropped because the daemon was idle. }
 
 operations:
   list:

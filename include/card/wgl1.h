@@ -17,6 +17,7 @@
 #define WGL1_ID_VALUE	       0x314c4757
 #define WGL1_VERSION	       0x04
 #define WGL1_VERSION_MAJOR     0xffff0000
+#define WGL1_VERSION_MINOR     0x0000ffff
 #define WGL1_CAPS	       0x08
 #define WGL1_CAPS_CHAINS       0x00000007
 #define WGL1_CAPS_BITS	       0x00001f00
@@ -58,6 +59,8 @@ enum wgl1_queue {
 #define WGL1_QUEUE_PAGES     0x1c
 #define WGL1_QUEUE_VECTOR    0x20
 #define WGL1_QUEUE_PRODUCER  0x24
+#define WGL1_QUEUE_DELAY     0x28
+#define WGL1_QUEUE_BATCH     0x2c
 
 #define WGL1_MSIX_TABLE	  0x2000
 #define WGL1_MSIX_PENDING 0x3000
@@ -65,6 +68,7 @@ enum wgl1_queue {
 #define WGL1_PAGE_SIZE	 4096
 #define WGL1_TABLE_PAGES 512
 #define WGL1_MAX_ENTRIES 1024
+#define WGL1_MAX_CLOCK	 0x4000000000000000ULL
 #define WGL1_MAX_SAMPLES 0x200000
 
 /* The mean power of each chain at which the card sends the power in WGL1_POWER. */

@@ -4,6 +4,7 @@
 
 #include <linux/pci_regs.h>
 
+#include "air/faults.h"
 #include "air/pcie.h"
 
 #define EXPRESS		    0x40
@@ -11,7 +12,7 @@
 #define CLASS_OTHER_NETWORK 0x0280
 #define ENTRY(field)	    (PCI_MSIX_ENTRY_##field / 4)
 
-static void define(struct pcie *p, size_t offset, size_t size, uint32_t value, uint32_t writable)
+void pcie_define(struct pcie *p, size_t offset, size_t size, uint32_t value, uint32_t writable)
 {
 	for (size_t i = 0; i < size; i++) {
 		p->config[offset + i] = (uint8_t)(value >> 8 * i);
@@ -22,30 +23,38 @@ static void define(struct pcie *p, size_t offset, size_t size, uint32_t value, u
 void pcie_reset(struct pcie *p)
 {
 	*p = (struct pcie){ .bus = p->bus };
-	define(p, PCI_VENDOR_ID, 2, WGL1_PCI_VENDOR, 0);
-	define(p, PCI_DEVICE_ID, 2, WGL1_PCI_DEVICE, 0);
-	define(p, PCI_COMMAND, 2, 0,
-	       PCI_COMMAND_MEMORY | PCI_COMMAND_MASTER | PCI_COMMAND_INTX_DISABLE);
-	define(p, PCI_STATUS, 2, PCI_STATUS_CAP_LIST, 0);
-	define(p, PCI_REVISION_ID, 1, 1, 0);
-	define(p, PCI_CLASS_DEVICE, 2, CLASS_OTHER_NETWORK, 0);
-	define(p, PCI_BASE_ADDRESS_0, 4, 0, ~(WGL1_BAR_SIZE - 1u));
-	define(p, PCI_CAPABILITY_LIST, 1, EXPRESS, 0);
+	pcie_define(p, PCI_VENDOR_ID, 2, WGL1_PCI_VENDOR, 0);
+	pcie_define(p, PCI_DEVICE_ID, 2, WGL1_PCI_DEVICE, 0);
+	pcie_define(p, PCI_COMMAND, 2, 0,
+		    PCI_COMMAND_MEMORY | PCI_COMMAND_MASTER | PCI_COMMAND_INTX_DISABLE);
+	pcie_define(p, PCI_STATUS, 2, PCI_STATUS_CAP_LIST, 0);
+	pcie_define(p, PCI_REVISION_ID, 1, 1, 0);
+	pcie_define(p, PCI_CLASS_DEVICE, 2, CLASS_OTHER_NETWORK, 0);
+	pcie_define(p, PCI_BASE_ADDRESS_0, 4, 0, ~(WGL1_BAR_SIZE - 1u));
+	pcie_define(p, PCI_CAPABILITY_LIST, 1, EXPRESS, 0);
 
-	define(p, EXPRESS, 2, PCI_CAP_ID_EXP | MSIX << 8, 0);
-	define(p, EXPRESS + PCI_EXP_FLAGS, 2, 2 | PCI_EXP_TYPE_ENDPOINT << 4, 0);
-	define(p, EXPRESS + PCI_EXP_DEVCTL, 2, 0, 0x7fff);
-	define(p, EXPRESS + PCI_EXP_LNKCAP, 4, PCI_EXP_LNKCAP_SLS_8_0GB | 4 << 4, 0);
-	define(p, EXPRESS + PCI_EXP_LNKCTL, 2, 0, PCI_EXP_LNKCTL_CCC);
-	define(p, EXPRESS + PCI_EXP_LNKSTA, 2, PCI_EXP_LNKSTA_CLS_8_0GB | PCI_EXP_LNKSTA_NLW_X4, 0);
+	pcie_define(p, EXPRESS, 2, PCI_CAP_ID_EXP | MSIX << 8, 0);
+	pcie_define(p, EXPRESS + PCI_EXP_FLAGS, 2, 2 | PCI_EXP_TYPE_ENDPOINT << 4, 0);
+	pcie_define(p, EXPRESS + PCI_EXP_DEVCTL, 2, 0, 0x7fff);
+	pcie_define(p, EXPRESS + PCI_EXP_LNKCAP, 4, PCI_EXP_LNKCAP_SLS_8_0GB | 4 << 4, 0);
+	pcie_define(p, EXPRESS + PCI_EXP_LNKCTL, 2, 0, PCI_EXP_LNKCTL_CCC);
+	pcie_define(p, EXPRESS + PCI_EXP_LNKSTA, 2,
+		    PCI_EXP_LNKSTA_CLS_8_0GB | PCI_EXP_LNKSTA_NLW_X4, 0);
 
-	define(p, MSIX, 2, PCI_CAP_ID_MSIX, 0);
-	define(p, MSIX + PCI_MSIX_FLAGS, 2, WGL1_VECTORS - 1,
-	       PCI_MSIX_FLAGS_ENABLE | PCI_MSIX_FLAGS_MASKALL);
-	define(p, MSIX + PCI_MSIX_TABLE, 4, WGL1_MSIX_TABLE, 0);
-	define(p, MSIX + PCI_MSIX_PBA, 4, WGL1_MSIX_PENDING, 0);
+	pcie_define(p, MSIX, 2, PCI_CAP_ID_MSIX | FAULTS_HEADER << 8, 0);
+	pcie_define(p, MSIX + PCI_MSIX_FLAGS, 2, WGL1_VECTORS - 1,
+		    PCI_MSIX_FLAGS_ENABLE | PCI_MSIX_FLAGS_MASKALL);
+	pcie_define(p, MSIX + PCI_MSIX_TABLE, 4, WGL1_MSIX_TABLE, 0);
+	pcie_define(p, MSIX + PCI_MSIX_PBA, 4, WGL1_MSIX_PENDING, 0);
+	pcie_define(p, FAULTS_HEADER, 4, FAULTS_HEADER_VALUE, 0);
+	pcie_define(p, FAULTS_ACTIVE, 4, 0, UINT32_MAX);
 	for (size_t vector = 0; vector < WGL1_VECTORS; vector++)
 		p->table[vector][ENTRY(VECTOR_CTRL)] = PCI_MSIX_ENTRY_CTRL_MASKBIT;
+}
+
+void pcie_offer_vectors(struct pcie *p, unsigned int count)
+{
+	p->config[MSIX + PCI_MSIX_FLAGS] = (uint8_t)(count - 1);
 }
 
 uint32_t pcie_config_read(const struct pcie *p, uint32_t offset, unsigned int size)
@@ -120,6 +129,7 @@ void pcie_msix_write(struct pcie *p, uint32_t offset, uint32_t value)
 
 void *pcie_dma(struct pcie *p, uint64_t address, size_t size)
 {
+	p->accesses += is_master(p);
 	return is_master(p) ? p->bus->memory(p->bus, address, size) : NULL;
 }
 

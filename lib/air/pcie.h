@@ -23,9 +23,13 @@ struct pcie {
 	uint8_t writable[256];
 	uint32_t table[WGL1_VECTORS][4];
 	uint32_t pending;
+	uint32_t accesses; /* to the host's memory */
 };
 
 void pcie_reset(struct pcie *p);
+/* Sets @size bytes of configuration space, and which of their bits the host may change. */
+void pcie_define(struct pcie *p, size_t offset, size_t size, uint32_t value, uint32_t writable);
+void pcie_offer_vectors(struct pcie *p, unsigned int count);
 uint32_t pcie_config_read(const struct pcie *p, uint32_t offset, unsigned int size);
 void pcie_config_write(struct pcie *p, uint32_t offset, uint32_t value, unsigned int size);
 

@@ -128,19 +128,18 @@ static uint64_t access_bar(struct card *card, const struct message *m)
 static void handle(struct qemu_card *c, const struct message *m, const int *fds, size_t count)
 {
 	struct message reply = { .head = { REPLY, sizeof(reply.body.value) } };
-	struct pcie *pcie = &c->card.pcie;
 
 	switch (m->head.command) {
 	case MEMORY_MAP:
 		map_regions(c, m, fds, count);
 		return;
 	case CONFIG_WRITE:
-		pcie_config_write(pcie, m->body.config.offset, m->body.config.value,
+		card_config_write(&c->card, m->body.config.offset, m->body.config.value,
 				  m->body.config.size);
 		break;
 	case CONFIG_READ:
 		reply.body.value =
-			pcie_config_read(pcie, m->body.config.offset, m->body.config.size);
+			card_config_read(&c->card, m->body.config.offset, m->body.config.size);
 		break;
 	case BAR_WRITE:
 	case BAR_READ:

@@ -160,6 +160,18 @@ static void wake_clients(struct loop *loop)
 	}
 }
 
+/* Advances the air and the cards, and returns how long they can then be left alone. */
+static struct timespec step(const struct server *server, struct pace *pace)
+{
+	double before_s = wall_seconds();
+	double until_s = before_s + fmin(pace_step(pace, server->air, before_s), 3600);
+	double now_s = wall_seconds(), wait_s = fmax(until_s - now_s, 0);
+
+	for (size_t i = 0; server->qemu && i < server->qemu->count; i++)
+		wait_s = fmin(wait_s, card_tick(&server->qemu->cards[i].card, now_s));
+	return (struct timespec){ (time_t)wait_s, lrint(ceil(fmod(wait_s, 1) * 999999999)) };
+}
+
 int server_run(const struct server *server, struct wiglan_error *err)
 {
 	struct loop loop = { .server = server, .fds = calloc(FIRST_CLIENT, sizeof(*loop.fds)) };
@@ -167,11 +179,7 @@ int server_run(const struct server *server, struct wiglan_error *err)
 	int status = loop.fds ? 0 : fail(err, ENOMEM, "no memory for the air");
 
 	while (!status) {
-		double before_s = wall_seconds();
-		double until_s = before_s + fmin(pace_step(&pace, server->air, before_s), 3600);
-		double wait_s = fmax(until_s - wall_seconds(), 0);
-		struct timespec timeout = { (time_t)wait_s,
-					    lrint(ceil(fmod(wait_s, 1) * 999999999)) };
+		struct timespec timeout = step(server, &pace);
 
 		wake_clients(&loop);
 		list_descriptors(&loop);
@@ -180,6 +188,9 @@ int server_run(const struct server *server, struct wiglan_error *err)
 			status = fail_errno(err, "poll");
 		if (loop.fds[STOP].revents || loop.fds[QEMU_EXIT].revents)
 			break;
+		/* What has just arrived is judged by the present time, not by the last event's. */
+		if (server->air->scenario->air.clock != CLOCK_LOCKSTEP)
+			step(server, &pace);
 		serve(&loop);
 	}
 

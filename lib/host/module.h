@@ -11,6 +11,7 @@ struct module {
 	struct host host;
 	struct ring rings[WIGLAN_RING_COUNT];
 	uint32_t turnaround_ns;
+	uint8_t address[6];
 	bool loopback;
 	unsigned int max_oversampling;
 	uint32_t framing;      /* the type of the frames' descriptors */

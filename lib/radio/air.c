@@ -90,6 +90,8 @@ struct radio *radio_open_air(const char *socket_path, const char *name, struct w
 		return NULL;
 	r->kick = kick;
 	r->radio.events = POLLIN;
+	r->radio.loopback = true;
+	r->radio.max_oversampling = 4;
 	r->radio.fd = socket_connect(socket_path, err);
 	if (r->radio.fd < 0)
 		error_prefix(err, "cannot reach the air");

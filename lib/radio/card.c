@@ -2,6 +2,7 @@
 /* A card behind the module. */
 #include <poll.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "host/module.h"
 #include "radio/rings.h"
@@ -53,5 +54,8 @@ struct radio *radio_open_card(struct module *module, const struct card_limits *l
 	radio->events = POLLPRI;
 	radio->limits = *limits;
 	radio->turnaround_ns = module->turnaround_ns;
+	radio->loopback = module->loopback;
+	radio->max_oversampling = module->max_oversampling;
+	memcpy(radio->address, module->address, sizeof(radio->address));
 	return radio;
 }

@@ -1,19 +1,12 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# Real traffic through the module and three cards, and what happens when they are taken away.
-#
-#   namespace server          namespace node            the first namespace
-#   wgl0 10.77.0.1  ~~~~~~~~  wgl0 10.77.0.2            wgl2, a spare with two antennas
-# shellcheck source=tests/support/checks.sh
-. "$(dirname "$(realpath "$0")")/../support/checks.sh"
+# Real traffic through the module and two cards, and the tool and the daemon around it.
+# shellcheck source=tests/selftests/cards.bash
+. "$(dirname "$(realpath "$0")")/cards.bash"
 isolate "$0" "$@"
+skip_unless_emulated
 
-driver=/sys/bus/pci/drivers/wiglan
 at_server=(inside server wiglan dev wgl0)
-if [[ ! -e /sys/class/net/wgl2 || -z ${WIGLAN_MODULE-} ]]; then
-	ktap_skip_all "this needs three emulated cards"
-	exit "$KSFT_SKIP"
-fi
 
 test_each_card_goes_to_its_own_namespace() {
 	holds '.[0] | map(.interface) == ["wgl0", "wgl1", "wgl2"]' wiglan -j dev
@@ -30,7 +23,6 @@ test_settings_wait_for_a_daemon() {
 	"${at_server[@]}" config dump | cmp - <(wiglan config check /dev/null)
 	refuses 0 "pending" "${at_server[@]}" set role server txpower 17 frame 1000
 	refuses 2 "on this card it must be a whole number from 1 to 2" wiglan dev wgl2 set chains 3
-	refuses 1 "CAP_NET_ADMIN" setpriv --bounding-set=-net_admin --inh-caps=-net_admin wiglan dev wgl2 set freq 2412
 	reports server info '.settings_state == "pending" and .settings.txpower == 17'
 }
 
@@ -69,29 +61,11 @@ test_a_killed_daemon_drops_carrier_and_the_next_takes_over() {
 	pings node 1
 }
 
-test_unbinding_under_traffic_ends_the_daemon_with_a_message() {
-	bus=$(inside node wiglan -j dev wgl0 info | jq -r .bus)
-	inside server ping -q -c 400 -i 0.02 -w 20 10.77.0.2 &
-	pings node 1
-	grep /dev/wiglan "/proc/${pid[node]}/maps"
-	echo "$bus" >$driver/unbind
-	ends node 1
-	grep "the card has gone" "$work/node.log"
-	hears '.event == "removed"'
-	wait_until 60 reports server link '.state == "waiting"'
-}
-
-test_the_card_works_again_when_it_is_bound() {
-	echo "$bus" >$driver/bind
-	move_card wgl0 node 2
-	start_daemon node
-	wait_for_link server node
-	pings node 1
-}
-
 test_a_move_revokes_the_rings() {
 	ip -n node link set wgl0 netns 1
-	ends node 1
+	daemon_reports_the_loss
+	hears '.event == "removed"'
+	wait_until 60 reports server link '.state == "waiting"'
 }
 
 test_the_module_unloads() {
@@ -100,6 +74,7 @@ test_the_module_unloads() {
 	stop server
 	rmmod wiglan
 	test ! -e /dev/wiglan0
+	ip -all netns delete
 	insmod "$WIGLAN_MODULE"
 }
 

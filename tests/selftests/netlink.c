@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The netlink family's own checks, with requests that the wiglan tool would never send. */
-#include <poll.h>
+#include "host/control.h"
+#include "host/privilege.h"
+#include "selftests/card.h"
 
-#include <kselftest_harness.h>
-
-#include "host/client.h"
-#include "host/module.h"
+#define LONG_ANSWER 300000
 
 FIXTURE(family)
 {
@@ -16,7 +15,7 @@ FIXTURE(family)
 
 FIXTURE_SETUP(family)
 {
-	if (client_open(&self->client, "wgl2", &self->device, NULL))
+	if (client_open(&self->client, SPARE, &self->device, NULL))
 		SKIP(return, "this needs a spare card, wgl2");
 }
 
@@ -42,7 +41,7 @@ static int ask(FIXTURE_DATA(family) * self, uint8_t command, int attribute, uint
 	return client_request(&self->client, request, NULL, NULL, &self->err);
 }
 
-TEST_F(family, values_are_checked_against_the_card)
+SLOW_TEST(family, values_are_checked_against_the_card)
 {
 	static const uint32_t cases[][2] = {
 		{ ATTR(FREQ_KHZ), 69999 },     { ATTR(FREQ_KHZ), UINT32_MAX }, { ATTR(RATE_HZ), 0 },
@@ -55,11 +54,13 @@ TEST_F(family, values_are_checked_against_the_card)
 	}
 }
 
-TEST_F(family, malformed_requests_are_explained)
+SLOW_TEST(family, malformed_requests_are_explained)
 {
 	EXPECT_EQ(-ERANGE, ask(self, WIGLAN_CMD_SET, ATTR(GAIN_CDB), -2));
 	EXPECT_EQ(-EINVAL, ask(self, WIGLAN_CMD_SET, ATTR(ERROR), 1));
+	EXPECT_STREQ("Unknown attribute type", self->err.text);
 	EXPECT_EQ(-EINVAL, ask(self, WIGLAN_CMD_SET, ATTR(BLOB), 0));
+	EXPECT_STREQ("a required attribute is missing", self->err.text);
 	EXPECT_EQ(-EAGAIN, ask(self, WIGLAN_CMD_SET, ATTR(GENERATION), 12345));
 	EXPECT_EQ(-ENODEV, ask(self, WIGLAN_CMD_SET, ATTR(IFINDEX), 1));
 	EXPECT_STREQ("not a wiglan interface", self->err.text);
@@ -67,6 +68,89 @@ TEST_F(family, malformed_requests_are_explained)
 	EXPECT_STREQ("only the interface's daemon may send this", self->err.text);
 	EXPECT_EQ(-ENOTCONN, ask(self, WIGLAN_CMD_QUERY, ATTR(TOPIC), 0));
 	EXPECT_STREQ("no daemon is running", self->err.text);
+}
+
+/* Each is refused with a text of the kernel's, or is harmless. */
+SLOW_TEST(family, random_attributes_are_refused_with_a_text)
+{
+	static const uint8_t commands[] = { WIGLAN_CMD_GET,	 WIGLAN_CMD_SET,
+					    WIGLAN_CMD_QUERY,	 WIGLAN_CMD_REPLY,
+					    WIGLAN_CMD_ANNOUNCE, WIGLAN_CMD_COMMAND };
+	static const uint8_t zeros[2 * WIGLAN_MAX_TOPIC];
+	uint64_t seed = 1;
+
+	expect_log("bytes leftover|has an invalid length|callbacks suppressed");
+	for (int round = 0; round < 1000; round++) {
+		uint8_t command = commands[random_next(&seed) % ARRAY_SIZE(commands)];
+		struct nl_msg *request =
+			client_message(&self->client, command, self->device.ifindex);
+		int status;
+
+		do {
+			size_t length = random_next(&seed) % (round % 8 ? 9 : sizeof(zeros));
+
+			nla_put(request, (int)(random_next(&seed) % (WIGLAN_A_DEVICE_MAX + 3)),
+				(int)length, length > sizeof(seed) ? zeros : (void *)&seed);
+		} while (random_next(&seed) % 2);
+		message_put_u32(request, ATTR(GENERATION), self->device.generation + 1);
+		if (command != WIGLAN_CMD_SET)
+			nlmsg_hdr(request)->nlmsg_len -= nla_total_size(sizeof(uint32_t));
+
+		status = client_request(&self->client, request, NULL, NULL, &self->err);
+		if (status || command != WIGLAN_CMD_GET) {
+			ASSERT_GT(0, status);
+			ASSERT_STRNE(strerror(-status), self->err.text);
+		}
+	}
+	expect_log(NULL);
+}
+
+static char *answer_at_length(void *context, const char *topic, struct wiglan_error *err)
+{
+	char *text = NULL;
+
+	return asprintf(&text, "%*s", LONG_ANSWER, topic) < 0 ? NULL : text;
+}
+
+static void serve_long_answers(const struct device *device, int ready_fd)
+{
+	struct module *module = module_open(device->node, device->ifindex, NULL);
+	uint32_t number;
+	struct control_port *port = control_open_module(device, &number, NULL);
+
+	port->handler.query = answer_at_length;
+	port->handler.command = answer_at_length;
+	module_start(module, number, NULL);
+	close(ready_fd);
+	while (events_of(port->fd, POLLIN, WAIT_MS))
+		port->ops->serve(port);
+	_exit(0);
+}
+
+SLOW_TEST(family, long_answers_come_whole_and_commands_need_privilege)
+{
+	unsigned int ifindex = self->device.ifindex;
+	int ready[2];
+	pid_t daemon;
+	char *text;
+
+	ASSERT_EQ(0, pipe(ready));
+	daemon = fork();
+	if (!daemon)
+		serve_long_answers(&self->device, ready[1]);
+	close(ready[1]);
+	ASSERT_EQ(0, read(ready[0], ready, 1));
+
+	EXPECT_EQ(0, client_command(&self->client, ifindex, "do this", &text, NULL));
+	EXPECT_STREQ("do this", text + strspn(text, " "));
+	EXPECT_EQ(LONG_ANSWER, strlen(text));
+
+	EXPECT_EQ(0, privilege_drop(NULL, NULL));
+	EXPECT_EQ(0, client_query(&self->client, ifindex, "tell", &text, NULL));
+	EXPECT_EQ(-EPERM, client_command(&self->client, ifindex, "do", &text, &self->err));
+	EXPECT_STREQ("this needs CAP_NET_ADMIN", self->err.text);
+	kill(daemon, SIGKILL);
+	waitpid(daemon, NULL, 0);
 }
 
 static void refuse(void *context, const struct message *m)
@@ -95,7 +179,7 @@ static void play_daemon(FIXTURE_DATA(family) * self, int ready_fd)
 	pause();
 }
 
-TEST_F(family, the_daemon_has_the_last_word_but_not_for_ever)
+SLOW_TEST(family, the_daemon_has_the_last_word_but_not_for_ever)
 {
 	int ready[2];
 	pid_t daemon;

@@ -1,150 +1,110 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The device node and its rings, used directly on the interface wgl2. */
-#include <fcntl.h>
-#include <net/ethernet.h>
-#include <netinet/in.h>
-#include <netpacket/packet.h>
-#include <poll.h>
-#include <sys/ioctl.h>
+/* The device node and its rings, used directly on the spare card. */
+#include <net/if_arp.h>
 #include <sys/mman.h>
 
-#include <kselftest_harness.h>
+#include <linux/ethtool.h>
+#include <linux/sockios.h>
 
-#include "host/client.h"
-#include "host/module.h"
-#undef ARRAY_SIZE
-#include "base/random.h"
+#include "selftests/card.h"
 
-#define INTERFACE  "wgl2"
-#define ETHER_TYPE 0x88b5 /* for local experiments */
-#define WAIT_MS	   20000
-
-static bool write_file(const char *path, const char *text)
+FIXTURE(rings)
 {
-	int fd = open(path, O_WRONLY);
-	bool written = write(fd, text, strlen(text)) > 0;
-
-	close(fd);
-	return written;
-}
-
-static short events_of(int fd, short wanted, int timeout_ms)
-{
-	struct pollfd pollfd = { fd, wanted };
-
-	poll(&pollfd, 1, timeout_ms);
-	return pollfd.revents;
-}
-
-FIXTURE(card)
-{
-	struct client client;
-	struct device device;
-	struct module *module;
-	struct host *host;
+	struct card card;
+	struct ring *rings;
 	int packets;
 };
 
-FIXTURE_SETUP(card)
+FIXTURE_SETUP(rings)
 {
-	struct sockaddr_ll address = { AF_PACKET, htons(ETHER_TYPE) };
-	struct ifreq up = { .ifr_name = INTERFACE, .ifr_flags = IFF_UP };
-
-	if (client_open(&self->client, INTERFACE, &self->device, NULL))
-		SKIP(return, "this needs a spare card, " INTERFACE);
-	self->module = module_open(self->device.node, self->device.ifindex, NULL);
-	ASSERT_NE(NULL, self->module);
-	self->host = &self->module->host;
-	ASSERT_EQ(0,
-		  module_start(self->module, nl_socket_get_local_port(self->client.netlink), NULL));
-	self->host->ops->set_carrier(self->host, true);
-
-	write_file("/proc/sys/net/ipv6/conf/" INTERFACE "/disable_ipv6", "1");
-	address.sll_ifindex = (int)self->device.ifindex;
-	self->packets = socket(AF_PACKET, SOCK_RAW, 0);
-	ASSERT_EQ(0, ioctl(self->packets, SIOCSIFFLAGS, &up));
-	ASSERT_EQ(0, bind(self->packets, (struct sockaddr *)&address, sizeof(address)));
+	if (!card_find(&self->card, SPARE))
+		SKIP(return, "this needs an emulated card, " SPARE);
+	ASSERT_TRUE(card_start(&self->card));
+	self->rings = self->card.module->rings;
+	self->packets = open_packets(&self->card, ETHER_TYPE);
+	ASSERT_LE(0, self->packets);
 }
 
-FIXTURE_TEARDOWN(card)
+FIXTURE_TEARDOWN(rings)
 {
-	ioctl(self->packets, SIOCSIFFLAGS, &(struct ifreq){ .ifr_name = INTERFACE });
-	if (self->host)
-		self->host->ops->close(self->host);
+	if (self->rings)
+		set_up(SPARE, false);
+	card_close(&self->card);
 }
 
-static uint64_t counted(FIXTURE_DATA(card) * self, int counter)
-{
-	struct device now;
-
-	client_get(&self->client, self->device.ifindex, &now, NULL);
-	return now.counters[counter] - self->device.counters[counter];
-}
-
-static size_t make_frame(uint8_t *frame, unsigned int number)
-{
-	size_t length = 60 + number * 37 % 1400;
-
-	memset(frame, (int)number, length);
-	memset(frame, 0xff, ETH_ALEN);
-	((struct ether_header *)frame)->ether_type = htons(ETHER_TYPE);
-	return length;
-}
-
-TEST_F(card, one_daemon_at_a_time)
+SLOW_TEST(rings, one_daemon_at_a_time)
 {
 	struct wiglan_error err;
 
-	EXPECT_EQ(NULL, module_open(self->device.node, self->device.ifindex, &err));
+	EXPECT_EQ(NULL, module_open(self->card.device.node, self->card.device.ifindex, &err));
 	EXPECT_STREQ("another daemon has the card", err.text);
 }
 
-TEST_F(card, only_the_rings_can_be_mapped)
+SLOW_TEST(rings, only_the_rings_can_be_mapped)
 {
-	size_t size = self->module->rings[0].size;
+	size_t size = self->rings[0].size, page = getpagesize();
+	int fd = self->card.host->fd;
 
-	EXPECT_EQ(MAP_FAILED, mmap(NULL, size + 4096, PROT_READ, MAP_SHARED, self->host->fd, 0));
-	EXPECT_EQ(MAP_FAILED, mmap(NULL, 4096, PROT_READ, MAP_SHARED, self->host->fd, 1L << 30));
-	EXPECT_EQ(MAP_FAILED, mmap(NULL, 4096, PROT_READ, MAP_PRIVATE, self->host->fd, 0));
+	EXPECT_EQ(MAP_FAILED, mmap(NULL, size + page, PROT_READ, MAP_SHARED, fd, 0));
+	EXPECT_EQ(MAP_FAILED, mmap(NULL, page, PROT_READ, MAP_SHARED, fd, (off_t)page));
+	EXPECT_EQ(MAP_FAILED, mmap(NULL, page, PROT_READ, MAP_SHARED, fd, 1L << 30));
+	EXPECT_EQ(MAP_FAILED, mmap(NULL, page, PROT_READ, MAP_PRIVATE, fd, 0));
 }
 
-TEST_F(card, a_full_ring_stops_the_queue_and_loses_nothing)
+SLOW_TEST(rings, a_new_daemon_sees_nothing_of_the_last)
 {
-	const unsigned int count = self->module->rings[WIGLAN_RING_FRAME_TX].entries + 30;
+	uint64_t bits = 0;
+
+	for (const struct ring *ring = self->rings; ring < self->rings + WIGLAN_RING_COUNT; ring++)
+		memset(ring->descriptors, 0x5a, ring->size - sizeof(*ring->header));
+	self->card.host->ops->close(self->card.host);
+	ASSERT_TRUE(card_start(&self->card));
+
+	self->rings = self->card.module->rings;
+	for (const struct ring *ring = self->rings; ring < self->rings + WIGLAN_RING_COUNT; ring++)
+		for (size_t i = offsetof(struct wiglan_ring_header, producer) / 8;
+		     i < ring->size / 8; i++)
+			bits |= ((uint64_t *)ring->header)[i];
+	EXPECT_EQ(0, bits);
+}
+
+SLOW_TEST(rings, a_full_ring_stops_the_queue_and_loses_nothing)
+{
+	const unsigned int count = self->rings[WIGLAN_RING_FRAME_TX].entries + 30;
+	struct host *host = self->card.host;
 	uint8_t frame[ETH_FRAME_LEN];
 
-	setsockopt(self->packets, SOL_SOCKET, SO_SNDBUFFORCE, &(int){ 4 << 20 }, sizeof(int));
-	EXPECT_EQ(0, events_of(self->host->fd, POLLIN, 0));
+	EXPECT_EQ(0, events_of(host->fd, POLLIN, 0));
 	for (unsigned int i = 0; i < count; i++)
 		ASSERT_LT(0, send(self->packets, frame, make_frame(frame, i), 0));
-	EXPECT_EQ(1, counted(self, WIGLAN_A_COUNTERS_TX_RING_FULL));
+	EXPECT_EQ(1, counted(&self->card, WIGLAN_A_COUNTERS_TX_RING_FULL));
 
 	for (unsigned int i = 0; i < count; i++) {
 		const uint8_t *taken;
 		size_t length;
 
-		ASSERT_EQ(POLLIN, events_of(self->host->fd, POLLIN, WAIT_MS));
-		taken = self->host->ops->take(self->host, &length);
+		ASSERT_EQ(POLLIN, events_of(host->fd, POLLIN, WAIT_MS));
+		taken = host->ops->take(host, &length);
 		ASSERT_EQ(make_frame(frame, i), length);
 		ASSERT_EQ(0, memcmp(frame, taken, length));
-		ASSERT_EQ(0, self->host->ops->flush(self->host, NULL));
+		ASSERT_EQ(0, host->ops->flush(host, NULL));
 	}
-	EXPECT_EQ(0, counted(self, WIGLAN_A_COUNTERS_TX_DROPPED));
+	EXPECT_EQ(0, counted(&self->card, WIGLAN_A_COUNTERS_TX_DROPPED));
 }
 
-TEST_F(card, received_frames_reach_the_stack_and_bad_ones_are_counted)
+SLOW_TEST(rings, received_frames_reach_the_stack_and_bad_ones_are_counted)
 {
-	const struct ring *ring = &self->module->rings[WIGLAN_RING_FRAME_RX];
+	const struct ring *ring = &self->rings[WIGLAN_RING_FRAME_RX];
 	uint8_t frame[ETH_FRAME_LEN], received[ETH_FRAME_LEN];
+	struct host *host = self->card.host;
 
-	setsockopt(self->packets, SOL_SOCKET, SO_RCVBUFFORCE, &(int){ 4 << 20 }, sizeof(int));
 	for (unsigned int i = 0; i < 200; i++)
-		ASSERT_TRUE(self->host->ops->give(self->host, frame, make_frame(frame, i)));
+		ASSERT_TRUE(host->ops->give(host, frame, make_frame(frame, i)));
 	ring_slot(ring, 0)->block = ring->blocks;
 	ring_slot(ring, 1)->length = UINT32_MAX;
 	ring_slot(ring, 2)->length = ETH_HLEN - 1;
-	ring_slot(ring, 3)->type = WIGLAN_DESCRIPTOR_BURST;
-	ASSERT_EQ(0, self->host->ops->flush(self->host, NULL));
+	ring_slot(ring, 3)->type = WIGLAN_DESCRIPTOR_RADIOTAP;
+	ASSERT_EQ(0, host->ops->flush(host, NULL));
 
 	for (unsigned int i = 4; i < 200; i++) {
 		size_t length = make_frame(frame, i);
@@ -153,41 +113,62 @@ TEST_F(card, received_frames_reach_the_stack_and_bad_ones_are_counted)
 		ASSERT_EQ((ssize_t)length, recv(self->packets, received, sizeof(received), 0));
 		ASSERT_EQ(0, memcmp(frame, received, length));
 	}
-	EXPECT_EQ(4, counted(self, WIGLAN_A_COUNTERS_BAD_DESCRIPTORS));
+	EXPECT_EQ(4, counted(&self->card, WIGLAN_A_COUNTERS_BAD_DESCRIPTORS));
 }
 
-/* Queues a window, lets time run on past it, and returns it when it is complete. */
-static struct wiglan_descriptor listen_at(struct module *module, uint64_t start, uint32_t block)
+/* Bytes 12 and 13 would make an Ethernet interface take a VLAN tag out of it. */
+static void check_radiotap(struct __test_metadata *_metadata, struct host *host, const char *name)
 {
-	const struct ring *ring = &module->rings[WIGLAN_RING_WINDOW];
-	uint32_t index = ring_load(ring, producer);
+	static const uint8_t frame[24] = { 0, 0, 8, 0, [8] = 0xd4, [12] = 0x81, [23] = 7 };
+	struct card card = { .device.ifindex = if_nametoindex(name) };
+	struct sockaddr_ll from = { 0 };
+	uint8_t received[64];
+	const uint8_t *taken;
+	size_t length;
+	int packets;
 
-	*ring_slot(ring, index) = (struct wiglan_descriptor){ .type = WIGLAN_DESCRIPTOR_WINDOW,
-							      .block = block,
-							      .length = 4096,
-							      .chains = 2,
-							      .gain_cdb = 7000,
-							      .start_sample = start };
-	ring_store(ring, producer, index + 1);
-	module_kick(module, start + 4096 + 75000, NULL);
-	if (events_of(module->host.fd, POLLPRI, WAIT_MS) != POLLPRI)
-		abort();
-	ring_store(ring, reaped, index + 1);
-	return *ring_slot(ring, index);
+	snprintf(card.device.name, sizeof(card.device.name), "%s", name);
+	host->ops->set_carrier(host, true);
+	packets = open_packets(&card, ETH_P_ALL);
+	ASSERT_TRUE(host->ops->give(host, frame, sizeof(frame)));
+	ASSERT_EQ(0, host->ops->flush ? host->ops->flush(host, NULL) : 0);
+	ASSERT_EQ(POLLIN, events_of(packets, POLLIN, WAIT_MS));
+	ASSERT_EQ((ssize_t)sizeof(frame),
+		  recvfrom(packets, received, sizeof(received), 0, (struct sockaddr *)&from,
+			   &(socklen_t){ sizeof(from) }));
+	EXPECT_EQ(ARPHRD_IEEE80211_RADIOTAP, from.sll_hatype);
+	EXPECT_EQ(0, memcmp(frame, received, sizeof(frame)));
+
+	ASSERT_EQ((ssize_t)sizeof(frame), send(packets, frame, sizeof(frame), 0));
+	ASSERT_EQ(POLLIN, events_of(host->fd, POLLIN, WAIT_MS));
+	taken = host->ops->take(host, &length);
+	ASSERT_EQ(sizeof(frame), length);
+	EXPECT_EQ(0, memcmp(frame, taken, length));
 }
 
-TEST_F(card, a_window_fills_its_blocks_with_noise_and_no_others)
+SLOW_TEST(rings, a_monitor_interface_carries_radiotap_both_ways)
 {
-	const struct ring *ring = &self->module->rings[WIGLAN_RING_WINDOW];
-	struct wiglan_descriptor done = listen_at(self->module, 0, 0);
+	struct host *tun = host_open_monitor("monitor0", NULL);
+
+	ASSERT_NE(NULL, tun);
+	check_radiotap(_metadata, tun, "monitor0");
+	ASSERT_EQ(0, module_set_monitor(self->card.module, true, NULL));
+	check_radiotap(_metadata, self->card.host, SPARE);
+	ASSERT_EQ(0, module_set_monitor(self->card.module, false, NULL));
+}
+
+SLOW_TEST(rings, a_window_fills_its_blocks_with_noise_and_no_others)
+{
+	const struct ring *ring = &self->rings[WIGLAN_RING_WINDOW];
+	struct wiglan_descriptor done = listen_at(&self->card, 0, 0);
 	uint64_t start = done.clock_sample + 100000;
 	double power[10] = { 0 };
 
 	ASSERT_EQ(WIGLAN_RESULT_OVERFLOW, done.result);
 	EXPECT_EQ(WIGLAN_RESULT_INVALID,
-		  listen_at(self->module, done.clock_sample, ring->blocks - 7).result);
+		  listen_at(&self->card, done.clock_sample, ring->blocks - 7).result);
 	/* These blocks lie in two of the card's page tables. */
-	done = listen_at(self->module, start, 508);
+	done = listen_at(&self->card, start, 508);
 	ASSERT_EQ(WIGLAN_RESULT_DONE, done.result);
 	EXPECT_EQ(start + 4096, done.clock_sample);
 
@@ -198,54 +179,127 @@ TEST_F(card, a_window_fills_its_blocks_with_noise_and_no_others)
 		EXPECT_TRUE(fabs(power_to_db(power[i]) - (-92.2 + 70)) < 0.7);
 }
 
-TEST_F(card, random_bytes_in_the_rings_do_no_harm)
+SLOW_TEST(rings, an_oversampled_window_must_be_a_loopback_and_fit)
+{
+	const uint32_t last_32 = self->rings[WIGLAN_RING_WINDOW].blocks - 32;
+	const struct {
+		uint32_t flags, block, result;
+	} cases[] = {
+		{ 4 | WIGLAN_FLAG_LOOPBACK, last_32, WIGLAN_RESULT_DONE },
+		{ 4 | WIGLAN_FLAG_LOOPBACK, last_32 + 1, WIGLAN_RESULT_INVALID },
+		{ 6 | WIGLAN_FLAG_LOOPBACK, 0, WIGLAN_RESULT_INVALID },
+		{ 2, 0, WIGLAN_RESULT_INVALID },
+		{ 8, 0, WIGLAN_RESULT_INVALID },
+	};
+	uint64_t start = listen_at(&self->card, 0, 0).clock_sample;
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		struct wiglan_descriptor *window;
+
+		start += 100000;
+		window = offer(&self->card, window_at(start, cases[i].block));
+		window->flags = cases[i].flags;
+		ASSERT_TRUE(await_windows(&self->card, start + 90000));
+		EXPECT_EQ(cases[i].result, window->result);
+	}
+	EXPECT_EQ(4, counted(&self->card, WIGLAN_A_COUNTERS_BAD_DESCRIPTORS));
+}
+
+/* Returns the interrupts for @count windows, each of which completes by itself. */
+static uint64_t interrupts_for(struct card *card, int count)
+{
+	uint64_t start = listen_at(card, 0, 0).clock_sample + 100000;
+	uint64_t before = counted(card, WIGLAN_A_COUNTERS_INTERRUPTS);
+
+	for (int i = 0; i < count; i++, start += 300000)
+		offer(card, window_at(start, 0));
+	await_windows(card, start);
+	return counted(card, WIGLAN_A_COUNTERS_INTERRUPTS) - before;
+}
+
+SLOW_TEST(rings, coalescing_saves_interrupts_and_keeps_nothing_back)
+{
+	struct ethtool_coalesce coalesce = { ETHTOOL_SCOALESCE, 100000, 32 };
+	struct ifreq request = { .ifr_name = SPARE, .ifr_data = (void *)&coalesce };
+	uint64_t few, many = interrupts_for(&self->card, 100);
+
+	ASSERT_EQ(0, ioctl(self->packets, SIOCETHTOOL, &request));
+	few = interrupts_for(&self->card, 100);
+	coalesce = (struct ethtool_coalesce){ ETHTOOL_SCOALESCE };
+	ASSERT_EQ(0, ioctl(self->packets, SIOCETHTOOL, &request));
+
+	/* Interrupts also merge when the guest is slow, so only the bound is certain. */
+	TH_LOG("%d interrupts for 100 windows, and %d with coalescing", (int)many, (int)few);
+	EXPECT_LE(1, few);
+	EXPECT_GE(10, few);
+}
+
+static void scribble(const struct ring *ring, uint64_t *seed)
+{
+	uint32_t *words = (void *)ring->header;
+	size_t control = (ring->data - (uint8_t *)words) / 4, draw = random_next(seed);
+	uint32_t next = ring->header->consumer + draw % 4;
+
+	/* Small numbers pass more of the checks. */
+	for (size_t i = 0; i < 256; i++)
+		words[random_next(seed) % control] = random_next(seed) >> random_next(seed) % 64;
+	words[random_next(seed) % (ring->size / 4)] = draw;
+	for (uint32_t i = 0; i < 4; i++) {
+		ring_slot(ring, next - i)->type = 1 + random_next(seed) % 3;
+		ring_slot(ring, next - i)->chains = random_next(seed) % 4;
+	}
+	if (draw & 4)
+		ring->header->producer = next;
+}
+
+SLOW_TEST(rings, another_process_scribbles_under_traffic_and_does_no_harm)
 {
 	uint8_t frame[ETH_FRAME_LEN];
 	uint64_t seed = 1;
+	pid_t scribbler;
 
-	for (int round = 0; round < 300; round++) {
-		for (const struct ring *ring = self->module->rings;
-		     ring < self->module->rings + WIGLAN_RING_COUNT; ring++) {
-			uint32_t next = ring->header->consumer + random_next(&seed) % 4;
-
-			for (size_t i = 0; i < 1024; i++)
-				((uint32_t *)ring->header)[i] =
-					random_next(&seed) >> random_next(&seed) % 64;
-			if (round % 2)
-				ring->header->producer = next;
-		}
+	expect_log("no progress; resetting it|callbacks suppressed");
+	scribbler = fork();
+	while (!scribbler)
+		scribble(&self->rings[random_next(&seed) % WIGLAN_RING_COUNT], &seed);
+	for (int round = 0; round < 20000; round++) {
+		scribble(&self->rings[round % WIGLAN_RING_COUNT], &seed);
 		send(self->packets, frame, make_frame(frame, round), MSG_DONTWAIT);
-		ASSERT_EQ(0, module_kick(self->module, 0, NULL));
+		EXPECT_EQ(0,
+			  module_kick(self->card.module, random_next(&seed) >> round % 64, NULL));
 	}
-	EXPECT_LT(100, counted(self, WIGLAN_A_COUNTERS_BAD_DESCRIPTORS));
+	kill(scribbler, SIGKILL);
+	waitpid(scribbler, NULL, 0);
+	EXPECT_LT(1000, counted(&self->card, WIGLAN_A_COUNTERS_BAD_DESCRIPTORS));
+
+	self->card.host->ops->close(self->card.host);
+	expect_log(NULL);
+	ASSERT_TRUE(card_start(&self->card));
+	seed = listen_at(&self->card, 0, 0).clock_sample;
+	EXPECT_EQ(WIGLAN_RESULT_DONE, listen_at(&self->card, seed + 100000, 0).result);
 }
 
-TEST_F(card, the_rings_outlive_the_card)
+SLOW_TEST(rings, the_rings_outlive_the_card)
 {
-	const struct ring *ring = &self->module->rings[WIGLAN_RING_WINDOW];
-	struct wiglan_descriptor pending = listen_at(self->module, 0, 0);
+	const struct ring *ring = &self->rings[WIGLAN_RING_WINDOW];
+	uint64_t start = listen_at(&self->card, 0, 0).clock_sample + 30000000;
+	struct card next;
 	size_t changed = 0;
 
 	/* A window that the card has, and would fill if it went on. */
-	pending.start_sample = pending.clock_sample + 30000000;
-	*ring_slot(ring, 1) = pending;
-	ring_store(ring, producer, 2);
-	memset(ring->data, 0x5a, 1 << 20);
-	ASSERT_EQ(0, module_kick(self->module, pending.start_sample - 1, NULL));
+	offer(&self->card, window_at(start, 0));
+	ASSERT_EQ(0, module_kick(self->card.module, start - 1, NULL));
 
-	ASSERT_TRUE(write_file("/sys/bus/pci/drivers/wiglan/unbind", self->device.bus));
-	EXPECT_TRUE(events_of(self->host->fd, POLLIN, 0) & POLLHUP);
-	EXPECT_EQ(-ENODEV, module_kick(self->module, UINT64_MAX / 8, NULL));
-	ASSERT_TRUE(write_file("/sys/bus/pci/drivers/wiglan/bind", self->device.bus));
+	ASSERT_TRUE(write_file("/sys/bus/pci/drivers/wiglan/unbind", self->card.device.bus));
+	EXPECT_TRUE(events_of(self->card.host->fd, POLLIN, 0) & POLLHUP);
+	EXPECT_EQ(-ENODEV, module_kick(self->card.module, UINT64_MAX / 8, NULL));
+	EXPECT_EQ(-ENODEV, module_set_monitor(self->card.module, true, NULL));
+	memset(ring->data, 0x5a, 1 << 20);
+	ASSERT_TRUE(write_file("/sys/bus/pci/drivers/wiglan/bind", self->card.device.bus));
 
 	/* The card's next user takes time past that window. */
-	client_open(&self->client, INTERFACE, &self->device, NULL);
-	self->module = module_open(self->device.node, self->device.ifindex, NULL);
-	ASSERT_NE(NULL, self->module);
-	ASSERT_EQ(0, module_start(self->module, 1, NULL));
-	EXPECT_EQ(WIGLAN_RESULT_DONE,
-		  listen_at(self->module, pending.start_sample + 100000, 0).result);
-
+	ASSERT_TRUE(card_find(&next, SPARE) && card_start(&next));
+	EXPECT_EQ(WIGLAN_RESULT_DONE, listen_at(&next, start + 100000, 0).result);
 	for (size_t i = 0; i < 1 << 20; i++)
 		changed += ring->data[i] != 0x5a;
 	EXPECT_EQ(0, changed);

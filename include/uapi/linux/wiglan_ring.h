@@ -90,6 +90,8 @@ struct wiglan_rings {
 	__u32 turnaround_ns;
 	__u32 loopback;		/* 1 if the card has it */
 	__u32 max_oversampling; /* 1, 2 or 4 */
+	__u8 address[6];	/* the interface's */
+	__u16 reserved;
 	struct wiglan_ring_place rings[WIGLAN_RING_COUNT];
 };
 

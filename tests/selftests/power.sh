@@ -1,0 +1,33 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Suspend and hot-unplug under traffic. The guest that runs this has its files in memory.
+# shellcheck source=tests/selftests/cards.bash
+. "$(dirname "$(realpath "$0")")/cards.bash"
+isolate "$0" "$@"
+skip_unless_emulated
+
+test_the_link_works_after_suspend_and_resume() {
+	start_link frame 1000
+	start_traffic
+	link_works
+	echo 1 >/sys/kernel/tracing/events/wiglan/wiglan_stream/enable
+	echo 1 >/sys/module/suspend/parameters/pm_test_delay
+	echo devices >/sys/power/pm_test
+	echo mem >/sys/power/state
+	test "$(grep -c 'stop holds=0x1' /sys/kernel/tracing/trace)" = 2
+	link_works
+	counted node resets '== 0'
+}
+
+test_ejecting_the_card_ends_the_daemon_with_a_message() {
+	local address
+
+	address=$(grep -l "${bus[node]%.*}" /sys/bus/pci/slots/*/address)
+	echo 0 >"${address%/*}/power"
+	daemon_reports_the_loss
+	echo 1 >/sys/bus/pci/rescan
+	test ! -e "/sys/bus/pci/devices/${bus[node]}"
+	counted server interrupts '> 0'
+}
+
+run_tests

@@ -1,0 +1,184 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Loading and unloading, allocations that fail, and at the end a search for leaks. */
+#include <sys/syscall.h>
+
+#include "selftests/card.h"
+
+#define KMEMLEAK "/sys/kernel/debug/kmemleak"
+#define DRIVER	 "/sys/bus/pci/drivers/wiglan/"
+
+FIXTURE(module)
+{
+	struct card card;
+	char bus[32];
+};
+
+FIXTURE_SETUP(module)
+{
+	if (!getenv("WIGLAN_MODULE") || !card_find(&self->card, SPARE))
+		SKIP(return, "this needs an emulated card, " SPARE);
+	snprintf(self->bus, sizeof(self->bus), "%s", self->card.device.bus);
+	card_close(&self->card);
+}
+
+FIXTURE_TEARDOWN(module)
+{
+}
+
+/* Counts the lines of a file that hold @text, and shows them. */
+static int count_lines(const char *path, const char *text)
+{
+	FILE *file = fopen(path, "r");
+	char line[512];
+	int count = 0;
+
+	while (file && fgets(line, sizeof(line), file))
+		if (strstr(line, text) && count++ < 100)
+			fputs(line, stderr);
+	return file && !fclose(file) ? count : -1;
+}
+
+/* A frame each way and a window. It closes the card with a frame and a window still queued. */
+static bool carries_traffic(void)
+{
+	uint8_t frame[ETH_FRAME_LEN];
+	size_t length = make_frame(frame, 7);
+	struct card card;
+	bool good = card_find(&card, SPARE) && card_start(&card);
+	int packets = good ? open_packets(&card, ETHER_TYPE) : -1;
+	uint64_t start = good ? listen_at(&card, 0, 0).clock_sample + 100000 : 0;
+
+	good = good && listen_at(&card, start, 0).result == WIGLAN_RESULT_DONE &&
+	       offer(&card, window_at(start + 100000, 0)) &&
+	       card.host->ops->give(card.host, frame, length) &&
+	       !card.host->ops->flush(card.host, NULL) && events_of(packets, POLLIN, WAIT_MS) &&
+	       send(packets, frame, length, 0) > 0 && events_of(card.host->fd, POLLIN, WAIT_MS);
+	close(packets);
+	card_close(&card);
+	return good;
+}
+
+static bool load(void)
+{
+	int fd = open(getenv("WIGLAN_MODULE"), O_RDONLY);
+	bool loaded = !syscall(SYS_finit_module, fd, "", 0);
+
+	close(fd);
+	return loaded;
+}
+
+/* A closed netlink socket or file lets go of the module a moment later. */
+static bool unload(void)
+{
+	for (int waited_ms = 0; waited_ms < WAIT_MS; waited_ms += 10, usleep(10000))
+		if (!syscall(SYS_delete_module, "wiglan", O_NONBLOCK))
+			return true;
+	return false;
+}
+
+/* Only the debug kernel can find every leak, so the others do a few rounds. */
+SLOW_TEST(module, rounds_of_load_traffic_and_unload)
+{
+	const int rounds = access(KMEMLEAK, F_OK) ? 3 : 50;
+
+	for (int round = 0; round < rounds; round++) {
+		ASSERT_TRUE(carries_traffic());
+		ASSERT_EQ(0, count_lines("/proc/vmallocinfo", "wgl_ring_alloc"));
+		ASSERT_TRUE(unload());
+		ASSERT_EQ(0, count_lines("/proc/interrupts", "wiglan"));
+		ASSERT_EQ(0, count_lines("/proc/iomem", "wiglan"));
+		ASSERT_TRUE(load());
+	}
+	TH_LOG("%d rounds", rounds);
+}
+
+static bool allow_failures(const char *least_order)
+{
+	return write_file("/sys/kernel/debug/failslab/ignore-gfp-wait", "N") &&
+	       write_file("/sys/kernel/debug/failslab/verbose", "0") &&
+	       write_file("/sys/kernel/debug/fail_page_alloc/ignore-gfp-wait", "N") &&
+	       write_file("/sys/kernel/debug/fail_page_alloc/verbose", "0") &&
+	       write_file("/sys/kernel/debug/fail_page_alloc/min-order", least_order);
+}
+
+static void fail_allocation(int control, int nth)
+{
+	char text[16];
+
+	if (pwrite(control, text, snprintf(text, sizeof(text), "%d", nth), 0) < 0)
+		abort();
+}
+
+static bool allocation_failed(int control)
+{
+	char left = 0;
+
+	if (pread(control, &left, 1, 0) < 0)
+		abort();
+	fail_allocation(control, 0);
+	return left == '0';
+}
+
+SLOW_TEST(module, each_allocation_in_probe_fails_in_turn)
+{
+	int control = open("/proc/self/fail-nth", O_RDWR), nth = 0, refused = 0;
+	int bind = open(DRIVER "bind", O_WRONLY);
+	bool failed = true, bound = true;
+
+	if (!allow_failures("0"))
+		SKIP(return, "this needs a kernel that can fail allocations");
+	expect_log("wiglan|kobject|sysfs|[Ff]ail|[Cc]annot|[Cc]ould not|alloc|genirq");
+	while (failed) {
+		ASSERT_TRUE(!bound || write_file(DRIVER "unbind", self->bus));
+		fail_allocation(control, ++nth);
+		bound = pwrite(bind, self->bus, strlen(self->bus), 0) > 0;
+		failed = allocation_failed(control);
+		refused += !bound;
+		ASSERT_EQ(bound, !access("/dev/wiglan2", F_OK) || if_nametoindex(SPARE));
+	}
+	expect_log(NULL);
+	TH_LOG("%d allocations failed, and %d of those failed the probe", nth - 1, refused);
+	EXPECT_LT(40, refused);
+	EXPECT_TRUE(carries_traffic());
+}
+
+/* Each ring is one allocation, which fails with its list of pages; the pages are not counted. */
+SLOW_TEST(module, each_allocation_in_open_fails_in_turn)
+{
+	int control = open("/proc/self/fail-nth", O_RDWR), nth = 0, refused = 0;
+	bool failed = true;
+
+	if (!allow_failures("1"))
+		SKIP(return, "this needs a kernel that can fail allocations");
+	while (failed) {
+		int fd, error;
+
+		fail_allocation(control, ++nth);
+		fd = open("/dev/wiglan2", O_RDWR);
+		error = errno;
+		failed = allocation_failed(control);
+		refused += fd < 0;
+		ASSERT_TRUE(fd >= 0 ? !close(fd) : error == ENOMEM);
+		ASSERT_EQ(0, count_lines("/proc/vmallocinfo", "wgl_"));
+	}
+	TH_LOG("%d allocations failed, and %d of those failed the open", nth - 1, refused);
+	EXPECT_LT(12, refused);
+	EXPECT_TRUE(carries_traffic());
+}
+
+/* kmemleak reports what is five seconds old and has not changed between two scans. */
+SLOW_TEST(module, nothing_has_leaked)
+{
+	if (access(KMEMLEAK, F_OK))
+		SKIP(return, "this needs a kernel with kmemleak");
+	ASSERT_TRUE(unload());
+	ASSERT_TRUE(write_file(KMEMLEAK, "scan"));
+	sleep(6);
+	ASSERT_TRUE(write_file(KMEMLEAK, "scan"));
+	EXPECT_EQ(0, count_lines(KMEMLEAK, ""));
+	EXPECT_EQ(0, count_lines("/sys/kernel/debug/dma-api/dump", "wiglan"));
+	EXPECT_EQ(0, count_lines("/sys/kernel/debug/dma-api/disabled", "Y"));
+	ASSERT_TRUE(load());
+}
+
+TEST_HARNESS_MAIN
