@@ -20,6 +20,9 @@ static const struct counter kernel_counters[] = {
 	KERNEL_COUNTER("bad_descriptors", BAD_DESCRIPTORS),
 	KERNEL_COUNTER("bad_completions", BAD_COMPLETIONS),
 	KERNEL_COUNTER("interrupts", INTERRUPTS),
+	KERNEL_COUNTER("polled_completions", POLLED_COMPLETIONS),
+	KERNEL_COUNTER("resets", RESETS),
+	KERNEL_COUNTER("daemon_stalls", DAEMON_STALLS),
 };
 
 static json_t *ask(struct invocation *call, const char *topic)
