@@ -6,6 +6,7 @@
 
 #include "base/error.h"
 #include "base/util.h"
+#include "config/address.h"
 #include "config/ini.h"
 #include "config/settings.h"
 #include "config/units.h"
@@ -13,7 +14,7 @@
 #define CARD_KEYS 5
 
 /* Room for the control bursts and a full-size packet at the slowest rate. */
-#define MIN_FRAME_DATA_BINS 40000
+#define MIN_FRAME_DATA_BINS 48000
 #define USUAL_FRAME_US	    2000
 #define MAX_MARGIN_SAMPLES  300000
 
@@ -32,7 +33,9 @@ static const char *const loading_names[] = { "uniform", "threshold",	  "water-fi
 					     "chow",	"levin-campello", "margin",
 					     NULL };
 static const char *const spectrum_names[] = { "shaped", "flat", NULL };
-static const char *const switch_names[] = { "off", "on", NULL };
+const char *const band_names[] = { "full", "half", "quarter", NULL };
+static const char *const precoding_names[] = { "thp", "inversion", NULL };
+const char *const switch_names[] = { "off", "on", NULL };
 const char *const detector_names[] = { "mmse", "zf", "vblast", NULL };
 
 const struct key settings_keys[] = {
@@ -74,6 +77,22 @@ const struct key settings_keys[] = {
 	  "air time allowed for computing, beyond the card's turnaround", "us", 0, 100000 },
 	{ "retries", WHOLE(struct settings, retries), "32",
 	  "retransmissions before a frame is given up", NULL, 0, 255 },
+
+	{ "network", PATH(struct settings, network), "its name; a node joins only a server with the same" },
+	{ "allow", PATH(struct settings, allow), "server: the addresses that may join; empty for any" },
+	{ "max-nodes", WHOLE(struct settings, max_nodes), "640", "server: how many may join", NULL, 1, MAX_NODES },
+	{ "multiuser", WORD(struct settings, multiuser), "on",
+	  "server: whether one-antenna nodes may use the same bins at once", .words = switch_names },
+	{ "precoding", WORD(struct settings, precoding), "thp", "server: how it sends to several at once",
+	  .words = precoding_names },
+	{ "direct", WORD(struct settings, direct), "on",
+	  "server: whether two nodes may exchange frames without it", .words = switch_names },
+	{ "band", WORD(struct settings, band), "full", "node: how much of the band its data may use at once",
+	  .words = band_names },
+	{ "reserve-rate", WHOLE(struct settings, reserve_mbps), "0",
+	  "node: asks to be sure of this rate in each direction", "Mb/s", 0, 2000 },
+	{ "reserve-delay", WHOLE(struct settings, reserve_delay_ms), "0",
+	  "node: asks that its frames arrive within this; 0 for no such wish", "ms", 0, 1000 },
 	{ 0 },
 };
 
@@ -119,6 +138,17 @@ static int check_sending(const struct settings *s, struct wiglan_error *err)
 	return 0;
 }
 
+static int check_network(const struct settings *s, struct wiglan_error *err)
+{
+	if (strlen(s->network) > MAX_NETWORK_NAME)
+		return fail(err, EINVAL, "network has %zu bytes; it must have at most %d",
+			    strlen(s->network), MAX_NETWORK_NAME);
+	if (!address_list_check(s->allow, err))
+		return 0;
+	error_prefix(err, "allow");
+	return -EINVAL;
+}
+
 int settings_check(const struct settings *s, struct wiglan_error *err)
 {
 	double shortest_us = shortest_frame_samples(s) / s->rate_msps;
@@ -139,7 +169,7 @@ int settings_check(const struct settings *s, struct wiglan_error *err)
 		return fail(err, EINVAL,
 			    "margin is %d us; with this rate and frame it must be 0 to %.0f us",
 			    s->margin_us, floor(most_margin_us));
-	return check_sending(s, err);
+	return check_network(s, err) ? -EINVAL : check_sending(s, err);
 }
 
 static int on_entry(void *context, const char *section, const char *name, const char *value,

@@ -13,6 +13,9 @@
 /* A few frames of four chains must fit in a sample ring. */
 #define MAX_FRAME_SAMPLES 600000
 
+#define MAX_NODES 640
+#define MAX_NETWORK_NAME 32 /* bytes */
+
 enum role {
 	ROLE_NODE,
 	ROLE_SERVER,
@@ -39,6 +42,18 @@ enum loading_kind {
 enum spectrum {
 	SPECTRUM_SHAPED,
 	SPECTRUM_FLAT,
+};
+
+/* The data of a node lies in 4 >> this of the band's quarters. */
+enum band {
+	BAND_FULL,
+	BAND_HALF,
+	BAND_QUARTER,
+};
+
+enum precoding {
+	PRECODING_THP,
+	PRECODING_INVERSION,
 };
 
 static inline bool mimo_has_one_stream(int mimo)
@@ -71,6 +86,17 @@ struct settings {
 	int frame_us;
 	int margin_us;
 	int retries;
+
+	/* The network's. */
+	char network[KEY_TEXT_SIZE];
+	char allow[KEY_TEXT_SIZE];
+	int max_nodes;
+	int multiuser;
+	int precoding;
+	int direct;
+	int band;
+	int reserve_mbps;
+	int reserve_delay_ms;
 };
 
 extern const struct key settings_keys[];
@@ -78,7 +104,7 @@ extern const struct key *const daemon_keys; /* the tail of that table */
 
 /* Indexed by the value that they name. */
 extern const char *const role_names[], *const modulation_names[], *const code_names[];
-extern const char *const detector_names[];
+extern const char *const detector_names[], *const switch_names[], *const band_names[];
 
 void settings_init(struct settings *s);
 

@@ -16,7 +16,7 @@
 static double capacity_mbps(const struct goodput_job *job, struct world *w,
 			    const struct station *from, const struct station *to)
 {
-	unsigned int senders = from->link->phy.antennas, hearers = to->link->phy.antennas;
+	unsigned int senders = from->link->modem.config.antennas, hearers = to->link->modem.config.antennas;
 	struct tones tones = { .count = senders * CAPACITY_BINS, .budget = CAPACITY_BINS };
 	float values[WIGLAN_MAX_ANTENNAS];
 	small_matrix response, vectors;
@@ -44,25 +44,25 @@ static double capacity_mbps(const struct goodput_job *job, struct world *w,
 static void count(const struct goodput_job *job, struct world *w, struct station *from,
 		  struct station *to, struct goodput *result)
 {
-	const struct sender_stats *sent = &from->link->mac->sender.stats;
-	struct sender_stats sent_before;
+	struct sender_stats sent, sent_before;
 	uint64_t bytes_before;
 
 	from->traffic.to_offer = TRAFFIC_ENDLESS;
 	world_run(w, job->warm_up_s);
-	sent_before = *sent;
+	sent_before = mac_totals(from->link->mac).sent;
 	bytes_before = to->traffic.delivered_bytes;
 	for (int i = 0; i < CAPACITY_SAMPLES; i++) {
 		world_run(w, job->duration_s / CAPACITY_SAMPLES);
 		result->capacity_mbps += capacity_mbps(job, w, from, to) / CAPACITY_SAMPLES;
 	}
 
+	sent = mac_totals(from->link->mac).sent;
 	result->goodput_mbps =
 		8e-6 * (double)(to->traffic.delivered_bytes - bytes_before) / job->duration_s;
 	result->lowest_mbps = result->goodput_mbps;
 	result->highest_mbps = result->goodput_mbps;
-	result->transmissions = sent->transmissions - sent_before.transmissions;
-	result->lost = sent->lost - sent_before.lost;
+	result->transmissions = sent.transmissions - sent_before.transmissions;
+	result->lost = sent.lost - sent_before.lost;
 	result->delivered = to->traffic.delivered;
 	result->missing = to->traffic.missing;
 	result->wrong = to->traffic.wrong;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A simulated network. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "air/paths.h"
 #include "base/error.h"
@@ -29,10 +30,10 @@ void world_destroy(struct world *w)
 {
 	if (!w)
 		return;
-	for (size_t i = 0; i < WORLD_MAX_STATIONS; i++)
+	for (size_t i = 0; i < w->places; i++)
 		world_remove(&w->stations[i]);
 	air_release(&w->air);
-
+	free(w->own_sections);
 	free(w);
 }
 
@@ -47,16 +48,21 @@ struct station *world_add(struct world *w, const char *name, const struct settin
 		error_set(err, "a simulation has at most %d stations", WORLD_MAX_STATIONS);
 		return NULL;
 	}
-	traffic_init(&s->traffic);
+	w->places = MAX(w->places, (size_t)(s - w->stations) + 1);
 	s->radio = radio_open_local(&w->air, name, err);
 	s->on_air = LIST_FIRST(&w->air.radios);
 	if (s->radio && !card_check(&s->radio->limits, settings, err))
 		s->link = link_create(&s->traffic.host, s->radio, settings,
 				      random_split(w->scenario.air.seed, w->started++), err);
-	if (s->link)
-		return s;
-	world_remove(s);
-	return NULL;
+	if (!s->link) {
+		world_remove(s);
+		return NULL;
+	}
+	memset(&s->traffic, 0, sizeof(s->traffic));
+	traffic_init(&s->traffic, s->radio->address);
+	s->traffic.mac = s->link->mac;
+	s->traffic.now_s = &w->air.now_s;
+	return s;
 }
 
 void world_remove(struct station *station)
@@ -73,7 +79,7 @@ void world_run(struct world *w, double seconds)
 	double end_s = w->air.now_s + seconds;
 
 	while (w->air.now_s < end_s && !LIST_EMPTY(&w->air.radios)) {
-		for (size_t i = 0; i < WORLD_MAX_STATIONS; i++)
+		for (size_t i = 0; i < w->places; i++)
 			while (w->stations[i].link && link_step(w->stations[i].link, NULL) > 0)
 				;
 		air_advance(&w->air, fmin(air_horizon_s(&w->air), end_s));
@@ -88,13 +94,42 @@ bool world_connect(struct world *w, const struct station *station, double second
 	return station->traffic.carrier;
 }
 
-void world_set_snr(struct world *w, const struct settings *settings, double snr_db)
+static void set_loss(struct world *w, struct path_config *path, const struct settings *settings, double snr_db)
 {
 	double noise_dbm = thermal_noise_dbm(settings->rate_msps * 1e6) +
 			   w->scenario.any_radio.radio.noise_figure_db;
 	struct air_radio *radio;
 
-	w->scenario.any_path.path.loss_db = settings->txpower_dbm - noise_dbm - snr_db;
+	path->loss_db = settings->txpower_dbm - noise_dbm - snr_db;
 	LIST_FOREACH(radio, &w->air.radios, link)
 		paths_forget(radio);
+}
+
+void world_set_snr(struct world *w, const struct settings *settings, double snr_db)
+{
+	set_loss(w, &w->scenario.any_path.path, settings, snr_db);
+}
+
+/* A scenario takes the first section that fits, so the new one goes in front. */
+int world_set_path_snr(struct world *w, const char *a, const char *b, const struct settings *settings,
+		       double snr_db, struct wiglan_error *err)
+{
+	struct scenario *s = &w->scenario;
+	struct scenario_section *sections = calloc(s->count + 1, sizeof(*sections));
+
+	if (!sections)
+		return fail(err, ENOMEM, "no memory for a path");
+	sections->kind = SECTION_PATH;
+	sections->path = scenario_path(s, a, b);
+	snprintf(sections->names[0], RADIO_NAME_SIZE, "%s", a);
+	snprintf(sections->names[1], RADIO_NAME_SIZE, "%s", b);
+	for (size_t i = 0; i < s->count; i++)
+		sections[i + 1] = s->sections[i];
+	set_loss(w, &sections->path, settings, snr_db);
+
+	free(w->own_sections);
+	w->own_sections = sections;
+	s->sections = sections;
+	s->count++;
+	return 0;
 }

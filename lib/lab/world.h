@@ -10,7 +10,7 @@
 #include "lab/traffic.h"
 #include "link/link.h"
 
-#define WORLD_MAX_STATIONS 8
+#define WORLD_MAX_STATIONS 129
 
 struct station {
 	struct traffic traffic;
@@ -24,7 +24,9 @@ struct world {
 		scenario; /* may be changed before stations are added; its sections are borrowed */
 	struct air air;
 	struct station stations[WORLD_MAX_STATIONS];
+	size_t places; /* that have ever been used */
 	uint64_t started;
+	struct scenario_section *own_sections;
 };
 
 struct world *world_create(struct wiglan_error *err);
@@ -42,5 +44,9 @@ bool world_connect(struct world *w, const struct station *station, double second
 
 /* Sets the loss of every path so that a radio of these settings is heard at @snr_db. */
 void world_set_snr(struct world *w, const struct settings *settings, double snr_db);
+
+/* The same for the path between two radios, which need not be there yet. */
+int world_set_path_snr(struct world *w, const char *a, const char *b, const struct settings *settings,
+		       double snr_db, struct wiglan_error *err);
 
 #endif

@@ -9,6 +9,7 @@
 #include "io/json.h"
 #include "link/daemon.h"
 #include "link/report.h"
+#include "mac/forward.h"
 
 enum {
 	STOP,
@@ -37,32 +38,60 @@ static char *to_text(json_t *json)
 
 static char *query(void *context, const char *topic, struct wiglan_error *err)
 {
+	static const struct {
+		const char *topic;
+		json_t *(*report)(const struct link *link);
+	} reports[] = {
+		{ "link", report_link },
+		{ "bins", report_bins },
+		{ "stats", report_stats },
+		{ "stations", report_stations },
+	};
 	const struct daemon *daemon = context;
 
-	error_set(err, "the daemon knows 'link', 'bins' and 'stats', but not '%s'", topic);
-	if (!strcmp(topic, "link"))
-		return to_text(report_link(daemon->link));
-	if (!strcmp(topic, "bins"))
-		return to_text(report_bins(daemon->link));
-	if (!strcmp(topic, "stats"))
-		return to_text(report_stats(daemon->link));
+	for (size_t i = 0; i < ARRAY_SIZE(reports); i++)
+		if (!strcmp(topic, reports[i].topic))
+			return to_text(reports[i].report(daemon->link));
+	error_set(err, "the daemon knows no topic '%s'", topic);
 	return NULL;
+}
+
+/* Takes @event, and adds the time to it. */
+static void announce(const struct daemon *daemon, json_t *event)
+{
+	char *text;
+
+	json_object_set_new(event, "air_time_s", json_rounded(daemon->link->air_time_s, 6));
+	text = to_text(event);
+	if (text)
+		daemon->control->ops->announce(daemon->control, text);
+	free(text);
 }
 
 static void announce_carrier(const struct daemon *daemon)
 {
 	struct control_port *control = daemon->control;
-	const struct link *link = daemon->link;
-	const char *event = link->carrier ? "connected" : "disconnected";
-	char *text = to_text(json_pack("{ss so}", "event", event, "air_time_s",
-				       json_rounded(link->air_time_s, 6)));
+	const char *what = daemon->link->carrier ? "connected" : "disconnected";
 
 	if (control->ops->set_carrier)
-		control->ops->set_carrier(control, link->carrier);
-	if (text)
-		control->ops->announce(control, text);
-	free(text);
-	daemon->note(control->device.name, event);
+		control->ops->set_carrier(control, daemon->link->carrier);
+	announce(daemon, json_pack("{ss}", "event", what));
+	daemon->note(control->device.name, what);
+}
+
+static void announce_members(const struct daemon *daemon)
+{
+	static const char *const names[] = { [EVENT_JOINED] = "joined", [EVENT_LEFT] = "left", [EVENT_DENIED] = "denied" };
+	char address[ADDRESS_TEXT_SIZE], line[160];
+	struct mac_event event;
+
+	while (mac_take_event(daemon->link->mac, &event)) {
+		address_format(event.address, address);
+		announce(daemon, json_pack("{ss ss ss*}", "event", names[event.kind], "address", address, "reason", event.reason));
+		snprintf(line, sizeof(line), "%s %s%s%s", address, names[event.kind], event.reason ? ": " : "",
+			 event.reason ? event.reason : "");
+		daemon->note(daemon->control->device.name, line);
+	}
 }
 
 /* Returns 1 when it is time to stop. */
@@ -74,7 +103,7 @@ static int wait_for_work(const struct daemon *daemon, bool busy, struct wiglan_e
 		[STOP] = { daemon->stop_fd, POLLIN },
 		[CONTROL] = { daemon->control->fd, POLLIN },
 		[RADIO] = { radio->fd, radio->events },
-		[HOST] = { link->host->fd, (short)((mac_has_room(link->mac) ? POLLIN : 0) |
+		[HOST] = { link->host->fd, (short)((forward_has_room(link->mac) ? POLLIN : 0) |
 						   (link->host_full ? POLLOUT : 0)) },
 	};
 	int status = 0;
@@ -101,6 +130,7 @@ int daemon_run(const struct daemon *daemon, struct wiglan_error *err)
 		bool carrier = daemon->link->carrier;
 
 		status = link_step(daemon->link, err);
+		announce_members(daemon);
 		if (carrier != daemon->link->carrier)
 			announce_carrier(daemon);
 		if (daemon->link->adopted)

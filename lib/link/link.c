@@ -11,29 +11,10 @@
 #include "base/error.h"
 #include "base/util.h"
 #include "link/link.h"
+#include "mac/forward.h"
 
-static int replace_phy(struct link *link, const struct wiglan_phy_config *phy,
-		       struct wiglan_error *err)
-{
-	struct wiglan_tx *tx = wiglan_tx_create(phy, err);
-	struct wiglan_rx *rx = tx ? wiglan_rx_create(phy, err) : NULL;
-
-	if (!rx) {
-		wiglan_tx_destroy(tx);
-		return -ENOMEM;
-	}
-	if (link->rx)
-		*wiglan_rx_stats(rx) = *wiglan_rx_stats(link->rx);
-	wiglan_rx_set_tables(rx, adapt_find_table, &link->mac->adapt);
-	link->sent.mode.streams = 0;
-	link->received.usage.mode.streams = 0;
-	wiglan_tx_destroy(link->tx);
-	wiglan_rx_destroy(link->rx);
-	link->tx = tx;
-	link->rx = rx;
-	link->phy = *phy;
-	return 0;
-}
+/* A host with no end of frames to offer does not keep the station from its radio. */
+#define MOST_FRAMES_A_STEP 4096
 
 static int apply(struct link *link, const struct settings *settings, struct wiglan_error *err)
 {
@@ -41,15 +22,13 @@ static int apply(struct link *link, const struct settings *settings, struct wigl
 	struct wiglan_phy_config phy = mac_phy_config(settings, &radio->limits);
 	struct card_tuning tuning = card_tuning_of(settings);
 
-	if (phy.antennas != link->phy.antennas || phy.rate_hz != link->phy.rate_hz ||
-	    phy.bins != link->phy.bins || phy.prefix_samples != link->phy.prefix_samples ||
-	    phy.detection != link->phy.detection || phy.assume_white != link->phy.assume_white)
-		if (replace_phy(link, &phy, err))
-			return -ENOMEM;
+	if (modem_configure(&link->modem, &phy, err))
+		return -ENOMEM;
 	radio->ops->tune(radio, &tuning);
 	link->turnaround = 1 + (uint64_t)((radio->turnaround_ns / 1e3 + settings->margin_us) *
 					  settings->rate_msps);
-	mac_configure(link->mac, settings, &radio->limits, link->turnaround);
+	if (!mac_configure(link->mac, settings, &radio->limits, link->turnaround))
+		return fail(err, ENOMEM, "no memory for that role");
 	return 0;
 }
 
@@ -107,7 +86,8 @@ struct link *link_create(struct host *host, struct radio *radio, const struct se
 	if (link) {
 		link->host = host;
 		link->radio = radio;
-		link->mac = mac_create(seed);
+		link->mac = mac_create(radio->address, seed);
+		link->modem.mac = link->mac;
 		link->start_wall_s = wall_seconds();
 	}
 	if (!link || !link->mac)
@@ -122,8 +102,7 @@ void link_destroy(struct link *link)
 {
 	if (!link)
 		return;
-	wiglan_tx_destroy(link->tx);
-	wiglan_rx_destroy(link->rx);
+	modem_release(&link->modem);
 	mac_destroy(link->mac);
 	free(link);
 }
@@ -137,25 +116,16 @@ static bool receive_window(struct link *link)
 {
 	const struct mac_slot *slot = window_at(link, link->oldest_window);
 	struct radio_window window;
-	struct wiglan_burst burst;
-	size_t position = 0;
-	bool taken = false;
 
 	if (!link->radio->ops->peek(link->radio, &window))
 		return false;
-	while (!taken && wiglan_rx_next(link->rx, &window.samples, false, &position, &burst) > 0) {
-		uint64_t data_bursts = link->mac->stats.data_bursts;
-
-		taken = mac_take_burst(link->mac, slot, &burst);
-		if (link->mac->stats.data_bursts != data_bursts)
-			quality_record(&link->received, link->rx, &burst, &link->mac->layout);
-	}
+	modem_receive(&link->modem, slot, &window.samples);
 	mac_end_slot(link->mac, slot);
 	link->radio->ops->release(link->radio);
 	link->oldest_window++;
 
 	if (link->clock && window.clock > link->clock)
-		link->air_time_s += (double)(window.clock - link->clock) / link->phy.rate_hz;
+		link->air_time_s += (double)(window.clock - link->clock) / link->modem.config.rate_hz;
 	link->clock = MAX(link->clock, MAX(window.clock, 1));
 	return true;
 }
@@ -172,38 +142,32 @@ static void exchange_frames(struct link *link)
 		host->ops->set_carrier(host, link->carrier);
 	}
 
-	for (frame = reorder_peek(&mac->reorder, &length);
-	     frame && host->ops->give(host, frame, length);
-	     frame = reorder_peek(&mac->reorder, &length))
-		reorder_pop(&mac->reorder);
+	while ((frame = forward_peek(mac, &length)) && host->ops->give(host, frame, length))
+		forward_pop(mac);
 	link->host_full = frame;
 
-	while (mac_has_room(mac)) {
+	for (size_t taken = 0; forward_has_room(mac) && taken < MOST_FRAMES_A_STEP; taken++) {
 		frame = host->ops->take(host, &length);
 		if (!frame)
 			break;
 		if (length < ETH_HLEN || length > WIGLAN_MAX_FRAME)
 			link->bad_frames++;
 		else
-			sender_push(&mac->sender, frame, length);
+			forward_put(mac, frame, length);
 	}
 }
 
 /* A burst that finds no room is lost like any other, and its packets are sent again. */
 static void send_burst(struct link *link, const struct mac_slot *slot)
 {
-	struct wiglan_samples burst = { .count = slot->samples, .channels = link->phy.antennas };
+	struct wiglan_samples burst = { .count = slot->samples, .channels = link->modem.config.antennas };
 	struct radio *radio = link->radio;
-	ssize_t samples;
 
-	if (!radio->ops->reserve(radio, &burst))
+	if (slot->grant.kind == SLOT_OWN || !radio->ops->reserve(radio, &burst))
 		return;
-	samples = wiglan_tx_burst(link->tx, &slot->mode, slot->packets, slot->count, &burst, NULL);
-	burst.count = MAX(samples, 0);
+	burst.count = modem_send(&link->modem, slot, &burst);
 	if (burst.count)
-		radio->ops->send(radio, (struct radio_sending){ slot->start }, &burst);
-	if (slot->mode.sounding)
-		usage_record(&link->sent, &slot->mode, link->phy.antennas, &link->mac->layout);
+		radio->ops->send(radio, (struct radio_sending){ slot->start, slot->attenuation_db }, &burst);
 }
 
 static void queue_window(struct link *link, const struct mac_slot *slot)
@@ -211,9 +175,20 @@ static void queue_window(struct link *link, const struct mac_slot *slot)
 	struct radio *radio = link->radio;
 
 	if (link->next_window - link->oldest_window < LINK_MAX_WINDOWS &&
-	    radio->ops->listen(radio, slot->start, slot->samples, link->phy.antennas,
-			       slot->gain_db))
+	    radio->ops->listen(radio, slot->start, slot->samples, link->modem.config.antennas, slot->gain_db))
 		*window_at(link, link->next_window++) = *slot;
+	else
+		mac_end_slot(link->mac, slot);
+}
+
+static void watch_pace(struct link *link)
+{
+	const struct radio_stats *stats = &link->radio->stats;
+	uint64_t mishaps = stats->bursts_late + stats->overflows + link->mac->stats.slots_passed;
+
+	if (mishaps != link->mishaps)
+		mac_slow_down(link->mac);
+	link->mishaps = mishaps;
 }
 
 static uint64_t next_horizon(struct link *link)
@@ -232,7 +207,7 @@ static void schedule(struct link *link)
 
 	/* A window that is long past comes straight back, and tells the time. */
 	if (!link->clock && link->oldest_window == link->next_window)
-		queue_window(link, &(struct mac_slot){ .kind = SLOT_SEARCH, .samples = 1 });
+		queue_window(link, &(struct mac_slot){ .grant.kind = SLOT_SEARCH, .samples = 1 });
 	while (link->clock && mac_next_slot(link->mac, earliest, next_horizon(link), &slot))
 		(slot.send ? send_burst : queue_window)(link, &slot);
 	link->horizon = next_horizon(link);
@@ -247,6 +222,7 @@ int link_step(struct link *link, struct wiglan_error *err)
 	if (mac_take_proposal(link->mac, &proposal))
 		follow_proposal(link, &proposal);
 	exchange_frames(link);
+	watch_pace(link);
 	schedule(link);
 	status = link->radio->ops->flush(link->radio, link->horizon, err);
 	if (!status && link->host->ops->flush)

@@ -4,11 +4,9 @@
 #define LINK_LINK_H
 
 #include "host/host.h"
-#include "link/quality.h"
-#include "mac/mac.h"
-#include "radio/radio.h"
+#include "link/modem.h"
 
-#define LINK_MAX_WINDOWS 128
+#define LINK_MAX_WINDOWS 256
 
 struct link {
 	struct host *host;
@@ -16,9 +14,7 @@ struct link {
 	struct mac *mac;
 	struct settings settings; /* the MAC has the same, unless a change is on its way */
 	bool adopted;		  /* set when the peer has changed them; for the caller to clear */
-	struct wiglan_phy_config phy;
-	struct wiglan_tx *tx;
-	struct wiglan_rx *rx;
+	struct modem modem;
 
 	struct mac_slot windows[LINK_MAX_WINDOWS]; /* those that the radio has */
 	uint32_t oldest_window, next_window;
@@ -29,8 +25,7 @@ struct link {
 	bool carrier;
 	bool host_full;
 	uint64_t bad_frames; /* from the host, too short or too long */
-	struct usage sent;   /* the last data bursts */
-	struct quality received;
+	uint64_t mishaps;    /* late bursts, overflows and passed slots, when last looked at */
 	double air_time_s;
 	double start_wall_s;
 };

@@ -6,13 +6,14 @@
 #include <wiglan/phy.h>
 
 #include "ofdm/bitload.h"
-#include "ofdm/layout.h"
+#include "phy/share.h"
 
 /* Arrays are indexed by stream * bins + bin. */
 struct usage {
 	struct wiglan_mode
 		mode; /* with no table, and no bits if it had one; no streams if there is none */
 	unsigned int antennas;
+	bool shared; /* it is one member's part of a shared burst */
 	uint8_t bits[MAX_TONES];
 	float amplitudes[MAX_TONES];
 };
@@ -27,5 +28,10 @@ void usage_record(struct usage *u, const struct wiglan_mode *mode, unsigned int 
 		  const struct ofdm_layout *layout);
 void quality_record(struct quality *q, struct wiglan_rx *rx, const struct wiglan_burst *burst,
 		    const struct ofdm_layout *layout);
+
+/* The same for one member of a shared burst, which must be the last that @r received. */
+void usage_record_share(struct usage *u, const struct share_member *member, const struct ofdm_layout *layout);
+void quality_record_share(struct quality *q, struct share_rx *r, const struct share *share, size_t member,
+			  const struct ofdm_layout *layout);
 
 #endif

@@ -36,14 +36,14 @@ static json_t *report_usage(const struct link *link, const struct usage *u)
 	const struct ofdm_layout *layout = &link->mac->layout;
 	struct stbc stbc = stbc_complex(u->mode.mimo == WIGLAN_MIMO_STBC ? u->antennas : 1);
 	double blocks_per_s =
-		link->phy.rate_hz / (double)(stbc.times * layout_symbol_samples(layout));
+		link->modem.config.rate_hz / (double)(stbc.times * layout_symbol_samples(layout));
 	unsigned int bits = 0;
 
 	if (!u->mode.streams)
 		return json_null();
 	for (size_t i = 0; i < (size_t)u->mode.streams * layout->bins; i++)
 		bits += u->bits[i] * stbc.points;
-	return json_pack("{ss si ss ss so}", "mimo", scheme_name(&u->mode), "streams",
+	return json_pack("{ss si ss ss so}", "mimo", u->shared ? "shared" : scheme_name(&u->mode), "streams",
 			 u->mode.streams, "modulation",
 			 u->mode.bits ? modulation_names[u->mode.bits] : "loaded", "code",
 			 code_names[u->mode.code], "air_rate_mbps",
@@ -53,7 +53,7 @@ static json_t *report_usage(const struct link *link, const struct usage *u)
 /* A stream's SNR is the mean in dB over the bins that it uses. */
 static json_t *report_received(const struct link *link)
 {
-	const struct quality *q = &link->received;
+	const struct quality *q = &link->modem.received;
 	json_t *report = report_usage(link, &q->usage), *snr = json_array(), *evm = json_array();
 	size_t bins = link->mac->layout.bins;
 
@@ -109,41 +109,81 @@ json_t *report_bins(const struct link *link)
 	for (size_t i = 0; i < layout->data_count; i++)
 		json_array_append_new(
 			offsets, json_rounded(fft_frequency(layout->data_bins[i], layout->bins) *
-						      link->phy.rate_hz / layout->bins / 1e6,
+						      link->modem.config.rate_hz / layout->bins / 1e6,
 					      3));
 	return json_pack("{so so so}", "offset_mhz", offsets, "rx",
-			 report_tones(layout, &link->received.usage, link->received.sinr), "tx",
-			 report_tones(layout, &link->sent, NULL));
+			 report_tones(layout, &link->modem.received.usage, link->modem.received.sinr), "tx",
+			 report_tones(layout, &link->modem.sent, NULL));
+}
+
+json_t *report_signal(const struct peer_signal *signal)
+{
+	return json_pack("{so so so so}", "signal_dbm", json_rounded(signal->level_dbm, 1), "snr_db",
+			 json_rounded(signal->snr_db, 1), "cfo_hz", json_rounded(signal->cfo_hz, 0), "gain_db",
+			 json_rounded(signal->gain_db, 2));
+}
+
+const char *report_reservation(enum reservation reservation)
+{
+	static const char *const names[] = {
+		[RESERVATION_NONE] = "none",
+		[RESERVATION_GRANTED] = "granted",
+		[RESERVATION_NO_ROOM] = "denied: the frame has no room for it",
+		[RESERVATION_TOO_SOON] = "denied: the frames are too long for that delay",
+	};
+
+	return names[reservation];
+}
+
+static const struct peer *weakest_peer(const struct mac *mac)
+{
+	const struct peer *weakest = NULL;
+
+	if (!mac_is_server(mac))
+		return mac->peers[NODE_SERVER];
+	for_each_peer(p, mac)
+		if (p->present && (!weakest || p->signal.snr_db < weakest->signal.snr_db))
+			weakest = p;
+	return weakest;
 }
 
 json_t *report_link(const struct link *link)
 {
 	const struct mac *mac = link->mac;
-	const struct mac_signal *signal = &mac->signal;
 	json_t *report = json_pack("{ss ss}", "role", role_names[mac->settings.role], "state",
 				   state_names[mac->state]);
 
-	if (mac->state == MAC_CONNECTED)
-		json_object_update_new(report,
-				       json_pack("{so so so so so so}", "signal_dbm",
-						 json_rounded(signal->level_dbm, 1), "snr_db",
-						 json_rounded(signal->snr_db, 1), "cfo_hz",
-						 json_rounded(signal->cfo_hz, 0), "gain_db",
-						 json_rounded(signal->gain_db, 2), "tx",
-						 report_usage(link, &link->sent), "rx",
-						 report_received(link)));
+	if (mac_is_server(mac))
+		json_object_set_new(report, "nodes", json_integer(mac->server.present));
+	else if (mac->state != MAC_CONNECTED && mac->node.refusal)
+		json_object_set_new(report, "denied", json_string(mac->node.refusal));
+	else if (mac->node.reservation)
+		json_object_set_new(report, "reservation", json_string(report_reservation(mac->node.reservation)));
+	if (mac->state == MAC_CONNECTED) {
+		json_object_update_new(report, report_signal(&weakest_peer(mac)->signal));
+		json_object_update_new(report, json_pack("{so so so}", "duty", json_rounded(mac->duty, 2), "tx",
+							 report_usage(link, &link->modem.sent), "rx",
+							 report_received(link)));
+	}
 	json_object_update_new(report, report_times(link));
 	return report;
 }
 
 static const struct counter sender_counters[] = {
 	COUNTER(struct sender_stats, frames),
+	COUNTER(struct sender_stats, payload_bytes),
 	COUNTER(struct sender_stats, transmissions),
 	COUNTER(struct sender_stats, retransmissions),
 	COUNTER(struct sender_stats, acknowledged),
 	COUNTER(struct sender_stats, lost),
 	COUNTER(struct sender_stats, given_up),
 	COUNTER(struct sender_stats, too_long),
+};
+
+static const struct counter forward_counters[] = {
+	COUNTER(struct mac_stats, relayed),
+	COUNTER(struct mac_stats, queue_full),
+	COUNTER(struct mac_stats, no_node),
 };
 
 static const struct counter radio_counters[] = {
@@ -157,6 +197,8 @@ static const struct counter mac_counters[] = {
 	COUNTER(struct mac_stats, control_missed), COUNTER(struct mac_stats, slots_passed),
 	COUNTER(struct mac_stats, foreign),	   COUNTER(struct mac_stats, joins),
 	COUNTER(struct mac_stats, plans_sent),	   COUNTER(struct mac_stats, plans_heard),
+	COUNTER(struct mac_stats, requests), COUNTER(struct mac_stats, denials),
+	COUNTER(struct mac_stats, slowdowns),
 };
 
 static const struct counter reorder_counters[] = {
@@ -165,27 +207,36 @@ static const struct counter reorder_counters[] = {
 	COUNTER(struct reorder_stats, skipped),
 };
 
+json_t *report_sent(const struct sender_stats *sent)
+{
+	json_t *report = json_counters(sender_counters, ARRAY_SIZE(sender_counters), sent);
+	uint64_t queued = sent->frames - sent->acknowledged - sent->given_up - sent->too_long;
+
+	json_object_set_new(report, "queued", json_integer((json_int_t)queued));
+	return report;
+}
+
+json_t *report_delivered(const struct reorder_stats *delivered)
+{
+	return json_counters(reorder_counters, ARRAY_SIZE(reorder_counters), delivered);
+}
+
 /* The stages are in the order in which a frame meets them. */
 json_t *report_stats(const struct link *link)
 {
 	const struct mac *mac = link->mac;
-	const struct sender_stats *sent = &mac->sender.stats;
-	json_t *tx = json_counters(sender_counters, ARRAY_SIZE(sender_counters), sent);
-	json_t *report = report_times(link);
+	struct mac_totals totals = mac_totals(mac);
+	json_t *report = report_times(link), *tx = report_sent(&totals.sent);
 
-	json_object_set_new(tx, "queued",
-			    json_integer((json_int_t)(sent->frames - sent->acknowledged -
-						      sent->given_up - sent->too_long)));
+	json_object_update_new(tx, json_counters(forward_counters, ARRAY_SIZE(forward_counters), &mac->stats));
 	json_object_set_new(tx, "bad_length", json_integer((json_int_t)link->bad_frames));
 	json_object_set_new(report, "tx", tx);
 	json_object_set_new(
 		report, "radio",
 		json_counters(radio_counters, ARRAY_SIZE(radio_counters), &link->radio->stats));
-	json_object_set_new(report, "phy", json_rx_stats(wiglan_rx_stats(link->rx)));
+	json_object_set_new(report, "phy", json_rx_stats(wiglan_rx_stats(link->modem.rx)));
 	json_object_set_new(report, "mac",
 			    json_counters(mac_counters, ARRAY_SIZE(mac_counters), &mac->stats));
-	json_object_set_new(
-		report, "rx",
-		json_counters(reorder_counters, ARRAY_SIZE(reorder_counters), &mac->reorder.stats));
+	json_object_set_new(report, "rx", report_delivered(&totals.received));
 	return report;
 }

@@ -10,5 +10,12 @@
 json_t *report_link(const struct link *link);
 json_t *report_bins(const struct link *link);
 json_t *report_stats(const struct link *link);
+json_t *report_stations(const struct link *link);
+
+/* Parts that those have in common. */
+json_t *report_signal(const struct peer_signal *signal);
+json_t *report_sent(const struct sender_stats *sent);
+json_t *report_delivered(const struct reorder_stats *delivered);
+const char *report_reservation(enum reservation reservation);
 
 #endif

@@ -3,7 +3,6 @@
 #include "mac/adapt.h"
 #include "base/util.h"
 #include "mac/store.h"
-#include "phy/format.h"
 
 /*
  * The margin, in dB. It rises at once with losses. Without them it sinks at each full burst: fast
@@ -31,7 +30,6 @@ void adapt_init(struct adapt *a, struct pool *pool)
 	for (size_t i = 0; i < KEPT_PLANS; i++)
 		plan_init(&a->plans[i], pool);
 	forecast_init(&a->forecast, pool);
-	planner_init(&a->planner, pool);
 }
 
 void adapt_restart(struct adapt *a, bool new_peer)
@@ -145,26 +143,12 @@ size_t adapt_wanted_bytes(const struct adapt *a, const struct adapt_link *link)
 	return a->length ? a->length + a->length / 8 : 16 + 12 * (size_t)link->layout->data_count;
 }
 
-/*
- * Training costs its symbols once in n, and an aged estimate costs about a tenth of the rate for
- * each unit of noise that it adds at the end of the n. The sum is least at this cube root.
- */
-static unsigned int retrain_symbols(const struct adapt *a, double symbol_s)
-{
-	double ageing = 0.1 * forecast_staleness(&a->forecast, symbol_s) * a->forecast.snr;
-	double best = cbrt(a->forecast.channel.columns / fmax(ageing, 1e-20));
-
-	if (best > LONGEST_RETRAINING / 2.0)
-		return 0;
-	return MAX(1u << lrint(log2(fmax(best, 1))), SHORTEST_RETRAINING);
-}
-
 static void draft_plan(struct adapt *a, const struct adapt_link *link, const struct policy *policy,
 		       uint16_t id)
 {
 	double symbol_s = (double)layout_symbol_samples(link->layout) / link->rate_hz;
 
-	struct plan_head *head = &a->planner.draft.head;
+	struct plan_head *head = &link->planner->draft.head;
 	struct planning job = {
 		.layout = link->layout,
 		.noise = &a->forecast.noise,
@@ -179,15 +163,15 @@ static void draft_plan(struct adapt *a, const struct adapt_link *link, const str
 		forecast_channel(&a->forecast, (link->lead + 1.5) * link->frame_s, &job.staleness);
 	job.margin_db =
 		a->margin_db + (float)power_to_db(1 + STALE_COST * fminf(job.staleness, 0.2f));
-	planner_choose(&a->planner, &job);
+	planner_choose(link->planner, &job);
 	head->session = link->session;
 	head->id = id;
 	head->policy = a->policy;
 	head->life_frames = (unsigned int)CLAMP(
 		1 / sqrtf(forecast_staleness(&a->forecast, link->frame_s) + 1e-9f), 8,
 		4 * LONGEST_REFRESH_FRAMES);
-	head->mode.retrain_symbols = retrain_symbols(a, symbol_s);
-	a->length = plan_write(a->message, &a->planner.draft, link->layout);
+	head->mode.retrain_symbols = retraining_for(forecast_staleness(&a->forecast, symbol_s) * a->forecast.snr, a->forecast.channel.columns);
+	a->length = plan_write(a->message, &link->planner->draft, link->layout);
 }
 
 bool adapt_make_plan(struct adapt *a, const struct adapt_link *link, size_t most_bytes,

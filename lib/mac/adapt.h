@@ -22,6 +22,7 @@ struct adapt_link {
 	double frame_s;
 	unsigned int lead;
 	uint16_t session, frame;
+	struct planner *planner;
 };
 
 struct adapt {
@@ -43,7 +44,6 @@ struct adapt {
 	float floor_db;	   /* about where it last failed */
 	float hopeless_db; /* where nearly all was lost, if nothing has worked since */
 
-	struct planner planner;
 	uint8_t message[MAX_PLAN_BYTES];
 	size_t length;
 };

@@ -3,120 +3,171 @@
 #include <net/ethernet.h>
 
 #include "base/util.h"
+#include "fec/code.h"
 #include "mac/data.h"
+#include "phy/format.h"
 
 #define QUEUE_FRAMES	2
 #define MIN_QUEUE_BYTES 16384
+/* A link on which delay matters always asks for room for this much. */
+#define STANDING_BYTES (2 * aggregate_bytes(ETH_FRAME_LEN + DATA_HEADER_BYTES))
 
-static struct adapt_link link_at(const struct mac *mac, uint16_t frame)
+static struct adapt_link link_at(const struct mac *mac, const struct peer *p, int64_t frame)
 {
-	double rate_hz = mac->settings.rate_msps * 1e6;
-
-	return (struct adapt_link){ &mac->layout, rate_hz,	mac->shape.period / rate_hz,
-				    mac->lead,	  mac->session, frame };
+	return (struct adapt_link){ &mac->layout, mac_rate_hz(mac), mac_frame_s(mac), mac->lead,
+				    p->session,	  (uint16_t)frame,  mac->planner };
 }
 
-/* The most payload that a slot of @samples holds. */
-static size_t slot_bytes(const struct mac *mac, const struct wiglan_mode *mode, uint32_t samples)
+static size_t bytes_in(const struct mac *mac, const struct wiglan_mode *mode, uint32_t samples)
 {
-	size_t bytes = 0;
-
-	for (size_t step = WIGLAN_MAX_BURST_BYTES / 2; step; step /= 2)
-		if (wiglan_airtime(&mac->layout, mac->antennas, mode, bytes + step) <= samples)
-			bytes += step;
-	return bytes;
+	return slot_bytes(&mac->layout, mac->antennas, mode, samples);
 }
 
-void data_choose_mode(struct mac *mac)
+static uint32_t samples_for(const struct mac *mac, const struct wiglan_mode *mode, size_t bytes)
 {
-	mac->mode = rate_data_mode(&mac->rate, mac->frame);
-	mac->queue_limit_bytes =
-		QUEUE_FRAMES * slot_bytes(mac, &mac->mode, frame_room(&mac->shape));
-	mac->queue_limit_bytes = MAX(mac->queue_limit_bytes, MIN_QUEUE_BYTES);
+	return slot_samples(&mac->layout, mac->antennas, mode, bytes);
 }
 
-static struct wiglan_mode burst_mode(const struct mac *mac)
+static bool is_careful(const struct mac *mac, const struct peer *p)
 {
-	return mac->sender.backlog_bytes ? mac->mode : rate_safe_mode(&mac->rate);
+	return mac->frame < p->careful_until;
 }
 
-static bool may_send(const struct mac *mac)
+void data_choose_mode(const struct mac *mac, struct peer *p)
 {
-	return mac->state == MAC_CONNECTED && !mac->fresh;
+	p->mode = is_careful(mac, p) ? rate_safe_mode(&p->rate) : rate_data_mode(&p->rate, (uint16_t)mac->frame);
+	p->queue_limit_bytes = MAX(QUEUE_FRAMES * bytes_in(mac, &p->mode, mac->shape.period), MIN_QUEUE_BYTES);
 }
 
-uint32_t data_wanted_samples(const struct mac *mac)
+/* No one acknowledges a plan, so on its own it is sent with care. Repetition never costs a packet. */
+static struct wiglan_mode burst_mode(const struct mac *mac, const struct peer *p, size_t next_bytes)
 {
-	struct adapt_link link = link_at(mac, mac->frame);
-	size_t plan_bytes = adapt_wanted_bytes(&mac->adapt, &link);
-	size_t bytes = mac->sender.backlog_bytes + (plan_bytes ? aggregate_bytes(plan_bytes) : 0),
-	       samples;
+	struct wiglan_mode mode = next_bytes ? p->mode : rate_safe_mode(&p->rate);
+
+	while (mode.doublings && samples_for(mac, &mode, next_bytes) > mac->shape.longest)
+		mode.doublings--;
+	return mode;
+}
+
+static unsigned int symbol_bits(const struct mac *mac, const struct wiglan_mode *mode)
+{
+	struct format format = { *mode, mac->antennas };
+	struct stbc stbc = format_stbc(&format);
+	size_t coded = format_symbol_bits(&format, &mac->layout) * stbc.points / stbc.times;
+
+	return MAX((unsigned int)(code_rate(mode->code) * (float)coded) >> mode->doublings, 1);
+}
+
+static bool may_send(const struct peer *p)
+{
+	return p && p->present && !p->fresh;
+}
+
+struct demand data_demand(const struct mac *mac, const struct peer *p)
+{
+	struct adapt_link link = link_at(mac, p, mac->frame);
+	size_t plan = adapt_wanted_bytes(&p->adapt, &link), next = sender_next_bytes(&p->sender);
+	struct demand d = { .symbol_bits = symbol_bits(mac, &p->mode), .alone = is_careful(mac, p) };
 	struct wiglan_mode mode;
 
-	if (!bytes || !may_send(mac))
-		return 0;
-	mode = burst_mode(mac);
-	samples = wiglan_airtime(&mac->layout, mac->antennas, &mode,
-				 MIN(bytes, WIGLAN_MAX_BURST_BYTES));
-	return MIN(samples, frame_room(&mac->shape));
+	plan = plan ? aggregate_bytes(plan) : 0;
+	d.least_bytes = MAX(next ? next : plan, d.alone ? STANDING_BYTES : 0);
+	d.bytes = MAX(p->sender.backlog_bytes + plan, d.least_bytes);
+	if (!d.bytes || !may_send(p))
+		return (struct demand){ .symbol_bits = d.symbol_bits };
+	mode = burst_mode(mac, p, next);
+	d.samples = MIN(samples_for(mac, &mode, d.bytes), mac->shape.period);
+	d.least_samples = MIN(samples_for(mac, &mode, d.least_bytes), mac->shape.longest);
+	return d;
 }
 
-void data_fill_slot(struct mac *mac, struct mac_slot *slot)
+static size_t fill(struct mac *mac, struct peer *p, struct burst_budget budget, struct wiglan_packet *packets)
 {
-	struct burst_budget budget = { .session = mac->session, .frame = mac->frame };
-	struct adapt_link link = link_at(mac, mac->frame);
+	struct adapt_link link = link_at(mac, p, mac->frame);
+	size_t count = 0;
 
-	if (!may_send(mac))
-		return;
-	data_choose_mode(mac);
-	slot->mode = burst_mode(mac);
-	budget.bytes = slot_bytes(mac, &slot->mode, slot->samples);
-	budget.longest_bytes = slot_bytes(mac, &slot->mode, frame_longest_slot(&mac->shape));
-
-	if (budget.bytes > aggregate_bytes(4) &&
-	    adapt_make_plan(&mac->adapt, &link, budget.bytes - aggregate_bytes(4), mac->packets)) {
-		budget.bytes -= aggregate_bytes(mac->packets[slot->count++].length);
+	if (adapt_make_plan(&p->adapt, &link, packet_room(budget.bytes), packets)) {
+		budget.bytes -= aggregate_bytes(packets[count++].length);
 		mac->stats.plans_sent++;
 	}
-	slot->count += sender_fill(&mac->sender, &budget, mac->packets + slot->count);
+	budget.packets -= count;
+	budget.session = p->session;
+	budget.frame = (uint16_t)mac->frame;
+	return count + sender_fill(&p->sender, &budget, packets + count);
 }
 
-static bool take_frame(struct mac *mac, const struct wiglan_packet *packet)
+bool data_fill_slot(struct mac *mac, struct peer *p, struct mac_slot *slot)
+{
+	if (!may_send(p))
+		return false;
+	data_choose_mode(mac, p);
+	slot->mode = burst_mode(mac, p, sender_next_bytes(&p->sender));
+	slot->loads->packets = mac->packets;
+	slot->loads->count = fill(mac, p,
+				  (struct burst_budget){ bytes_in(mac, &slot->mode, slot->samples),
+							 bytes_in(mac, &slot->mode, mac->shape.longest),
+							 WIGLAN_MAX_BURST_PACKETS },
+				  mac->packets);
+	p->last_shared = false;
+	return slot->loads->count;
+}
+
+bool data_fill_share(struct mac *mac, struct peer *p, struct mac_slot *slot, size_t member)
+{
+	static const uint8_t type = MESSAGE_NOTHING;
+	static const struct wiglan_packet nothing = { &type, 1 };
+	const size_t most = WIGLAN_MAX_BURST_PACKETS / SHARE_MEMBERS;
+	struct wiglan_packet *packets = mac->packets + member * most;
+	struct share longest = slot->grant.share;
+	struct burst_budget budget = { share_bytes(&mac->layout, &longest, member), 0, most };
+	size_t count = 0;
+
+	longest.symbols = MAX(share_symbols_in(&mac->layout, &longest, mac->shape.longest), longest.symbols);
+	budget.longest_bytes = share_bytes(&mac->layout, &longest, member);
+	if (may_send(p)) {
+		count = fill(mac, p, budget, packets);
+		p->last_shared = true;
+	}
+	/* A member's silence would look like a total loss. */
+	slot->loads[member] = count ? (struct share_load){ packets, count } :
+				      (struct share_load){ &nothing, budget.bytes >= aggregate_bytes(1) };
+	return count;
+}
+
+static bool take_frame(struct peer *p, const struct wiglan_packet *packet)
 {
 	size_t length = packet->length - WIGLAN_FCS_BYTES;
 	uint16_t session, sequence;
 
-	if (!data_header_read(packet->data, length, &session, &sequence) ||
-	    session != mac->session || mac->fresh || length < DATA_HEADER_BYTES + ETH_HLEN ||
-	    length > STORE_JUMBO_BYTES)
+	if (!data_header_read(packet->data, length, &session, &sequence) || session != p->session ||
+	    p->fresh || length < DATA_HEADER_BYTES + ETH_HLEN || length > STORE_JUMBO_BYTES)
 		return false;
-	reorder_put(&mac->reorder, sequence, packet->data + DATA_HEADER_BYTES,
-		    length - DATA_HEADER_BYTES);
+	reorder_put(&p->reorder, sequence, packet->data + DATA_HEADER_BYTES, length - DATA_HEADER_BYTES);
 	return true;
 }
 
-static bool take_plan(struct mac *mac, const struct mac_slot *slot,
+static bool take_plan(struct mac *mac, struct peer *p, const struct mac_slot *slot,
 		      const struct wiglan_packet *packet)
 {
-	bool taken = rate_take_plan(&mac->rate, packet, &mac->layout, mac->session, slot->frame);
+	bool taken = rate_take_plan(&p->rate, packet, &mac->layout, p->session, (uint16_t)slot->frame);
 
 	mac->stats.plans_heard += taken;
-	data_choose_mode(mac);
+	data_choose_mode(mac, p);
 	return taken;
 }
 
-bool data_take_burst(struct mac *mac, const struct mac_slot *slot, const struct wiglan_burst *burst)
+bool data_take_burst(struct mac *mac, struct peer *p, const struct mac_slot *slot,
+		     const struct wiglan_burst *burst)
 {
-	struct adapt_link link = link_at(mac, slot->frame);
+	struct adapt_link link = link_at(mac, p, slot->frame);
 	size_t frames = 0, plans = 0, foreign = 0;
 
-	for (const struct wiglan_packet *packet = burst->packets;
-	     packet < burst->packets + burst->count; packet++) {
-		if (!packet->fcs_ok)
+	for (const struct wiglan_packet *packet = burst->packets; packet < burst->packets + burst->count; packet++) {
+		if (!packet->fcs_ok || packet->data[0] == MESSAGE_NOTHING)
 			continue;
-		if (packet->data[0] == MESSAGE_PLAN && take_plan(mac, slot, packet))
+		if (packet->data[0] == MESSAGE_PLAN && take_plan(mac, p, slot, packet))
 			plans++;
-		else if (take_frame(mac, packet))
+		else if (take_frame(p, packet))
 			frames++;
 		else
 			foreign++;
@@ -125,8 +176,22 @@ bool data_take_burst(struct mac *mac, const struct mac_slot *slot, const struct 
 
 	/* A burst in which everything failed says most about the channel. */
 	if (frames || !(plans + foreign)) {
-		adapt_take_burst(&mac->adapt, &link, burst, slot->start);
+		adapt_take_burst(&p->adapt, &link, burst, slot->start);
 		mac->stats.data_bursts++;
 	}
 	return frames + plans;
+}
+
+/* The payload ends in zeros, so it is judged up to the last packet that was found. */
+float data_shared_loss(const struct wiglan_burst *burst)
+{
+	const struct wiglan_packet *first = burst->packets, *last;
+	size_t good = 0;
+
+	if (!burst->count)
+		return 1;
+	last = first + burst->count - 1;
+	for (const struct wiglan_packet *packet = first; packet <= last; packet++)
+		good += packet->fcs_ok ? aggregate_bytes(packet->length - WIGLAN_FCS_BYTES) : 0;
+	return 1 - (float)good / (float)(last->data - first->data + aggregate_bytes(last->length - WIGLAN_FCS_BYTES));
 }

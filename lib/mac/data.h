@@ -6,16 +6,21 @@
 #include "mac/mac.h"
 
 /* Picks the mode to send with, and sizes the queue to suit. */
-void data_choose_mode(struct mac *mac);
+void data_choose_mode(const struct mac *mac, struct peer *p);
 
-/* The slot that would hold all that the station has to send. */
-uint32_t data_wanted_samples(const struct mac *mac);
+struct demand data_demand(const struct mac *mac, const struct peer *p);
 
-/* Sets the slot's mode and packets. */
-void data_fill_slot(struct mac *mac, struct mac_slot *slot);
+/* Sets the mode and packets of a slot that is @p's alone. Returns false if there is nothing to send. */
+bool data_fill_slot(struct mac *mac, struct peer *p, struct mac_slot *slot);
+
+/* Sets one member's load in a shared slot. @p may be NULL. Returns false if that has nothing of use. */
+bool data_fill_share(struct mac *mac, struct peer *p, struct mac_slot *slot, size_t member);
 
 /* Returns whether the burst had anything for this link. */
-bool data_take_burst(struct mac *mac, const struct mac_slot *slot,
+bool data_take_burst(struct mac *mac, struct peer *p, const struct mac_slot *slot,
 		     const struct wiglan_burst *burst);
+
+/* The share of a member's part of a shared burst that did not arrive. */
+float data_shared_loss(const struct wiglan_burst *burst);
 
 #endif

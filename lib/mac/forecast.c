@@ -2,6 +2,7 @@
 /* Channel prediction, along a straight line through the last two measurements. */
 #include "mac/forecast.h"
 #include "base/util.h"
+#include "phy/format.h"
 
 #define SMOOTHED_SHARE 0.45f /* of a least-squares estimate's error that smoothing leaves */
 #define DRIFT_MEMORY   8     /* comparisons */
@@ -115,4 +116,17 @@ const struct wiglan_matrix *forecast_channel(struct forecast *f, double ahead_s,
 	for (size_t i = 0; i < matrix_floats(&f->channel); i++)
 		f->predicted.values[i] *= scale;
 	return &f->predicted;
+}
+
+/*
+ * Training costs its symbols once in n, and an aged estimate costs about a tenth of the rate for
+ * each unit of noise that it adds at the end of the n. The sum is least at this cube root.
+ */
+unsigned int retraining_for(float ageing, unsigned int columns)
+{
+	double best = cbrt(columns / fmax(0.1 * ageing, 1e-20));
+
+	if (best > LONGEST_RETRAINING / 2.0)
+		return 0;
+	return MAX(1u << lrint(log2(fmax(best, 1))), SHORTEST_RETRAINING);
 }

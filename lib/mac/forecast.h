@@ -35,6 +35,12 @@ static inline float forecast_staleness(const struct forecast *f, double age_s)
 	return f->drift * (float)(age_s * age_s);
 }
 
+/*
+ * The best mode.retrain_symbols for a training of @columns symbols, if the channel's change in one
+ * symbol adds @ageing times the noise.
+ */
+unsigned int retraining_for(float ageing, unsigned int columns);
+
 /* The channel @ahead_s after it was measured, and the share of its power that will be wrong. */
 const struct wiglan_matrix *forecast_channel(struct forecast *f, double ahead_s, float *error);
 

@@ -5,58 +5,81 @@
 #include "config/settings.h"
 
 /* A guard covers the way there and back over 250 m, and clocks that drift between beacons. */
-#define GUARD_SAMPLES  512
-#define GUARD_SHARE    1024
-#define SMALLEST_SHARE 8
-
-/* A short message keeps all of a codeword's parity, so its rate is far below 1/2. */
-const struct wiglan_mode control_mode = { .streams = 1, .bits = 1, .code = WIGLAN_LDPC_1_2 };
+#define GUARD_SAMPLES 512
+#define GUARD_SHARE   1024
+#define BEACON_SHARE 3
+#define PLAIN_BEACON_BYTES 128
 
 bool frame_shape_init(struct frame_shape *shape, const struct ofdm_layout *layout, uint32_t period)
 {
-	*shape = (struct frame_shape){
-		.period = period,
-		.control = wiglan_airtime(layout, WIGLAN_MAX_ANTENNAS, &control_mode,
-					  aggregate_bytes(MAX_CONTROL_BYTES)),
-		.guard = 2 * ((GUARD_SAMPLES + period / GUARD_SHARE) / 2),
-	};
-	return period > 3 * shape->control + 4 * shape->guard && period <= MAX_FRAME_SAMPLES;
-}
+	struct wiglan_mode mode = grant_mode(&(struct grant){ 0 });
 
-uint32_t frame_room(const struct frame_shape *shape)
-{
-	return shape->period - 2 * shape->control - 4 * shape->guard;
-}
-
-uint32_t frame_longest_slot(const struct frame_shape *shape)
-{
-	return frame_room(shape) - frame_room(shape) / SMALLEST_SHARE;
+	shape->period = period;
+	shape->guard = rounddown_grant(GUARD_SAMPLES + period / GUARD_SHARE);
+	shape->beacons = rounddown_grant(period / BEACON_SHARE);
+	shape->longest = rounddown_grant(period - shape->beacons - 2 * shape->guard);
+	return period <= MAX_FRAME_SAMPLES &&
+	       slot_samples(layout, WIGLAN_MAX_ANTENNAS, &mode, PLAIN_BEACON_BYTES) <= shape->beacons / 2;
 }
 
 unsigned int frame_lead(const struct frame_shape *shape, uint64_t turnaround)
 {
-	return MIN(DIV_ROUND_UP(turnaround + shape->guard, shape->period), MAX_LEAD);
+	uint64_t samples = shape->beacons + shape->guard + turnaround;
+
+	return MIN(DIV_ROUND_UP(samples, shape->period), MAX_LEAD);
 }
 
-struct slot_map frame_allocate(const struct frame_shape *shape, uint16_t frame,
-			       struct slot_map wanted)
+/* A short message keeps all of a codeword's parity, so its rate is far below 1/2. */
+struct wiglan_mode grant_mode(const struct grant *grant)
 {
-	uint32_t *first = frame % 2 ? &wanted.up : &wanted.down;
-	uint32_t *second = frame % 2 ? &wanted.down : &wanted.up;
-	uint32_t room = frame_room(shape);
-
-	*first = MIN(*first, room - MIN(*second, room / SMALLEST_SHARE));
-	*second = MIN(*second, room - *first);
-	return wanted;
+	return (struct wiglan_mode){
+		.streams = 1,
+		.bits = MAX(grant->bits, 1),
+		.code = WIGLAN_LDPC_1_2,
+		.sounding = grant->rounds,
+		.robust = grant->reach > 0,
+		.doublings = grant->reach ? grant->reach - 1 : 0,
+	};
 }
 
-uint32_t frame_slot(const struct frame_shape *shape, const struct slot_map *map,
-		    enum slot_kind kind, uint32_t *offset)
+unsigned int control_reach(float snr_db, unsigned int antennas)
 {
-	const uint32_t lengths[] = { shape->control, shape->control, map->down, map->up, 0 };
+	static const float needs_db[MAX_REACH] = { 3.5f, 0, -2.5f, -6.5f };
+	unsigned int reach = 0;
 
-	*offset = 0;
-	for (enum slot_kind before = SLOT_BEACON; before < kind; before++)
-		*offset += lengths[before] + shape->guard;
-	return lengths[kind];
+	while (reach < MAX_REACH && snr_db + power_to_db(antennas) < needs_db[reach])
+		reach++;
+	return reach;
+}
+
+uint32_t slot_samples(const struct ofdm_layout *layout, unsigned int antennas,
+		      const struct wiglan_mode *mode, size_t bytes)
+{
+	size_t samples = wiglan_airtime(layout, antennas, mode, MIN(bytes, WIGLAN_MAX_BURST_BYTES));
+
+	return roundup(MIN(samples, WIGLAN_MAX_BURST_SAMPLES), GRANT_UNIT);
+}
+
+size_t slot_bytes(const struct ofdm_layout *layout, unsigned int antennas,
+		  const struct wiglan_mode *mode, uint32_t samples)
+{
+	size_t bytes = 0;
+
+	for (size_t step = WIGLAN_MAX_BURST_BYTES / 2; step; step /= 2)
+		if (wiglan_airtime(layout, antennas, mode, bytes + step) <= samples)
+			bytes += step;
+	return bytes;
+}
+
+unsigned int share_symbols_in(const struct ofdm_layout *layout, const struct share *share, uint32_t samples)
+{
+	struct share trial = *share;
+	unsigned int symbols = 0;
+
+	for (unsigned int step = 4096; step; step /= 2) {
+		trial.symbols = symbols + step;
+		if (share_samples(layout, &trial) <= samples)
+			symbols += step;
+	}
+	return symbols;
 }

@@ -2,9 +2,11 @@
 /*
  * The scheduled frame. The server starts one every period, and a guard follows each slot:
  *
- *	| beacon | report | downlink data | uplink data | (idle) |
+ *	| allocation | uplink | downlink | acknowledgement | training | (idle) |
  *
- * A beacon maps the data slots of a frame some way ahead, so no one has to answer quickly.
+ * Allocation is the beacon. It maps a frame some way ahead, so no one has to answer quickly. In the
+ * acknowledgement phase nodes report, and in the training phase they feed back the channel for
+ * the next frames. The request channel hops about among the slots.
  */
 #ifndef MAC_FRAME_H
 #define MAC_FRAME_H
@@ -12,40 +14,46 @@
 #include "mac/messages.h"
 #include "phy/wiglan.h"
 
-enum slot_kind {
-	SLOT_BEACON,
-	SLOT_REPORT,
-	SLOT_DOWN,
-	SLOT_UP,
-	SLOT_SEARCH, /* not in the frame: a node looks for one */
-};
-
 struct frame_shape {
 	uint32_t period;
-	uint32_t control; /* the length of the beacon's slot, and of the report's */
 	uint32_t guard;
+	uint32_t beacons; /* the most that the allocation phase takes */
+	uint32_t longest; /* the longest data slot that anyone can count on getting */
 };
 
-extern const struct wiglan_mode control_mode;
+static inline uint32_t rounddown_grant(uint32_t samples)
+{
+	return samples / GRANT_UNIT * GRANT_UNIT;
+}
 
 /* Returns false if the period is too short or too long for any frame. */
 bool frame_shape_init(struct frame_shape *shape, const struct ofdm_layout *layout, uint32_t period);
 
-/* The samples that the two data slots can share. */
-uint32_t frame_room(const struct frame_shape *shape);
-
-/* The longest slot that one direction can count on getting. */
-uint32_t frame_longest_slot(const struct frame_shape *shape);
-
 /* The fewest frames ahead that a map can be, for a station with this turnaround. */
 unsigned int frame_lead(const struct frame_shape *shape, uint64_t turnaround);
 
-/* Shares a frame out. When both want more than there is, they take turns to get most of it. */
-struct slot_map frame_allocate(const struct frame_shape *shape, uint16_t frame,
-			       struct slot_map wanted);
+/*
+ * The mode of a control burst. Reach 0 is a plain burst and 1 a robust one. Each step beyond sends
+ * the payload twice as often.
+ */
+struct wiglan_mode grant_mode(const struct grant *grant);
 
-/* Gives a slot's start within the frame, and returns its length. */
-uint32_t frame_slot(const struct frame_shape *shape, const struct slot_map *map,
-		    enum slot_kind kind, uint32_t *offset);
+/* The reach that a control burst needs, to be heard at @snr_db by a receiver with @antennas. */
+unsigned int control_reach(float snr_db, unsigned int antennas);
+
+/* The slot for a burst with @bytes of payload, counted as aggregate_bytes() does; and the reverse. */
+uint32_t slot_samples(const struct ofdm_layout *layout, unsigned int antennas,
+		      const struct wiglan_mode *mode, size_t bytes);
+size_t slot_bytes(const struct ofdm_layout *layout, unsigned int antennas,
+		  const struct wiglan_mode *mode, uint32_t samples);
+
+/* The most symbols of payload that a shared burst can have in a slot of @samples. */
+unsigned int share_symbols_in(const struct ofdm_layout *layout, const struct share *share, uint32_t samples);
+
+/* The longest packet that fits in @bytes of payload. */
+static inline size_t packet_room(size_t bytes)
+{
+	return bytes > aggregate_bytes(0) ? (bytes - aggregate_bytes(0)) / 4 * 4 : 0;
+}
 
 #endif

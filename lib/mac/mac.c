@@ -1,27 +1,38 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Walking through the frames, slot by slot. */
-
+/* A station's life, settings and counts. mac/walk.c takes it through the frames. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/random.h"
-#include "mac/data.h"
-#include "mac/peer.h"
+#include "fec/crc.h"
+#include "mac/mac.h"
 #include "phy/waveform.h"
 
-/* A searching node listens for one frame and then rests for up to this many. */
-#define SEARCH_REST_FRAMES 8
+/* A change is announced for this many frames, and carrier is held while the ends find each other. */
+#define PROPOSAL_FRAMES 8
+#define SERVER_HOLD	200 /* frames */
+#define NODE_HOLD	40  /* searches */
 
-struct mac *mac_create(uint64_t seed)
+#define SLOWDOWN   0.7f
+#define LEAST_DUTY (1.0f / 64)
+
+struct mac *mac_create(const uint8_t *address, uint64_t seed)
 {
 	struct mac *mac = calloc(1, sizeof(*mac));
 
 	if (!mac)
 		return NULL;
+	memcpy(mac->address, address, ADDRESS_BYTES);
 	mac->random = seed;
-	store_init(&mac->sender.store, &mac->pool);
-	store_init(&mac->reorder.store, &mac->pool);
-	plan_init(&mac->rate.plan, &mac->pool);
-	adapt_init(&mac->adapt, &mac->pool);
+	mac->duty = 1;
+	mac->settings.role = KEY_AUTO;
+	store_init(&mac->sending, &mac->pool);
+	store_init(&mac->receiving, &mac->pool);
+	mac->planner = pool_alloc(&mac->pool, 1, sizeof(*mac->planner));
+	if (mac->planner)
+		planner_init(mac->planner, &mac->pool);
+	server_init(&mac->server, &mac->pool);
+	forecast_init(&mac->node.forecast, &mac->pool);
 	if (!mac->pool.failed)
 		return mac;
 	mac_destroy(mac);
@@ -30,8 +41,11 @@ struct mac *mac_create(uint64_t seed)
 
 void mac_destroy(struct mac *mac)
 {
-	if (mac)
-		pool_release(&mac->pool);
+	if (!mac)
+		return;
+	for_each_peer(p, mac)
+		peer_destroy(mac, p);
+	pool_release(&mac->pool);
 	free(mac);
 }
 
@@ -39,36 +53,60 @@ static bool same_timing(const struct settings *a, const struct settings *b)
 {
 	return a->role == b->role && a->freq_mhz == b->freq_mhz && a->rate_msps == b->rate_msps &&
 	       a->bins == b->bins && a->prefix_samples == b->prefix_samples &&
-	       (a->role == ROLE_NODE || a->frame_us == b->frame_us);
+	       !strcmp(a->network, b->network) && (a->role == ROLE_NODE || a->frame_us == b->frame_us);
 }
 
-void mac_configure(struct mac *mac, const struct settings *settings,
+void mac_start_over(struct mac *mac)
+{
+	mac->timing++;
+	mac->next_grant = 0;
+	mac->frame_start = 0;
+	mac->stretch = 0;
+	for (size_t i = 0; i < ARRAY_SIZE(mac->maps); i++)
+		mac->maps[i].count = 0;
+	for_each_peer(p, mac) {
+		p->rate.following = false;
+		p->open_windows = 0;
+	}
+	(mac_is_server(mac) ? server_start_over : node_start_over)(mac);
+}
+
+bool mac_configure(struct mac *mac, const struct settings *settings,
 		   const struct card_limits *limits, uint64_t turnaround_samples)
 {
 	struct wiglan_phy_config phy = mac_phy_config(settings, limits);
 	struct settings old = mac->settings;
 
 	mac->settings = *settings;
+	mac->network = crc32_gzip_refl(0, (const uint8_t *)settings->network, strlen(settings->network));
 	mac->antennas = phy.antennas;
 	mac->turnaround = turnaround_samples;
 	mac->full_scale_dbm = (float)limits->full_scale_cdbm / 100;
-	mac->gain.max_db = floorf((float)limits->max_gain_cdb / 100);
-	mac->sender.retries = settings->retries;
-	mac->rate.policy = policy_of(settings);
-	mac->rate.antennas = phy.antennas;
-
-	if (!mac->node || settings->role != old.role) {
-		mac->node = (uint16_t)(random_next(&mac->random) % UINT16_MAX + 1);
-		mac->session = 0;
-	}
+	mac->max_gain_db = floorf((float)limits->max_gain_cdb / 100);
 	if (!same_timing(settings, &old)) {
 		waveform_select(&phy, &mac->layout, NULL);
 		frame_shape_init(&mac->shape, &mac->layout, settings_frame_samples(settings));
-		peer_start_over(mac);
-		mac->rate.following = false;
 		mac->proposal = (struct proposal){ 0 };
 	}
-	data_choose_mode(mac);
+
+	if (settings->role != old.role) {
+		for_each_peer(p, mac)
+			peer_destroy(mac, p);
+		mac->node.stage = DIRECT_NONE;
+		mac->node.token = (uint16_t)random_next(&mac->random);
+		if (!mac_is_server(mac) && !peer_create(mac, NODE_SERVER)) {
+			mac->settings.role = ROLE_SERVER;
+			mac_start_over(mac);
+			return false;
+		}
+	}
+	if (!same_timing(settings, &old))
+		mac_start_over(mac);
+	if (mac_is_server(mac))
+		server_configure(mac);
+	for_each_peer(p, mac)
+		peer_configure(mac, p);
+	return true;
 }
 
 struct wiglan_phy_config mac_phy_config(const struct settings *settings,
@@ -86,149 +124,83 @@ struct wiglan_phy_config mac_phy_config(const struct settings *settings,
 	};
 }
 
-bool mac_has_room(const struct mac *mac)
+/* Frames that were mapped before the last slowdown are no reason for another. */
+void mac_slow_down(struct mac *mac)
 {
-	return sender_has_room(&mac->sender) && mac->sender.backlog_bytes < mac->queue_limit_bytes;
+	if (mac->state != MAC_CONNECTED || mac->frame < mac->slowed_frame + 2 * mac->lead + 2)
+		return;
+	mac->duty = fmaxf(mac->duty * SLOWDOWN, LEAST_DUTY);
+	mac->slowed_frame = mac->frame;
+	mac->stats.slowdowns++;
 }
 
-static bool prepare_window(struct mac *mac, struct mac_slot *slot)
+void mac_propose(struct mac *mac, const struct settings *settings)
 {
-	/* A beacon may have moved the clock back a little since the last window was queued. */
-	uint64_t end = slot->start + slot->samples;
+	mac->proposal = (struct proposal){ card_tuning_of(settings).rate_hz, settings->bins,
+					   settings->prefix_samples,
+					   (uint16_t)(mac->frame + PROPOSAL_FRAMES + 2 * mac->lead) };
+	mac->own_proposal = true;
+}
 
-	slot->start = MAX(slot->start, mac->listened_until);
-	if (slot->start >= end)
+/* If both ends propose at once, the server's word counts. */
+void mac_hear_proposal(struct mac *mac, const struct proposal *proposal)
+{
+	if (!proposal->rate_hz || (mac_is_server(mac) && mac->own_proposal))
+		return;
+	mac->proposal = *proposal;
+	mac->own_proposal = false;
+}
+
+bool mac_take_proposal(struct mac *mac, struct proposal *proposal)
+{
+	if (!mac->proposal.rate_hz ||
+	    (mac->state == MAC_CONNECTED && ahead((uint16_t)mac->frame, mac->proposal.frame) < 0))
 		return false;
-	slot->samples = end - slot->start;
-	mac->listened_until = end;
-	if (!isnan(mac->settings.gain_db))
-		slot->gain_db = (float)mac->settings.gain_db;
-	else if (slot->kind == SLOT_DOWN || slot->kind == SLOT_UP)
-		slot->gain_db = mac->gain.tracked_db;
-	else
-		slot->gain_db = gain_next(&mac->gain);
+	*proposal = mac->proposal;
+	mac->proposal = (struct proposal){ 0 };
+	mac->own_proposal = false;
+	if (mac->state == MAC_CONNECTED)
+		mac->carrier_hold = mac_is_server(mac) ? SERVER_HOLD : NODE_HOLD;
 	return true;
 }
 
-static bool prepare_burst(struct mac *mac, struct mac_slot *slot)
+/* If no one takes them, the oldest make way. */
+void mac_add_event(struct mac *mac, int kind, const uint8_t *address, const char *reason)
 {
-	struct control control;
+	struct mac_event *event = &mac->events[mac->next_event++ % MAC_EVENTS];
 
-	slot->packets = mac->packets;
-	if (slot->kind == SLOT_BEACON || slot->kind == SLOT_REPORT) {
-		slot->mode = control_mode;
-		slot->count = peer_write_control(mac, &control);
-		mac->packets[0].data = mac->control_data;
-		mac->packets[0].length = control_write(mac->control_data, &control);
-		mac->stats.control_sent += slot->count;
-	} else {
-		data_fill_slot(mac, slot);
-	}
-	return slot->count;
+	*event = (struct mac_event){ .kind = kind, .reason = reason };
+	memcpy(event->address, address, ADDRESS_BYTES);
+	mac->first_event += mac->next_event - mac->first_event > MAC_EVENTS;
+	mac->stats.joins += kind == EVENT_JOINED;
+	mac->stats.denials += kind == EVENT_DENIED;
 }
 
-static struct mac_slot upcoming_slot(const struct mac *mac)
+bool mac_take_event(struct mac *mac, struct mac_event *event)
 {
-	const struct frame_plan *plan = &mac->plans[mac->frame % ARRAY_SIZE(mac->plans)];
-	bool from_server = mac->next_kind == SLOT_BEACON || mac->next_kind == SLOT_DOWN;
-	struct mac_slot slot = {
-		.kind = mac->next_kind,
-		.send = from_server == mac_is_server(mac),
-		.frame = mac->frame,
-		.timing = mac->timing,
-	};
-	uint32_t offset;
-
-	slot.samples = frame_slot(&mac->shape, &plan->map, slot.kind, &offset);
-	slot.start = mac->frame_start + offset;
-	if (!slot.send && slot.samples) {
-		slot.start -= mac->shape.guard / 2;
-		slot.samples += mac->shape.guard;
-	}
-	return slot;
-}
-
-static void skip_frames(struct mac *mac, uint64_t count)
-{
-	for (size_t i = 0; i < MIN(count, ARRAY_SIZE(mac->plans)); i++)
-		mac->plans[(mac->frame + i) % ARRAY_SIZE(mac->plans)] = (struct frame_plan){ 0 };
-	mac->frame += count;
-	mac->frame_start += count * mac->shape.period;
-	mac->next_kind = SLOT_BEACON;
-}
-
-/* One window at a time, since what it finds decides the next. */
-static bool next_search(struct mac *mac, uint64_t earliest, uint64_t before, struct mac_slot *slot)
-{
-	uint64_t frames = (uint64_t)SEARCH_REST_FRAMES * mac->shape.period;
-
-	if (before != UINT64_MAX)
+	if (mac->first_event == mac->next_event)
 		return false;
-	*slot = (struct mac_slot){
-		.kind = SLOT_SEARCH,
-		.start = MAX(earliest, mac->listened_until) + random_next(&mac->random) % frames,
-		.samples = mac->shape.period + mac->shape.control,
-		.timing = mac->timing,
-	};
-	return prepare_window(mac, slot);
-}
-
-bool mac_next_slot(struct mac *mac, uint64_t earliest, uint64_t before, struct mac_slot *slot)
-{
-	if (mac->state == MAC_SEARCHING)
-		return next_search(mac, earliest, before, slot);
-	if (!mac->frame_start)
-		mac->frame_start = MAX(earliest, mac->busy_until);
-	if (earliest > mac->frame_start + 2 * (uint64_t)mac->shape.period)
-		skip_frames(mac, (earliest - mac->frame_start) / mac->shape.period - 1);
-
-	for (bool ready = false; !ready;) {
-		*slot = upcoming_slot(mac);
-		if (slot->start >= before)
-			return false;
-		if (slot->samples && slot->start < earliest)
-			mac->stats.slots_passed += mac->state == MAC_CONNECTED;
-		else if (slot->samples)
-			ready = slot->send ? prepare_burst(mac, slot) : prepare_window(mac, slot);
-		if (mac->next_kind++ == SLOT_UP)
-			skip_frames(mac, 1);
-	}
-	mac->busy_until = slot->start + slot->samples;
+	*event = mac->events[mac->first_event++ % MAC_EVENTS];
 	return true;
 }
 
-bool mac_take_burst(struct mac *mac, const struct mac_slot *slot, const struct wiglan_burst *burst)
+static void add_counters(void *sums, const void *counters, size_t size)
 {
-	const struct wiglan_packet *packet = burst->packets;
-	struct control control;
-
-	if (slot->timing != mac->timing)
-		return true;
-	if (slot->kind == SLOT_DOWN || slot->kind == SLOT_UP)
-		return data_take_burst(mac, slot, burst);
-	if (!burst->count || !packet->fcs_ok)
-		return false;
-
-	mac->control_heard =
-		control_read(packet->data, packet->length - WIGLAN_FCS_BYTES, &control) &&
-		peer_take_control(mac, slot, burst, &control);
-	mac->stats.foreign += !mac->control_heard;
-	return mac->control_heard;
+	for (size_t i = 0; i < size / sizeof(uint64_t); i++)
+		((uint64_t *)sums)[i] += ((const uint64_t *)counters)[i];
 }
 
-void mac_end_slot(struct mac *mac, const struct mac_slot *slot)
+void mac_add_totals(struct mac_totals *totals, const struct peer *p)
 {
-	bool heard = mac->control_heard;
+	add_counters(&totals->sent, &p->sender.stats, sizeof(totals->sent));
+	add_counters(&totals->received, &p->reorder.stats, sizeof(totals->received));
+}
 
-	mac->control_heard = false;
-	if (slot->timing != mac->timing)
-		return;
-	if (slot->kind == SLOT_DOWN || slot->kind == SLOT_UP) {
-		mac->heard_frame = slot->frame;
-		return;
-	}
-	if (slot->kind != SLOT_SEARCH)
-		mac->heard_frame = slot->frame - 1;
-	if (!heard)
-		peer_miss_control(mac);
+struct mac_totals mac_totals(const struct mac *mac)
+{
+	struct mac_totals totals = mac->departed;
+
+	for_each_peer(p, mac)
+		mac_add_totals(&totals, p);
+	return totals;
 }

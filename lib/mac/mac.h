@@ -1,19 +1,23 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The MAC of one station: a server, or the node that it serves. It is a state machine without I/O.
- * It is given frames and received bursts, and says what to send and when to listen. All times are
- * counts of the station's own sample clock.
+ * The MAC of one station: a server, or one of its nodes. It is a state machine without I/O. It is
+ * given frames and received bursts, and says what to send and when to listen. All times are counts
+ * of the station's own sample clock.
  */
 #ifndef MAC_MAC_H
 #define MAC_MAC_H
 
+#include "base/util.h"
 #include "config/card.h"
-#include "mac/adapt.h"
+#include "mac/bridge.h"
 #include "mac/frame.h"
-#include "mac/gain.h"
-#include "mac/rate.h"
-#include "mac/reorder.h"
-#include "mac/sender.h"
+#include "mac/node.h"
+#include "mac/peer.h"
+#include "mac/server.h"
+
+#define MAC_EVENTS 1024 /* more than there are nodes */
+/* A slot that is kept standing for the sake of delay goes when it has been unused for so long. */
+#define RESERVATION_LAPSE_FRAMES 500
 
 enum mac_state {
 	MAC_SEARCHING, /* a node that hears no server */
@@ -22,95 +26,117 @@ enum mac_state {
 };
 
 struct mac_slot {
-	enum slot_kind kind;
+	struct grant grant;
 	bool send;
 	uint64_t start;
 	uint32_t samples;
-	uint16_t frame;
+	int64_t frame;
 	unsigned int timing; /* of the frames that it belongs to */
+	unsigned int member; /* a node's place in a shared slot */
+	float gain_db;	     /* to listen with */
 
-	float gain_db;		 /* to listen with */
-	struct wiglan_mode mode; /* these three to send */
-	const struct wiglan_packet *packets;
-	size_t count;
+	/* The rest is for sending. A slot that is not shared has a mode, and only the first load. */
+	struct wiglan_mode mode;
+	struct share_load loads[SHARE_MEMBERS];
+	float attenuation_db;
+	struct share_offsets offsets;
+	struct precoder *precoder;
 };
 
 struct mac_stats {
 	uint64_t control_sent;
 	uint64_t control_heard;
-	uint64_t control_missed; /* while connected */
+	uint64_t control_missed; /* from a peer that has joined */
 	uint64_t slots_passed;	 /* they were in the past before the station got to them */
-	uint64_t foreign;	 /* intact packets that were not for this link */
-	uint64_t joins;
+	uint64_t foreign;	 /* intact packets that were not for this station */
+	uint64_t joins, denials, requests;
 	uint64_t plans_sent, plans_heard;
 	uint64_t data_bursts; /* received */
+	uint64_t relayed, queue_full, no_node;
+	uint64_t slowdowns;
 };
 
-/* What the peer's last control burst was like. */
-struct mac_signal {
-	float level_dbm, snr_db, cfo_hz, gain_db;
+struct mac_totals {
+	struct sender_stats sent;
+	struct reorder_stats received;
+};
+
+struct mac_event {
+	enum { EVENT_JOINED, EVENT_LEFT, EVENT_DENIED } kind;
+	uint8_t address[ADDRESS_BYTES]; /* the node's */
+	const char *reason;		/* or NULL */
 };
 
 struct mac {
 	struct pool pool;
 	struct settings settings;
+	uint8_t address[ADDRESS_BYTES];
+	uint32_t network;
 	struct ofdm_layout layout;
 	unsigned int antennas;
-	float full_scale_dbm;
+	float full_scale_dbm, max_gain_db;
 	uint64_t turnaround;
 	uint64_t random;
-
 	enum mac_state state;
-	uint16_t node;	     /* the node's token: its own, or the last that a server took */
-	uint16_t session;    /* chosen by the server for each new node; 0 for none */
-	bool fresh;	     /* the peer has not yet said where its packets start */
-	bool vacancy;	     /* node: the last beacon showed no node */
-	unsigned int misses; /* control bursts in a row */
 
 	struct frame_shape shape;
 	unsigned int timing; /* counts the times that the frames were started afresh */
-	uint16_t frame;	     /* the next slot is @next_kind in this frame */
-	enum slot_kind next_kind;
-	uint64_t frame_start;
+	unsigned int lead;
+	int64_t frame; /* the next slot is number @next_grant in this frame */
+	unsigned int next_grant;
+	double frame_start;
+	double stretch; /* the server's sample lasts 1 + this of ours */
 	uint64_t listened_until, busy_until; /* the ends of the last window and the last slot */
-	uint16_t heard_frame;
-	bool control_heard; /* in the window being received */
-	struct frame_plan {
-		bool known;
-		struct slot_map map;
-	} plans[MAX_LEAD + 1]; /* by frame number */
-	uint32_t peer_wants;
-	unsigned int lead, peer_lead;
+	bool taken;			     /* the window being received has given what it was for */
+	struct map maps[MAX_LEAD + 1];	     /* by frame number, from the beacon on; or empty */
+	uint32_t own_samples;		     /* of the SLOT_OWN that has been asked for */
 
 	struct proposal proposal;
 	bool own_proposal;
-	unsigned int
-		carrier_hold; /* misses for which carrier outlasts the link, after such a change */
+	unsigned int carrier_hold; /* misses for which carrier outlasts the link, after such a change */
 
-	struct sender sender;
-	struct reorder reorder;
-	struct rate_control rate;
-	struct adapt adapt;
-	struct wiglan_mode mode;
-	size_t queue_limit_bytes;
-	struct gain_control gain;
-	struct mac_signal signal;
+	float duty; /* the share of a frame that the host can cope with */
+	int64_t slowed_frame;
+
+	struct peer *peers[MAX_NODES + 1];
+	unsigned int peer_end, peer_count;
+	struct server server;
+	struct node node;
+
+	struct store sending, receiving;
+	struct bridge bridge;
+	uint8_t held[WIGLAN_MAX_FRAME]; /* a frame from the host that has found no room yet */
+	size_t held_length;
+	unsigned int delivering; /* the peer whose frames go up next */
+
 	struct mac_stats stats;
+	struct mac_totals departed;
+	struct mac_event events[MAC_EVENTS];
+	unsigned int first_event, next_event;
 
-	uint8_t control_data[MAX_CONTROL_BYTES];
+	struct planner *planner;
+	struct beacon beacon; /* the last that was sent or heard */
+	uint8_t control_data[2][MAX_CONTROL_BYTES];
 	struct wiglan_packet packets[WIGLAN_MAX_BURST_PACKETS];
 };
 
+#define for_each_peer(p, mac)                                       \
+	for (unsigned int id_ = 0; id_ < (mac)->peer_end; id_++)    \
+		for (struct peer *p = (mac)->peers[id_]; p; p = NULL)
+
 /* Returns NULL if there is no memory. It needs mac_configure() before anything else. */
-struct mac *mac_create(uint64_t seed);
+struct mac *mac_create(const uint8_t *address, uint64_t seed);
 void mac_destroy(struct mac *mac);
 
 /* The PHY that goes with these settings. */
 struct wiglan_phy_config mac_phy_config(const struct settings *settings,
 					const struct card_limits *limits);
 
-/* Takes checked settings. Queued frames stay, and so does the link unless its timing changes. */
-void mac_configure(struct mac *mac, const struct settings *settings,
+/*
+ * Takes checked settings. Queued frames stay unless the role changes, and so do the links unless
+ * their timing does. Returns false if there is no memory for that role.
+ */
+bool mac_configure(struct mac *mac, const struct settings *settings,
 		   const struct card_limits *limits, uint64_t turnaround_samples);
 
 /*
@@ -121,28 +147,73 @@ bool mac_next_slot(struct mac *mac, uint64_t earliest, uint64_t before, struct m
 
 /*
  * For each slot to listen, in order: the bursts in it, and then its end. The first returns true
- * if the slot has given what it was for.
+ * if the slot has given what it was for. A shared slot has a burst for each @member.
  */
-bool mac_take_burst(struct mac *mac, const struct mac_slot *slot, const struct wiglan_burst *burst);
+bool mac_take_burst(struct mac *mac, const struct mac_slot *slot, size_t member,
+		    const struct wiglan_burst *burst);
 void mac_end_slot(struct mac *mac, const struct mac_slot *slot);
 
-/* Asks the peer to change to the rate, bins and prefix of @settings a few frames from now. */
+/* The other end of a slot that is not shared, or NULL. */
+struct peer *mac_slot_peer(const struct mac *mac, const struct mac_slot *slot);
+
+/* Asks for one SLOT_OWN of at least @samples. It comes within a few frames, in any state. */
+static inline void mac_request_own_slot(struct mac *mac, uint32_t samples)
+{
+	mac->own_samples = roundup(samples, GRANT_UNIT);
+}
+
+/* The host has been too slow for the radio. The station asks less of it for a while. */
+void mac_slow_down(struct mac *mac);
+
+/* Asks the others to change to the rate, bins and prefix of @settings a few frames from now. */
 void mac_propose(struct mac *mac, const struct settings *settings);
 
-/* Gives the change that either end has proposed, once, when it is time to configure it. */
+/* Gives the change that has been proposed, once, when it is time to configure it. */
 bool mac_take_proposal(struct mac *mac, struct proposal *proposal);
+
+bool mac_take_event(struct mac *mac, struct mac_event *event);
+
+/* Over all peers, those that have gone included. */
+struct mac_totals mac_totals(const struct mac *mac);
+
+/* For the two roles. */
+void mac_start_over(struct mac *mac);
+void mac_hear_proposal(struct mac *mac, const struct proposal *proposal);
+void mac_add_event(struct mac *mac, int kind, const uint8_t *address, const char *reason);
+void mac_add_totals(struct mac_totals *totals, const struct peer *p);
+
+/* Adds a message to a slot, and sets the mode that its grant calls for. A length of 0 gives false. */
+bool mac_send_control(struct mac *mac, struct mac_slot *slot, const uint8_t *data, size_t length);
+
+static inline struct map *mac_map(struct mac *mac, int64_t frame)
+{
+	return &mac->maps[frame % (MAX_LEAD + 1)];
+}
 
 static inline bool mac_has_carrier(const struct mac *mac)
 {
 	return mac->state == MAC_CONNECTED || mac->carrier_hold;
 }
 
-/* Whether it wants another frame from the host. Those go to @sender, and come out of @reorder. */
-bool mac_has_room(const struct mac *mac);
-
 static inline bool mac_is_server(const struct mac *mac)
 {
 	return mac->settings.role == ROLE_SERVER;
+}
+
+static inline double mac_rate_hz(const struct mac *mac)
+{
+	return mac->settings.rate_msps * 1e6;
+}
+
+static inline double mac_frame_s(const struct mac *mac)
+{
+	return mac->shape.period / mac_rate_hz(mac);
+}
+
+/* The length of a packet that arrived intact, without its FCS; else 0, which no reader takes. */
+static inline size_t message_length(const struct wiglan_packet *packet)
+{
+	return packet->fcs_ok ? packet->length - WIGLAN_FCS_BYTES : 0;
 }
 
 #endif

@@ -1,119 +1,321 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Packing and unpacking the MAC's messages. */
+/* The messages' layouts. Each is written down once, and serves for writing and for reading. */
 #include <string.h>
+#include <strings.h>
 
 #include "base/fields.h"
 #include "base/util.h"
+#include "fec/code.h"
 #include "mac/messages.h"
+#include "phy/format.h"
 
-#define LOWEST_SNR_DB	 (-16)
-#define SNR_STEPS_PER_DB 2
+#define LOWEST_DRIFT_DB (-10)
+#define LOWEST_ADVANCE	(-64)
+
+struct coder {
+	struct field_writer writer; /* with no data when reading */
+	struct field_reader reader; /* its length is the room, when writing */
+};
+
+/* Returns the field that was read or written. A value that is too large becomes the largest. */
+static uint32_t code(struct coder *c, unsigned int width, uint32_t value)
+{
+	if (!c->writer.data)
+		return field_get(&c->reader, width);
+	value = MIN(value, (uint32_t)((1ull << width) - 1));
+	c->reader.overrun |= c->writer.bit + width > 8 * c->reader.length;
+	if (!c->reader.overrun)
+		field_put(&c->writer, width, value);
+	return value;
+}
+
+#define WHOLE_FIELD(width, field)	  ((field) = code(c, width, field))
+#define LESS_ONE(width, field)		  ((field) = code(c, width, (field)-1) + 1)
+#define IN_UNITS(width, field, unit)	  ((field) = code(c, width, DIV_ROUND_UP(field, unit)) * (unit))
+#define IN_STEPS(width, field, low, step) ((field) = code_steps(c, width, field, low, step))
+
+static float code_steps(struct coder *c, unsigned int width, float value, float low, float step)
+{
+	return low + step * (float)code(c, width, lrintf(fminf(fmaxf((value - low) / step, 0), 1e6f)));
+}
+
+/* Whether an optional part follows. */
+static bool present(struct coder *c, bool there)
+{
+	return code(c, 1, there);
+}
+
+static void require(struct coder *c, bool sound)
+{
+	c->reader.overrun |= !sound;
+}
+
+static unsigned int code_count(struct coder *c, unsigned int width, unsigned int count, unsigned int most)
+{
+	count = code(c, width, count);
+	require(c, count <= most);
+	return MIN(count, most);
+}
+
+static void code_address(struct coder *c, uint8_t *address)
+{
+	for (size_t i = 0; i < ADDRESS_BYTES; i++)
+		WHOLE_FIELD(8, address[i]);
+}
+
+static void code_advance(struct coder *c, int *advance)
+{
+	*advance = (int)code(c, 10, MAX(*advance - LOWEST_ADVANCE, 0)) + LOWEST_ADVANCE;
+}
+
+static void code_snr(struct coder *c, float *snr_db)
+{
+	IN_STEPS(7, *snr_db, -16, 0.5f);
+}
 
 static unsigned int top_bit(unsigned int value)
 {
-	return 31 - __builtin_clz(value);
+	return 31 - __builtin_clz(value | 1);
 }
 
-/* Elias's gamma code: as many zeros as the number has bits after its first, a one, and those bits.
- */
 unsigned int ack_run_bits(unsigned int length)
 {
 	return 2 * top_bit(length) + 1;
 }
 
-static void write_ack(struct field_writer *w, const struct block_ack *ack)
+/* Elias's gamma code: a zero for each of the number's bits after its first, a one, and those bits. */
+static void code_run(struct coder *c, uint16_t *length)
 {
-	field_put(w, 1, ack->valid);
-	field_put(w, 16, ack->first);
-	field_put(w, 16, ack->heard_frame);
-	field_put(w, 1, ack->partial);
-	field_put(w, 10, ack->count);
-	for (size_t i = 0; i < ack->count; i++) {
-		unsigned int extra = top_bit(ack->runs[i]);
+	unsigned int extra = 0;
 
-		field_put(w, extra + 1, 1u << extra);
-		field_put(w, extra, ack->runs[i]);
+	while (extra < 16 && !code(c, 1, extra == top_bit(*length)))
+		extra++;
+	require(c, extra < 16);
+	*length = (uint16_t)(1u << extra | code(c, extra, *length & ((1u << extra) - 1)));
+}
+
+static void code_feedback(struct coder *c, struct feedback *f)
+{
+	WHOLE_FIELD(16, f->session);
+	WHOLE_FIELD(16, f->oldest);
+	LESS_ONE(2, f->antennas);
+	code_snr(c, &f->snr_db);
+	WHOLE_FIELD(32, f->policy);
+	WHOLE_FIELD(16, f->plan);
+
+	WHOLE_FIELD(1, f->ack.valid);
+	WHOLE_FIELD(16, f->ack.first);
+	WHOLE_FIELD(16, f->ack.heard_frame);
+	WHOLE_FIELD(1, f->ack.partial);
+	WHOLE_FIELD(8, f->ack.count);
+	for (size_t i = 0; i < f->ack.count; i++)
+		code_run(c, &f->ack.runs[i]);
+}
+
+static void code_proposal(struct coder *c, struct proposal *p)
+{
+	if (!present(c, p->rate_hz))
+		return;
+	WHOLE_FIELD(28, p->rate_hz);
+	IN_UNITS(4, p->bins, 64);
+	WHOLE_FIELD(10, p->prefix_samples);
+	WHOLE_FIELD(16, p->frame);
+}
+
+static void code_share(struct coder *c, struct grant *g)
+{
+	struct share *share = &g->share;
+
+	LESS_ONE(2, share->count);
+	WHOLE_FIELD(13, share->symbols);
+	share->retrain_symbols = SHORTEST_RETRAINING *
+				 (1u << code(c, 3, ffs((int)share->retrain_symbols / SHORTEST_RETRAINING)) >> 1);
+	if (g->kind == SLOT_SHARED_DOWN)
+		WHOLE_FIELD(1, share->modulo);
+	require(c, share->symbols);
+
+	for (size_t i = 0; i < share->count; i++) {
+		struct share_member *member = &share->members[i];
+		unsigned int bits = 0;
+
+		WHOLE_FIELD(10, g->nodes[i]);
+		member->code = code_count(c, 4, member->code, CODE_COUNT - 1);
+		for (size_t part = 0; part < SHARE_PARTS; part++) {
+			member->bits[part] = code_count(c, 4, member->bits[part], WIGLAN_MAX_BITS);
+			bits += member->bits[part];
+		}
+		require(c, bits);
+		if (g->kind == SLOT_SHARED_UP)
+			WHOLE_FIELD(6, g->attenuation_db[i]);
 	}
 }
 
-static bool read_ack(struct field_reader *r, struct block_ack *ack)
+static void code_grant(struct coder *c, struct grant *g)
 {
-	ack->valid = field_get(r, 1);
-	ack->first = field_get(r, 16);
-	ack->heard_frame = field_get(r, 16);
-	ack->partial = field_get(r, 1);
-	ack->count = field_get(r, 10);
-	if (ack->count > ARRAY_SIZE(ack->runs))
-		return false;
-	for (size_t i = 0; i < ack->count; i++) {
-		unsigned int extra = 0;
+	WHOLE_FIELD(3, g->kind);
+	IN_UNITS(16, g->start, GRANT_UNIT);
+	IN_UNITS(16, g->samples, GRANT_UNIT);
+	if (slot_is_shared(g->kind))
+		code_share(c, g);
+	else if (g->kind != SLOT_REQUEST)
+		WHOLE_FIELD(10, g->nodes[0]);
+	if (g->kind == SLOT_REQUEST || g->kind == SLOT_REPORT)
+		g->reach = code_count(c, 3, g->reach, MAX_REACH);
+	if (g->kind == SLOT_REPORT)
+		WHOLE_FIELD(1, g->rounds);
+	if (g->kind == SLOT_TRAINING)
+		LESS_ONE(3, g->bits);
+}
 
-		while (!field_get(r, 1))
-			if (++extra > 15)
-				return false;
-		ack->runs[i] = 1u << extra | field_get(r, extra);
+static void code_answer(struct coder *c, struct answer *a)
+{
+	WHOLE_FIELD(2, a->verdict);
+	if (a->verdict != VERDICT_STRANGER)
+		code_address(c, a->address);
+	if (a->verdict == VERDICT_JOINED || a->verdict == VERDICT_STRANGER) {
+		WHOLE_FIELD(10, a->node);
+		WHOLE_FIELD(16, a->session);
 	}
-	return true;
 }
 
-size_t control_write(uint8_t *data, const struct control *control)
+static void code_order(struct coder *c, struct order *o)
 {
-	const struct feedback *feedback = &control->feedback;
-	float snr_steps = (feedback->snr_db - LOWEST_SNR_DB) * SNR_STEPS_PER_DB;
-	struct field_writer w = { .data = data };
-
-	memset(data, 0, MAX_CONTROL_BYTES);
-	field_put(&w, 8, control->type);
-	field_put(&w, 16, control->frame);
-	field_put(&w, 16, control->node);
-	field_put(&w, 5, control->lead);
-	field_put(&w, 22, control->period);
-	field_put(&w, 22, control->map.down);
-	field_put(&w, 22, control->map.up);
-
-	field_put(&w, 16, feedback->session);
-	field_put(&w, 16, feedback->oldest);
-	field_put(&w, 2, feedback->antennas - 1);
-	field_put(&w, 7, lrintf(CLAMP(snr_steps, 0, 127)));
-	field_put(&w, 32, feedback->policy);
-	field_put(&w, 16, feedback->plan);
-
-	field_put(&w, 28, control->proposal.rate_hz);
-	field_put(&w, 4, control->proposal.bins / 64);
-	field_put(&w, 10, control->proposal.prefix_samples);
-	field_put(&w, 16, control->proposal.frame);
-	write_ack(&w, &feedback->ack);
-	return DIV_ROUND_UP(w.bit, 8);
+	WHOLE_FIELD(10, o->node);
+	code_advance(c, &o->advance);
+	WHOLE_FIELD(2, o->reservation);
+	o->stage = code_count(c, 2, o->stage, DIRECT_SENDING);
+	if (o->stage) {
+		WHOLE_FIELD(10, o->partner);
+		WHOLE_FIELD(16, o->partner_session);
+		code_address(c, o->partner_address);
+	}
+	code_feedback(c, &o->feedback);
 }
 
-bool control_read(const uint8_t *data, size_t length, struct control *control)
+static void code_beacon(struct coder *c, struct beacon *b)
 {
-	struct field_reader r = { .data = data, .length = length };
-	struct feedback *feedback = &control->feedback;
+	WHOLE_FIELD(32, b->network);
+	WHOLE_FIELD(16, b->epoch);
+	WHOLE_FIELD(16, b->frame);
+	WHOLE_FIELD(20, b->period);
+	IN_UNITS(14, b->start, GRANT_UNIT);
+	WHOLE_FIELD(5, b->lead);
+	LESS_ONE(2, b->antennas);
+	IN_STEPS(7, b->request_dbm, -135, 1);
+	WHOLE_FIELD(9, b->idle_frames);
+	code_proposal(c, &b->proposal);
 
-	control->type = field_get(&r, 8);
-	if (control->type != MESSAGE_BEACON && control->type != MESSAGE_REPORT)
-		return false;
-	control->frame = field_get(&r, 16);
-	control->node = field_get(&r, 16);
-	control->lead = field_get(&r, 5);
-	control->period = field_get(&r, 22);
-	control->map.down = field_get(&r, 22);
-	control->map.up = field_get(&r, 22);
-
-	feedback->session = field_get(&r, 16);
-	feedback->oldest = field_get(&r, 16);
-	feedback->antennas = field_get(&r, 2) + 1;
-	feedback->snr_db = (float)field_get(&r, 7) / SNR_STEPS_PER_DB + LOWEST_SNR_DB;
-	feedback->policy = field_get(&r, 32);
-	feedback->plan = field_get(&r, 16);
-
-	control->proposal.rate_hz = field_get(&r, 28);
-	control->proposal.bins = 64 * field_get(&r, 4);
-	control->proposal.prefix_samples = field_get(&r, 10);
-	control->proposal.frame = field_get(&r, 16);
-	return read_ack(&r, &feedback->ack) && !r.overrun;
+	IN_UNITS(14, b->map.beacon_samples, GRANT_UNIT);
+	b->map.count = code_count(c, 6, b->map.count, MAX_GRANTS);
+	for (size_t i = 0; i < b->map.count; i++)
+		code_grant(c, &b->map.grants[i]);
+	WHOLE_FIELD(3, b->answer_count);
+	if (b->answer_count)
+		code_address(c, b->address);
+	for (size_t i = 0; i < b->answer_count; i++)
+		code_answer(c, &b->answers[i]);
+	b->order_count = code_count(c, 5, b->order_count, MAX_ORDERS);
+	for (size_t i = 0; i < b->order_count; i++)
+		code_order(c, &b->orders[i]);
 }
+
+static void code_demand(struct coder *c, struct demand *d)
+{
+	WHOLE_FIELD(14, d->symbol_bits);
+	if (!present(c, d->samples))
+		return;
+	IN_UNITS(16, d->samples, GRANT_UNIT);
+	IN_UNITS(16, d->least_samples, GRANT_UNIT);
+	IN_UNITS(14, d->bytes, 256);
+	IN_UNITS(8, d->least_bytes, 64);
+	WHOLE_FIELD(1, d->alone);
+}
+
+static void code_report(struct coder *c, struct report *r)
+{
+	float drift_db = (float)power_to_db(r->drift);
+
+	WHOLE_FIELD(10, r->node);
+	WHOLE_FIELD(5, r->lead);
+	code_advance(c, &r->advance);
+	code_demand(c, &r->demand);
+	r->band = code_count(c, 2, r->band, SHARE_PARTS / 2);
+	IN_STEPS(6, r->duty, 1.0f / 64, 1.0f / 64);
+	r->drift = present(c, !isnan(r->drift)) ? (float)db_to_power(IN_STEPS(7, drift_db, LOWEST_DRIFT_DB, 0.625f)) : NAN;
+	r->shared_loss = present(c, !isnan(r->shared_loss)) ? code_steps(c, 7, r->shared_loss, 0, 1.0f / 127) : NAN;
+	if (present(c, r->reserve_mbps || r->reserve_delay_ms)) {
+		WHOLE_FIELD(11, r->reserve_mbps);
+		WHOLE_FIELD(10, r->reserve_delay_ms);
+	}
+	code_proposal(c, &r->proposal);
+	if (present(c, r->partner)) {
+		WHOLE_FIELD(10, r->partner);
+		WHOLE_FIELD(1, r->partner_heard);
+		WHOLE_FIELD(1, r->drained);
+		code_demand(c, &r->direct);
+	}
+	code_feedback(c, &r->feedback);
+}
+
+static void code_join(struct coder *c, struct join *j)
+{
+	code_address(c, j->address);
+	WHOLE_FIELD(16, j->epoch);
+	WHOLE_FIELD(16, j->token);
+	WHOLE_FIELD(16, j->session);
+	WHOLE_FIELD(5, j->lead);
+	LESS_ONE(2, j->antennas);
+	j->band = code_count(c, 2, j->band, SHARE_PARTS / 2);
+	code_snr(c, &j->snr_db);
+	IN_STEPS(7, j->attenuation_db, 0, 1);
+}
+
+static struct coder start_writing(uint8_t *data, size_t room, enum message_type type)
+{
+	struct coder c = { { data }, { .length = room } };
+
+	memset(data, 0, room);
+	code(&c, 8, type);
+	return c;
+}
+
+static size_t written(const struct coder *c)
+{
+	return c->reader.overrun ? 0 : DIV_ROUND_UP(c->writer.bit, 8);
+}
+
+static struct coder start_reading(const uint8_t *data, size_t length, enum message_type type)
+{
+	struct coder c = { .reader = { data, length } };
+
+	require(&c, code(&c, 8, 0) == type);
+	return c;
+}
+
+#define MESSAGE(name, type, contents)                                            \
+	size_t name##_write(uint8_t *data, size_t room, struct contents *message) \
+	{                                                                        \
+		struct coder c = start_writing(data, room, type);                \
+                                                                                 \
+		code_##contents(&c, message);                                    \
+		return written(&c);                                              \
+	}                                                                        \
+                                                                                 \
+	bool name##_read(const uint8_t *data, size_t length, struct contents *message) \
+	{                                                                        \
+		struct coder c = start_reading(data, length, type);              \
+                                                                                 \
+		if (c.reader.overrun)                                            \
+			return false;                                            \
+		memset(message, 0, sizeof(*message));                            \
+		code_##contents(&c, message);                                    \
+		return !c.reader.overrun;                                        \
+	}
+
+MESSAGE(beacon, MESSAGE_BEACON, beacon)
+MESSAGE(report, MESSAGE_REPORT, report)
+MESSAGE(join, MESSAGE_JOIN, join)
+MESSAGE(partner, MESSAGE_PARTNER, feedback)
 
 void data_header_write(uint8_t *header, uint16_t session, uint16_t sequence)
 {

@@ -1,23 +1,33 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The MAC's messages, each one packet. Documentation/air-interface.md gives their layouts. */
+/* The MAC's messages, each one packet. Documentation/mac.md gives their layouts. */
 #ifndef MAC_MESSAGES_H
 #define MAC_MESSAGES_H
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
+#include "config/address.h"
+#include "phy/share.h"
 
 #define DATA_HEADER_BYTES 5
-#define MAX_CONTROL_BYTES 120
+#define MAX_CONTROL_BYTES 2048
 #define MAX_LEAD	  31
+#define MAX_GRANTS	  48 /* in a frame */
+#define MAX_ORDERS	  24 /* in a beacon */
+#define MAX_ANSWERS	  7
+#define MAX_REACH	  4
+#define GRANT_UNIT	  16 /* samples */
 
 #define ACK_MAX_BITS 640 /* of run lengths */
+#define ACK_MAX_RUNS 255
 
+/* The first byte of every packet. */
 enum message_type {
 	MESSAGE_BEACON = 1,
 	MESSAGE_REPORT,
 	MESSAGE_DATA,
 	MESSAGE_PLAN,
+	MESSAGE_JOIN,
+	MESSAGE_CHANNEL,
+	MESSAGE_PARTNER,
+	MESSAGE_NOTHING,
 };
 
 /*
@@ -28,52 +38,187 @@ struct block_ack {
 	bool valid; /* false until its sender knows where our packets start */
 	uint16_t first;
 	uint16_t heard_frame; /* what was sent up to this frame and is missing, is lost */
-	bool partial; /* the runs stop short, and nothing is known beyond; else all that is missing
-		       */
-	size_t count;
-	uint16_t runs[ACK_MAX_BITS];
+	bool partial;	      /* the runs stop short; else all beyond them is missing */
+	unsigned int count;
+	uint16_t runs[ACK_MAX_RUNS];
 };
 
-/* What each end tells the other in every frame. */
+/* What each end of a link keeps telling the other. */
 struct feedback {
 	uint16_t session;
 	uint16_t oldest; /* the sender has given up on whatever is missing before this */
 	unsigned int antennas;
-	float snr_db; /* of the other end's last control burst */
-	struct block_ack ack;
+	float snr_db;	 /* of the other end's control bursts */
 	uint32_t policy; /* what its settings leave for the other end's plans to choose */
 	uint16_t plan;	 /* the newest of those that it has */
+	struct block_ack ack;
 };
 
-/* A change that both ends are to make at the start of a frame. There is none if the rate is 0. */
+/* A change that all are to make at the start of a frame. There is none if the rate is 0. */
 struct proposal {
 	uint32_t rate_hz;
 	unsigned int bins, prefix_samples;
 	uint16_t frame;
 };
 
-/* The data slots of one frame, in samples. */
-struct slot_map {
-	uint32_t down, up;
+enum slot_kind {
+	SLOT_REQUEST,
+	SLOT_UP,
+	SLOT_DOWN,
+	SLOT_DIRECT,
+	SLOT_SHARED_UP,
+	SLOT_SHARED_DOWN,
+	SLOT_REPORT,
+	SLOT_TRAINING,
+
+	/* These are never announced. */
+	SLOT_BEACON,
+	SLOT_EDGE,   /* the beacon again, with only what concerns the weak nodes */
+	SLOT_OWN,    /* time that a station keeps for its own front end */
+	SLOT_SEARCH, /* not in the frame: a node looks for one */
 };
 
-struct control {
-	enum message_type type;
-	uint16_t frame;
-	uint16_t node;	   /* the node's token; 0 in the beacon of a server that has none */
-	unsigned int lead; /* how many frames ahead the map is; in a report, the least it can use */
-	uint32_t period;   /* beacon: the samples in a frame */
-	struct slot_map map; /* beacon: the slots granted; report: the uplink slot wanted */
+static inline bool slot_is_shared(enum slot_kind kind)
+{
+	return kind == SLOT_SHARED_UP || kind == SLOT_SHARED_DOWN;
+}
+
+static inline bool slot_has_data(enum slot_kind kind)
+{
+	return kind >= SLOT_UP && kind <= SLOT_SHARED_DOWN;
+}
+
+/* One slot of a frame. Times are in the server's samples. */
+struct grant {
+	enum slot_kind kind;
+	uint32_t start, samples;
+	uint16_t nodes[SHARE_MEMBERS]; /* only a shared slot has more than the first */
+	unsigned int reach;	       /* of a control burst: see grant_mode() */
+	unsigned int bits;	       /* of a training burst */
+	unsigned int rounds;	       /* of MIMO training in a control burst */
+	struct share share;
+	uint8_t attenuation_db[SHARE_MEMBERS];
+};
+
+static inline unsigned int grant_nodes(const struct grant *g)
+{
+	return slot_is_shared(g->kind) ? g->share.count : g->nodes[0] > 0;
+}
+
+struct map {
+	uint32_t beacon_samples; /* up to the end of the edge beacon, if there is one */
+	unsigned int count;
+	struct grant grants[MAX_GRANTS];
+};
+
+enum reservation {
+	RESERVATION_NONE,
+	RESERVATION_GRANTED,
+	RESERVATION_NO_ROOM,
+	RESERVATION_TOO_SOON, /* the delay is less than the frames allow */
+};
+
+enum direct_stage {
+	DIRECT_NONE,
+	DIRECT_LISTENING, /* two nodes overhear each other's reports */
+	DIRECT_SENDING,	  /* and no longer give the server their frames for each other */
+};
+
+/* What the server tells one node. */
+struct order {
+	uint16_t node;
+	int advance; /* the samples by which to send early */
+	enum reservation reservation;
+	enum direct_stage stage;
+	uint16_t partner, partner_session;
+	uint8_t partner_address[ADDRESS_BYTES];
 	struct feedback feedback;
+};
+
+enum verdict {
+	VERDICT_JOINED,
+	VERDICT_FULL,
+	VERDICT_NOT_ALLOWED,
+	VERDICT_STRANGER, /* to a report from a node or a session that the server does not have */
+};
+
+struct answer {
+	enum verdict verdict;
+	uint8_t address[ADDRESS_BYTES];
+	uint16_t node, session;
+};
+
+struct beacon {
+	uint32_t network; /* the CRC-32 of its name */
+	uint16_t epoch;	  /* drawn whenever the server starts its frames afresh */
+	uint16_t frame;
+	uint32_t period;
+	uint32_t start;	   /* of this burst in its frame */
+	unsigned int lead; /* how many frames ahead the map is */
+	unsigned int antennas;
+	float request_dbm;	  /* its power plus the level at which requests should arrive */
+	unsigned int idle_frames; /* between two polls of an idle node */
 	struct proposal proposal;
+	struct map map;
+	unsigned int answer_count, order_count;
+	struct answer answers[MAX_ANSWERS];
+	uint8_t address[ADDRESS_BYTES]; /* the server's; sent only with answers */
+	struct order orders[MAX_ORDERS];
+};
+
+/* What a sender has to send. */
+struct demand {
+	uint32_t samples;	  /* of a slot for all of it */
+	uint32_t least_samples;	  /* of a slot that is of any use */
+	uint32_t bytes;		  /* as they add to a burst */
+	uint32_t least_bytes;	  /* of the first packet */
+	unsigned int symbol_bits; /* of data, in the mode in use */
+	bool alone;		  /* it needs a slot of its own */
+};
+
+struct report {
+	uint16_t node;
+	unsigned int lead; /* the least that it can use */
+	int advance;	   /* that this burst was sent with */
+	struct demand demand;
+	unsigned int band; /* enum band */
+	float duty;	   /* the share of a frame that its host can cope with */
+	float drift;	   /* as in struct forecast; NAN if it is not known yet */
+	float shared_loss; /* in the shared bursts heard since its last report; NAN for none */
+	unsigned int reserve_mbps, reserve_delay_ms;
+	struct proposal proposal;
+
+	uint16_t partner;  /* 0 for none */
+	bool partner_heard;
+	bool drained; /* the server has every frame for the partner that it was given */
+	struct demand direct;
+	struct feedback feedback;
+};
+
+struct join {
+	uint8_t address[ADDRESS_BYTES];
+	uint16_t epoch;
+	uint16_t token;	  /* drawn when the node starts */
+	uint16_t session; /* that it had; 0 for none */
+	unsigned int lead, antennas, band;
+	float snr_db, attenuation_db;
 };
 
 /* How many bits a run of @length takes. */
 unsigned int ack_run_bits(unsigned int length);
 
-/* @data has MAX_CONTROL_BYTES. Returns how many of them were used. */
-size_t control_write(uint8_t *data, const struct control *control);
-bool control_read(const uint8_t *data, size_t length, struct control *control);
+/*
+ * Each writer returns the bytes used, or 0 if @room is too little, and rounds the message to what
+ * was written. Each reader returns false if the packet is no such message.
+ */
+size_t beacon_write(uint8_t *data, size_t room, struct beacon *beacon);
+bool beacon_read(const uint8_t *data, size_t length, struct beacon *beacon);
+size_t report_write(uint8_t *data, size_t room, struct report *report);
+bool report_read(const uint8_t *data, size_t length, struct report *report);
+size_t join_write(uint8_t *data, size_t room, struct join *join);
+bool join_read(const uint8_t *data, size_t length, struct join *join);
+size_t partner_write(uint8_t *data, size_t room, struct feedback *feedback);
+bool partner_read(const uint8_t *data, size_t length, struct feedback *feedback);
 
 void data_header_write(uint8_t *header, uint16_t session, uint16_t sequence);
 bool data_header_read(const uint8_t *data, size_t length, uint16_t *session, uint16_t *sequence);

@@ -4,6 +4,8 @@
 #include "base/util.h"
 #include "fec/code.h"
 
+#define OBLONG_DB 0.5f
+
 /*
  * For QPSK, 16-, 64- and 256-QAM. Measured with this receiver, on four streams over the channel
  * "flat"; a test holds them to it.
@@ -36,6 +38,14 @@ void code_needs(enum wiglan_code code, float *needs)
 	}
 }
 
+float uniform_need_db(enum wiglan_code code, unsigned int bits)
+{
+	float needs[WIGLAN_MAX_BITS + 1];
+
+	code_needs(code, needs);
+	return (float)power_to_db(needs[bits]) + (bits > 1 && bits % 2 ? OBLONG_DB : 0);
+}
+
 /* Hard decisions go by the mean error rate, which falls as exp(-STEEPNESS snr / need). */
 #define STEEPNESS 7
 
@@ -64,7 +74,8 @@ float effective_snr(enum wiglan_code code, unsigned int bits, const float *snr, 
 {
 	float needs[WIGLAN_MAX_BITS + 1];
 
+	if (code < WIGLAN_UNCODED)
+		return by_information(bits, snr, count);
 	code_needs(code, needs);
-	return code >= WIGLAN_UNCODED ? by_error_rate(needs[bits], snr, count) :
-					by_information(bits, snr, count);
+	return by_error_rate(needs[bits], snr, count);
 }

@@ -9,6 +9,9 @@
  * are lost. */
 void code_needs(enum wiglan_code code, float *needs);
 
+/* The same in dB, for one constellation on all bins. An oblong one needs a little more. */
+float uniform_need_db(enum wiglan_code code, unsigned int bits);
+
 /* The one SNR that would serve the code as well as these do, with @bits on each. */
 float effective_snr(enum wiglan_code code, unsigned int bits, const float *snr, size_t count);
 

@@ -1,19 +1,90 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The MAC's dealings with the other end: joining, leaving, and the control bursts. */
+/*
+ * One end of a link between two stations: a server has one for each node, and a node has one for its
+ * server and perhaps one for a partner.
+ *
+ * The server draws a session for each link. With a new one both ends start their sequences afresh.
+ * After a fade or a retuning the session stands, so nothing is lost.
+ */
 #ifndef MAC_PEER_H
 #define MAC_PEER_H
 
-#include "mac/mac.h"
+#include "mac/adapt.h"
+#include "mac/gain.h"
+#include "mac/rate.h"
+#include "mac/reorder.h"
+#include "mac/sender.h"
 
-/* Forgets the frames' timing, and with it the link, but not the session. */
-void peer_start_over(struct mac *mac);
+/* Control bursts missed in a row, after which nothing waits for the peer or is granted to it. */
+#define PEER_DOUBTFUL 6
 
-/* Returns false if the station keeps quiet in this frame. */
-bool peer_write_control(struct mac *mac, struct control *control);
+struct mac;
+struct mac_slot;
 
-/* Returns false if the message is not for this link. */
-bool peer_take_control(struct mac *mac, const struct mac_slot *slot,
-		       const struct wiglan_burst *burst, const struct control *control);
-void peer_miss_control(struct mac *mac);
+/* What the peer's control bursts are like. */
+struct peer_signal {
+	float level_dbm, snr_db, cfo_hz, gain_db;
+};
+
+struct peer {
+	struct pool pool;
+	uint16_t id; /* its place in the station's table; at a server, the node's number */
+	uint8_t address[ADDRESS_BYTES];
+	uint16_t session;
+	bool present; /* it has joined, and has not been silent for long */
+	bool fresh;   /* it has not yet said where its packets start */
+	unsigned int misses;
+	struct gain_control gain;
+	struct peer_signal signal;
+
+	struct sender sender;
+	struct rate_control rate;
+	struct wiglan_mode mode;
+	size_t queue_limit_bytes;
+	int64_t careful_until; /* up to this frame, delay matters more than rate */
+	bool last_shared;      /* the last data went in a shared burst */
+
+	struct reorder reorder;
+	struct adapt adapt;
+	unsigned int open_windows; /* for its data, queued and not yet received */
+	int64_t heard_frame;
+
+	struct member *member; /* the rest of what a server knows of a node */
+};
+
+/* Enters a peer in the station's table. Returns NULL if there is no memory. */
+struct peer *peer_create(struct mac *mac, uint16_t id);
+
+/* What it had queued is given up, and its counts go to the station's. */
+void peer_destroy(struct mac *mac, struct peer *p);
+
+/* Follows the station's settings. */
+void peer_configure(const struct mac *mac, struct peer *p);
+
+/* Starts or resumes a session with a peer that has @antennas and hears us at @snr_db. */
+void peer_join(struct mac *mac, struct peer *p, uint16_t session, float snr_db, unsigned int antennas);
+
+void peer_write_feedback(const struct mac *mac, const struct peer *p, struct feedback *feedback,
+			 unsigned int ack_bits);
+void peer_take_feedback(struct mac *mac, struct peer *p, const struct feedback *feedback);
+
+/* For each control burst that was expected. One that was heard was sent @attenuation_db down. */
+void peer_heard(struct mac *mac, struct peer *p, const struct mac_slot *slot,
+		const struct wiglan_burst *burst, float attenuation_db);
+void peer_missed(struct mac *mac, struct peer *p);
+
+/* For each window in which its data may come: when it is queued, and when it has been received. */
+void peer_open_window(struct peer *p, int64_t frame);
+void peer_close_window(struct peer *p, int64_t frame);
+
+static inline bool peer_is_responsive(const struct peer *p)
+{
+	return p->present && p->misses < PEER_DOUBTFUL;
+}
+
+static inline bool peer_has_room(const struct peer *p, size_t length)
+{
+	return sender_has_room(&p->sender, length) && p->sender.backlog_bytes < p->queue_limit_bytes;
+}
 
 #endif

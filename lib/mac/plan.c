@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Plans on the air. Documentation/air-interface.md gives the layout. */
+/* Plans on the air. Documentation/mac.md gives the layout. */
 #include <string.h>
 
 #include "base/util.h"

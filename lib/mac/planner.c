@@ -11,8 +11,6 @@
 #define TOO_STALE 0.6f
 /* A symbol carries at least this many coded bits for each bin, so that a packet fits in a slot. */
 #define LEAST_BITS_PER_BIN 0.5
-/* What an oblong constellation needs beyond its place in the table of needs. */
-#define OBLONG_DB 0.5f
 
 struct choice {
 	struct wiglan_mode mode; /* its bits are those of the uniform and threshold loadings */
@@ -128,9 +126,8 @@ static float score(struct planner *p, const struct planning *job, const struct c
 
 	for (size_t n = 0; n < t->count; n++)
 		snr[n] = t->tone[n].gain * t->tone[n].energy;
-	spare_db = (float)power_to_db(effective_snr(c->mode.code, c->mode.bits, snr, t->count) /
-				      p->needs[c->mode.bits]);
-	spare_db -= c->mode.bits > 1 && c->mode.bits % 2 ? OBLONG_DB : 0;
+	spare_db = (float)power_to_db(effective_snr(c->mode.code, c->mode.bits, snr, t->count)) -
+		   uniform_need_db(c->mode.code, c->mode.bits);
 	return spare_db < 0 ? spare_db : rate + spare_db / 100;
 }
 
@@ -249,13 +246,12 @@ static unsigned int used_streams(const struct tones *t, size_t data_count)
 
 void planner_choose(struct planner *p, const struct planning *job)
 {
-	struct wiglan_matrix *scratch[] = { &p->mmse.weights,	&p->mmse.error, &p->mmse.matched,
-					    &p->mmse.precision, &p->mapping,	&p->effective };
 	struct wiglan_mode *mode = &p->draft.head.mode;
 	struct choice best;
 
-	for (size_t i = 0; i < ARRAY_SIZE(scratch); i++)
-		scratch[i]->bins = job->layout->bins;
+	mmse_set_bins(&p->mmse, job->layout->bins);
+	p->mapping.bins = job->layout->bins;
+	p->effective.bins = job->layout->bins;
 	find_eigenmodes(p, job);
 	best = search(p, job);
 	load_finally(p, job, &best);

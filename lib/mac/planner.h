@@ -29,6 +29,15 @@ struct planner {
 /* The scratch matrices have room for any layout. */
 void planner_init(struct planner *p, struct pool *pool);
 
+/* For scratch matrices that have room for any layout. */
+static inline void mmse_set_bins(struct mmse *m, unsigned int bins)
+{
+	m->weights.bins = bins;
+	m->error.bins = bins;
+	m->matched.bins = bins;
+	m->precision.bins = bins;
+}
+
 /* Fills in the antennas, mode, tones and directions of the draft. */
 void planner_choose(struct planner *p, const struct planning *job);
 

@@ -20,6 +20,11 @@ struct policy policy_of(const struct settings *s);
 uint32_t policy_pack(const struct policy *p);
 bool policy_unpack(uint32_t word, struct policy *p);
 
+static inline bool policy_is_open(const struct policy *p)
+{
+	return p->mimo < 0 && p->streams < 0 && p->bits < 0 && p->code < 0 && p->loading < 0;
+}
+
 /* Left to itself, the link uses the LDPC codes. */
 static inline bool policy_allows_code(const struct policy *p, enum wiglan_code code)
 {

@@ -3,6 +3,7 @@
 #include "mac/rate.h"
 #include "base/util.h"
 #include "fec/code.h"
+#include "mac/frame.h"
 #include "mac/needs.h"
 #include "mac/store.h"
 #include "mimo/stbc.h"
@@ -14,13 +15,15 @@
 #define MIN_MARGIN_DB (-8)
 #define MAX_MARGIN_DB 20
 
+#define MOST_DOUBLINGS 2
+
 #define PLAN_SNR_DROP_DB 3
 #define PLAN_FAILURES	 3
 
-void rate_start(struct rate_control *r, const struct feedback *feedback)
+void rate_start(struct rate_control *r, float snr_db, unsigned int peer_antennas)
 {
-	r->snr_db = feedback->snr_db;
-	r->peer_antennas = feedback->antennas;
+	r->snr_db = snr_db;
+	r->peer_antennas = peer_antennas;
 	r->margin_db = 0;
 	r->following = false;
 }
@@ -102,7 +105,16 @@ static struct wiglan_mode guess(const struct rate_control *r, const struct polic
 			}
 		}
 	}
+	/* A score of -1 is half the SNR that is needed. */
+	if (policy->bits < 0 && policy->code < 0 && best_score < -0.5f)
+		best.doublings = MIN(lrintf(log2f(1 - best_score)), MOST_DOUBLINGS);
 	return best;
+}
+
+static struct wiglan_mode within_reach(const struct rate_control *r, struct wiglan_mode mode)
+{
+	mode.robust = control_reach(r->snr_db, r->peer_antennas) > 0;
+	return mode;
 }
 
 struct wiglan_mode rate_data_mode(struct rate_control *r, uint16_t frame)
@@ -112,7 +124,7 @@ struct wiglan_mode rate_data_mode(struct rate_control *r, uint16_t frame)
 	if (head->policy != policy_pack(&r->policy) || head->antennas != r->antennas ||
 	    (uint16_t)(frame - r->plan_frame) > head->life_frames)
 		r->following = false;
-	return r->following ? head->mode : guess(r, &r->policy, r->margin_db);
+	return within_reach(r, r->following ? head->mode : guess(r, &r->policy, r->margin_db));
 }
 
 struct wiglan_mode rate_safe_mode(const struct rate_control *r)
@@ -121,5 +133,5 @@ struct wiglan_mode rate_safe_mode(const struct rate_control *r)
 		guess(r, &(struct policy){ -1, -1, -1, -1, -1 }, SAFE_DB + fmaxf(r->margin_db, 0));
 
 	mode.sounding = 0;
-	return mode;
+	return within_reach(r, mode);
 }

@@ -24,7 +24,7 @@ struct rate_control {
 };
 
 /* For each join. */
-void rate_start(struct rate_control *r, const struct feedback *feedback);
+void rate_start(struct rate_control *r, float snr_db, unsigned int peer_antennas);
 
 /* For each control burst from the peer, with what its acknowledgement settled. */
 void rate_update(struct rate_control *r, const struct feedback *feedback, size_t acknowledged,
@@ -36,7 +36,7 @@ bool rate_take_plan(struct rate_control *r, const struct wiglan_packet *packet,
 
 struct wiglan_mode rate_data_mode(struct rate_control *r, uint16_t frame);
 
-/* For a plan on its own, which no one acknowledges: a guess with margin, whatever the settings. */
+/* For what must not be lost: a guess with margin, whatever the settings. */
 struct wiglan_mode rate_safe_mode(const struct rate_control *r);
 
 #endif

@@ -5,14 +5,20 @@
 
 #include "mac/reorder.h"
 
+/* The last of the store is kept for packets that will leave it at once. */
+#define IN_ORDER_ROOM 0.1f
+
 static bool has(const struct reorder *r, uint16_t sequence)
 {
-	return r->lengths[sequence % ARQ_WINDOW];
+	return r->packets[sequence % ARQ_WINDOW].length;
 }
 
 void reorder_restart(struct reorder *r, uint16_t first)
 {
-	memset(r->lengths, 0, sizeof(r->lengths));
+	for (; r->next != r->end; r->next++) {
+		r->stats.skipped += has(r, r->next);
+		store_release(r->store, &r->packets[r->next % ARQ_WINDOW]);
+	}
 	r->next = first;
 	r->end = first;
 	r->abandoned = first;
@@ -22,13 +28,13 @@ void reorder_put(struct reorder *r, uint16_t sequence, const uint8_t *frame, siz
 {
 	int offset = ahead(sequence, r->next);
 
-	if (offset >= ARQ_WINDOW) {
+	if (offset >= ARQ_WINDOW || !(store_room(r->store, length) > (offset > 0 ? IN_ORDER_ROOM : 0))) {
 		r->stats.no_room++;
 	} else if (offset < 0 || has(r, sequence)) {
 		r->stats.duplicates++;
 	} else {
-		memcpy(store_at(&r->store, sequence, length), frame, length);
-		r->lengths[sequence % ARQ_WINDOW] = length;
+		r->packets[sequence % ARQ_WINDOW] = store_take(r->store, length);
+		memcpy(store_at(r->store, r->packets[sequence % ARQ_WINDOW]), frame, length);
 		if (ahead(sequence, r->end) >= 0)
 			r->end = sequence + 1;
 	}
@@ -47,7 +53,7 @@ static uint16_t run_end(const struct reorder *r, uint16_t from, bool received)
 	return from;
 }
 
-void reorder_make_ack(const struct reorder *r, struct block_ack *ack)
+void reorder_make_ack(const struct reorder *r, struct block_ack *ack, unsigned int most_bits)
 {
 	uint16_t at = run_end(r, ahead(r->abandoned, r->next) > 0 ? r->abandoned : r->next, true);
 	unsigned int bits = 0;
@@ -58,7 +64,7 @@ void reorder_make_ack(const struct reorder *r, struct block_ack *ack)
 		uint16_t length = run_end(r, at, ack->count % 2) - at;
 
 		bits += ack_run_bits(length);
-		if (bits > ACK_MAX_BITS) {
+		if (bits > most_bits || ack->count == ACK_MAX_RUNS) {
 			ack->partial = true;
 			return;
 		}
@@ -68,7 +74,7 @@ void reorder_make_ack(const struct reorder *r, struct block_ack *ack)
 
 static void advance(struct reorder *r)
 {
-	r->lengths[r->next % ARQ_WINDOW] = 0;
+	store_release(r->store, &r->packets[r->next % ARQ_WINDOW]);
 	if (r->end == r->next)
 		r->end++;
 	if (r->abandoned == r->next)
@@ -81,13 +87,13 @@ const uint8_t *reorder_peek(struct reorder *r, size_t *length)
 	for (; !has(r, r->next); advance(r), r->stats.skipped++)
 		if (r->abandoned == r->next)
 			return NULL;
-	*length = r->lengths[r->next % ARQ_WINDOW];
-	return store_at(&r->store, r->next, *length);
+	*length = r->packets[r->next % ARQ_WINDOW].length;
+	return store_at(r->store, r->packets[r->next % ARQ_WINDOW]);
 }
 
 void reorder_pop(struct reorder *r)
 {
 	r->stats.frames++;
-	r->stats.payload_bytes += r->lengths[r->next % ARQ_WINDOW] - ETH_HLEN;
+	r->stats.payload_bytes += r->packets[r->next % ARQ_WINDOW].length - ETH_HLEN;
 	advance(r);
 }

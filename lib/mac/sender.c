@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Queueing and retransmission. */
+#include <net/ethernet.h>
 #include <string.h>
 
 #include "base/util.h"
@@ -11,35 +12,49 @@ static struct sender_entry *entry_at(struct sender *s, uint16_t sequence)
 	return &s->entries[sequence % ARQ_WINDOW];
 }
 
-static void set_state(struct sender *s, struct sender_entry *entry, unsigned int state)
+static bool is_in_flight(const struct sender_entry *entry)
 {
-	if (entry->state == ENTRY_WAITING)
-		s->backlog_bytes -= aggregate_bytes(entry->length);
-	entry->state = state;
-	if (entry->state == ENTRY_WAITING)
-		s->backlog_bytes += aggregate_bytes(entry->length);
+	return entry->packet.length && !entry->waiting;
+}
+
+static void set_waiting(struct sender *s, struct sender_entry *entry, bool waiting)
+{
+	if (entry->waiting)
+		s->backlog_bytes -= aggregate_bytes(entry->packet.length);
+	entry->waiting = waiting;
+	if (entry->waiting)
+		s->backlog_bytes += aggregate_bytes(entry->packet.length);
 }
 
 static void finish(struct sender *s, struct sender_entry *entry, uint64_t *counter)
 {
-	*counter += entry->state != ENTRY_DONE;
-	set_state(s, entry, ENTRY_DONE);
+	*counter += entry->packet.length > 0;
+	set_waiting(s, entry, false);
+	store_release(s->store, &entry->packet);
 }
 
 static void slide(struct sender *s)
 {
-	while (s->oldest != s->end && entry_at(s, s->oldest)->state == ENTRY_DONE)
+	while (s->oldest != s->end && !entry_at(s, s->oldest)->packet.length)
 		s->oldest++;
 }
 
 void sender_push(struct sender *s, const uint8_t *frame, size_t length)
 {
-	struct sender_entry *entry = entry_at(s, s->end);
+	struct sender_entry *entry = entry_at(s, s->end++);
 
-	*entry = (struct sender_entry){ .length = length + DATA_HEADER_BYTES };
-	memcpy(store_at(&s->store, s->end++, entry->length) + DATA_HEADER_BYTES, frame, length);
-	set_state(s, entry, ENTRY_WAITING);
+	*entry = (struct sender_entry){ store_take(s->store, length + DATA_HEADER_BYTES) };
+	memcpy(store_at(s->store, entry->packet) + DATA_HEADER_BYTES, frame, length);
+	set_waiting(s, entry, true);
 	s->stats.frames++;
+}
+
+size_t sender_next_bytes(const struct sender *s)
+{
+	for (uint16_t n = s->oldest; s->backlog_bytes && n != s->end; n++)
+		if (s->entries[n % ARQ_WINDOW].waiting)
+			return aggregate_bytes(s->entries[n % ARQ_WINDOW].packet.length);
+	return 0;
 }
 
 size_t sender_fill(struct sender *s, const struct burst_budget *budget,
@@ -47,23 +62,23 @@ size_t sender_fill(struct sender *s, const struct burst_budget *budget,
 {
 	size_t count = 0, bytes = 0;
 
-	for (uint16_t n = s->oldest; n != s->end && count < WIGLAN_MAX_BURST_PACKETS - 1; n++) {
+	for (uint16_t n = s->oldest; n != s->end && count < budget->packets; n++) {
 		struct sender_entry *entry = entry_at(s, n);
-		uint8_t *data = store_at(&s->store, n, entry->length);
+		uint8_t *data = store_at(s->store, entry->packet);
 
-		if (entry->state != ENTRY_WAITING)
+		if (!entry->waiting)
 			continue;
-		if (aggregate_bytes(entry->length) > budget->longest_bytes) {
+		if (aggregate_bytes(entry->packet.length) > budget->longest_bytes) {
 			finish(s, entry, &s->stats.too_long);
 			continue;
 		}
-		bytes += aggregate_bytes(entry->length);
+		bytes += aggregate_bytes(entry->packet.length);
 		if (bytes > budget->bytes)
 			break;
 
 		data_header_write(data, budget->session, n);
-		packets[count++] = (struct wiglan_packet){ .data = data, .length = entry->length };
-		set_state(s, entry, ENTRY_IN_FLIGHT);
+		packets[count++] = (struct wiglan_packet){ data, entry->packet.length };
+		set_waiting(s, entry, false);
 		entry->frame = budget->frame;
 		s->stats.transmissions++;
 		s->stats.retransmissions += entry->transmissions++ > 0;
@@ -78,7 +93,14 @@ static void lose(struct sender *s, struct sender_entry *entry)
 	if (entry->transmissions > s->retries)
 		finish(s, entry, &s->stats.given_up);
 	else
-		set_state(s, entry, ENTRY_WAITING);
+		set_waiting(s, entry, true);
+}
+
+static void acknowledge(struct sender *s, struct sender_entry *entry)
+{
+	if (entry->packet.length)
+		s->stats.payload_bytes += entry->packet.length - DATA_HEADER_BYTES - ETH_HLEN;
+	finish(s, entry, &s->stats.acknowledged);
 }
 
 /* Applies a verdict to the part of a run, counted from the oldest packet, that is in the window. */
@@ -88,8 +110,8 @@ static void judge(struct sender *s, int from, int to, bool received, uint16_t he
 		struct sender_entry *entry = entry_at(s, s->oldest + i);
 
 		if (received && entry->transmissions)
-			finish(s, entry, &s->stats.acknowledged);
-		else if (entry->state == ENTRY_IN_FLIGHT && ahead(entry->frame, heard_frame) <= 0)
+			acknowledge(s, entry);
+		else if (is_in_flight(entry) && ahead(entry->frame, heard_frame) <= 0)
 			lose(s, entry);
 	}
 }
@@ -109,7 +131,7 @@ void sender_take_ack(struct sender *s, const struct block_ack *ack)
 void sender_resume(struct sender *s)
 {
 	for (uint16_t n = s->oldest; n != s->end; n++)
-		if (entry_at(s, n)->state == ENTRY_IN_FLIGHT)
+		if (is_in_flight(entry_at(s, n)))
 			lose(s, entry_at(s, n));
 	slide(s);
 }
@@ -120,4 +142,10 @@ void sender_restart(struct sender *s)
 		if (entry_at(s, n)->transmissions)
 			finish(s, entry_at(s, n), &s->stats.given_up);
 	slide(s);
+}
+
+void sender_clear(struct sender *s)
+{
+	for (; s->oldest != s->end; s->oldest++)
+		finish(s, entry_at(s, s->oldest), &s->stats.given_up);
 }

@@ -12,23 +12,20 @@
 
 struct sender_stats {
 	uint64_t frames; /* taken from the host */
+	uint64_t payload_bytes; /* of those acknowledged, less their Ethernet headers */
 	uint64_t transmissions;
 	uint64_t retransmissions;
 	uint64_t acknowledged;
 	uint64_t lost;	   /* transmissions that did not arrive */
-	uint64_t given_up; /* after the last retry, or when the peer changed */
+	uint64_t given_up; /* after the last retry, or when the peer changed or left */
 	uint64_t too_long; /* for any slot at the rate in use */
 };
 
 struct sender {
-	struct store store;
+	struct store *store;
 	struct sender_entry {
-		enum {
-			ENTRY_DONE,
-			ENTRY_WAITING,
-			ENTRY_IN_FLIGHT
-		} state;
-		uint16_t length; /* with the header */
+		struct stored packet; /* with the header; none once it is done with */
+		bool waiting;	      /* else it is in flight */
 		uint16_t frame;	 /* in which it was last sent */
 		uint16_t transmissions;
 	} entries[ARQ_WINDOW];
@@ -38,20 +35,25 @@ struct sender {
 	struct sender_stats stats;
 };
 
-static inline bool sender_has_room(const struct sender *s)
+static inline bool sender_has_room(const struct sender *s, size_t length)
 {
-	return (uint16_t)(s->end - s->oldest) < ARQ_WINDOW;
+	return (uint16_t)(s->end - s->oldest) < ARQ_WINDOW &&
+	       store_room(s->store, length + DATA_HEADER_BYTES) > 0;
 }
+
+/* What the next packet to be sent adds to a burst; 0 if there is none. */
+size_t sender_next_bytes(const struct sender *s);
 
 void sender_push(struct sender *s, const uint8_t *frame, size_t length);
 
 struct burst_budget {
 	size_t bytes;	      /* in this burst */
 	size_t longest_bytes; /* in any burst: a packet that needs more is dropped */
+	size_t packets;
 	uint16_t session, frame;
 };
 
-/* Lists the oldest waiting packets that fit, and counts them as sent. It leaves room for a plan. */
+/* Lists the oldest waiting packets that fit, and counts them as sent. */
 size_t sender_fill(struct sender *s, const struct burst_budget *budget,
 		   struct wiglan_packet *packets);
 
@@ -62,5 +64,8 @@ void sender_resume(struct sender *s);
 
 /* For a new peer. What was ever sent is given up, since the old one may have delivered it. */
 void sender_restart(struct sender *s);
+
+/* Gives everything up. */
+void sender_clear(struct sender *s);
 
 #endif

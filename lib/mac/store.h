@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Room for a window of packets, by sequence number. */
+/* Room for packets, which all of a station's peers share. */
 #ifndef MAC_STORE_H
 #define MAC_STORE_H
 
@@ -13,24 +13,35 @@
 
 #define STORE_USUAL_BYTES 1600
 #define STORE_JUMBO_BYTES (WIGLAN_MAX_FRAME + DATA_HEADER_BYTES)
+#define STORE_USUAL_COUNT 16384
+#define STORE_JUMBO_COUNT 2048
 
-/* Jumbo frames have memory apart, which is never touched unless they are used. */
+/* What was freed last is used next, so memory that is never needed is never touched. */
 struct store {
-	uint8_t (*usual)[STORE_USUAL_BYTES];
-	uint8_t (*jumbo)[STORE_JUMBO_BYTES];
+	struct shelf {
+		uint8_t *memory;
+		size_t bytes, count;
+		size_t touched, free;
+		uint16_t *freed;
+	} usual, jumbo;
 };
 
-static inline void store_init(struct store *store, struct pool *pool)
-{
-	store->usual = pool_alloc(pool, ARQ_WINDOW, sizeof(*store->usual));
-	store->jumbo = pool_alloc(pool, ARQ_WINDOW, sizeof(*store->jumbo));
-}
+/* A packet in a store. Its length tells the shelf, and is 0 for none. */
+struct stored {
+	uint16_t place, length;
+};
 
-static inline uint8_t *store_at(const struct store *store, uint16_t sequence, size_t length)
-{
-	return length <= STORE_USUAL_BYTES ? store->usual[sequence % ARQ_WINDOW] :
-					     store->jumbo[sequence % ARQ_WINDOW];
-}
+void store_init(struct store *store, struct pool *pool);
+
+/* The share of the places for a packet of @length that is still free. */
+float store_room(const struct store *store, size_t length);
+
+/* There must be room. */
+struct stored store_take(struct store *store, size_t length);
+uint8_t *store_at(const struct store *store, struct stored packet);
+
+/* Harmless if *@packet is none, which it then is. */
+void store_release(struct store *store, struct stored *packet);
 
 /* How far @a is ahead of @b, for sequence and frame numbers that wrap. */
 static inline int ahead(uint16_t a, uint16_t b)

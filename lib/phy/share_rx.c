@@ -34,6 +34,7 @@ struct share_rx {
 	struct lane lanes[SHARE_MEMBERS];
 	uint8_t bits[SHARE_MEMBERS * WIGLAN_MAX_BINS];
 	struct wiglan_detector vblast;
+	const struct wiglan_detector *detector; /* that, or at a node the receiver's own */
 };
 
 struct share_rx *share_rx_create(struct wiglan_rx *rx, struct pool *pool)
@@ -94,11 +95,11 @@ static float measure_snr(const struct wiglan_rx *rx, const struct lane *lane, si
 	return sum / used;
 }
 
-static void detect(struct share_rx *r, const struct wiglan_detector *detector, size_t symbol)
+static void detect(struct share_rx *r, size_t symbol)
 {
 	struct wiglan_rx *rx = r->rx;
 
-	detector->detect(detector->context, &rx->symbol, rx->planes);
+	r->detector->detect(r->detector->context, &rx->symbol, rx->planes);
 	for (size_t i = 0; i < r->count; i++) {
 		struct lane *lane = &r->lanes[i];
 
@@ -199,6 +200,7 @@ bool share_receive_up(struct share_rx *r, const struct share *share,
 
 	if (!start(r, share, 0, share->count, in))
 		return false;
+	r->detector = &r->vblast;
 	/* The members have corrected their carriers far better than a preamble could. */
 	sync = rx->demodulator.sync;
 	sync.cfo = 0;
@@ -213,7 +215,7 @@ bool share_receive_up(struct share_rx *r, const struct share *share,
 		demodulator_symbol(&rx->demodulator, &rx->symbol);
 		if (track_members(r))
 			weigh_members(r);
-		detect(r, &r->vblast, symbol);
+		detect(r, symbol);
 	}
 	return true;
 }
@@ -242,11 +244,12 @@ bool share_receive_down(struct share_rx *r, const struct share *share, size_t me
 
 	if (!start(r, share, member, 1, in))
 		return false;
+	r->detector = &rx->stages.detector;
 	for (size_t symbol = 0; symbol < share->symbols; symbol++) {
 		if (share_training_before(share, symbol))
 			train_alone(r);
 		demodulator_symbol(&rx->demodulator, &rx->symbol);
-		detect(r, &rx->stages.detector, symbol);
+		detect(r, symbol);
 	}
 	return true;
 }
@@ -275,4 +278,11 @@ bool share_decode(struct share_rx *r, size_t member, struct wiglan_burst *burst)
 	rx_describe(rx, burst);
 	rx_account(rx, RX_BURST, burst);
 	return true;
+}
+
+float share_assess(struct share_rx *r, size_t member, float *sinr)
+{
+	const struct wiglan_detector *detector = r->detector;
+
+	return detector->assess ? detector->assess(detector->context, member - r->first, sinr) : NAN;
 }

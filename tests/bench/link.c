@@ -80,9 +80,9 @@ static void attach(struct station *node)
 	tap.peek = tap.ops.peek;
 	tap.ops.peek = keep_window;
 	node->radio->ops = &tap.ops;
-	tap.find_table = node->link->rx->find_table;
-	tap.table_context = node->link->rx->table_context;
-	wiglan_rx_set_tables(node->link->rx, keep_table, NULL);
+	tap.find_table = node->link->modem.rx->find_table;
+	tap.table_context = node->link->modem.rx->table_context;
+	wiglan_rx_set_tables(node->link->modem.rx, keep_table, NULL);
 }
 
 /* As world_run(), but with a stopwatch on each station. */

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* wiglan dev INTERFACE link, bins and stats */
+/* wiglan dev INTERFACE link, bins, stats and station dump */
 #include <stdlib.h>
 
 #include "base/util.h"
@@ -108,9 +108,20 @@ static int show_stats(struct invocation *call)
 	return EXIT_SUCCESS;
 }
 
+static int show_stations(struct invocation *call)
+{
+	json_t *result = call->device.daemon ? ask(call, "stations") : json_array();
+
+	if (!result)
+		return EXIT_FAILURE;
+	print_result(call, result);
+	return EXIT_SUCCESS;
+}
+
 const struct command status_commands[] = {
 	{ true, "link", NULL, "Show the link's state, signal and rates.", show_link },
 	{ true, "bins", NULL, "Show the SNR, bits and power on each bin.", show_bins },
 	{ true, "stats", NULL, "Count frames and losses, stage by stage.", show_stats },
+	{ true, "station dump", NULL, "Show each peer's signal, rates, air time, retries and grants.", show_stations },
 	{ 0 },
 };

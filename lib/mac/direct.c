@@ -1,0 +1,117 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The stages of a direct link. */
+#include "mac/direct.h"
+#include "base/random.h"
+#include "mac/data.h"
+#include "mac/member.h"
+
+#define WORTH_TRYING_BYTES 65536
+#define LISTENING_FRAMES   16
+#define RETRY_FRAMES	   1000
+#define IDLE_FRAMES	   500
+/* Of the rate through the server: a direct link starts above the first, and ends below the second. */
+#define BETTER 1.1f
+#define WORSE  0.6f
+
+void direct_count_relayed(struct peer *from, const struct peer *to, size_t bytes)
+{
+	struct member *m = from->member;
+
+	if (m->relayed_to != to->id && m->relayed_bytes > bytes) {
+		m->relayed_bytes -= bytes;
+		return;
+	}
+	m->relayed_bytes = MIN((m->relayed_to == to->id ? m->relayed_bytes : 0) + bytes, WORTH_TRYING_BYTES);
+	m->relayed_to = to->id;
+}
+
+static void set_stage(struct mac *mac, struct peer *a, struct peer *b, enum direct_stage stage)
+{
+	struct peer *pair[] = { a, b };
+
+	for (size_t i = 0; i < 2; i++) {
+		struct member *m = pair[i]->member;
+
+		m->stage = stage;
+		m->stage_frame = mac->frame;
+		m->partner = pair[!i]->id;
+		m->barrier_set = false;
+		m->direct_open = false;
+		m->relayed_bytes = 0;
+		m->order_owed = true;
+		m->poll_frame = 0;
+	}
+}
+
+void direct_end(struct mac *mac, struct peer *p)
+{
+	if (p->member->stage)
+		set_stage(mac, p, mac->peers[p->member->partner], DIRECT_NONE);
+}
+
+static bool is_free(const struct mac *mac, const struct peer *p)
+{
+	const struct member *m = p ? p->member : NULL;
+
+	return m && !m->stage && m->report.band == BAND_FULL && m->reservation != RESERVATION_GRANTED &&
+	       (!m->stage_frame || mac->frame > m->stage_frame + RETRY_FRAMES);
+}
+
+/* The direct rate from @from, over the rate of going up and then down. */
+static float advantage(const struct mac *mac, const struct peer *from, const struct peer *to)
+{
+	const struct report *report = &from->member->report;
+	float up = (float)MAX(report->demand.symbol_bits, 1), down = (float)data_demand(mac, to).symbol_bits;
+
+	if (report->partner != to->id || !report->partner_heard)
+		return 0;
+	return (float)report->direct.symbol_bits * (1 / up + 1 / down);
+}
+
+static void open_when_drained(struct peer *from, const struct peer *to)
+{
+	struct member *m = from->member;
+
+	if (!m->barrier_set && m->report.drained && !reorder_peek(&from->reorder, &(size_t){ 0 })) {
+		m->barrier = to->sender.end;
+		m->barrier_set = true;
+	}
+	m->direct_open |= m->barrier_set && ahead(to->sender.oldest, m->barrier) >= 0;
+	if (m->report.direct.samples)
+		m->stage_frame = m->ordered_frame;
+}
+
+static void review_pair(struct mac *mac, struct peer *a, struct peer *b)
+{
+	float worst = fminf(advantage(mac, a, b), advantage(mac, b, a));
+	int64_t age = mac->frame - MAX(a->member->stage_frame, b->member->stage_frame);
+	bool allowed = mac->settings.direct;
+
+	if (allowed && a->member->stage == DIRECT_LISTENING && age < LISTENING_FRAMES)
+		return;
+	if (allowed && a->member->stage == DIRECT_LISTENING && worst > BETTER) {
+		set_stage(mac, a, b, DIRECT_SENDING);
+	} else if (allowed && a->member->stage == DIRECT_SENDING && worst > WORSE && age < IDLE_FRAMES) {
+		open_when_drained(a, b);
+		open_when_drained(b, a);
+	} else {
+		set_stage(mac, a, b, DIRECT_NONE);
+	}
+}
+
+void direct_review(struct mac *mac)
+{
+	for_each_peer(p, mac) {
+		struct member *m = p->member;
+		struct peer *to = server_node(mac, m->relayed_to);
+
+		if (m->stage && p->id < m->partner) {
+			review_pair(mac, p, mac->peers[m->partner]);
+		} else if (mac->settings.direct && p->present && m->relayed_bytes >= WORTH_TRYING_BYTES &&
+			   is_free(mac, p) && is_free(mac, to)) {
+			set_stage(mac, p, to, DIRECT_LISTENING);
+			m->partner_session = (uint16_t)(random_next(&mac->random) % UINT16_MAX + 1);
+			to->member->partner_session = m->partner_session;
+		}
+	}
+}

@@ -1,0 +1,148 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Walking through the frames, slot by slot. What a slot is for is left to the station's role. */
+#include "base/random.h"
+#include "mac/mac.h"
+
+/* A searching node listens for one frame and then rests for up to this many. */
+#define SEARCH_REST_FRAMES 8
+#define DUTY_GROWTH	   1.01f /* in a frame */
+
+bool mac_send_control(struct mac *mac, struct mac_slot *slot, const uint8_t *data, size_t length)
+{
+	if (!length)
+		return false;
+	slot->mode = grant_mode(&slot->grant);
+	mac->stats.control_sent += !slot->loads->count;
+	mac->packets[slot->loads->count++] = (struct wiglan_packet){ data, length };
+	slot->loads->packets = mac->packets;
+	return true;
+}
+
+/* A beacon may have moved the clock back a little since the last window was queued. */
+static bool fit_window(const struct mac *mac, struct mac_slot *slot)
+{
+	uint64_t end = slot->start + slot->samples;
+
+	slot->start = MAX(slot->start, mac->listened_until);
+	slot->samples = end - MIN(slot->start, end);
+	return slot->samples;
+}
+
+static bool prepare(struct mac *mac, struct mac_slot *slot)
+{
+	if (!slot->send && !fit_window(mac, slot))
+		return false;
+	if (!(mac_is_server(mac) ? server_prepare : node_prepare)(mac, slot))
+		return false;
+	if (slot->grant.kind == SLOT_OWN)
+		mac->own_samples = 0;
+	if (!slot->send && !isnan(mac->settings.gain_db))
+		slot->gain_db = (float)mac->settings.gain_db;
+	if (!slot->send)
+		mac->listened_until = slot->start + slot->samples;
+	mac->busy_until = slot->start + slot->samples;
+	return true;
+}
+
+static struct mac_slot upcoming_slot(struct mac *mac)
+{
+	struct map *map = mac_map(mac, mac->frame);
+	struct mac_slot slot = { .frame = mac->frame, .timing = mac->timing };
+	double start;
+
+	if (!map->count)
+		(mac_is_server(mac) ? server_plain_map : node_plain_map)(mac, map);
+	slot.grant = map->grants[mac->next_grant];
+	slot.grant.share.frame = (uint16_t)mac->frame;
+	slot.send = (mac_is_server(mac) ? server_sends : node_sends)(mac, &slot.grant);
+	slot.samples = slot.grant.samples;
+
+	start = mac->frame_start + slot.grant.start * (1 + mac->stretch);
+	if (!slot.send) {
+		start -= mac->shape.guard / 2.0;
+		slot.samples += mac->shape.guard;
+	} else if (!mac_is_server(mac)) {
+		start -= mac->node.advance;
+	}
+	slot.start = (uint64_t)llrint(start);
+	return slot;
+}
+
+static void skip_frames(struct mac *mac, uint64_t count)
+{
+	for (size_t i = 0; i < MIN(count, ARRAY_SIZE(mac->maps)); i++)
+		mac_map(mac, mac->frame + (int64_t)i)->count = 0;
+	mac->frame += (int64_t)count;
+	mac->frame_start += (double)(count * mac->shape.period) * (1 + mac->stretch);
+	mac->next_grant = 0;
+	mac->duty = fminf(mac->duty * DUTY_GROWTH, 1);
+}
+
+/* One window at a time, since what it finds decides the next. */
+static bool next_search(struct mac *mac, uint64_t earliest, struct mac_slot *slot)
+{
+	uint64_t rest = random_next(&mac->random) % ((uint64_t)SEARCH_REST_FRAMES * mac->shape.period);
+
+	*slot = (struct mac_slot){ .start = MAX(earliest, mac->busy_until), .frame = mac->frame, .timing = mac->timing };
+	if (mac->own_samples) {
+		slot->grant.kind = SLOT_OWN;
+		slot->send = true;
+		slot->samples = mac->own_samples;
+	} else {
+		slot->grant.kind = SLOT_SEARCH;
+		slot->start += rest;
+		slot->samples = mac->shape.period + mac->shape.period / 8;
+	}
+	return prepare(mac, slot);
+}
+
+bool mac_next_slot(struct mac *mac, uint64_t earliest, uint64_t before, struct mac_slot *slot)
+{
+	double period = mac->shape.period;
+	bool ready = false;
+
+	if (mac->state == MAC_SEARCHING)
+		return before == UINT64_MAX && next_search(mac, earliest, slot);
+	if (!(mac->frame_start > 0))
+		mac->frame_start = (double)MAX(earliest, mac->busy_until);
+	if ((double)earliest > mac->frame_start + 2 * period) {
+		skip_frames(mac, (uint64_t)(((double)earliest - mac->frame_start) / period) - 1);
+		mac_slow_down(mac);
+	}
+
+	while (!ready) {
+		*slot = upcoming_slot(mac);
+		if (slot->start >= before)
+			return false;
+		if (slot->start >= earliest)
+			ready = prepare(mac, slot);
+		else
+			mac->stats.slots_passed += mac->state == MAC_CONNECTED;
+		if (++mac->next_grant >= mac_map(mac, mac->frame)->count)
+			skip_frames(mac, 1);
+	}
+	return true;
+}
+
+struct peer *mac_slot_peer(const struct mac *mac, const struct mac_slot *slot)
+{
+	return mac_is_server(mac) ? server_node(mac, slot->grant.nodes[0]) : node_other_end(mac, slot);
+}
+
+bool mac_take_burst(struct mac *mac, const struct mac_slot *slot, size_t member,
+		    const struct wiglan_burst *burst)
+{
+	if (slot->timing != mac->timing)
+		return true;
+	mac->taken = (mac_is_server(mac) ? server_take_burst : node_take_burst)(mac, slot, member, burst);
+	if (!slot_has_data(slot->grant.kind))
+		mac->stats.foreign += !mac->taken && burst->count && burst->packets->fcs_ok;
+	return mac->taken;
+}
+
+void mac_end_slot(struct mac *mac, const struct mac_slot *slot)
+{
+	if (slot->timing == mac->timing)
+		(mac_is_server(mac) ? server_end_slot : node_end_slot)(mac, slot, mac->taken);
+	mac->taken = false;
+}
