@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The codes' kernels in plain C. */
-#include <stdlib.h>
 #include <string.h>
 
 #include "base/util.h"
@@ -116,7 +115,7 @@ static void ldpc_load(struct ldpc_decoder *d, unsigned int way, const int8_t *wo
 	size_t size = d->code->size;
 
 	for (size_t column = 0; column < LDPC_COLUMNS; column++, word += size) {
-		int8_t *ring = d->beliefs + d->homes[column];
+		int8_t *ring = d->beliefs + column * LDPC_RING;
 
 		for (size_t i = 0, bit = d->turns[column]; i < size; i++) {
 			ring[LDPC_WAYS * i + way] = (int8_t)((128 - word[bit]) / 2 - 64);
@@ -124,6 +123,11 @@ static void ldpc_load(struct ldpc_decoder *d, unsigned int way, const int8_t *wo
 		}
 		close_ring(ring, ldpc_lanes(d));
 	}
+}
+
+static uint8_t magnitude(int8_t x)
+{
+	return MIN((uint8_t)x, (uint8_t)-x);
 }
 
 static uint8_t weaken(uint8_t strength)
@@ -135,44 +139,60 @@ static uint8_t weaken(uint8_t strength)
 
 static int8_t saturate(int16_t belief)
 {
-	return (int8_t)CLAMP(belief, INT8_MIN, INT8_MAX);
+	int16_t above = MAX(belief, INT8_MIN);
+
+	return (int8_t)MIN(above, INT8_MAX);
 }
 
-static void update_piece(struct ldpc_decoder *d, const struct ldpc_layer *layer, size_t piece,
-			 const int8_t *kept)
+/* What each check knows of all its bits: the two weakest beliefs, and the product of the signs. */
+struct checks {
+	uint8_t least[LDPC_LANES], second[LDPC_LANES];
+	int8_t signs[LDPC_LANES];
+};
+
+/* Replaces each of an edge's messages with what its bit believes without it. */
+static void listen(struct checks *restrict c, int8_t *restrict messages, const int8_t *beliefs,
+		   const int8_t *kept)
 {
-	int8_t others[LDPC_COLUMNS][LDPC_PIECE], signs[LDPC_PIECE] = { 0 };
-	uint8_t least[LDPC_PIECE], second[LDPC_PIECE];
-	size_t first = piece * LDPC_PIECE;
+	for (size_t i = 0; i < LDPC_LANES; i++) {
+		int8_t other = saturate((int16_t)(beliefs[i] - (messages[i] & kept[i])));
+		uint8_t strength = magnitude(other), larger = MAX(c->least[i], strength);
 
-	memset(least, -INT8_MIN, LDPC_PIECE);
-	memset(second, -INT8_MIN, LDPC_PIECE);
+		messages[i] = other;
+		c->signs[i] = (int8_t)(c->signs[i] ^ other);
+		c->second[i] = MIN(c->second[i], larger);
+		c->least[i] = MIN(c->least[i], strength);
+	}
+}
+
+static void answer(const struct checks *c, int8_t *restrict messages, int8_t *restrict beliefs)
+{
+	for (size_t i = 0; i < LDPC_LANES; i++) {
+		uint8_t least = c->least[i], second = c->second[i];
+		int8_t other = messages[i], sign = (int8_t)(c->signs[i] ^ other);
+		uint8_t strength = weaken(magnitude(other) == least ? second : least);
+
+		messages[i] = (int8_t)(sign < 0 ? -strength : strength);
+		beliefs[i] = saturate((int16_t)(other + messages[i]));
+	}
+}
+
+static void update_layer(struct ldpc_decoder *d, const struct ldpc_layer *layer, const int8_t *kept)
+{
+	struct checks c = { 0 };
+
+	memset(c.least, -INT8_MIN, LDPC_LANES);
+	memset(c.second, -INT8_MIN, LDPC_LANES);
 	for (size_t e = 0; e < layer->degree; e++) {
-		const int8_t *beliefs = d->beliefs + layer->in[piece][e];
-		const int8_t *messages = d->messages[layer->first_edge + e] + first;
+		int8_t turned[LDPC_LANES];
 
-		for (size_t i = 0; i < LDPC_PIECE; i++) {
-			int8_t other = saturate((int16_t)(beliefs[i] - (messages[i] & kept[i])));
-			uint8_t strength = (uint8_t)abs(other), larger = MAX(least[i], strength);
-
-			others[e][i] = other;
-			signs[i] = (int8_t)(signs[i] ^ other);
-			second[i] = MIN(second[i], larger);
-			least[i] = MIN(least[i], strength);
-		}
+		for (size_t piece = 0; piece < ARRAY_SIZE(layer->in); piece++)
+			memcpy(turned + piece * LDPC_PIECE, d->beliefs + layer->in[piece][e], LDPC_PIECE);
+		listen(&c, d->messages[layer->first_edge + e], turned, kept);
 	}
 	for (size_t e = 0; e < layer->degree; e++) {
-		int8_t *restrict beliefs = d->beliefs + layer->out[e] + first;
-		int8_t *restrict messages = d->messages[layer->first_edge + e] + first;
-
-		for (size_t i = 0; i < LDPC_PIECE; i++) {
-			int8_t other = others[e][i];
-			uint8_t strength =
-				weaken((uint8_t)abs(other) == least[i] ? second[i] : least[i]);
-
-			messages[i] = (int8_t)((signs[i] ^ other) < 0 ? -strength : strength);
-			beliefs[i] = saturate((int16_t)(other + messages[i]));
-		}
+		answer(&c, d->messages[layer->first_edge + e], d->beliefs + layer->out[e]);
+		close_ring(d->beliefs + layer->out[e], ldpc_lanes(d));
 	}
 }
 
@@ -182,13 +202,8 @@ static void ldpc_iterate(struct ldpc_decoder *d, unsigned int fresh)
 
 	for (size_t lane = 0; lane < LDPC_LANES; lane++)
 		kept[lane] = (int8_t)((fresh >> lane % LDPC_WAYS & 1) - 1);
-	for (const struct ldpc_layer *layer = d->layers; layer < d->layers + d->code->rows;
-	     layer++) {
-		for (size_t piece = 0; piece * LDPC_PIECE < ldpc_lanes(d); piece++)
-			update_piece(d, layer, piece, kept + piece * LDPC_PIECE);
-		for (size_t e = 0; e < layer->degree; e++)
-			close_ring(d->beliefs + layer->out[e], ldpc_lanes(d));
-	}
+	for (size_t row = 0; row < d->code->rows; row++)
+		update_layer(d, &d->layers[row], kept);
 }
 
 static unsigned int ldpc_check(const struct ldpc_decoder *d, unsigned int ways)

@@ -102,37 +102,28 @@ static void add_edge(struct ldpc_layer *layer, size_t size, size_t ring, size_t 
 
 	for (size_t piece = 0; piece < ARRAY_SIZE(layer->in); piece++, lane += LDPC_PIECE)
 		layer->in[piece][layer->degree] = (uint16_t)(ring + lane % (LDPC_WAYS * size));
-	layer->degree++;
+	layer->out[layer->degree++] = (uint16_t)ring;
 }
 
-/* A column's last layer writes it home, and those before take turns with two other rings. */
 static void set_up_column(struct ldpc_decoder *d, size_t column)
 {
 	const struct ldpc_code *code = d->code;
-	size_t home = column * LDPC_RING, ring = home, left = 0, turn = 0;
+	size_t ring = column * LDPC_RING, turn = 0;
 
-	for (size_t row = 0; row < code->rows; row++) {
-		if (code->shifts[row][column] >= 0) {
+	for (size_t row = 0; row < code->rows; row++)
+		if (code->shifts[row][column] >= 0)
 			turn = (uint8_t)code->shifts[row][column];
-			left++;
-		}
-	}
-	d->homes[column] = (uint16_t)home;
 	d->turns[column] = (uint8_t)turn;
-	add_edge(&d->upright, code->size, home, turn, 0);
+	add_edge(&d->upright, code->size, ring, turn, 0);
 
 	for (size_t row = 0; row < code->rows; row++) {
-		struct ldpc_layer *layer = &d->layers[row];
-		size_t shift = (uint8_t)code->shifts[row][column], other;
+		size_t shift = (uint8_t)code->shifts[row][column];
 
 		if (code->shifts[row][column] < 0)
 			continue;
-		add_edge(&d->checks[row], code->size, home, d->turns[column], shift);
-		add_edge(layer, code->size, ring, turn, shift);
-		other = --left % 2 ? 1 : ring == home ? 2 : 0;
-		ring = home + other * LDPC_COLUMNS * LDPC_RING;
+		add_edge(&d->checks[row], code->size, ring, d->turns[column], shift);
+		add_edge(&d->layers[row], code->size, ring, turn, shift);
 		turn = shift;
-		layer->out[layer->degree - 1] = (uint16_t)ring;
 	}
 }
 

@@ -40,7 +40,7 @@ extern const struct ldpc_code ldpc_codes[LDPC_LENGTHS][LDPC_RATES];
 /*
  * One row of blocks: checks that share no bit, and so can all be updated at once. A column's
  * beliefs lie in a ring whose start is repeated after its end, so a vector can be read from any
- * turn. A layer writes them to another ring, in its own turn, which saves turning them back.
+ * turn. A layer writes them back in its own turn, which saves turning them again.
  */
 struct ldpc_layer {
 	unsigned int degree, first_edge;
@@ -54,15 +54,14 @@ struct ldpc_stats {
 };
 
 struct ldpc_decoder {
-	_Alignas(64) int8_t beliefs[3 * LDPC_COLUMNS * LDPC_RING]; /* negative means a one */
+	_Alignas(64) int8_t beliefs[LDPC_COLUMNS * LDPC_RING]; /* negative means a one */
 	int8_t messages[LDPC_MAX_EDGES][LDPC_LANES];
 
 	const struct ldpc_code *code;		 /* that the rest is set up for */
 	struct ldpc_layer layers[LDPC_MAX_ROWS]; /* as an iteration finds the beliefs */
 	struct ldpc_layer checks[LDPC_MAX_ROWS]; /* as it leaves them */
 	struct ldpc_layer upright;		 /* the same, for all columns unturned */
-	uint16_t homes[LDPC_COLUMNS];		 /* each column's ring between iterations */
-	uint8_t turns[LDPC_COLUMNS];		 /* and its turn there */
+	uint8_t turns[LDPC_COLUMNS]; /* of each column between iterations */
 
 	struct ldpc_way {
 		uint8_t *data;

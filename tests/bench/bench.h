@@ -93,6 +93,7 @@ void bench_codes(void);
 void bench_loss(void);
 void bench_receivers(void);
 void bench_transmitters(void);
+void bench_peaks(void);
 void bench_threads(void);
 
 #endif

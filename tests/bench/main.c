@@ -9,6 +9,7 @@
 #include "dsp/planar.h"
 #include "fec/kernels.h"
 #include "ofdm/constellation.h"
+#include "shaping/kernels.h"
 
 #define SLOW_RUN_S 0.5 /* a run that takes longer is not repeated */
 
@@ -16,10 +17,9 @@ static const struct section {
 	const char *name;
 	void (*run)(void);
 } sections[] = {
-	{ "receive", bench_receivers },
-	{ "transmit", bench_transmitters },
-	{ "codes", bench_codes },
-	{ "kernels", bench_kernels },
+	{ "receive", bench_receivers }, { "transmit", bench_transmitters },
+	{ "codes", bench_codes },	{ "kernels", bench_kernels },
+	{ "peaks", bench_peaks },
 };
 
 static struct pool memory;
@@ -74,6 +74,7 @@ static void use_level(enum cpu_level level)
 	planar_init(&planar, level);
 	fec_init(&fec, level);
 	qam_init(&qam, level);
+	peaks_init(&peaks, level);
 }
 
 static void time_once(struct contender *c, enum cpu_level level)

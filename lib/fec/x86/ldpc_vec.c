@@ -7,6 +7,7 @@
 
 #define EVERY_THIRD 0x9249249249249249
 #define MAX_VECTORS (LDPC_LANES / WIDTH)
+#define ABREAST 4 /* vectors worked on together */
 
 /* Which bytes of a vector that starts at lane @first belong to the mask @ways. */
 static inline uint64_t lanes_of(unsigned int ways, size_t first)
@@ -58,7 +59,7 @@ static void ldpc_load(struct ldpc_decoder *d, unsigned int way, const int8_t *wo
 		vraw sources = load_bytes(tripling[first % LDPC_WAYS]);
 
 		for (size_t column = 0; column < LDPC_COLUMNS; column++) {
-			int8_t *ring = d->beliefs + d->homes[column];
+			int8_t *ring = d->beliefs + column * LDPC_RING;
 			__m256i bits =
 				_mm256_loadu_si256((const void *)(twice[column] + d->turns[column] +
 								  first / LDPC_WAYS));
@@ -77,59 +78,67 @@ static inline vraw weaken(vraw x)
 	return INTRINSIC(min_epu8)(INTRINSIC(avg_epu8)(x, halve(x)), each_byte(LDPC_MAX_MESSAGE));
 }
 
-/* With a constant @degree, what the checks hear stays in registers between the two loops. */
-UNROLLED void update_vector(struct ldpc_decoder *d, const struct ldpc_layer *layer, size_t degree,
-			    size_t first, choice old, size_t again)
+/* What each check knows of all its bits: the two weakest beliefs, and the product of the signs. */
+struct checks {
+	vraw least[ABREAST], second[ABREAST], signs[ABREAST];
+};
+
+/* Replaces each of the layer's messages with what its bit believes without it. */
+static inline void listen(struct ldpc_decoder *d, const struct ldpc_layer *layer, size_t first,
+			  const choice *old, struct checks *c)
 {
-	vraw others[LDPC_COLUMNS], least = each_byte(INT8_MIN), second = least, signs = { 0 };
-	int8_t *messages = d->messages[layer->first_edge] + first, *beliefs = d->beliefs;
-	const uint16_t *in = layer->in[first / LDPC_PIECE];
-	vraw to_least, to_rest;
+	int8_t *messages = d->messages[layer->first_edge] + first;
 
-#pragma GCC unroll 24
-	for (size_t e = 0; e < degree; e++) {
-		vraw strength;
-
-		others[e] = subtract_where(old, load_bytes(beliefs + in[e]),
-					   load_bytes(messages + e * LDPC_LANES));
-		strength = INTRINSIC(abs_epi8)(others[e]);
-		signs ^= others[e];
-		second = INTRINSIC(min_epu8)(second, INTRINSIC(max_epu8)(least, strength));
-		least = INTRINSIC(min_epu8)(least, strength);
+	for (size_t v = 0; v < ABREAST; v++) {
+		c->least[v] = c->second[v] = each_byte(INT8_MIN);
+		c->signs[v] = (vraw){ 0 };
 	}
-	to_least = with_sign(weaken(second), signs);
-	to_rest = with_sign(weaken(least), signs);
+	for (size_t e = 0, degree = layer->degree; e < degree; e++, messages += LDPC_LANES) {
+		for (size_t v = 0; v < ABREAST; v++) {
+			const int8_t *in = d->beliefs + layer->in[(first + v * WIDTH) / LDPC_PIECE][e];
+			vraw x = subtract_where(old[v], load_bytes(in), load_bytes(messages + v * WIDTH));
+			vraw strength = INTRINSIC(abs_epi8)(x);
 
-#pragma GCC unroll 24
-	for (size_t e = 0; e < degree; e++) {
-		choice is_least = where_equal(INTRINSIC(abs_epi8)(others[e]), least);
-		vraw message = with_sign(choose(is_least, to_least, to_rest), others[e]);
-		vraw belief = INTRINSIC(adds_epi8)(others[e], message);
-		int8_t *out = beliefs + layer->out[e] + first;
-
-		store_bytes(messages + e * LDPC_LANES, message);
-		store_bytes(out, belief);
-		if (again)
-			store_bytes(out + again, belief);
+			store_bytes(messages + v * WIDTH, x);
+			c->signs[v] ^= x;
+			c->second[v] = INTRINSIC(min_epu8)(c->second[v],
+							   INTRINSIC(max_epu8)(c->least[v], strength));
+			c->least[v] = INTRINSIC(min_epu8)(c->least[v], strength);
+		}
 	}
 }
 
-/* The first vector goes last, because its repeat overwrites the end of the last. */
-UNROLLED void update_layer(struct ldpc_decoder *d, const struct ldpc_layer *layer, size_t degree,
-			   const choice *old)
+static inline void answer(struct ldpc_decoder *d, const struct ldpc_layer *layer, size_t first,
+			  const struct checks *c)
 {
+	int8_t *messages = d->messages[layer->first_edge] + first;
+	vraw to_least[ABREAST], to_rest[ABREAST];
 	size_t lanes = ldpc_lanes(d);
 
-	for (size_t v = DIV_ROUND_UP(lanes, WIDTH); --v;)
-		update_vector(d, layer, degree, v * WIDTH, old[v], 0);
-	update_vector(d, layer, degree, 0, old[0], lanes);
+	for (size_t v = 0; v < ABREAST; v++) {
+		to_least[v] = with_sign(weaken(c->second[v]), c->signs[v]);
+		to_rest[v] = with_sign(weaken(c->least[v]), c->signs[v]);
+	}
+	for (size_t e = 0, degree = layer->degree; e < degree; e++, messages += LDPC_LANES) {
+		int8_t *out = d->beliefs + layer->out[e] + first;
+		vraw beliefs[ABREAST];
+
+		for (size_t v = 0; v < ABREAST; v++) {
+			vraw x = load_bytes(messages + v * WIDTH);
+			choice is_least = where_equal(INTRINSIC(abs_epi8)(x), c->least[v]);
+			vraw message = with_sign(choose(is_least, to_least[v], to_rest[v]), x);
+
+			beliefs[v] = INTRINSIC(adds_epi8)(x, message);
+			store_bytes(messages + v * WIDTH, message);
+		}
+		for (size_t v = 0; v < ABREAST; v++)
+			store_bytes(out + v * WIDTH, beliefs[v]);
+		if (!first)
+			store_bytes(out + lanes, beliefs[0]);
+	}
 }
 
-#define DEGREE(n)                               \
-	case n:                                 \
-		update_layer(d, layer, n, old); \
-		break
-
+/* The first lanes go last, because their repeat overwrites what lies past the ring's end. */
 static void ldpc_iterate(struct ldpc_decoder *d, unsigned int fresh)
 {
 	choice old[MAX_VECTORS];
@@ -138,20 +147,12 @@ static void ldpc_iterate(struct ldpc_decoder *d, unsigned int fresh)
 		old[v] = choice_of(~lanes_of(fresh, v * WIDTH));
 	for (const struct ldpc_layer *layer = d->layers; layer < d->layers + d->code->rows;
 	     layer++) {
-		/* The standard's matrices have rows of these degrees and no others. */
-		switch (layer->degree) {
-			DEGREE(7);
-			DEGREE(8);
-			DEGREE(11);
-			DEGREE(14);
-			DEGREE(15);
-			DEGREE(19);
-			DEGREE(20);
-			DEGREE(21);
-			DEGREE(22);
-		default:
-			__builtin_trap();
-		}
+		struct checks checks[MAX_VECTORS / ABREAST];
+
+		for (size_t i = ARRAY_SIZE(checks); i-- > 0;)
+			listen(d, layer, i * ABREAST * WIDTH, old + i * ABREAST, &checks[i]);
+		for (size_t i = ARRAY_SIZE(checks); i-- > 0;)
+			answer(d, layer, i * ABREAST * WIDTH, &checks[i]);
 	}
 }
 
@@ -174,24 +175,34 @@ static unsigned int ldpc_check(const struct ldpc_decoder *d, unsigned int ways)
 	return ways;
 }
 
+static inline uint64_t signs_of(const struct ldpc_decoder *d, size_t column, size_t first)
+{
+	return sign_bits(load_bytes(d->beliefs + d->upright.in[first / LDPC_PIECE][column]));
+}
+
+static inline uint64_t signs_of_64(const struct ldpc_decoder *d, size_t column, size_t first)
+{
+	return signs_of(d, column, first) | (WIDTH < 64 ? signs_of(d, column, first + 32) << 32 : 0);
+}
+
+/* Two words of lanes at a time, which give 43 bits at most. */
 static void ldpc_unload(const struct ldpc_decoder *d, unsigned int way, uint8_t *data)
 {
-	size_t lanes = ldpc_lanes(d), vectors = DIV_ROUND_UP(lanes, WIDTH);
-	size_t columns = LDPC_COLUMNS - d->code->rows;
+	size_t lanes = ldpc_lanes(d), columns = LDPC_COLUMNS - d->code->rows;
 	struct bit_packer packer = { .next = data };
-	unsigned int counts[MAX_VECTORS];
-	uint64_t ours[MAX_VECTORS];
+	unsigned int counts[LDPC_LANES / 64];
+	uint64_t ours[LDPC_LANES / 64];
 
-	for (size_t v = 0; v < vectors; v++) {
-		ours[v] = _bzhi_u64(lanes_of(1u << way, v * WIDTH), MIN(WIDTH, lanes - v * WIDTH));
-		counts[v] = __builtin_popcountll(ours[v]);
+	for (size_t i = 0; i < ARRAY_SIZE(ours); i++) {
+		ours[i] = _bzhi_u64(lanes_of(1u << way, 64 * i), lanes - MIN(lanes, 64 * i));
+		counts[i] = __builtin_popcountll(ours[i]);
 	}
 	for (size_t column = 0; column < columns; column++) {
-		for (size_t v = 0; v < vectors; v++) {
-			vraw x = load_bytes(d->beliefs +
-					    d->upright.in[v * WIDTH / LDPC_PIECE][column]);
+		for (size_t i = 0; i < ARRAY_SIZE(ours); i += 2) {
+			uint64_t low = _pext_u64(signs_of_64(d, column, 64 * i), ours[i]);
+			uint64_t high = _pext_u64(signs_of_64(d, column, 64 * i + 64), ours[i + 1]);
 
-			bits_append(&packer, _pext_u64(sign_bits(x), ours[v]), counts[v]);
+			bits_append(&packer, low | high << counts[i], counts[i] + counts[i + 1]);
 		}
 	}
 }
