@@ -75,7 +75,7 @@ struct wiglan_detector {
 	void (*prepare)(void *context, const struct wiglan_matrix *channel,
 			const struct wiglan_matrix *noise, const uint8_t *bits, bool modulo);
 	/*
-	 * Turns one received column into soft bits, positive for a one, on any one scale. They go
+	 * Turns one received column into soft bits, negative for a zero, on any one scale. They go
 	 * to @soft_bits[(stream * 8 + plane) * bins + bin]. Planes 0 to 3 are the Gray-coded bits
 	 * of the real part, sign first, and 4 to 7 those of the imaginary part. The real part
 	 * takes the odd bit of a constellation.

@@ -9,7 +9,12 @@
 /* Replaces the lower triangle of @m, row by row, with L such that m = L L^H. */
 void cholesky_factor(double complex *m, size_t size);
 
-/* Replaces @x with the solution of m y = x, given the factored @m. */
-void cholesky_solve(const double complex *m, size_t size, double complex *x);
+/* Replaces each of the @count columns of @x with the solution of m y = x, given the factored @m. */
+void cholesky_solve_many(const double complex *m, size_t size, double complex *x, size_t count);
+
+static inline void cholesky_solve(const double complex *m, size_t size, double complex *x)
+{
+	cholesky_solve_many(m, size, x, 1);
+}
 
 #endif

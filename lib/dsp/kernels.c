@@ -83,6 +83,13 @@ static void product_add(float *sum, const float *a, const float *b, size_t count
 		sum[n] += a[n] * b[n];
 }
 
+static void moving_sum(float *out, const float *in, size_t width, size_t count)
+{
+	memcpy(out, in, count * sizeof(*out));
+	for (size_t i = 1; i < width; i++)
+		scale_add(out, in + i, 1, count);
+}
+
 static float dot(const float *a, const float *b, size_t count)
 {
 	float sum = 0;
@@ -211,6 +218,7 @@ const struct dsp_kernels dsp_c = {
 	.scale_add = scale_add,
 	.product = product,
 	.product_add = product_add,
+	.moving_sum = moving_sum,
 	.dot = dot,
 	.correlate = correlate,
 	.split = split,

@@ -50,6 +50,8 @@ struct dsp_kernels {
 	void (*scale_add)(float *sum, const float *in, float scale, size_t count);
 	void (*product)(float *out, const float *a, const float *b, size_t count);
 	void (*product_add)(float *sum, const float *a, const float *b, size_t count);
+	/* out[n] is the sum of @width values from in[n] on. */
+	void (*moving_sum)(float *out, const float *in, size_t width, size_t count);
 	/* The sum of a * b. */
 	float (*dot)(const float *a, const float *b, size_t count);
 	/*

@@ -42,6 +42,16 @@ void matrix_adjoint(struct wiglan_matrix *out, const struct wiglan_matrix *in)
 	}
 }
 
+void matrix_fill(struct wiglan_matrix *m, size_t row, size_t column, cf32 value)
+{
+	float *real = wiglan_real(m, row, column), *imag = wiglan_imag(m, row, column);
+
+	for (size_t bin = 0, bins = m->bins; bin < bins; bin++) {
+		real[bin] = crealf(value);
+		imag[bin] = cimagf(value);
+	}
+}
+
 void matrix_add_scaled(struct wiglan_matrix *sum, const struct wiglan_matrix *m, float scale)
 {
 	dsp.scale_add(sum->values, m->values, scale, matrix_floats(m));

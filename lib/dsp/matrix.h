@@ -29,6 +29,9 @@ void matrix_copy(struct wiglan_matrix *to, const struct wiglan_matrix *from);
 /* The conjugate transpose. */
 void matrix_adjoint(struct wiglan_matrix *out, const struct wiglan_matrix *in);
 
+/* Gives one element the same value on every bin. */
+void matrix_fill(struct wiglan_matrix *m, size_t row, size_t column, cf32 value);
+
 /* sum += scale * m */
 void matrix_add_scaled(struct wiglan_matrix *sum, const struct wiglan_matrix *m, float scale);
 
@@ -44,6 +47,13 @@ cf32 matrix_inner_product(const struct wiglan_matrix *a, const struct wiglan_mat
 static inline size_t matrix_floats(const struct wiglan_matrix *m)
 {
 	return 2 * (size_t)m->rows * m->columns * m->bins;
+}
+
+/* One element, as a matrix that shares its values. */
+static inline struct wiglan_matrix matrix_element(const struct wiglan_matrix *m, size_t row,
+						  size_t column)
+{
+	return (struct wiglan_matrix){ 1, 1, m->bins, wiglan_real(m, row, column) };
 }
 
 static inline cf32 matrix_get(const struct wiglan_matrix *m, size_t row, size_t column, size_t bin)

@@ -27,25 +27,19 @@ void covariance_add(struct covariance *c, const struct wiglan_matrix *noise, flo
 {
 	matrix_adjoint(&c->scratch[0], noise);
 	dsp.matrix_multiply(&c->scratch[1], noise, &c->scratch[0]);
-	for (size_t i = 0; i < matrix_floats(&c->sum); i++)
-		c->sum.values[i] += weight * c->scratch[1].values[i];
+	matrix_add_scaled(&c->sum, &c->scratch[1], weight);
 	c->samples += samples;
 }
 
 /* Sums each bin with @reach on either side. The band's edges are far apart in FFT order. */
-static void sum_around(float *restrict out, const float *in, const float *mask, size_t bins,
-		       size_t reach)
+static void sum_around(float *out, const float *in, const float *mask, size_t bins, size_t reach)
 {
 	float ring[WIGLAN_MAX_BINS + 2 * LOCAL_SAMPLES];
 
-	for (size_t bin = 0; bin < bins; bin++)
-		ring[reach + bin] = in[bin] * mask[bin];
+	dsp.product(ring + reach, in, mask, bins);
 	memcpy(ring, ring + bins, reach * sizeof(float));
 	memcpy(ring + reach + bins, ring + reach, reach * sizeof(float));
-	memcpy(out, ring, bins * sizeof(float));
-	for (size_t i = 1; i <= 2 * reach; i++)
-		for (size_t bin = 0; bin < bins; bin++)
-			out[bin] += ring[bin + i];
+	dsp.moving_sum(out, ring, 2 * reach + 1, bins);
 }
 
 /* Gives each bin the mean over its neighbourhood, the number of samples in that, and its power. */
@@ -53,19 +47,19 @@ static void estimate_locally(const struct covariance *c, const float *mask,
 			     struct wiglan_matrix *local, float *counts, float *power)
 {
 	size_t bins = c->sum.bins, reach = (size_t)ceilf(LOCAL_SAMPLES / c->samples) / 2;
+	float shares[WIGLAN_MAX_BINS];
 
-	matrix_clear(local, c->sum.rows, c->sum.rows);
+	local->rows = local->columns = c->sum.rows;
 	sum_around(counts, mask, mask, bins, reach);
-	for (size_t bin = 0; bin < bins; bin++)
+	for (size_t bin = 0; bin < bins; bin++) {
 		counts[bin] = MAX(counts[bin], 1) * c->samples;
-	for (size_t at = 0; at < matrix_floats(local); at += bins) {
-		sum_around(local->values + at, c->sum.values + at, mask, bins, reach);
-		for (size_t bin = 0; bin < bins; bin++)
-			local->values[at + bin] /= counts[bin];
+		shares[bin] = 1 / counts[bin];
 	}
+	for (size_t at = 0; at < matrix_floats(local); at += bins)
+		sum_around(local->values + at, c->sum.values + at, mask, bins, reach);
+	matrix_weigh(local, shares);
 	for (size_t a = 0; a < local->rows; a++)
-		for (size_t bin = 0; bin < bins; bin++)
-			power[bin] += wiglan_real(local, a, a)[bin];
+		dsp.scale_add(power, wiglan_real(local, a, a), 1, bins);
 }
 
 /* Drops the loud bins from @mask until none stands out from those left, and returns their number.
@@ -75,17 +69,12 @@ static float keep_ordinary(float *mask, const float *power, size_t bins)
 	float count = INFINITY, before;
 
 	do {
-		float sum = 0;
+		float sum = dsp.dot(mask, power, bins);
 
 		before = count;
-		count = 0;
-		for (size_t bin = 0; bin < bins; bin++) {
-			sum += mask[bin] * power[bin];
-			count += mask[bin];
-		}
+		count = dsp.dot(mask, mask, bins);
 		for (size_t bin = 0; bin < bins; bin++)
-			if (power[bin] * count > LOUD * sum)
-				mask[bin] = 0;
+			mask[bin] *= power[bin] * count > LOUD * sum ? 0.0f : 1.0f;
 	} while (count < before);
 	return count;
 }
@@ -100,9 +89,8 @@ static void estimate_band(const struct covariance *c, const float *mask, float s
 
 	for (size_t i = 0; i < antennas; i++) {
 		for (size_t j = 0; j <= i; j++) {
-			for (size_t bin = 0; bin < bins; bin++)
-				mean[i][j] += matrix_get(&c->sum, i, j, bin) * mask[bin];
-			mean[i][j] /= samples;
+			mean[i][j] = CMPLXF(dsp.dot(wiglan_real(&c->sum, i, j), mask, bins),
+					    dsp.dot(wiglan_imag(&c->sum, i, j), mask, bins)) / samples;
 			mean[j][i] = conjf(mean[i][j]);
 		}
 		mean[i][i] = crealf(mean[i][i]) * 1.0001f + floor;
@@ -114,8 +102,8 @@ static void estimate_band(const struct covariance *c, const float *mask, float s
 	matrix_clear(band, antennas, antennas);
 	for (size_t i = 0; i < antennas; i++)
 		for (size_t j = 0; j < antennas; j++)
-			for (size_t bin = 0; bin < bins && (correlated || i == j); bin++)
-				matrix_set(band, i, j, bin, mean[i][j]);
+			if (correlated || i == j)
+				matrix_fill(band, i, j, mean[i][j]);
 }
 
 /* With D = band^-1 local - I, trace(D^2) has a mean of antennas^2 / samples if they are the same.

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Spatial spreading and training. */
-#include "mimo/spread.h"
+#include <string.h>
+
 #include "base/util.h"
-#include "dsp/fft.h"
+#include "dsp/planar.h"
+#include "mimo/spread.h"
 
 static float dft_angle(size_t row, size_t column, size_t size)
 {
@@ -11,15 +13,14 @@ static float dft_angle(size_t row, size_t column, size_t size)
 
 void mimo_spread(struct wiglan_matrix *mapping, unsigned int antennas, unsigned int streams)
 {
-	cf32 response[WIGLAN_MAX_BINS];
-
 	mapping->rows = antennas;
 	mapping->columns = streams;
 	for (size_t a = 0; a < antennas; a++) {
 		for (size_t s = 0; s < streams; s++) {
-			fft_delay(response, mapping->bins, (float)(a * mapping->bins) / 64,
-				  1 / sqrtf((float)streams), dft_angle(a, s, antennas));
-			matrix_put(mapping, a, s, response);
+			struct wiglan_matrix element = matrix_element(mapping, a, s);
+
+			matrix_fill(&element, 0, 0, 1 / sqrtf((float)streams));
+			planar.delay(&element, (float)(a * mapping->bins) / 64, dft_angle(a, s, antennas));
 		}
 	}
 }
@@ -27,15 +28,21 @@ void mimo_spread(struct wiglan_matrix *mapping, unsigned int antennas, unsigned 
 void mimo_training(struct wiglan_matrix *training, unsigned int antennas, const cf32 *sequence,
 		   const uint8_t *mask)
 {
+	float masked[2 * WIGLAN_MAX_BINS];
+	size_t bins = training->bins;
+
+	for (size_t bin = 0; bin < bins; bin++) {
+		masked[bin] = crealf(sequence[bin]) * (float)mask[bin];
+		masked[bins + bin] = -cimagf(sequence[bin]) * (float)mask[bin];
+	}
 	training->rows = antennas;
 	training->columns = antennas;
 	for (size_t a = 0; a < antennas; a++) {
 		for (size_t t = 0; t < antennas; t++) {
-			cf32 cover = phasor(dft_angle(a, t, antennas));
+			struct wiglan_matrix element = matrix_element(training, a, t);
 
-			for (size_t bin = 0; bin < training->bins; bin++)
-				matrix_set(training, a, t, bin,
-					   conjf(sequence[bin]) * cover * (float)mask[bin]);
+			memcpy(element.values, masked, 2 * bins * sizeof(float));
+			planar.delay(&element, 0, dft_angle(a, t, antennas));
 		}
 	}
 }

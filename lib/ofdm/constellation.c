@@ -47,10 +47,10 @@ static void demap(int8_t *planes, size_t count, const float *in, const float *ga
 		      middle = half[bin];
 
 		for (size_t plane = 0; plane < count; plane++) {
-			long below = lrintf(soft - 0.5f);
+			int below = (int)soft - ((float)(int)soft > soft);
 
 			planes[plane * bins + bin] =
-				(int8_t)CLAMP(below + (below >= 0), -INT8_MAX, INT8_MAX);
+				(int8_t)CLAMP(below, INT8_MIN, INT8_MAX);
 			soft = middle - fabsf(soft);
 			middle /= 2;
 		}

@@ -35,8 +35,8 @@ struct constellation_kernels {
 	/*
 	 * One axis, to @count planes of soft bits, on a multiple of 64 bins. @in times @gain, and
 	 * @half, are in proportion to the reliability of their bin. Each plane folds the one before
-	 * about the middle of its range. Soft bits are rounded away from zero, so even the weakest
-	 * bin gives a right hard decision.
+	 * about the middle of its range. Soft bits are rounded down, so even on the weakest bin a
+	 * zero is negative and a one is not.
 	 */
 	void (*demap)(int8_t *planes, size_t count, const float *in, const float *gain,
 		      const float *half, size_t bins);

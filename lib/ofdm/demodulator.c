@@ -51,8 +51,11 @@ void demodulator_spectra(struct demodulator *d, int64_t first, struct wiglan_mat
 	planar.transform(spectra->values, spectra, FFT_FORWARD);
 }
 
-/* The gaps that the prefixes leave keep the processor from seeing this coming by itself. */
-static void prefetch_window(const struct demodulator *d, int64_t first)
+/*
+ * The gaps that the prefixes leave keep the processor from seeing this coming by itself. Unless it
+ * is inlined, GCC takes it for a function without effect.
+ */
+UNROLLED void prefetch_window(const struct demodulator *d, int64_t first)
 {
 	size_t bytes = d->layout->bins * wiglan_sample_bytes(d->in->format, d->in->channels);
 	const char *window = holds_window(d, first) ? samples_part(d->in, first, 0).data : NULL;
@@ -83,7 +86,7 @@ void demodulator_symbol(struct demodulator *d, struct wiglan_matrix *symbol)
 	shift = lrintf(t->delay.value);
 	phase = wrap_angle((double)d->sync.cfo * (double)(d->next + shift - d->reference));
 	demodulator_spectra(d, d->next + shift, symbol);
-	prefetch_window(d, d->next + shift + length);
+	prefetch_window(d, d->next + shift + 2 * length);
 	tracker_update(t, symbol, (float)shift, phase);
 	planar.delay(symbol, (float)shift - t->delay.value, -(phase + t->phase.value));
 

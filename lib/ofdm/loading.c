@@ -81,7 +81,9 @@ static void arrange_groups(struct loading *loading, size_t bins)
 		}
 		total += count;
 	}
-	loading->symbol_bits = total;
+	loading->grouped_total = total;
+	loading->grouped_streams = loading->streams;
+	memcpy(loading->grouped_bits, loading->bits, loading->streams * bins);
 }
 
 static void arrange_bits(struct loading *loading, const struct ofdm_layout *layout,
@@ -112,10 +114,14 @@ void loading_arrange(struct loading *loading, const struct ofdm_layout *layout,
 		     interleaver_fn *interleaver)
 {
 	loading->interleaved = interleaver;
-	if (interleaver)
+	if (interleaver) {
 		arrange_bits(loading, layout, interleaver);
-	else
+		return;
+	}
+	if (loading->grouped_streams != loading->streams ||
+	    memcmp(loading->grouped_bits, loading->bits, (size_t)loading->streams * layout->bins) != 0)
 		arrange_groups(loading, layout->bins);
+	loading->symbol_bits = loading->grouped_total;
 }
 
 void loading_scatter(const struct loading *loading, int8_t *planes, const int8_t *coded)

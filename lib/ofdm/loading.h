@@ -19,6 +19,10 @@ struct loading {
 	uint16_t places[MAX_SYMBOL_BITS]; /* of each coded bit among the planes, if so */
 	size_t group_count;		  /* and if not */
 	struct bit_group groups[MAX_SYMBOL_BITS / GROUP_BINS];
+
+	/* What the groups are for. Burst after burst has the same, with a header in between. */
+	uint8_t grouped_bits[WIGLAN_MAX_ANTENNAS * WIGLAN_MAX_BINS];
+	size_t grouped_streams, grouped_total;
 };
 
 /*
@@ -31,7 +35,7 @@ typedef void interleaver_fn(uint16_t *slots, size_t count);
 void golden_interleaver(uint16_t *slots, size_t count);
 
 /*
- * Works out the rest from the streams and their bits. Without an @interleaver, bits move in groups,
+ * Works out the rest of a @loading that started zeroed, from the streams and their bits. Without an @interleaver, bits move in groups,
  * which is ten times as fast, and is enough for a code whose neighbouring bits are independent.
  */
 void loading_arrange(struct loading *loading, const struct ofdm_layout *layout,

@@ -28,16 +28,10 @@ void search_start(struct search *s, const struct wiglan_samples *in, size_t from
 }
 
 /* Summed afresh: a running sum would keep the rounding errors of a loud burst. */
-static void sum_windows(float *restrict sums, const float *blocks, size_t window)
+static void sum_windows(float *sums, const float *blocks, size_t window)
 {
-	for (size_t first = SEARCH_HISTORY; first < SEARCH_ROOM; first += 16) {
-		float some[16] = { 0 };
-
-		for (size_t age = 0; age < window; age++)
-			for (size_t i = 0; i < ARRAY_SIZE(some); i++)
-				some[i] += blocks[first - age + i];
-		memcpy(sums + first, some, sizeof(some));
-	}
+	dsp.moving_sum(sums + SEARCH_HISTORY, blocks + SEARCH_HISTORY + 1 - window, window,
+		       SEARCH_BATCH);
 }
 
 static void slide_windows(struct search *s)

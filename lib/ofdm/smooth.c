@@ -10,113 +10,106 @@
 
 #include "base/util.h"
 #include "dsp/cholesky.h"
-#include "dsp/matrix.h"
+#include "dsp/planar.h"
 #include "ofdm/smooth.h"
 
 #define ROUNDS 2
 
 void smoother_init(struct smoother *s, struct pool *pool, size_t bins)
 {
-	size_t values = bins * WIGLAN_MAX_ANTENNAS * WIGLAN_MAX_ANTENNAS;
-
-	s->bins = bins;
-	s->spectra = pool_alloc(pool, values, sizeof(cf32));
-	s->taps = pool_alloc(pool, values, sizeof(cf32));
-	fft_init(&s->forward, pool, bins, 1, FFT_FORWARD);
-	fft_init(&s->inverse, pool, bins, 1, FFT_INVERSE);
+	matrix_init(&s->taps, pool, bins);
+	matrix_init(&s->error, pool, bins);
 }
 
-static void learn_profile(struct smoother *s)
+/* The share is over the number of bins, which the transform back multiplies by. */
+static void learn_profile(struct smoother *s, const struct wiglan_matrix *paths)
 {
-	float power[WIGLAN_MAX_BINS] = { 0 };
-	size_t bins = s->bins;
+	float ring[WIGLAN_MAX_BINS + 2], *power = ring + 1, count = (float)paths->columns;
+	size_t bins = paths->bins;
 	/* Noise alone, with a margin for how it varies over the few values averaged. */
-	float noise = (float)(bins * s->paths) * (1 + 1 / sqrtf((float)s->paths));
+	float noise = count * (1 + 1 / sqrtf(count)), least = noise * (float)bins;
 
-	for (size_t path = 0; path < s->paths; path++) {
-		memcpy(s->inverse.in, s->spectra + path * bins, bins * sizeof(cf32));
-		fft_run(&s->inverse);
-		memcpy(s->taps + path * bins, s->inverse.out, bins * sizeof(cf32));
-		dsp.power_add(power, s->inverse.out, bins);
-	}
+	s->taps.rows = 1;
+	s->taps.columns = paths->columns;
+	planar.transform(s->taps.values, paths, FFT_INVERSE);
+	matrix_power(&s->taps, power);
+	ring[0] = power[bins - 1];
+	power[bins] = power[0];
 	for (size_t n = 0; n < bins; n++) {
-		float beside = power[(n - 1) & (bins - 1)] + power[(n + 1) & (bins - 1)];
+		float around = ring[n + 1] / 2 + (ring[n] + ring[n + 2]) / 4;
 
-		s->noise_share[n] = noise / MAX(power[n] / 2 + beside / 4, noise);
+		s->noise_share[n] = noise / MAX(around, least);
 	}
 }
 
-/* The spectrum of the part of a path that is taken to be error. */
-static const cf32 *error_spectrum(struct smoother *s, size_t path)
+/* The spectrum of the part of each path that is taken to be error. It spoils the taps. */
+static void find_error(struct smoother *s)
 {
-	const cf32 *taps = s->taps + path * s->bins;
-	float scale = 1 / (float)s->bins;
+	matrix_weigh(&s->taps, s->noise_share);
+	s->error.rows = 1;
+	s->error.columns = s->taps.columns;
+	planar.transform(s->error.values, &s->taps, FFT_FORWARD);
+}
 
-	for (size_t n = 0; n < s->bins; n++)
-		s->forward.in[n] = taps[n] * (s->noise_share[n] * scale);
-	fft_run(&s->forward);
-	return s->forward.out;
+/* How a change in each gap shows in the error spectrum at the others. */
+static void factor_gap_system(struct smoother *s)
+{
+	struct wiglan_matrix *coupling = &s->error;
+	size_t count = s->gap_count;
+
+	matrix_clear(coupling, 1, 1);
+	memcpy(coupling->values, s->noise_share, coupling->bins * sizeof(float));
+	planar.transform(coupling->values, coupling, FFT_FORWARD);
+	coupling->values[0] *= 1.00001f; /* keeps the system definite in spite of rounding */
+	for (size_t r = 0; r < count; r++)
+		for (size_t c = 0; c <= r; c++)
+			s->gap_system[r * count + c] =
+				matrix_get(coupling, 0, 0, s->gaps[r] - s->gaps[c]);
+	cholesky_factor(s->gap_system, count);
 }
 
 /* Moves the values in the gaps until the error spectrum is zero there. */
-static void fill_gaps(struct smoother *s)
+static void fill_gaps(struct smoother *s, struct wiglan_matrix *paths)
 {
-	size_t count = s->gap_count, bins = s->bins;
-	double complex change[SMOOTH_MAX_GAPS];
+	size_t count = paths->columns;
 
-	for (size_t n = 0; n < bins; n++)
-		s->forward.in[n] = s->noise_share[n] / (float)bins;
-	fft_run(&s->forward);
-	s->forward.out[0] *= 1.00001f; /* keeps the system definite in spite of rounding */
-	for (size_t r = 0; r < count; r++)
-		for (size_t c = 0; c <= r; c++)
-			s->gap_system[r * count + c] = s->forward.out[s->gaps[r] - s->gaps[c]];
-	cholesky_factor(s->gap_system, count);
-
-	for (size_t path = 0; path < s->paths; path++) {
-		const cf32 *error = error_spectrum(s, path);
-
-		for (size_t i = 0; i < count; i++)
-			change[i] = error[s->gaps[i]];
-		cholesky_solve(s->gap_system, count, change);
-		for (size_t i = 0; i < count; i++)
-			s->spectra[path * bins + s->gaps[i]] -= (cf32)change[i];
-	}
+	factor_gap_system(s);
+	find_error(s);
+	for (size_t i = 0; i < s->gap_count; i++)
+		for (size_t path = 0; path < count; path++)
+			s->changes[i * count + path] = matrix_get(&s->error, 0, path, s->gaps[i]);
+	cholesky_solve_many(s->gap_system, s->gap_count, s->changes, count);
+	for (size_t i = 0; i < s->gap_count; i++)
+		for (size_t path = 0; path < count; path++)
+			matrix_add(paths, 0, path, s->gaps[i], -(cf32)s->changes[i * count + path]);
 }
 
+static void scale_rows(struct wiglan_matrix *channel, const float *variance, float exponent)
+{
+	for (size_t r = 0; r < channel->rows; r++)
+		dsp.scale(wiglan_real(channel, r, 0), wiglan_real(channel, r, 0),
+			  powf(variance[r], exponent), matrix_floats(channel) / channel->rows);
+}
+
+/* The work is on one row of all the paths, each scaled so that its error has a variance of 1. */
 void smoother_run(struct smoother *s, struct wiglan_matrix *channel, const uint8_t *measured,
 		  const float *variance)
 {
-	size_t bins = s->bins, columns = channel->columns;
+	struct wiglan_matrix paths = { 1, channel->rows * channel->columns, channel->bins,
+				       channel->values };
 
-	s->paths = channel->rows * columns;
 	s->gap_count = 0;
-	for (size_t bin = 0; bin < bins && s->gap_count < SMOOTH_MAX_GAPS; bin++)
+	for (size_t bin = 0; bin < paths.bins && s->gap_count < SMOOTH_MAX_GAPS; bin++)
 		if (!measured[bin])
 			s->gaps[s->gap_count++] = bin;
 
-	for (size_t path = 0; path < s->paths; path++) {
-		float scale = 1 / sqrtf(variance[path / columns]);
-		cf32 *spectrum = s->spectra + path * bins;
-
-		matrix_take(channel, path / columns, path % columns, spectrum);
-		for (size_t bin = 0; bin < bins; bin++)
-			spectrum[bin] *= scale;
-	}
-
-	learn_profile(s);
+	scale_rows(channel, variance, -0.5f);
+	learn_profile(s, &paths);
 	for (int round = 0; round < ROUNDS; round++) {
-		fill_gaps(s);
-		learn_profile(s);
+		fill_gaps(s, &paths);
+		learn_profile(s, &paths);
 	}
-
-	for (size_t path = 0; path < s->paths; path++) {
-		float scale = sqrtf(variance[path / columns]);
-		const cf32 *error = error_spectrum(s, path);
-		cf32 *spectrum = s->spectra + path * bins;
-
-		for (size_t bin = 0; bin < bins; bin++)
-			spectrum[bin] = (spectrum[bin] - error[bin]) * scale;
-		matrix_put(channel, path / columns, path % columns, spectrum);
-	}
+	find_error(s);
+	matrix_add_scaled(&paths, &s->error, -1);
+	scale_rows(channel, variance, 0.5f);
 }

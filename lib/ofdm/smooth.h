@@ -8,20 +8,18 @@
 
 #include <wiglan/samples.h>
 
-#include "dsp/fft.h"
+#include "dsp/matrix.h"
 
 #define SMOOTH_MAX_GAPS 96
 
 struct smoother {
-	size_t bins;
-	struct fft forward, inverse;
-	cf32 *spectra, *taps; /* a row for each path, scaled so that its error has variance 1 */
-	size_t paths;
+	struct wiglan_matrix taps, error; /* of each path */
 
 	float noise_share[WIGLAN_MAX_BINS]; /* how much of the power at each delay is error */
 	size_t gap_count;
 	size_t gaps[SMOOTH_MAX_GAPS];
 	double complex gap_system[SMOOTH_MAX_GAPS * SMOOTH_MAX_GAPS];
+	double complex changes[SMOOTH_MAX_GAPS * WIGLAN_MAX_ANTENNAS * WIGLAN_MAX_ANTENNAS];
 };
 
 void smoother_init(struct smoother *s, struct pool *pool, size_t bins);

@@ -88,14 +88,18 @@ static void measure_levels(struct synchroniser *s, const struct wiglan_samples *
 	result->power = 0;
 	result->peak_power = 0;
 	for (size_t a = 0; a < in->channels; a++, row += count) {
-		float power = 0;
-		cf32 dc = 0;
+		float *planes = (float *)s->inverse.out, power = 0, dc[2];
 
-		for (size_t n = 0; n < count; n++)
-			dc += row[n] * s->dc_weights[n];
-		for (size_t n = 0; n < count; n++)
-			power += norm(row[n] - dc) * s->dc_weights[n];
-		result->dc[a] = dc;
+		dsp.split(planes, planes + count, row, count);
+		for (size_t part = 0; part < 2; part++, planes += count) {
+			float mean = dsp.dot(planes, s->dc_weights, count);
+
+			for (size_t n = 0; n < count; n++)
+				planes[n] = (planes[n] - mean) * (planes[n] - mean);
+			power += dsp.dot(planes, s->dc_weights, count);
+			dc[part] = mean;
+		}
+		result->dc[a] = CMPLXF(dc[0], dc[1]);
 		result->power += power / (float)in->channels;
 		result->peak_power = fmaxf(result->peak_power, power);
 	}

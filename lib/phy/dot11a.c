@@ -103,10 +103,15 @@ static void dot11a_interleaver(uint16_t *slots, size_t count)
 {
 	size_t axis = axis_bits(count / DATA_BINS, 0);
 
-	for (size_t k = 0; k < count; k++) {
-		size_t i = count / 16 * (k % 16) + k / 16;
+	for (size_t column = 0; column < 16; column++) {
+		size_t turned = (count - column) % axis;
 
-		slots[k] = axis * (i / axis) + (i + count - k % 16) % axis;
+		for (size_t k = column, i = count / 16 * column; k < count; i += axis) {
+			for (size_t bit = 0; bit < axis; bit++, k += 16) {
+				slots[k] = (uint16_t)(i + turned);
+				turned = turned + 1 < axis ? turned + 1 : 0;
+			}
+		}
 	}
 }
 

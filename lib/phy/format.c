@@ -39,7 +39,8 @@ int format_check(const struct format *f, const struct ofdm_layout *layout, struc
 		return fail(err, EINVAL,
 			    "the table is empty, or is for other streams, antennas or bins");
 	if (mode->mimo == WIGLAN_MIMO_EIGEN &&
-	    (!table || table->directions.columns != mode->streams))
+	    (!table || table->directions.columns != mode->streams ||
+ table->directions.rows != f->antennas || table->directions.bins != layout->bins))
 		return fail(err, EINVAL, "eigenmodes need a table of directions");
 	return 0;
 }
@@ -93,16 +94,15 @@ void format_mapping(const struct format *f, struct wiglan_matrix *mapping)
 	const struct wiglan_table *table = f->mode.table;
 	size_t bins = mapping->bins;
 
-	mimo_spread(mapping, f->mode.mimo == WIGLAN_MIMO_STBC ? 1 : f->antennas, f->mode.streams);
+	if (f->mode.mimo == WIGLAN_MIMO_EIGEN)
+		matrix_copy(mapping, &table->directions);
+	else
+		mimo_spread(mapping, f->mode.mimo == WIGLAN_MIMO_STBC ? 1 : f->antennas, f->mode.streams);
 	for (size_t a = 0; table && a < mapping->rows; a++) {
 		for (size_t s = 0; s < mapping->columns; s++) {
-			const struct wiglan_matrix *from =
-				f->mode.mimo == WIGLAN_MIMO_EIGEN ? &table->directions : mapping;
+			struct wiglan_matrix element = matrix_element(mapping, a, s);
 
-			for (size_t bin = 0; bin < bins; bin++)
-				matrix_set(mapping, a, s, bin,
-					   matrix_get(from, a, s, bin) *
-						   table->amplitudes[s * bins + bin]);
+			matrix_weigh(&element, table->amplitudes + s * bins);
 		}
 	}
 }

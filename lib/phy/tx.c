@@ -115,10 +115,9 @@ static void send_training(struct wiglan_tx *tx)
 		float polarity = (float)prbs_sign(&(unsigned int){ tx->polarity });
 
 		for (size_t a = 0; a < tx->antennas; a++)
-			for (size_t bin = 0; bin < tx->layout.bins; bin++)
-				matrix_set(&tx->symbol, a, 0, bin,
-					   polarity * matrix_get(&tx->points, a, t % tx->antennas,
-								 bin));
+			dsp.scale(wiglan_real(&tx->symbol, a, 0),
+				  wiglan_real(&tx->points, a, t % tx->antennas), polarity,
+				  2 * (size_t)tx->layout.bins);
 		tx_symbol(tx);
 	}
 }

@@ -55,7 +55,7 @@ _Noreturn void bench_fail(const char *name, const char *why);
 struct recording {
 	struct wiglan_phy_config phy;
 	struct wiglan_samples samples;
-	size_t *ends, windows; /* if there are any, the receiver is given each window apart */
+	size_t *ends, windows; /* as a link takes them: apart, and for one burst each */
 	wiglan_table_finder *find_table;
 	void *table_context;
 	size_t bursts, packets, payload_bytes;

@@ -29,6 +29,15 @@ bool recording_append(struct recording *r, const struct wiglan_samples *samples)
 	return true;
 }
 
+static void count_packets(struct recording *r, const struct wiglan_burst *burst)
+{
+	r->bursts++;
+	for (const struct wiglan_packet *p = burst->packets; p < burst->packets + burst->count; p++) {
+		r->packets += p->fcs_ok;
+		r->payload_bytes += p->fcs_ok ? p->length - WIGLAN_FCS_BYTES : 0;
+	}
+}
+
 static void receive(struct recording *r)
 {
 	size_t size = wiglan_sample_bytes(WIGLAN_CS16, r->samples.channels), first = 0;
@@ -42,12 +51,10 @@ static void receive(struct recording *r)
 		window.data = (char *)window.data + first * size;
 		window.count = (r->windows ? r->ends[i] : window.count) - first;
 		first += window.count;
-		for (; wiglan_rx_next(r->rx, &window, false, &position, &burst) > 0; r->bursts++) {
-			for (const struct wiglan_packet *p = burst.packets;
-			     p < burst.packets + burst.count; p++) {
-				r->packets += p->fcs_ok;
-				r->payload_bytes += p->fcs_ok ? p->length - WIGLAN_FCS_BYTES : 0;
-			}
+		while (wiglan_rx_next(r->rx, &window, false, &position, &burst) > 0) {
+			count_packets(r, &burst);
+			if (r->windows)
+				break;
 		}
 	}
 }

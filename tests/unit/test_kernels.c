@@ -87,6 +87,8 @@ static void arithmetic(void **state)
 	ON_BOTH(product, (float *)out[twin], (float *)a, (float *)b, SIZE);
 	ON_BOTH(scale_add, (float *)out[twin], (float *)a, 3, SIZE);
 	assert_outputs_agree(1e-4f);
+	ON_BOTH(moving_sum, (float *)out[twin], (float *)a, 9, SIZE);
+	assert_outputs_agree(1e-4f);
 	assert_near(tables[1].dot((float *)a, (float *)b, SIZE),
 		    tables[0].dot((float *)a, (float *)b, SIZE), 1e-4);
 }

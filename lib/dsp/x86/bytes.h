@@ -37,11 +37,6 @@ static inline choice where_equal(vraw a, vraw b)
 	return _mm512_cmpeq_epi8_mask(a, b);
 }
 
-static inline choice where_greater(vraw a, vraw b)
-{
-	return _mm512_cmpgt_epi8_mask(a, b);
-}
-
 static inline vraw choose(choice c, vraw yes, vraw no)
 {
 	return _mm512_mask_mov_epi8(no, c, yes);
@@ -106,11 +101,6 @@ static inline choice choice_of(uint64_t bits)
 static inline choice where_equal(vraw a, vraw b)
 {
 	return _mm256_cmpeq_epi8(a, b);
-}
-
-static inline choice where_greater(vraw a, vraw b)
-{
-	return _mm256_cmpgt_epi8(a, b);
 }
 
 static inline vraw choose(choice c, vraw yes, vraw no)

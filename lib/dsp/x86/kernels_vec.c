@@ -168,6 +168,23 @@ static void product_add(float *sum, const float *a, const float *b, size_t count
 		dsp_c.product_add(sum + n, a + n, b + n, count - n);
 }
 
+static void moving_sum(float *out, const float *in, size_t width, size_t count)
+{
+	size_t n;
+
+	for (n = 0; n + 4 * (size_t)LANES <= count; n += 4 * (size_t)LANES) {
+		vfloat sums[4] = { 0 };
+
+		for (size_t i = 0; i < width; i++)
+			for (size_t v = 0; v < ARRAY_SIZE(sums); v++)
+				sums[v] += load(in + n + v * LANES + i);
+		for (size_t v = 0; v < ARRAY_SIZE(sums); v++)
+			store(out + n + v * LANES, sums[v]);
+	}
+	if (n < count)
+		dsp_c.moving_sum(out + n, in + n, width, count - n);
+}
+
 static float dot(const float *a, const float *b, size_t count)
 {
 	vfloat sum = { 0 };
@@ -406,6 +423,7 @@ void LEVEL(dsp_init)(struct dsp_kernels *table)
 	table->scale_add = scale_add;
 	table->product = product;
 	table->product_add = product_add;
+	table->moving_sum = moving_sum;
 	table->dot = dot;
 	table->correlate = correlate;
 	table->split = split;

@@ -86,6 +86,11 @@ static inline vfloat load_int8(const int8_t *from)
 	return _mm512_cvtepi32_ps(_mm512_cvtepi8_epi32(_mm_loadu_si128((const void *)from)));
 }
 
+static inline vint to_floor(vfloat x)
+{
+	return (vint)_mm512_cvt_roundps_epi32(x, _MM_FROUND_TO_NEG_INF | _MM_FROUND_NO_EXC);
+}
+
 static inline vfloat permute(vfloat x, vint lanes)
 {
 	return _mm512_permutexvar_ps((vraw)lanes, x);
@@ -133,6 +138,11 @@ static inline vfloat narrow(vint low, vint high)
 static inline vfloat load_int8(const int8_t *from)
 {
 	return _mm256_cvtepi32_ps(_mm256_cvtepi8_epi32(_mm_loadl_epi64((const void *)from)));
+}
+
+static inline vint to_floor(vfloat x)
+{
+	return (vint)_mm256_cvtps_epi32(_mm256_floor_ps(x));
 }
 
 static inline vfloat permute(vfloat x, vint lanes)

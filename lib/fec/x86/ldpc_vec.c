@@ -156,21 +156,33 @@ static void ldpc_iterate(struct ldpc_decoder *d, unsigned int fresh)
 	}
 }
 
+/* Returns the ways that pass some of a layer's checks, from lane @first on. */
+UNROLLED unsigned int check_vectors(const struct ldpc_decoder *d, const struct ldpc_layer *layer,
+				    size_t first)
+{
+	vraw parity[ABREAST] = { 0 };
+	unsigned int passed = 0;
+
+	for (size_t e = 0; e < layer->degree; e++)
+		for (size_t v = 0; v < ABREAST; v++)
+			parity[v] ^= load_bytes(d->beliefs + layer->in[(first + v * WIDTH) / LDPC_PIECE][e]);
+	for (unsigned int way = 0; way < LDPC_WAYS; way++) {
+		uint64_t failed = 0;
+
+		for (size_t v = 0; v < ABREAST; v++)
+			failed |= sign_bits(parity[v]) & lanes_of(1u << way, first + v * WIDTH);
+		passed |= !failed << way;
+	}
+	return passed;
+}
+
 static unsigned int ldpc_check(const struct ldpc_decoder *d, unsigned int ways)
 {
 	for (const struct ldpc_layer *layer = d->checks; ways && layer < d->checks + d->code->rows;
 	     layer++) {
-		for (size_t first = 0; ways && first < ldpc_lanes(d); first += WIDTH) {
-			const uint16_t *in = layer->in[first / LDPC_PIECE];
-			vraw parity = { 0 };
-
-#pragma GCC unroll 4
-			for (size_t e = 0; e < layer->degree; e++)
-				parity ^= load_bytes(d->beliefs + in[e]);
-			for (unsigned int way = 0; way < LDPC_WAYS; way++)
-				ways &= ~(!!(sign_bits(parity) & lanes_of(1u << way, first))
-					  << way);
-		}
+#pragma GCC unroll 2
+		for (size_t first = 0; first < LDPC_LANES; first += ABREAST * WIDTH)
+			ways &= check_vectors(d, layer, first);
 	}
 	return ways;
 }

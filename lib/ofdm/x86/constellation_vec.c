@@ -22,16 +22,13 @@ static void map(float *out, const int8_t *planes, const float *half, const float
 /* Packing works within each quarter of a vector, which leaves the runs of four to be sorted. */
 static inline vraw to_soft_bits(const vfloat soft[4])
 {
-	vraw words[2], below;
+	vint runs = lane_numbers() % (int)QUARTERS * 4 + lane_numbers() / (int)QUARTERS;
+	vraw words[2];
 
 	for (size_t i = 0; i < 2; i++)
-		words[i] = INTRINSIC(packs_epi32)((vraw)to_nearest(soft[2 * i] - 0.5f),
-						  (vraw)to_nearest(soft[2 * i + 1] - 0.5f));
-	below = (vraw)permute((vfloat)INTRINSIC(packs_epi16)(words[0], words[1]),
-			      lane_numbers() % (int)QUARTERS * 4 + lane_numbers() / (int)QUARTERS);
-	return INTRINSIC(max_epi8)(
-		subtract_where(where_greater(below, each_byte(-1)), below, each_byte(-1)),
-		each_byte(-INT8_MAX));
+		words[i] = INTRINSIC(packs_epi32)((vraw)to_floor(soft[2 * i]),
+						  (vraw)to_floor(soft[2 * i + 1]));
+	return (vraw)permute((vfloat)INTRINSIC(packs_epi16)(words[0], words[1]), runs);
 }
 
 static void demap(int8_t *planes, size_t count, const float *in, const float *gain,
