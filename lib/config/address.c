@@ -12,7 +12,8 @@
 
 const char *address_format(const uint8_t *a, char text[ADDRESS_TEXT_SIZE])
 {
-	snprintf(text, ADDRESS_TEXT_SIZE, "%02x:%02x:%02x:%02x:%02x:%02x", a[0], a[1], a[2], a[3], a[4], a[5]);
+	snprintf(text, ADDRESS_TEXT_SIZE, "%02x:%02x:%02x:%02x:%02x:%02x", a[0], a[1], a[2], a[3],
+		 a[4], a[5]);
 	return text;
 }
 
@@ -45,9 +46,10 @@ int address_list_check(const char *list, struct wiglan_error *err)
 
 	for (size_t length; (length = next_entry(&list)); list += length)
 		if (!parse(list, length, address))
-			return fail(err, EINVAL,
-				    "'%.*s' is not an address such as 02:00:5e:10:00:01, or its first bytes",
-				    (int)length, list);
+			return fail(
+				err, EINVAL,
+				"'%.*s' is not an address such as 02:00:5e:10:00:01, or its first bytes",
+				(int)length, list);
 	return 0;
 }
 

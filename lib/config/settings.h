@@ -13,7 +13,7 @@
 /* A few frames of four chains must fit in a sample ring. */
 #define MAX_FRAME_SAMPLES 600000
 
-#define MAX_NODES 640
+#define MAX_NODES	 640
 #define MAX_NETWORK_NAME 32 /* bytes */
 
 enum role {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Cholesky's method. It runs in every burst on a dozen unknowns, too few to repay LAPACK. */
-#include "base/util.h"
 #include "dsp/cholesky.h"
+#include "base/util.h"
 
 /* Each finished column is taken out of all those after it, so no sum waits for its own terms. */
 void cholesky_factor(double complex *m, size_t size)

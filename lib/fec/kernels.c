@@ -187,7 +187,8 @@ static void update_layer(struct ldpc_decoder *d, const struct ldpc_layer *layer,
 		int8_t turned[LDPC_LANES];
 
 		for (size_t piece = 0; piece < ARRAY_SIZE(layer->in); piece++)
-			memcpy(turned + piece * LDPC_PIECE, d->beliefs + layer->in[piece][e], LDPC_PIECE);
+			memcpy(turned + piece * LDPC_PIECE, d->beliefs + layer->in[piece][e],
+			       LDPC_PIECE);
 		listen(&c, d->messages[layer->first_edge + e], turned, kept);
 	}
 	for (size_t e = 0; e < layer->degree; e++) {

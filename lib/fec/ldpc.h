@@ -61,7 +61,7 @@ struct ldpc_decoder {
 	struct ldpc_layer layers[LDPC_MAX_ROWS]; /* as an iteration finds the beliefs */
 	struct ldpc_layer checks[LDPC_MAX_ROWS]; /* as it leaves them */
 	struct ldpc_layer upright;		 /* the same, for all columns unturned */
-	uint8_t turns[LDPC_COLUMNS]; /* of each column between iterations */
+	uint8_t turns[LDPC_COLUMNS];		 /* of each column between iterations */
 
 	struct ldpc_way {
 		uint8_t *data;

@@ -16,7 +16,8 @@
 static double capacity_mbps(const struct goodput_job *job, struct world *w,
 			    const struct station *from, const struct station *to)
 {
-	unsigned int senders = from->link->modem.config.antennas, hearers = to->link->modem.config.antennas;
+	unsigned int senders = from->link->modem.config.antennas,
+		     hearers = to->link->modem.config.antennas;
 	struct tones tones = { .count = senders * CAPACITY_BINS, .budget = CAPACITY_BINS };
 	float values[WIGLAN_MAX_ANTENNAS];
 	small_matrix response, vectors;

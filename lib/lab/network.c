@@ -14,9 +14,11 @@ static int place_stations(const struct network_job *job, struct world *w, struct
 	if (!isnan(job->snr_db))
 		world_set_snr(w, settings, job->snr_db);
 	if (!isnan(job->last_snr_db))
-		status = world_set_path_snr(w, job->names[0], job->names[job->nodes], settings, job->last_snr_db, err);
+		status = world_set_path_snr(w, job->names[0], job->names[job->nodes], settings,
+					    job->last_snr_db, err);
 	for (size_t i = 1; !status && !isnan(job->pair_snr_db) && i < job->nodes; i += 2)
-		status = world_set_path_snr(w, job->names[i], job->names[i + 1], settings, job->pair_snr_db, err);
+		status = world_set_path_snr(w, job->names[i], job->names[i + 1], settings,
+					    job->pair_snr_db, err);
 	return status;
 }
 
@@ -26,7 +28,8 @@ static int add_stations(const struct network_job *job, struct world *w, struct w
 		struct settings settings = job->settings;
 
 		settings.role = i ? ROLE_NODE : ROLE_SERVER;
-		w->scenario.any_radio.radio.antennas = (int)(i ? job->node_antennas : job->server_antennas);
+		w->scenario.any_radio.radio.antennas =
+			(int)(i ? job->node_antennas : job->server_antennas);
 		if (!world_add(w, job->names[i], &settings, err)) {
 			error_prefix(err, "%s", job->names[i]);
 			return -EINVAL;
@@ -36,8 +39,8 @@ static int add_stations(const struct network_job *job, struct world *w, struct w
 }
 
 /* The two ends of the traffic that counts for a node. A pair's counts for its first. */
-static bool find_ends(const struct network_job *job, struct world *w, size_t node, struct traffic **from,
-		      struct traffic **to)
+static bool find_ends(const struct network_job *job, struct world *w, size_t node,
+		      struct traffic **from, struct traffic **to)
 {
 	size_t far_end = job->traffic == TRAFFIC_PAIRS ? node + 1 : 0;
 	bool down = job->traffic == TRAFFIC_DOWNLINK;
@@ -49,7 +52,8 @@ static bool find_ends(const struct network_job *job, struct world *w, size_t nod
 	return true;
 }
 
-static void join_and_start(const struct network_job *job, struct world *w, struct network_result *result)
+static void join_and_start(const struct network_job *job, struct world *w,
+			   struct network_result *result)
 {
 	struct traffic *from, *to;
 
@@ -65,7 +69,8 @@ static void join_and_start(const struct network_job *job, struct world *w, struc
 }
 
 /* Adds the stations' counts so far, or with a @sign of -1 takes them away. */
-static void count_packets(const struct network_job *job, struct world *w, uint64_t sign, struct network_result *result)
+static void count_packets(const struct network_job *job, struct world *w, uint64_t sign,
+			  struct network_result *result)
 {
 	for (size_t i = 0; i <= job->nodes; i++) {
 		struct sender_stats sent = mac_totals(w->stations[i].link->mac).sent;
@@ -73,8 +78,10 @@ static void count_packets(const struct network_job *job, struct world *w, uint64
 		result->transmissions += sign * sent.transmissions;
 		result->lost += sign * sent.lost;
 	}
-	for_each_peer(p, w->stations->link->mac) {
-		const struct flow *flow = flow_of(p->member, job->traffic == TRAFFIC_DOWNLINK ? SLOT_DOWN : SLOT_UP);
+	for_each_peer(p, w->stations->link->mac)
+	{
+		const struct flow *flow =
+			flow_of(p->member, job->traffic == TRAFFIC_DOWNLINK ? SLOT_DOWN : SLOT_UP);
 
 		result->grants += sign * flow->grants;
 		result->shared_grants += sign * flow->shared_grants;

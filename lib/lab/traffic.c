@@ -44,7 +44,8 @@ static struct target *next_target(struct traffic *t, size_t length)
 	for (size_t tried = 0; tried < count; tried++) {
 		struct target *target = &t->targets[t->next_target++ % count];
 
-		if (!t->mac || t->interval_s > 0 || forward_has_room_for(t->mac, target->address, length))
+		if (!t->mac || t->interval_s > 0 ||
+		    forward_has_room_for(t->mac, target->address, length))
 			return target;
 	}
 	return NULL;
@@ -132,7 +133,9 @@ static void set_carrier(struct host *host, bool on)
 
 void traffic_init(struct traffic *t, const uint8_t *address)
 {
-	static const struct host_ops ops = { .take = take, .give = give, .set_carrier = set_carrier };
+	static const struct host_ops ops = { .take = take,
+					     .give = give,
+					     .set_carrier = set_carrier };
 
 	t->host = (struct host){ &ops, -1 };
 	t->payload_bytes = ETH_DATA_LEN;
@@ -144,6 +147,9 @@ void traffic_add_target(struct traffic *t, const uint8_t *address)
 {
 	struct target *target = &t->targets[MIN(t->target_count, TRAFFIC_MAX_STREAMS - 1)];
 
+	for (size_t i = 0; i < t->target_count; i++)
+		if (!memcmp(t->targets[i].address, address, ADDRESS_BYTES))
+			return;
 	*target = (struct target){ 0 };
 	memcpy(target->address, address, ADDRESS_BYTES);
 	t->target_count = target + 1 - t->targets;

@@ -94,7 +94,8 @@ bool world_connect(struct world *w, const struct station *station, double second
 	return station->traffic.carrier;
 }
 
-static void set_loss(struct world *w, struct path_config *path, const struct settings *settings, double snr_db)
+static void set_loss(struct world *w, struct path_config *path, const struct settings *settings,
+		     double snr_db)
 {
 	double noise_dbm = thermal_noise_dbm(settings->rate_msps * 1e6) +
 			   w->scenario.any_radio.radio.noise_figure_db;
@@ -111,8 +112,8 @@ void world_set_snr(struct world *w, const struct settings *settings, double snr_
 }
 
 /* A scenario takes the first section that fits, so the new one goes in front. */
-int world_set_path_snr(struct world *w, const char *a, const char *b, const struct settings *settings,
-		       double snr_db, struct wiglan_error *err)
+int world_set_path_snr(struct world *w, const char *a, const char *b,
+		       const struct settings *settings, double snr_db, struct wiglan_error *err)
 {
 	struct scenario *s = &w->scenario;
 	struct scenario_section *sections = calloc(s->count + 1, sizeof(*sections));

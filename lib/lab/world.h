@@ -46,7 +46,7 @@ bool world_connect(struct world *w, const struct station *station, double second
 void world_set_snr(struct world *w, const struct settings *settings, double snr_db);
 
 /* The same for the path between two radios, which need not be there yet. */
-int world_set_path_snr(struct world *w, const char *a, const char *b, const struct settings *settings,
-		       double snr_db, struct wiglan_error *err);
+int world_set_path_snr(struct world *w, const char *a, const char *b,
+		       const struct settings *settings, double snr_db, struct wiglan_error *err);
 
 #endif

@@ -81,15 +81,18 @@ static void announce_carrier(const struct daemon *daemon)
 
 static void announce_members(const struct daemon *daemon)
 {
-	static const char *const names[] = { [EVENT_JOINED] = "joined", [EVENT_LEFT] = "left", [EVENT_DENIED] = "denied" };
+	static const char *const names[] = {
+		[EVENT_JOINED] = "joined", [EVENT_LEFT] = "left", [EVENT_DENIED] = "denied"
+	};
 	char address[ADDRESS_TEXT_SIZE], line[160];
 	struct mac_event event;
 
 	while (mac_take_event(daemon->link->mac, &event)) {
 		address_format(event.address, address);
-		announce(daemon, json_pack("{ss ss ss*}", "event", names[event.kind], "address", address, "reason", event.reason));
-		snprintf(line, sizeof(line), "%s %s%s%s", address, names[event.kind], event.reason ? ": " : "",
-			 event.reason ? event.reason : "");
+		announce(daemon, json_pack("{ss ss ss*}", "event", names[event.kind], "address",
+					   address, "reason", event.reason));
+		snprintf(line, sizeof(line), "%s %s%s%s", address, names[event.kind],
+			 event.reason ? ": " : "", event.reason ? event.reason : "");
 		daemon->note(daemon->control->device.name, line);
 	}
 }

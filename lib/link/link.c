@@ -125,7 +125,8 @@ static bool receive_window(struct link *link)
 	link->oldest_window++;
 
 	if (link->clock && window.clock > link->clock)
-		link->air_time_s += (double)(window.clock - link->clock) / link->modem.config.rate_hz;
+		link->air_time_s +=
+			(double)(window.clock - link->clock) / link->modem.config.rate_hz;
 	link->clock = MAX(link->clock, MAX(window.clock, 1));
 	return true;
 }
@@ -160,14 +161,16 @@ static void exchange_frames(struct link *link)
 /* A burst that finds no room is lost like any other, and its packets are sent again. */
 static void send_burst(struct link *link, const struct mac_slot *slot)
 {
-	struct wiglan_samples burst = { .count = slot->samples, .channels = link->modem.config.antennas };
+	struct wiglan_samples burst = { .count = slot->samples,
+					.channels = link->modem.config.antennas };
 	struct radio *radio = link->radio;
 
 	if (slot->grant.kind == SLOT_OWN || !radio->ops->reserve(radio, &burst))
 		return;
 	burst.count = modem_send(&link->modem, slot, &burst);
 	if (burst.count)
-		radio->ops->send(radio, (struct radio_sending){ slot->start, slot->attenuation_db }, &burst);
+		radio->ops->send(radio, (struct radio_sending){ slot->start, slot->attenuation_db },
+				 &burst);
 }
 
 static void queue_window(struct link *link, const struct mac_slot *slot)
@@ -175,7 +178,8 @@ static void queue_window(struct link *link, const struct mac_slot *slot)
 	struct radio *radio = link->radio;
 
 	if (link->next_window - link->oldest_window < LINK_MAX_WINDOWS &&
-	    radio->ops->listen(radio, slot->start, slot->samples, link->modem.config.antennas, slot->gain_db))
+	    radio->ops->listen(radio, slot->start, slot->samples, link->modem.config.antennas,
+			       slot->gain_db))
 		*window_at(link, link->next_window++) = *slot;
 	else
 		mac_end_slot(link->mac, slot);

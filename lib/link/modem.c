@@ -28,7 +28,8 @@ static int create_phy(struct modem *m, struct wiglan_error *err)
 	return m->pool.failed ? fail(err, ENOMEM, "no memory for shared bursts") : 0;
 }
 
-int modem_configure(struct modem *m, const struct wiglan_phy_config *config, struct wiglan_error *err)
+int modem_configure(struct modem *m, const struct wiglan_phy_config *config,
+		    struct wiglan_error *err)
 {
 	struct modem new = { m->mac, .config = *config };
 
@@ -63,11 +64,13 @@ size_t modem_send(struct modem *m, const struct mac_slot *slot, const struct wig
 	if (slot->grant.kind == SLOT_SHARED_DOWN)
 		return share_send_down(m->share_tx, share, slot->loads, slot->precoder, out);
 	if (slot->grant.kind == SLOT_SHARED_UP)
-		return share_send_up(m->share_tx, share, slot->member, &slot->loads[slot->member], slot->offsets, out);
+		return share_send_up(m->share_tx, share, slot->member, &slot->loads[slot->member],
+				     slot->offsets, out);
 
 	if (slot_has_data(slot->grant.kind) && slot->mode.sounding)
 		usage_record(&m->sent, &slot->mode, m->config.antennas, &m->mac->layout);
-	samples = wiglan_tx_burst(m->tx, &slot->mode, slot->loads->packets, slot->loads->count, out, NULL);
+	samples = wiglan_tx_burst(m->tx, &slot->mode, slot->loads->packets, slot->loads->count, out,
+				  NULL);
 	return MAX(samples, 0);
 }
 
@@ -75,11 +78,14 @@ static void take_member(struct modem *m, const struct mac_slot *slot, size_t mem
 {
 	struct wiglan_burst burst;
 
-	if (share_decode(m->share_rx, member, &burst) && mac_take_burst(m->mac, slot, member, &burst))
-		quality_record_share(&m->received, m->share_rx, &slot->grant.share, member, &m->mac->layout);
+	if (share_decode(m->share_rx, member, &burst) &&
+	    mac_take_burst(m->mac, slot, member, &burst))
+		quality_record_share(&m->received, m->share_rx, &slot->grant.share, member,
+				     &m->mac->layout);
 }
 
-static void receive_alone(struct modem *m, const struct mac_slot *slot, const struct wiglan_samples *in)
+static void receive_alone(struct modem *m, const struct mac_slot *slot,
+			  const struct wiglan_samples *in)
 {
 	struct wiglan_burst burst;
 	size_t position = 0;
@@ -105,7 +111,8 @@ void modem_receive(struct modem *m, const struct mac_slot *slot, const struct wi
 		return;
 	if (!slot_is_shared(slot->grant.kind))
 		receive_alone(m, slot, in);
-	else if (slot->grant.kind == SLOT_SHARED_DOWN && share_receive_down(m->share_rx, share, slot->member, in))
+	else if (slot->grant.kind == SLOT_SHARED_DOWN &&
+		 share_receive_down(m->share_rx, share, slot->member, in))
 		take_member(m, slot, slot->member);
 	else if (slot->grant.kind == SLOT_SHARED_UP && share_receive_up(m->share_rx, share, in))
 		for (size_t member = 0; member < share->count; member++)

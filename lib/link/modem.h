@@ -22,7 +22,8 @@ struct modem {
 };
 
 /* Starts from zeros and a MAC. The PHY is made anew if @config differs, and stays if that fails. */
-int modem_configure(struct modem *m, const struct wiglan_phy_config *config, struct wiglan_error *err);
+int modem_configure(struct modem *m, const struct wiglan_phy_config *config,
+		    struct wiglan_error *err);
 void modem_release(struct modem *m);
 
 /* Writes a slot's burst to @out, which has room for the slot. Returns its length, or 0 for none. */

@@ -28,7 +28,8 @@ void quality_record(struct quality *q, struct wiglan_rx *rx, const struct wiglan
 		q->evm[s] = detector->assess(detector->context, s, q->sinr + s * layout->bins);
 }
 
-void usage_record_share(struct usage *u, const struct share_member *member, const struct ofdm_layout *layout)
+void usage_record_share(struct usage *u, const struct share_member *member,
+			const struct ofdm_layout *layout)
 {
 	u->mode = (struct wiglan_mode){ .streams = 1, .code = member->code };
 	u->antennas = 1;
@@ -38,8 +39,8 @@ void usage_record_share(struct usage *u, const struct share_member *member, cons
 		u->amplitudes[bin] = u->bits[bin] > 0;
 }
 
-void quality_record_share(struct quality *q, struct share_rx *r, const struct share *share, size_t member,
-			  const struct ofdm_layout *layout)
+void quality_record_share(struct quality *q, struct share_rx *r, const struct share *share,
+			  size_t member, const struct ofdm_layout *layout)
 {
 	usage_record_share(&q->usage, &share->members[member], layout);
 	q->evm[0] = share_assess(r, member, q->sinr);

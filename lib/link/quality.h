@@ -30,8 +30,9 @@ void quality_record(struct quality *q, struct wiglan_rx *rx, const struct wiglan
 		    const struct ofdm_layout *layout);
 
 /* The same for one member of a shared burst, which must be the last that @r received. */
-void usage_record_share(struct usage *u, const struct share_member *member, const struct ofdm_layout *layout);
-void quality_record_share(struct quality *q, struct share_rx *r, const struct share *share, size_t member,
-			  const struct ofdm_layout *layout);
+void usage_record_share(struct usage *u, const struct share_member *member,
+			const struct ofdm_layout *layout);
+void quality_record_share(struct quality *q, struct share_rx *r, const struct share *share,
+			  size_t member, const struct ofdm_layout *layout);
 
 #endif

@@ -43,8 +43,8 @@ static json_t *report_usage(const struct link *link, const struct usage *u)
 		return json_null();
 	for (size_t i = 0; i < (size_t)u->mode.streams * layout->bins; i++)
 		bits += u->bits[i] * stbc.points;
-	return json_pack("{ss si ss ss so}", "mimo", u->shared ? "shared" : scheme_name(&u->mode), "streams",
-			 u->mode.streams, "modulation",
+	return json_pack("{ss si ss ss so}", "mimo", u->shared ? "shared" : scheme_name(&u->mode),
+			 "streams", u->mode.streams, "modulation",
 			 u->mode.bits ? modulation_names[u->mode.bits] : "loaded", "code",
 			 code_names[u->mode.code], "air_rate_mbps",
 			 json_rounded(bits * blocks_per_s * code_rate(u->mode.code) / 1e6, 1));
@@ -108,18 +108,21 @@ json_t *report_bins(const struct link *link)
 
 	for (size_t i = 0; i < layout->data_count; i++)
 		json_array_append_new(
-			offsets, json_rounded(fft_frequency(layout->data_bins[i], layout->bins) *
-						      link->modem.config.rate_hz / layout->bins / 1e6,
-					      3));
-	return json_pack("{so so so}", "offset_mhz", offsets, "rx",
-			 report_tones(layout, &link->modem.received.usage, link->modem.received.sinr), "tx",
-			 report_tones(layout, &link->modem.sent, NULL));
+			offsets,
+			json_rounded(fft_frequency(layout->data_bins[i], layout->bins) *
+					     link->modem.config.rate_hz / layout->bins / 1e6,
+				     3));
+	return json_pack(
+		"{so so so}", "offset_mhz", offsets, "rx",
+		report_tones(layout, &link->modem.received.usage, link->modem.received.sinr), "tx",
+		report_tones(layout, &link->modem.sent, NULL));
 }
 
 json_t *report_signal(const struct peer_signal *signal)
 {
-	return json_pack("{so so so so}", "signal_dbm", json_rounded(signal->level_dbm, 1), "snr_db",
-			 json_rounded(signal->snr_db, 1), "cfo_hz", json_rounded(signal->cfo_hz, 0), "gain_db",
+	return json_pack("{so so so so}", "signal_dbm", json_rounded(signal->level_dbm, 1),
+			 "snr_db", json_rounded(signal->snr_db, 1), "cfo_hz",
+			 json_rounded(signal->cfo_hz, 0), "gain_db",
 			 json_rounded(signal->gain_db, 2));
 }
 
@@ -141,9 +144,9 @@ static const struct peer *weakest_peer(const struct mac *mac)
 
 	if (!mac_is_server(mac))
 		return mac->peers[NODE_SERVER];
-	for_each_peer(p, mac)
-		if (p->present && (!weakest || p->signal.snr_db < weakest->signal.snr_db))
-			weakest = p;
+	for_each_peer(p, mac) if (p->present &&
+				  (!weakest || p->signal.snr_db < weakest->signal.snr_db)) weakest =
+		p;
 	return weakest;
 }
 
@@ -158,26 +161,24 @@ json_t *report_link(const struct link *link)
 	else if (mac->state != MAC_CONNECTED && mac->node.refusal)
 		json_object_set_new(report, "denied", json_string(mac->node.refusal));
 	else if (mac->node.reservation)
-		json_object_set_new(report, "reservation", json_string(report_reservation(mac->node.reservation)));
+		json_object_set_new(report, "reservation",
+				    json_string(report_reservation(mac->node.reservation)));
 	if (mac->state == MAC_CONNECTED) {
 		json_object_update_new(report, report_signal(&weakest_peer(mac)->signal));
-		json_object_update_new(report, json_pack("{so so so}", "duty", json_rounded(mac->duty, 2), "tx",
-							 report_usage(link, &link->modem.sent), "rx",
-							 report_received(link)));
+		json_object_update_new(report,
+				       json_pack("{so so so}", "duty", json_rounded(mac->duty, 2),
+						 "tx", report_usage(link, &link->modem.sent), "rx",
+						 report_received(link)));
 	}
 	json_object_update_new(report, report_times(link));
 	return report;
 }
 
 static const struct counter sender_counters[] = {
-	COUNTER(struct sender_stats, frames),
-	COUNTER(struct sender_stats, payload_bytes),
-	COUNTER(struct sender_stats, transmissions),
-	COUNTER(struct sender_stats, retransmissions),
-	COUNTER(struct sender_stats, acknowledged),
-	COUNTER(struct sender_stats, lost),
-	COUNTER(struct sender_stats, given_up),
-	COUNTER(struct sender_stats, too_long),
+	COUNTER(struct sender_stats, frames),	     COUNTER(struct sender_stats, payload_bytes),
+	COUNTER(struct sender_stats, transmissions), COUNTER(struct sender_stats, retransmissions),
+	COUNTER(struct sender_stats, acknowledged),  COUNTER(struct sender_stats, lost),
+	COUNTER(struct sender_stats, given_up),	     COUNTER(struct sender_stats, too_long),
 };
 
 static const struct counter forward_counters[] = {
@@ -197,7 +198,7 @@ static const struct counter mac_counters[] = {
 	COUNTER(struct mac_stats, control_missed), COUNTER(struct mac_stats, slots_passed),
 	COUNTER(struct mac_stats, foreign),	   COUNTER(struct mac_stats, joins),
 	COUNTER(struct mac_stats, plans_sent),	   COUNTER(struct mac_stats, plans_heard),
-	COUNTER(struct mac_stats, requests), COUNTER(struct mac_stats, denials),
+	COUNTER(struct mac_stats, requests),	   COUNTER(struct mac_stats, denials),
 	COUNTER(struct mac_stats, slowdowns),
 };
 
@@ -228,7 +229,8 @@ json_t *report_stats(const struct link *link)
 	struct mac_totals totals = mac_totals(mac);
 	json_t *report = report_times(link), *tx = report_sent(&totals.sent);
 
-	json_object_update_new(tx, json_counters(forward_counters, ARRAY_SIZE(forward_counters), &mac->stats));
+	json_object_update_new(
+		tx, json_counters(forward_counters, ARRAY_SIZE(forward_counters), &mac->stats));
 	json_object_set_new(tx, "bad_length", json_integer((json_int_t)link->bad_frames));
 	json_object_set_new(report, "tx", tx);
 	json_object_set_new(

@@ -170,7 +170,9 @@ static void draft_plan(struct adapt *a, const struct adapt_link *link, const str
 	head->life_frames = (unsigned int)CLAMP(
 		1 / sqrtf(forecast_staleness(&a->forecast, link->frame_s) + 1e-9f), 8,
 		4 * LONGEST_REFRESH_FRAMES);
-	head->mode.retrain_symbols = retraining_for(forecast_staleness(&a->forecast, symbol_s) * a->forecast.snr, a->forecast.channel.columns);
+	head->mode.retrain_symbols =
+		retraining_for(forecast_staleness(&a->forecast, symbol_s) * a->forecast.snr,
+			       a->forecast.channel.columns);
 	a->length = plan_write(a->message, &link->planner->draft, link->layout);
 }
 

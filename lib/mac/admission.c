@@ -33,7 +33,8 @@ static void refuse(struct mac *mac, struct answer answer)
 {
 	struct server *s = &mac->server;
 
-	s->refusals[s->next_refusal++ % MAX_ANSWERS] = (struct refusal){ answer, mac->frame + REFUSAL_FRAMES };
+	s->refusals[s->next_refusal++ % MAX_ANSWERS] =
+		(struct refusal){ answer, mac->frame + REFUSAL_FRAMES };
 }
 
 static void deny(struct mac *mac, const uint8_t *address, enum verdict verdict)
@@ -58,7 +59,8 @@ static void count_present(struct mac *mac, int change)
 	mac->state = mac->server.present ? MAC_CONNECTED : MAC_WAITING;
 }
 
-static void arrive(struct mac *mac, struct peer *p, uint16_t session, float snr_db, unsigned int antennas)
+static void arrive(struct mac *mac, struct peer *p, uint16_t session, float snr_db,
+		   unsigned int antennas)
 {
 	if (!p->present) {
 		count_present(mac, 1);
@@ -85,7 +87,8 @@ void admission_leave(struct mac *mac, struct peer *p, const char *reason)
 
 void server_configure(struct mac *mac)
 {
-	for_each_peer(p, mac) {
+	for_each_peer(p, mac)
+	{
 		if (!is_allowed(mac, p->address)) {
 			admission_leave(mac, p, verdict_reason(VERDICT_NOT_ALLOWED));
 			peer_destroy(mac, p);
@@ -102,9 +105,9 @@ static struct peer *create_node(struct mac *mac, const uint8_t *address)
 	while (id <= MAX_NODES && mac->peers[id])
 		id++;
 	if (id > MAX_NODES) {
-		for_each_peer(other, mac)
-			if (!other->present && (!p || other->member->absent_frame < p->member->absent_frame))
-				p = other;
+		for_each_peer(other, mac) if (!other->present &&
+					      (!p || other->member->absent_frame <
+							     p->member->absent_frame)) p = other;
 		if (!p)
 			return NULL;
 		id = p->id;
@@ -124,9 +127,7 @@ static struct peer *create_node(struct mac *mac, const uint8_t *address)
 
 static struct peer *find_node(const struct mac *mac, const uint8_t *address)
 {
-	for_each_peer(p, mac)
-		if (!memcmp(p->address, address, ADDRESS_BYTES))
-			return p;
+	for_each_peer(p, mac) if (!memcmp(p->address, address, ADDRESS_BYTES)) return p;
 	return NULL;
 }
 
@@ -141,8 +142,8 @@ static uint16_t session_for(struct mac *mac, const struct peer *p, const struct 
 	return session;
 }
 
-void admission_take_join(struct mac *mac, const struct mac_slot *slot, const struct wiglan_burst *burst,
-			 const struct join *join)
+void admission_take_join(struct mac *mac, const struct mac_slot *slot,
+			 const struct wiglan_burst *burst, const struct join *join)
 {
 	struct peer *p = find_node(mac, join->address);
 	bool full = (int)mac->server.present >= mac->settings.max_nodes && !(p && p->present);
@@ -164,7 +165,8 @@ void admission_take_join(struct mac *mac, const struct mac_slot *slot, const str
 	arrive(mac, p, session_for(mac, p, join), join->snr_db, join->antennas);
 	m->token = join->token;
 	m->confirmed = false;
-	m->report = (struct report){ .lead = join->lead, .band = join->band, .duty = 1, .drift = NAN };
+	m->report =
+		(struct report){ .lead = join->lead, .band = join->band, .duty = 1, .drift = NAN };
 	sharing_forget(m);
 	p->gain.locked = false;
 	peer_heard(mac, p, slot, burst, join->attenuation_db);
@@ -177,7 +179,8 @@ struct peer *admission_recognise(struct mac *mac, const struct report *report)
 
 	if (!p || p->session != feedback->session ||
 	    (!p->present && (int)mac->server.present >= mac->settings.max_nodes)) {
-		refuse(mac, (struct answer){ VERDICT_STRANGER, .node = report->node, .session = feedback->session });
+		refuse(mac, (struct answer){ VERDICT_STRANGER, .node = report->node,
+					     .session = feedback->session });
 		return NULL;
 	}
 	if (!p->present)
@@ -186,11 +189,13 @@ struct peer *admission_recognise(struct mac *mac, const struct report *report)
 }
 
 /* In one direction of a frame. For the sake of delay there is always room for four packets. */
-static uint32_t samples_to_reserve(const struct mac *mac, const struct report *report, unsigned int symbol_bits)
+static uint32_t samples_to_reserve(const struct mac *mac, const struct report *report,
+				   unsigned int symbol_bits)
 {
 	double bits = fmax(RESERVE_SPARE * report->reserve_mbps * 1e6 * mac_frame_s(mac),
 			   report->reserve_delay_ms ? 4 * 8 * ETH_FRAME_LEN : 0);
-	double samples = (bits / MAX(symbol_bits, 1) + OVERHEAD_SYMBOLS) * (double)layout_symbol_samples(&mac->layout);
+	double samples = (bits / MAX(symbol_bits, 1) + OVERHEAD_SYMBOLS) *
+			 (double)layout_symbol_samples(&mac->layout);
 
 	return rounddown_grant((uint32_t)fmin(samples, mac->shape.period));
 }
@@ -212,13 +217,15 @@ void admission_reserve(struct mac *mac, struct peer *p)
 		       (m->reservation == RESERVATION_GRANTED ? RESERVATION_SLACK : 1);
 	uint64_t total = 0;
 
-	m->reservation = report->reserve_mbps || report->reserve_delay_ms ? RESERVATION_GRANTED : RESERVATION_NONE;
+	m->reservation = report->reserve_mbps || report->reserve_delay_ms ? RESERVATION_GRANTED :
+									    RESERVATION_NONE;
 	if (!m->reservation)
 		return;
-	flow_of(m, SLOT_UP)->reserved_samples = samples_to_reserve(mac, report, report->demand.symbol_bits);
-	flow_of(m, SLOT_DOWN)->reserved_samples = samples_to_reserve(mac, report, data_demand(mac, p).symbol_bits);
-	for_each_peer(other, mac)
-		total += reserved_samples(other->member);
+	flow_of(m, SLOT_UP)->reserved_samples =
+		samples_to_reserve(mac, report, report->demand.symbol_bits);
+	flow_of(m, SLOT_DOWN)->reserved_samples =
+		samples_to_reserve(mac, report, data_demand(mac, p).symbol_bits);
+	for_each_peer(other, mac) total += reserved_samples(other->member);
 	if ((double)total > limit)
 		m->reservation = RESERVATION_NO_ROOM;
 	if (report->reserve_delay_ms && report->reserve_delay_ms < least_delay_ms - 1e-3)
@@ -228,13 +235,16 @@ void admission_reserve(struct mac *mac, struct peer *p)
 void admission_answer(struct mac *mac, struct beacon *beacon)
 {
 	beacon->answer_count = 0;
-	for_each_peer(p, mac) {
+	for_each_peer(p, mac)
+	{
 		struct answer *answer = &beacon->answers[beacon->answer_count];
 
 		if (!p->present && mac->frame > p->member->absent_frame + KEPT_FRAMES) {
 			peer_destroy(mac, p);
-		} else if (p->present && !p->member->confirmed && beacon->answer_count < MAX_ANSWERS) {
-			*answer = (struct answer){ VERDICT_JOINED, .node = p->id, .session = p->session };
+		} else if (p->present && !p->member->confirmed &&
+			   beacon->answer_count < MAX_ANSWERS) {
+			*answer = (struct answer){ VERDICT_JOINED, .node = p->id,
+						   .session = p->session };
 			memcpy(answer->address, p->address, ADDRESS_BYTES);
 			beacon->answer_count++;
 		}

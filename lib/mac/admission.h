@@ -7,8 +7,8 @@
 
 const char *verdict_reason(enum verdict verdict);
 
-void admission_take_join(struct mac *mac, const struct mac_slot *slot, const struct wiglan_burst *burst,
-			 const struct join *join);
+void admission_take_join(struct mac *mac, const struct mac_slot *slot,
+			 const struct wiglan_burst *burst, const struct join *join);
 
 /* Returns the node that sent @report, back again if it had left; or NULL, and tells it so. */
 struct peer *admission_recognise(struct mac *mac, const struct report *report);

@@ -13,32 +13,33 @@
 #define BEACON_BYTES	   32 /* with nothing mapped */
 #define BEACON_SPARE_BYTES 24
 #define EDGE_FRAMES	   8 /* between the edge beacons that let a weak node find the server */
-#define EDGE_REACH	   3
 
-#define REPORT_BYTES	56 /* with no runs in its acknowledgement */
-#define PARTNER_BYTES	72
-#define MOST_POLLS	12
-#define MOST_TRAININGS	4
-#define CONTROL_SHARE	3 /* after the first poll, control takes at most one part in this many */
-#define IDLE_POLLS	2 /* in a frame */
-#define BUSY_POLLS	4
-#define QUIET_FRAMES	4 /* between request slots, if every node is polled in every frame anyway */
-#define BUSY_REQUESTS	4
-#define CONSIDERED	16 /* claims, from the first */
+#define PARTNER_BYTES  72
+#define MOST_POLLS     12
+#define MOST_TRAININGS 4
+#define CONTROL_SHARE  3 /* after the first poll, control takes at most one part in this many */
+#define IDLE_POLLS     2 /* in a frame */
+#define BUSY_POLLS     4
+#define QUIET_FRAMES   4 /* between request slots, if every node is polled in every frame anyway */
+#define BUSY_REQUESTS  4
+#define CONSIDERED     16 /* claims, from the first */
 
 /* A frame being mapped. */
 struct mapping {
 	struct mac *mac;
 	int64_t frame;
 	struct map *map;
-	struct grant control[MOST_POLLS + MOST_TRAININGS + BUSY_REQUESTS + 2];
+	struct grant standing; /* the request slot that needs no map, if it has a length */
+	uint32_t end;	       /* of the room for all others */
+	struct grant control[MOST_POLLS + MOST_TRAININGS + BUSY_REQUESTS + 1];
 	size_t control_count;
 	uint32_t control_samples; /* guards included */
 	struct turn turns[SCHEDULE_MAX_TURNS];
 	size_t turn_count;
 };
 
-static uint32_t control_samples(const struct mac *mac, const struct grant *grant, unsigned int antennas, size_t bytes)
+static uint32_t control_samples(const struct mac *mac, const struct grant *grant,
+				unsigned int antennas, size_t bytes)
 {
 	struct wiglan_mode mode = grant_mode(grant);
 
@@ -50,20 +51,26 @@ unsigned int allocate_idle_frames(const struct mac *mac)
 	return MAX(DIV_ROUND_UP(mac->server.present, IDLE_POLLS), 1);
 }
 
-static void map_beacons(struct mac *mac, struct map *map, unsigned int rounds, unsigned int edge_reach)
+static void map_beacons(struct mac *mac, struct map *map, unsigned int rounds,
+			unsigned int edge_reach)
 {
 	const struct server *s = &mac->server;
 	struct grant *beacon = &map->grants[0], *edge = &map->grants[1];
 
 	*beacon = (struct grant){ SLOT_BEACON, .rounds = rounds };
-	beacon->samples = control_samples(mac, beacon, mac->antennas, MAX(s->beacon_bytes, BEACON_BYTES) + BEACON_SPARE_BYTES);
-	beacon->samples = MIN(beacon->samples, rounddown_grant(edge_reach ? mac->shape.beacons / 2 : mac->shape.beacons));
+	beacon->samples = control_samples(mac, beacon, mac->antennas,
+					  MAX(s->beacon_bytes, BEACON_BYTES) + BEACON_SPARE_BYTES);
+	beacon->samples = MIN(beacon->samples, rounddown_grant(edge_reach ? mac->shape.beacons / 2 :
+									    mac->shape.beacons));
 	map->beacon_samples = beacon->samples;
 	map->count = 1;
 
 	*edge = (struct grant){ SLOT_EDGE, beacon->samples + mac->shape.guard };
-	for (edge->reach = edge_reach; edge->reach && map->count == 1; edge->reach -= map->count == 1) {
-		edge->samples = control_samples(mac, edge, mac->antennas, MAX(s->edge_bytes, BEACON_BYTES) + BEACON_SPARE_BYTES);
+	for (edge->reach = edge_reach; edge->reach && map->count == 1;
+	     edge->reach -= map->count == 1) {
+		edge->samples =
+			control_samples(mac, edge, mac->antennas,
+					MAX(s->edge_bytes, BEACON_BYTES) + BEACON_SPARE_BYTES);
 		if (edge->start + edge->samples <= mac->shape.beacons) {
 			map->beacon_samples = edge->start + edge->samples;
 			map->count++;
@@ -76,7 +83,8 @@ void server_plain_map(struct mac *mac, struct map *map)
 	map_beacons(mac, map, 0, 0);
 }
 
-static bool add_control(struct mapping *job, struct grant grant, unsigned int antennas, size_t bytes)
+static bool add_control(struct mapping *job, struct grant grant, unsigned int antennas,
+			size_t bytes)
 {
 	const struct frame_shape *shape = &job->mac->shape;
 	uint32_t limit = job->control_count ? shape->period / CONTROL_SHARE : shape->longest / 2;
@@ -111,12 +119,14 @@ static size_t report_bytes(const struct mac *mac, const struct peer *p)
 static void add_poll(struct mapping *job, struct peer *p)
 {
 	struct mac *mac = job->mac;
-	struct grant grant = { SLOT_REPORT, .nodes = { p->id }, .rounds = sharing_may_serve(mac, p) };
+	struct grant grant = { SLOT_REPORT, .nodes = { p->id },
+			       .rounds = sharing_may_serve(mac, p) };
 
 	grant.reach = control_reach(p->signal.snr_db, mac->antennas);
 	if (!peer_is_responsive(p))
 		grant.reach = MAX(grant.reach, EDGE_REACH);
-	while (!add_control(job, grant, p->rate.peer_antennas, report_bytes(mac, p)) && !job->control_count && grant.reach)
+	while (!add_control(job, grant, p->rate.peer_antennas, report_bytes(mac, p)) &&
+	       !job->control_count && grant.reach)
 		grant.reach--;
 }
 
@@ -126,7 +136,8 @@ static unsigned int add_polls(struct mapping *job)
 	struct peer **due = job->mac->server.sorted;
 	unsigned int count = 0, active = 0;
 
-	for_each_peer(p, job->mac) {
+	for_each_peer(p, job->mac)
+	{
 		if (p->present && p->member->poll_frame <= job->frame)
 			due[count++] = p;
 		active += p->present && job->frame < p->member->active_until;
@@ -141,12 +152,10 @@ static void add_requests(struct mapping *job)
 {
 	const struct mac *mac = job->mac;
 	bool quiet = mac->server.present && allocate_idle_frames(mac) == 1;
-	unsigned int count = mac->frame < mac->server.contention_until ? BUSY_REQUESTS :
-									 !quiet || job->frame % QUIET_FRAMES == 0;
+	unsigned int count = mac->frame < mac->server.contention_until ?
+				     BUSY_REQUESTS :
+				     !quiet || job->frame % QUIET_FRAMES == QUIET_FRAMES / 2;
 
-	/* The beacon that maps this one is followed by an edge beacon. */
-	if (mac->frame % EDGE_FRAMES == 0)
-		add_control(job, (struct grant){ SLOT_REQUEST, .reach = EDGE_REACH }, WIGLAN_MAX_ANTENNAS, REPORT_BYTES);
 	while (count--)
 		add_control(job, (struct grant){ SLOT_REQUEST }, WIGLAN_MAX_ANTENNAS, REPORT_BYTES);
 }
@@ -169,12 +178,14 @@ static bool add_trainings(struct mapping *job, const struct claim *claims, size_
 		wanted = true;
 		grant.bits = feedback_bits(c->peer->signal.snr_db, mac->antennas);
 		if (job->frame >= c->peer->member->trained_frame + frames && added < MOST_TRAININGS)
-			added += add_control(job, grant, c->peer->rate.peer_antennas, feedback_bytes(&mac->layout, mac->antennas));
+			added += add_control(job, grant, c->peer->rate.peer_antennas,
+					     feedback_bytes(&mac->layout, mac->antennas));
 	}
 	return wanted;
 }
 
-static void add_claim(struct mac *mac, size_t *count, struct peer *p, enum slot_kind kind, struct demand demand)
+static void add_claim(struct mac *mac, size_t *count, struct peer *p, enum slot_kind kind,
+		      struct demand demand)
 {
 	struct member *m = p->member;
 	struct flow *flow = flow_of(m, kind);
@@ -188,7 +199,8 @@ static void add_claim(struct mac *mac, size_t *count, struct peer *p, enum slot_
 	/* Frames from a node that has reserved a delay keep it on their way down. */
 	if (reserved || (demand.alone && kind == SLOT_DOWN))
 		reserved = MAX(reserved, (demand.alone ? 2 : 1) * demand.least_samples);
-	mac->server.claims[(*count)++] = (struct claim){ p, kind, demand, MIN(reserved, demand.samples), &flow->served };
+	mac->server.claims[(*count)++] =
+		(struct claim){ p, kind, demand, MIN(reserved, demand.samples), &flow->served };
 }
 
 /* Returns how many are worth considering. */
@@ -196,7 +208,8 @@ static size_t rank_claims(struct mac *mac)
 {
 	size_t count = 0;
 
-	for_each_peer(p, mac) {
+	for_each_peer(p, mac)
+	{
 		const struct member *m = p->member;
 
 		if (!peer_is_responsive(p) || !m->confirmed)
@@ -220,7 +233,10 @@ static void form_turns(struct mapping *job, const struct claim *claims, size_t c
 
 		if (placed >> i & 1)
 			continue;
-		*turn = (struct turn){ { &claims[i] }, 1, claims[i].demand.samples, claims[i].demand.least_samples,
+		*turn = (struct turn){ { &claims[i] },
+				       1,
+				       claims[i].demand.samples,
+				       claims[i].demand.least_samples,
 				       { claims[i].kind, .nodes = { claims[i].peer->id } } };
 		if (!sharing_form_group(job->mac, job->frame, turn, claims, count, placed))
 			continue;
@@ -234,7 +250,7 @@ static void divide_room(struct mapping *job)
 {
 	struct mac *mac = job->mac;
 	const struct frame_shape *shape = &mac->shape;
-	uint32_t all = rounddown_grant(shape->period) - job->map->beacon_samples - shape->guard;
+	uint32_t all = job->end - job->map->beacon_samples - shape->guard;
 	uint32_t first = job->turn_count ? job->turns->least_samples + shape->guard : 0, room;
 
 	/* In every other frame, control makes way for a packet that would otherwise never fit. */
@@ -242,7 +258,7 @@ static void divide_room(struct mapping *job)
 		job->control_count = 0;
 		job->control_samples = 0;
 	}
-	room = all - job->control_samples;
+	room = all - MIN(job->control_samples, all);
 	room = MIN(room, MAX((uint32_t)(mac->duty * (float)room), first));
 	schedule_divide(job->turns, job->turn_count, room, shape->guard, &mac->server.clock);
 }
@@ -253,7 +269,8 @@ static void book_turn(struct mapping *job, struct turn *turn)
 	bool shared = slot_is_shared(grant->kind);
 
 	if (shared)
-		grant->share.symbols = share_symbols_in(&job->mac->layout, &grant->share, grant->samples);
+		grant->share.symbols =
+			share_symbols_in(&job->mac->layout, &grant->share, grant->samples);
 	for (size_t i = 0; i < turn->count; i++) {
 		struct member *m = turn->claims[i]->peer->member;
 		struct flow *flow = flow_of(m, grant->kind);
@@ -310,7 +327,8 @@ static void insert_requests(struct mapping *job, size_t first)
 
 		if (job->control[i].kind != SLOT_REQUEST)
 			continue;
-		memmove(&map->grants[at + 1], &map->grants[at], (map->count++ - at) * sizeof(struct grant));
+		memmove(&map->grants[at + 1], &map->grants[at],
+			(map->count++ - at) * sizeof(struct grant));
 		map->grants[at] = job->control[i];
 	}
 }
@@ -320,7 +338,7 @@ static void lay_out(struct mapping *job)
 {
 	const struct frame_shape *shape = &job->mac->shape;
 	struct map *map = job->map;
-	uint32_t start = map->beacon_samples + shape->guard, end = rounddown_grant(shape->period);
+	uint32_t start = map->beacon_samples + shape->guard, end = job->end;
 	size_t first = map->count, trainings;
 
 	append_phase(job, 1 << SLOT_UP | 1 << SLOT_SHARED_UP | 1 << SLOT_DIRECT);
@@ -338,6 +356,8 @@ static void lay_out(struct mapping *job)
 		end -= map->grants[i].samples + shape->guard;
 		map->grants[i].start = end;
 	}
+	if (job->standing.samples)
+		map->grants[map->count++] = job->standing;
 }
 
 void allocate_frame(struct mac *mac, int64_t frame, struct map *map)
@@ -346,7 +366,11 @@ void allocate_frame(struct mac *mac, int64_t frame, struct map *map)
 	unsigned int edge_reach = frame % EDGE_FRAMES ? 0 : EDGE_REACH, rounds = 0, active;
 	size_t count = rank_claims(mac);
 
-	for_each_peer(p, mac) {
+	if (frame % STANDING_REQUEST_FRAMES == 0)
+		job.standing = frame_standing_request(&mac->shape, &mac->layout);
+	job.end = job.standing.samples ? job.standing.start : rounddown_grant(mac->shape.period);
+	for_each_peer(p, mac)
+	{
 		if (!p->present)
 			continue;
 		edge_reach = MAX(edge_reach, server_beacon_reach(p));
@@ -356,8 +380,10 @@ void allocate_frame(struct mac *mac, int64_t frame, struct map *map)
 	add_requests(&job);
 	if (add_trainings(&job, mac->server.claims, count))
 		rounds = FEEDBACK_ROUNDS;
-	if (mac->own_samples && job.control_samples + mac->own_samples < mac->shape.longest) {
-		job.control[job.control_count++] = (struct grant){ SLOT_OWN, .samples = mac->own_samples };
+	if (mac->own_samples &&
+	    job.control_samples + mac->own_samples + job.standing.samples < mac->shape.longest) {
+		job.control[job.control_count++] =
+			(struct grant){ SLOT_OWN, .samples = mac->own_samples };
 		job.control_samples += mac->own_samples + mac->shape.guard;
 	}
 	map_beacons(mac, map, rounds, edge_reach);

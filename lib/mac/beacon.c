@@ -12,13 +12,15 @@
 #include "mac/direct.h"
 #include "mac/member.h"
 
-/* Strong nodes turn their requests down to this level. The weakest is still above the converter's noise. */
+/* Strong nodes turn their requests down to this level. The weakest is still above the converter's
+ * noise. */
 #define REQUEST_GAIN_DB 30.0f
 #define REQUEST_DBFS	(-25)
 
 float beacon_request_gain_db(const struct mac *mac)
 {
-	return isnan(mac->settings.gain_db) ? fminf(REQUEST_GAIN_DB, mac->max_gain_db) : (float)mac->settings.gain_db;
+	return isnan(mac->settings.gain_db) ? fminf(REQUEST_GAIN_DB, mac->max_gain_db) :
+					      (float)mac->settings.gain_db;
 }
 
 static int by_last_order(const void *first, const void *second)
@@ -51,9 +53,7 @@ static void list_orders(struct mac *mac, struct beacon *beacon)
 	struct peer **owed = mac->server.sorted;
 	size_t count = 0;
 
-	for_each_peer(p, mac)
-		if (p->present && p->member->order_owed)
-			owed[count++] = p;
+	for_each_peer(p, mac) if (p->present && p->member->order_owed) owed[count++] = p;
 	qsort((void *)owed, count, sizeof(struct peer *), by_last_order);
 	beacon->order_count = MIN(count, MAX_ORDERS);
 	for (size_t i = 0; i < beacon->order_count; i++)
@@ -77,9 +77,7 @@ static void announce_map(struct mac *mac, struct beacon *beacon)
 static void compose(struct mac *mac, struct beacon *beacon)
 {
 	mac->lead = frame_lead(&mac->shape, mac->turnaround);
-	for_each_peer(p, mac)
-		if (p->present)
-			mac->lead = MAX(mac->lead, p->member->report.lead);
+	for_each_peer(p, mac) if (p->present) mac->lead = MAX(mac->lead, p->member->report.lead);
 
 	beacon->network = mac->network;
 	beacon->epoch = mac->server.epoch;
@@ -88,8 +86,8 @@ static void compose(struct mac *mac, struct beacon *beacon)
 	beacon->start = 0;
 	beacon->lead = mac->lead;
 	beacon->antennas = mac->antennas;
-	beacon->request_dbm = (float)mac->settings.txpower_dbm + mac->full_scale_dbm + REQUEST_DBFS -
-			      beacon_request_gain_db(mac);
+	beacon->request_dbm = (float)mac->settings.txpower_dbm + mac->full_scale_dbm +
+			      REQUEST_DBFS - beacon_request_gain_db(mac);
 	beacon->idle_frames = allocate_idle_frames(mac);
 	beacon->proposal = mac->own_proposal ? mac->proposal : (struct proposal){ 0 };
 	memcpy(beacon->address, mac->address, ADDRESS_BYTES);
@@ -100,7 +98,8 @@ static void compose(struct mac *mac, struct beacon *beacon)
 }
 
 /* Writes as much as fits in the @grant, and gives in *@needed what all of it would have taken. */
-static struct wiglan_packet write_within(struct mac *mac, const struct grant *grant, uint8_t *data, size_t *needed)
+static struct wiglan_packet write_within(struct mac *mac, const struct grant *grant, uint8_t *data,
+					 size_t *needed)
 {
 	struct wiglan_mode mode = grant_mode(grant);
 	size_t room = packet_room(slot_bytes(&mac->layout, mac->antennas, &mode, grant->samples));
@@ -133,25 +132,28 @@ static bool concerns_the_weak(const struct mac *mac, const struct grant *grant)
 {
 	for (size_t i = 0; i < grant_nodes(grant); i++) {
 		const struct peer *p = server_node(mac, grant->nodes[i]);
-		bool overheard = p && p->member->stage && (grant->kind == SLOT_REPORT || grant->kind == SLOT_DIRECT);
+		bool overheard = p && p->member->stage &&
+				 (grant->kind == SLOT_REPORT || grant->kind == SLOT_DIRECT);
 
-		if (is_weak(mac, grant->nodes[i]) || (overheard && is_weak(mac, p->member->partner)))
+		if (is_weak(mac, grant->nodes[i]) ||
+		    (overheard && is_weak(mac, p->member->partner)))
 			return true;
 	}
 	return grant->kind == SLOT_REQUEST && grant->reach;
 }
 
-#define keep_if(array, count, item, condition)                     \
-	do {                                                       \
-		unsigned int kept = 0;                             \
-                                                                   \
-		for (size_t item = 0; item < (count); item++)      \
-			if (condition)                             \
-				(array)[kept++] = (array)[item];   \
-		(count) = kept;                                    \
+#define keep_if(array, count, item, condition)                   \
+	do {                                                     \
+		unsigned int kept = 0;                           \
+                                                                 \
+		for (size_t item = 0; item < (count); item++)    \
+			if (condition)                           \
+				(array)[kept++] = (array)[item]; \
+		(count) = kept;                                  \
 	} while (0)
 
-static void write_edge(struct mac *mac, const struct grant *grant, unsigned int answers, unsigned int orders)
+static void write_edge(struct mac *mac, const struct grant *grant, unsigned int answers,
+		       unsigned int orders)
 {
 	struct beacon *b = &mac->beacon;
 	struct server *s = &mac->server;
@@ -161,7 +163,8 @@ static void write_edge(struct mac *mac, const struct grant *grant, unsigned int 
 	b->order_count = orders;
 	announce_map(mac, b);
 	keep_if(b->map.grants, b->map.count, i, concerns_the_weak(mac, &b->map.grants[i]));
-	keep_if(b->answers, b->answer_count, i, b->answers[i].verdict || is_weak(mac, b->answers[i].node));
+	keep_if(b->answers, b->answer_count, i,
+		b->answers[i].verdict || is_weak(mac, b->answers[i].node));
 	keep_if(b->orders, b->order_count, i, is_weak(mac, b->orders[i].node));
 	s->edge = write_within(mac, grant, mac->control_data[1], &s->edge_bytes);
 	s->edge_frame = mac->frame;
@@ -195,5 +198,6 @@ bool beacon_send_edge(struct mac *mac, struct mac_slot *slot)
 {
 	const struct server *s = &mac->server;
 
-	return s->edge_frame == mac->frame && mac_send_control(mac, slot, s->edge.data, s->edge.length);
+	return s->edge_frame == mac->frame &&
+	       mac_send_control(mac, slot, s->edge.data, s->edge.length);
 }

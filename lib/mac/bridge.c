@@ -39,7 +39,8 @@ int bridge_find(const struct bridge *b, const uint8_t *address)
 	const struct bridge_entry *bucket = b->buckets[bucket_of(address)];
 	const struct bridge_entry *entry = &bucket[way_of(bucket, address)];
 
-	return memcmp(entry->address, address, ADDRESS_BYTES) ? PORT_UNKNOWN : entry->port_plus_one - 1;
+	return memcmp(entry->address, address, ADDRESS_BYTES) ? PORT_UNKNOWN :
+								entry->port_plus_one - 1;
 }
 
 void bridge_forget(struct bridge *b, unsigned int port)

@@ -35,11 +35,14 @@ static bool is_careful(const struct mac *mac, const struct peer *p)
 
 void data_choose_mode(const struct mac *mac, struct peer *p)
 {
-	p->mode = is_careful(mac, p) ? rate_safe_mode(&p->rate) : rate_data_mode(&p->rate, (uint16_t)mac->frame);
-	p->queue_limit_bytes = MAX(QUEUE_FRAMES * bytes_in(mac, &p->mode, mac->shape.period), MIN_QUEUE_BYTES);
+	p->mode = is_careful(mac, p) ? rate_safe_mode(&p->rate) :
+				       rate_data_mode(&p->rate, (uint16_t)mac->frame);
+	p->queue_limit_bytes =
+		MAX(QUEUE_FRAMES * bytes_in(mac, &p->mode, mac->shape.period), MIN_QUEUE_BYTES);
 }
 
-/* No one acknowledges a plan, so on its own it is sent with care. Repetition never costs a packet. */
+/* No one acknowledges a plan, so on its own it is sent with care. Repetition never costs a packet.
+ */
 static struct wiglan_mode burst_mode(const struct mac *mac, const struct peer *p, size_t next_bytes)
 {
 	struct wiglan_mode mode = next_bytes ? p->mode : rate_safe_mode(&p->rate);
@@ -67,7 +70,8 @@ struct demand data_demand(const struct mac *mac, const struct peer *p)
 {
 	struct adapt_link link = link_at(mac, p, mac->frame);
 	size_t plan = adapt_wanted_bytes(&p->adapt, &link), next = sender_next_bytes(&p->sender);
-	struct demand d = { .symbol_bits = symbol_bits(mac, &p->mode), .alone = is_careful(mac, p) };
+	struct demand d = { .symbol_bits = symbol_bits(mac, &p->mode),
+			    .alone = is_careful(mac, p) };
 	struct wiglan_mode mode;
 
 	plan = plan ? aggregate_bytes(plan) : 0;
@@ -81,7 +85,8 @@ struct demand data_demand(const struct mac *mac, const struct peer *p)
 	return d;
 }
 
-static size_t fill(struct mac *mac, struct peer *p, struct burst_budget budget, struct wiglan_packet *packets)
+static size_t fill(struct mac *mac, struct peer *p, struct burst_budget budget,
+		   struct wiglan_packet *packets)
 {
 	struct adapt_link link = link_at(mac, p, mac->frame);
 	size_t count = 0;
@@ -103,11 +108,12 @@ bool data_fill_slot(struct mac *mac, struct peer *p, struct mac_slot *slot)
 	data_choose_mode(mac, p);
 	slot->mode = burst_mode(mac, p, sender_next_bytes(&p->sender));
 	slot->loads->packets = mac->packets;
-	slot->loads->count = fill(mac, p,
-				  (struct burst_budget){ bytes_in(mac, &slot->mode, slot->samples),
-							 bytes_in(mac, &slot->mode, mac->shape.longest),
-							 WIGLAN_MAX_BURST_PACKETS },
-				  mac->packets);
+	slot->loads->count =
+		fill(mac, p,
+		     (struct burst_budget){ bytes_in(mac, &slot->mode, slot->samples),
+					    bytes_in(mac, &slot->mode, mac->shape.longest),
+					    WIGLAN_MAX_BURST_PACKETS },
+		     mac->packets);
 	p->last_shared = false;
 	return slot->loads->count;
 }
@@ -122,15 +128,17 @@ bool data_fill_share(struct mac *mac, struct peer *p, struct mac_slot *slot, siz
 	struct burst_budget budget = { share_bytes(&mac->layout, &longest, member), 0, most };
 	size_t count = 0;
 
-	longest.symbols = MAX(share_symbols_in(&mac->layout, &longest, mac->shape.longest), longest.symbols);
+	longest.symbols =
+		MAX(share_symbols_in(&mac->layout, &longest, mac->shape.longest), longest.symbols);
 	budget.longest_bytes = share_bytes(&mac->layout, &longest, member);
 	if (may_send(p)) {
 		count = fill(mac, p, budget, packets);
 		p->last_shared = true;
 	}
 	/* A member's silence would look like a total loss. */
-	slot->loads[member] = count ? (struct share_load){ packets, count } :
-				      (struct share_load){ &nothing, budget.bytes >= aggregate_bytes(1) };
+	slot->loads[member] =
+		count ? (struct share_load){ packets, count } :
+			(struct share_load){ &nothing, budget.bytes >= aggregate_bytes(1) };
 	return count;
 }
 
@@ -142,14 +150,16 @@ static bool take_frame(struct peer *p, const struct wiglan_packet *packet)
 	if (!data_header_read(packet->data, length, &session, &sequence) || session != p->session ||
 	    p->fresh || length < DATA_HEADER_BYTES + ETH_HLEN || length > STORE_JUMBO_BYTES)
 		return false;
-	reorder_put(&p->reorder, sequence, packet->data + DATA_HEADER_BYTES, length - DATA_HEADER_BYTES);
+	reorder_put(&p->reorder, sequence, packet->data + DATA_HEADER_BYTES,
+		    length - DATA_HEADER_BYTES);
 	return true;
 }
 
 static bool take_plan(struct mac *mac, struct peer *p, const struct mac_slot *slot,
 		      const struct wiglan_packet *packet)
 {
-	bool taken = rate_take_plan(&p->rate, packet, &mac->layout, p->session, (uint16_t)slot->frame);
+	bool taken =
+		rate_take_plan(&p->rate, packet, &mac->layout, p->session, (uint16_t)slot->frame);
 
 	mac->stats.plans_heard += taken;
 	data_choose_mode(mac, p);
@@ -162,7 +172,8 @@ bool data_take_burst(struct mac *mac, struct peer *p, const struct mac_slot *slo
 	struct adapt_link link = link_at(mac, p, slot->frame);
 	size_t frames = 0, plans = 0, foreign = 0;
 
-	for (const struct wiglan_packet *packet = burst->packets; packet < burst->packets + burst->count; packet++) {
+	for (const struct wiglan_packet *packet = burst->packets;
+	     packet < burst->packets + burst->count; packet++) {
 		if (!packet->fcs_ok || packet->data[0] == MESSAGE_NOTHING)
 			continue;
 		if (packet->data[0] == MESSAGE_PLAN && take_plan(mac, p, slot, packet))
@@ -193,5 +204,6 @@ float data_shared_loss(const struct wiglan_burst *burst)
 	last = first + burst->count - 1;
 	for (const struct wiglan_packet *packet = first; packet <= last; packet++)
 		good += packet->fcs_ok ? aggregate_bytes(packet->length - WIGLAN_FCS_BYTES) : 0;
-	return 1 - (float)good / (float)(last->data - first->data + aggregate_bytes(last->length - WIGLAN_FCS_BYTES));
+	return 1 - (float)good / (float)(last->data - first->data +
+					 aggregate_bytes(last->length - WIGLAN_FCS_BYTES));
 }

@@ -9,7 +9,8 @@
 #define LISTENING_FRAMES   16
 #define RETRY_FRAMES	   1000
 #define IDLE_FRAMES	   500
-/* Of the rate through the server: a direct link starts above the first, and ends below the second. */
+/* Of the rate through the server: a direct link starts above the first, and ends below the second.
+ */
 #define BETTER 1.1f
 #define WORSE  0.6f
 
@@ -21,7 +22,8 @@ void direct_count_relayed(struct peer *from, const struct peer *to, size_t bytes
 		m->relayed_bytes -= bytes;
 		return;
 	}
-	m->relayed_bytes = MIN((m->relayed_to == to->id ? m->relayed_bytes : 0) + bytes, WORTH_TRYING_BYTES);
+	m->relayed_bytes =
+		MIN((m->relayed_to == to->id ? m->relayed_bytes : 0) + bytes, WORTH_TRYING_BYTES);
 	m->relayed_to = to->id;
 }
 
@@ -53,7 +55,8 @@ static bool is_free(const struct mac *mac, const struct peer *p)
 {
 	const struct member *m = p ? p->member : NULL;
 
-	return m && !m->stage && m->report.band == BAND_FULL && m->reservation != RESERVATION_GRANTED &&
+	return m && !m->stage && m->report.band == BAND_FULL &&
+	       m->reservation != RESERVATION_GRANTED &&
 	       (!m->stage_frame || mac->frame > m->stage_frame + RETRY_FRAMES);
 }
 
@@ -61,7 +64,8 @@ static bool is_free(const struct mac *mac, const struct peer *p)
 static float advantage(const struct mac *mac, const struct peer *from, const struct peer *to)
 {
 	const struct report *report = &from->member->report;
-	float up = (float)MAX(report->demand.symbol_bits, 1), down = (float)data_demand(mac, to).symbol_bits;
+	float up = (float)MAX(report->demand.symbol_bits, 1),
+	      down = (float)data_demand(mac, to).symbol_bits;
 
 	if (report->partner != to->id || !report->partner_heard)
 		return 0;
@@ -73,10 +77,11 @@ static void open_when_drained(struct peer *from, const struct peer *to)
 	struct member *m = from->member;
 
 	if (!m->barrier_set && m->report.drained && !reorder_peek(&from->reorder, &(size_t){ 0 })) {
-		m->barrier = to->sender.end;
+		m->barrier = to->sender.end - to->sender.expedited;
 		m->barrier_set = true;
 	}
-	m->direct_open |= m->barrier_set && ahead(to->sender.oldest, m->barrier) >= 0;
+	m->direct_open |=
+		m->barrier_set && ahead(to->sender.oldest - to->sender.expedited, m->barrier) >= 0;
 	if (m->report.direct.samples)
 		m->stage_frame = m->ordered_frame;
 }
@@ -91,7 +96,8 @@ static void review_pair(struct mac *mac, struct peer *a, struct peer *b)
 		return;
 	if (allowed && a->member->stage == DIRECT_LISTENING && worst > BETTER) {
 		set_stage(mac, a, b, DIRECT_SENDING);
-	} else if (allowed && a->member->stage == DIRECT_SENDING && worst > WORSE && age < IDLE_FRAMES) {
+	} else if (allowed && a->member->stage == DIRECT_SENDING && worst > WORSE &&
+		   age < IDLE_FRAMES) {
 		open_when_drained(a, b);
 		open_when_drained(b, a);
 	} else {
@@ -101,14 +107,16 @@ static void review_pair(struct mac *mac, struct peer *a, struct peer *b)
 
 void direct_review(struct mac *mac)
 {
-	for_each_peer(p, mac) {
+	for_each_peer(p, mac)
+	{
 		struct member *m = p->member;
 		struct peer *to = server_node(mac, m->relayed_to);
 
 		if (m->stage && p->id < m->partner) {
 			review_pair(mac, p, mac->peers[m->partner]);
-		} else if (mac->settings.direct && p->present && m->relayed_bytes >= WORTH_TRYING_BYTES &&
-			   is_free(mac, p) && is_free(mac, to)) {
+		} else if (mac->settings.direct && p->present &&
+			   m->relayed_bytes >= WORTH_TRYING_BYTES && is_free(mac, p) &&
+			   is_free(mac, to)) {
 			set_stage(mac, p, to, DIRECT_LISTENING);
 			m->partner_session = (uint16_t)(random_next(&mac->random) % UINT16_MAX + 1);
 			to->member->partner_session = m->partner_session;

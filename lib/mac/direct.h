@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Direct links, as the server arranges them. When it has relayed enough from one node to another, it
- * has them overhear each other's reports. If they do so well enough, they queue their frames for each
- * other apart. It grants those slots once the last relayed frame has arrived, so none overtakes.
+ * Direct links, as the server arranges them. When it has relayed enough from one node to another,
+ * it has them overhear each other's reports. If they do so well enough, they queue their frames for
+ * each other apart. It grants those slots once the last relayed frame has arrived, so none
+ * overtakes.
  */
 #ifndef MAC_DIRECT_H
 #define MAC_DIRECT_H

@@ -16,8 +16,8 @@ size_t feedback_bytes(const struct ofdm_layout *layout, unsigned int antennas);
 unsigned int feedback_bits(float snr_db, unsigned int antennas);
 
 /* Writes the channel to the first antenna, from the beacon of @frame. Returns the length. */
-size_t feedback_write(uint8_t *data, const struct ofdm_layout *layout, const struct wiglan_burst *beacon,
-		      int64_t frame);
+size_t feedback_write(uint8_t *data, const struct ofdm_layout *layout,
+		      const struct wiglan_burst *beacon, int64_t frame);
 
 /* @frame is the one in which it arrived. Returns false if the packet is no such message. */
 bool feedback_read(const uint8_t *data, size_t length, const struct ofdm_layout *layout,

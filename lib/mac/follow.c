@@ -5,7 +5,7 @@
 #include "mac/admission.h"
 #include "mac/follow.h"
 
-#define TIMING_MEMORY  4  /* beacons */
+#define TIMING_MEMORY  4 /* beacons */
 #define CARRIER_MEMORY 16
 #define DRIFT_FRAMES   4 /* between the beacons that are compared, to see how the channel moves */
 #define DENIED_FRAMES  250
@@ -33,23 +33,30 @@ void follow_disconnect(struct mac *mac, const char *reason)
 	drop_partner(mac);
 }
 
-/* One oscillator drives a radio's carrier and its clock, so the carrier offset gives the clock's. */
-static void follow_clock(struct mac *mac, const struct mac_slot *slot, const struct wiglan_burst *burst, int64_t frame)
+/* One oscillator drives a radio's carrier and its clock, so the carrier offset gives the clock's.
+ */
+static void follow_clock(struct mac *mac, const struct mac_slot *slot,
+			 const struct wiglan_burst *burst, int64_t frame)
 {
 	struct node *n = &mac->node;
 	double since = (double)(mac->frame - frame) * mac->shape.period - mac->beacon.start, error;
 
 	n->beacons++;
 	n->cfo_hz += (burst->cfo_hz - n->cfo_hz) / MIN(n->beacons, CARRIER_MEMORY);
-	mac->stretch = CLAMP(-n->cfo_hz / (mac->settings.freq_mhz * 1e6), -SHARE_MOST_CLOCK, SHARE_MOST_CLOCK);
-	error = (double)(slot->start + burst->start_sample) + since * (1 + mac->stretch) - mac->frame_start;
-	mac->frame_start += fabs(error) > mac->shape.guard / 8.0 ? error : error / MIN(n->beacons, TIMING_MEMORY);
+	mac->stretch = CLAMP(-n->cfo_hz / (mac->settings.freq_mhz * 1e6), -SHARE_MOST_CLOCK,
+			     SHARE_MOST_CLOCK);
+	error = (double)(slot->start + burst->start_sample) + since * (1 + mac->stretch) -
+		mac->frame_start;
+	mac->frame_start += fabs(error) > mac->shape.guard / 8.0 ?
+				    error :
+				    error / MIN(n->beacons, TIMING_MEMORY);
 }
 
 static void measure_channel(struct mac *mac, const struct wiglan_burst *burst, int64_t frame)
 {
 	struct node *n = &mac->node;
-	double time_s = (double)frame * mac_frame_s(mac), interval_s = DRIFT_FRAMES * mac_frame_s(mac);
+	double time_s = (double)frame * mac_frame_s(mac),
+	       interval_s = DRIFT_FRAMES * mac_frame_s(mac);
 
 	if (!burst->channel)
 		return;
@@ -65,12 +72,15 @@ static void take_answer(struct mac *mac, const struct answer *answer)
 	struct node *n = &mac->node;
 
 	if (answer->verdict == VERDICT_STRANGER) {
-		if (mac->state == MAC_CONNECTED && answer->node == n->id && answer->session == server->session)
+		if (mac->state == MAC_CONNECTED && answer->node == n->id &&
+		    answer->session == server->session)
 			follow_disconnect(mac, verdict_reason(answer->verdict));
 		return;
 	}
-	/* An answer counts only if this node has asked: it may be for one that had its address before. */
-	if (mac->state == MAC_CONNECTED || !n->requests || memcmp(answer->address, mac->address, ADDRESS_BYTES) != 0)
+	/* An answer counts only if this node has asked: it may be for one that had its address
+	 * before. */
+	if (mac->state == MAC_CONNECTED || !n->requests ||
+	    memcmp(answer->address, mac->address, ADDRESS_BYTES) != 0)
 		return;
 	n->requests = 0;
 	n->refusal = verdict_reason(answer->verdict);
@@ -109,7 +119,8 @@ static void follow_stage(struct mac *mac, const struct order *order)
 		n->drained = false;
 	}
 	n->stage = order->stage;
-	n->drained |= n->stage == DIRECT_SENDING && ahead(server->sender.oldest, n->diverted_at) >= 0;
+	n->drained |=
+		n->stage == DIRECT_SENDING && ahead(server->sender.oldest, n->diverted_at) >= 0;
 }
 
 static void take_order(struct mac *mac, const struct order *order)
@@ -122,7 +133,8 @@ static void take_order(struct mac *mac, const struct order *order)
 		return;
 	}
 	if (order->reservation != n->reservation) {
-		bool careful = order->reservation == RESERVATION_GRANTED && mac->settings.reserve_delay_ms;
+		bool careful =
+			order->reservation == RESERVATION_GRANTED && mac->settings.reserve_delay_ms;
 
 		server->careful_until = careful ? mac->frame + RESERVATION_LAPSE_FRAMES : 0;
 	}
@@ -138,7 +150,8 @@ static bool concerns(const struct mac *mac, const struct grant *grant)
 {
 	const struct node *n = &mac->node;
 
-	if (slot_is_shared(grant->kind) && share_samples(&mac->layout, &grant->share) > grant->samples)
+	if (slot_is_shared(grant->kind) &&
+	    share_samples(&mac->layout, &grant->share) > grant->samples)
 		return false;
 	for (size_t i = 0; n->id && i < grant_nodes(grant); i++)
 		if (grant->nodes[i] == n->id)
@@ -157,8 +170,10 @@ static void take_map(struct mac *mac, const struct map *announced, int64_t frame
 		return;
 	map->grants[0] = (struct grant){ SLOT_BEACON, .samples = end };
 	map->count = 1;
-	for (const struct grant *g = announced->grants; g < announced->grants + announced->count; g++) {
-		if (g->start < end || g->start + g->samples > mac->shape.period || !concerns(mac, g) || map->count == MAX_GRANTS)
+	for (const struct grant *g = announced->grants; g < announced->grants + announced->count;
+	     g++) {
+		if (g->start < end || g->start + g->samples > mac->shape.period ||
+		    !concerns(mac, g) || map->count == MAX_GRANTS)
 			continue;
 		map->grants[map->count++] = *g;
 		end = g->start + g->samples;
@@ -166,13 +181,14 @@ static void take_map(struct mac *mac, const struct map *announced, int64_t frame
 }
 
 /* Returns the beacon's frame as this node counts them, or -1 if it cannot be followed. */
-static int64_t place_beacon(struct mac *mac, const struct mac_slot *slot, const struct beacon *beacon)
+static int64_t place_beacon(struct mac *mac, const struct mac_slot *slot,
+			    const struct beacon *beacon)
 {
 	struct frame_shape shape;
 
 	if (slot->grant.kind != SLOT_SEARCH) {
-		bool same = beacon->frame == (uint16_t)slot->frame && beacon->period == mac->shape.period &&
-			    beacon->epoch == mac->node.epoch;
+		bool same = beacon->frame == (uint16_t)slot->frame &&
+			    beacon->period == mac->shape.period && beacon->epoch == mac->node.epoch;
 
 		return same ? slot->frame : -1;
 	}
@@ -192,7 +208,8 @@ bool follow_beacon(struct mac *mac, const struct mac_slot *slot, const struct wi
 	struct node *n = &mac->node;
 	int64_t frame;
 
-	if (!burst->count || !beacon_read(burst->packets->data, message_length(burst->packets), beacon) ||
+	if (!burst->count ||
+	    !beacon_read(burst->packets->data, message_length(burst->packets), beacon) ||
 	    beacon->network != mac->network)
 		return false;
 	frame = place_beacon(mac, slot, beacon);
@@ -212,7 +229,8 @@ bool follow_beacon(struct mac *mac, const struct mac_slot *slot, const struct wi
 	for (size_t i = 0; i < beacon->order_count; i++)
 		if (mac->state == MAC_CONNECTED && beacon->orders[i].node == n->id)
 			take_order(mac, &beacon->orders[i]);
-	if (mac->state == MAC_CONNECTED && mac->frame > n->ordered_frame + LEAST_SILENT_FRAMES + SILENT_POLLS * n->idle_frames)
+	if (mac->state == MAC_CONNECTED &&
+	    mac->frame > n->ordered_frame + LEAST_SILENT_FRAMES + SILENT_POLLS * n->idle_frames)
 		follow_disconnect(mac, "the server no longer polls it");
 	if (mac->state == MAC_CONNECTED)
 		mac_hear_proposal(mac, &beacon->proposal);

@@ -15,27 +15,42 @@ static const uint8_t *source_of(const uint8_t *frame)
 static bool wants_care(const struct mac *mac, const struct peer *p)
 {
 	if (!mac_is_server(mac))
-		return mac->node.reservation == RESERVATION_GRANTED && mac->settings.reserve_delay_ms;
-	return p && p->member->reservation == RESERVATION_GRANTED && p->member->report.reserve_delay_ms;
+		return mac->node.reservation == RESERVATION_GRANTED &&
+		       mac->settings.reserve_delay_ms;
+	return p->member->reservation == RESERVATION_GRANTED && p->member->report.reserve_delay_ms;
+}
+
+/* Frames from a node that has reserved a delay find room in a queue that others have filled. */
+static bool has_room(const struct mac *mac, const struct peer *from, const struct peer *to,
+		     size_t length)
+{
+	if (from && wants_care(mac, from))
+		return sender_has_room(&to->sender, length) &&
+		       to->sender.backlog_bytes < 2 * to->queue_limit_bytes;
+	return peer_has_room(to, length);
 }
 
 /* @from is NULL for the host. */
-static void enqueue(struct mac *mac, const struct peer *from, struct peer *to, const uint8_t *frame, size_t length)
+static void enqueue(struct mac *mac, const struct peer *from, struct peer *to, const uint8_t *frame,
+		    size_t length)
 {
-	if (!peer_has_room(to, length)) {
+	bool urgent = from && wants_care(mac, from) && !(frame[0] & 1);
+
+	if (!has_room(mac, from, to, length)) {
 		mac->stats.queue_full++;
 		return;
 	}
 	sender_push(&to->sender, frame, length);
-	if (wants_care(mac, to) || (wants_care(mac, from) && !(frame[0] & 1)))
+	if (urgent)
+		sender_expedite(&to->sender);
+	if (urgent || wants_care(mac, to))
 		to->careful_until = mac->frame + RESERVATION_LAPSE_FRAMES;
 }
 
 static void flood(struct mac *mac, const struct peer *from, const uint8_t *frame, size_t length)
 {
-	for_each_peer(to, mac)
-		if (to != from && (to->present || mac->carrier_hold))
-			enqueue(mac, from, to, frame, length);
+	for_each_peer(to, mac) if (to != from && (to->present || mac->carrier_hold))
+		enqueue(mac, from, to, frame, length);
 }
 
 /* The one peer that a frame from the host goes to, or NULL if it is not just one. */
@@ -45,13 +60,13 @@ static struct peer *route(const struct mac *mac, const uint8_t *address)
 	int port;
 
 	if (!mac_is_server(mac)) {
-		bool direct = mac->node.stage == DIRECT_SENDING && !memcmp(address, partner->address, ADDRESS_BYTES);
+		bool direct = mac->node.stage == DIRECT_SENDING &&
+			      !memcmp(address, partner->address, ADDRESS_BYTES);
 
 		return direct ? partner : mac->peers[NODE_SERVER];
 	}
 	if (mac->peer_count == 1)
-		for_each_peer(only, mac)
-			return only;
+		for_each_peer(only, mac) return only;
 	port = bridge_find(&mac->bridge, address);
 	return port > PORT_HOST ? mac->peers[port] : NULL;
 }
@@ -114,7 +129,7 @@ static const uint8_t *relay(struct mac *mac, struct peer *from, size_t *length)
 			return frame;
 		if (to == from)
 			continue;
-		from->member->blocked = !peer_has_room(to, *length) && peer_is_responsive(to);
+		from->member->blocked = !has_room(mac, from, to, *length) && peer_is_responsive(to);
 		if (from->member->blocked)
 			break;
 		enqueue(mac, from, to, frame, *length);
@@ -134,7 +149,8 @@ const uint8_t *forward_peek(struct mac *mac, size_t *length)
 		const uint8_t *frame = NULL;
 
 		if (p)
-			frame = p->member ? relay(mac, p, length) : reorder_peek(&p->reorder, length);
+			frame = p->member ? relay(mac, p, length) :
+					    reorder_peek(&p->reorder, length);
 		if (frame)
 			return frame;
 		mac->delivering = (mac->delivering + 1) % mac->peer_end;

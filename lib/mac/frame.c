@@ -5,9 +5,9 @@
 #include "config/settings.h"
 
 /* A guard covers the way there and back over 250 m, and clocks that drift between beacons. */
-#define GUARD_SAMPLES 512
-#define GUARD_SHARE   1024
-#define BEACON_SHARE 3
+#define GUARD_SAMPLES	   512
+#define GUARD_SHARE	   1024
+#define BEACON_SHARE	   3
 #define PLAIN_BEACON_BYTES 128
 
 bool frame_shape_init(struct frame_shape *shape, const struct ofdm_layout *layout, uint32_t period)
@@ -19,7 +19,8 @@ bool frame_shape_init(struct frame_shape *shape, const struct ofdm_layout *layou
 	shape->beacons = rounddown_grant(period / BEACON_SHARE);
 	shape->longest = rounddown_grant(period - shape->beacons - 2 * shape->guard);
 	return period <= MAX_FRAME_SAMPLES &&
-	       slot_samples(layout, WIGLAN_MAX_ANTENNAS, &mode, PLAIN_BEACON_BYTES) <= shape->beacons / 2;
+	       slot_samples(layout, WIGLAN_MAX_ANTENNAS, &mode, PLAIN_BEACON_BYTES) <=
+		       shape->beacons / 2;
 }
 
 unsigned int frame_lead(const struct frame_shape *shape, uint64_t turnaround)
@@ -40,6 +41,23 @@ struct wiglan_mode grant_mode(const struct grant *grant)
 		.robust = grant->reach > 0,
 		.doublings = grant->reach ? grant->reach - 1 : 0,
 	};
+}
+
+struct grant frame_standing_request(const struct frame_shape *shape,
+				    const struct ofdm_layout *layout)
+{
+	struct grant grant = { SLOT_REQUEST, .reach = EDGE_REACH + 1 };
+
+	do {
+		struct wiglan_mode mode;
+
+		grant.reach--;
+		mode = grant_mode(&grant);
+		grant.samples = slot_samples(layout, WIGLAN_MAX_ANTENNAS, &mode,
+					     aggregate_bytes(REPORT_BYTES));
+	} while (grant.reach && grant.samples > shape->longest / 4);
+	grant.start = rounddown_grant(shape->period) - shape->guard - grant.samples;
+	return grant;
 }
 
 unsigned int control_reach(float snr_db, unsigned int antennas)
@@ -71,7 +89,8 @@ size_t slot_bytes(const struct ofdm_layout *layout, unsigned int antennas,
 	return bytes;
 }
 
-unsigned int share_symbols_in(const struct ofdm_layout *layout, const struct share *share, uint32_t samples)
+unsigned int share_symbols_in(const struct ofdm_layout *layout, const struct share *share,
+			      uint32_t samples)
 {
 	struct share trial = *share;
 	unsigned int symbols = 0;

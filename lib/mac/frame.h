@@ -38,17 +38,29 @@ unsigned int frame_lead(const struct frame_shape *shape, uint64_t turnaround);
  */
 struct wiglan_mode grant_mode(const struct grant *grant);
 
+/*
+ * Every few frames the last slot is a request slot that needs no map. It serves a node that is too
+ * weak for the usual beacon, and one that is too slow for the lead in use.
+ */
+#define STANDING_REQUEST_FRAMES 8
+#define EDGE_REACH		3
+#define REPORT_BYTES		56 /* with no runs in its acknowledgement */
+struct grant frame_standing_request(const struct frame_shape *shape,
+				    const struct ofdm_layout *layout);
+
 /* The reach that a control burst needs, to be heard at @snr_db by a receiver with @antennas. */
 unsigned int control_reach(float snr_db, unsigned int antennas);
 
-/* The slot for a burst with @bytes of payload, counted as aggregate_bytes() does; and the reverse. */
+/* The slot for a burst with @bytes of payload, counted as aggregate_bytes() does; and the reverse.
+ */
 uint32_t slot_samples(const struct ofdm_layout *layout, unsigned int antennas,
 		      const struct wiglan_mode *mode, size_t bytes);
 size_t slot_bytes(const struct ofdm_layout *layout, unsigned int antennas,
 		  const struct wiglan_mode *mode, uint32_t samples);
 
 /* The most symbols of payload that a shared burst can have in a slot of @samples. */
-unsigned int share_symbols_in(const struct ofdm_layout *layout, const struct share *share, uint32_t samples);
+unsigned int share_symbols_in(const struct ofdm_layout *layout, const struct share *share,
+			      uint32_t samples);
 
 /* The longest packet that fits in @bytes of payload. */
 static inline size_t packet_room(size_t bytes)

@@ -8,7 +8,8 @@
 #include "mac/mac.h"
 #include "phy/waveform.h"
 
-/* A change is announced for this many frames, and carrier is held while the ends find each other. */
+/* A change is announced for this many frames, and carrier is held while the ends find each other.
+ */
 #define PROPOSAL_FRAMES 8
 #define SERVER_HOLD	200 /* frames */
 #define NODE_HOLD	40  /* searches */
@@ -43,8 +44,7 @@ void mac_destroy(struct mac *mac)
 {
 	if (!mac)
 		return;
-	for_each_peer(p, mac)
-		peer_destroy(mac, p);
+	for_each_peer(p, mac) peer_destroy(mac, p);
 	pool_release(&mac->pool);
 	free(mac);
 }
@@ -53,7 +53,8 @@ static bool same_timing(const struct settings *a, const struct settings *b)
 {
 	return a->role == b->role && a->freq_mhz == b->freq_mhz && a->rate_msps == b->rate_msps &&
 	       a->bins == b->bins && a->prefix_samples == b->prefix_samples &&
-	       !strcmp(a->network, b->network) && (a->role == ROLE_NODE || a->frame_us == b->frame_us);
+	       !strcmp(a->network, b->network) &&
+	       (a->role == ROLE_NODE || a->frame_us == b->frame_us);
 }
 
 void mac_start_over(struct mac *mac)
@@ -64,7 +65,8 @@ void mac_start_over(struct mac *mac)
 	mac->stretch = 0;
 	for (size_t i = 0; i < ARRAY_SIZE(mac->maps); i++)
 		mac->maps[i].count = 0;
-	for_each_peer(p, mac) {
+	for_each_peer(p, mac)
+	{
 		p->rate.following = false;
 		p->open_windows = 0;
 	}
@@ -78,7 +80,8 @@ bool mac_configure(struct mac *mac, const struct settings *settings,
 	struct settings old = mac->settings;
 
 	mac->settings = *settings;
-	mac->network = crc32_gzip_refl(0, (const uint8_t *)settings->network, strlen(settings->network));
+	mac->network =
+		crc32_gzip_refl(0, (const uint8_t *)settings->network, strlen(settings->network));
 	mac->antennas = phy.antennas;
 	mac->turnaround = turnaround_samples;
 	mac->full_scale_dbm = (float)limits->full_scale_cdbm / 100;
@@ -90,8 +93,7 @@ bool mac_configure(struct mac *mac, const struct settings *settings,
 	}
 
 	if (settings->role != old.role) {
-		for_each_peer(p, mac)
-			peer_destroy(mac, p);
+		for_each_peer(p, mac) peer_destroy(mac, p);
 		mac->node.stage = DIRECT_NONE;
 		mac->node.token = (uint16_t)random_next(&mac->random);
 		if (!mac_is_server(mac) && !peer_create(mac, NODE_SERVER)) {
@@ -104,8 +106,7 @@ bool mac_configure(struct mac *mac, const struct settings *settings,
 		mac_start_over(mac);
 	if (mac_is_server(mac))
 		server_configure(mac);
-	for_each_peer(p, mac)
-		peer_configure(mac, p);
+	for_each_peer(p, mac) peer_configure(mac, p);
 	return true;
 }
 
@@ -136,9 +137,10 @@ void mac_slow_down(struct mac *mac)
 
 void mac_propose(struct mac *mac, const struct settings *settings)
 {
-	mac->proposal = (struct proposal){ card_tuning_of(settings).rate_hz, settings->bins,
-					   settings->prefix_samples,
-					   (uint16_t)(mac->frame + PROPOSAL_FRAMES + 2 * mac->lead) };
+	mac->proposal =
+		(struct proposal){ card_tuning_of(settings).rate_hz, settings->bins,
+				   settings->prefix_samples,
+				   (uint16_t)(mac->frame + PROPOSAL_FRAMES + 2 * mac->lead) };
 	mac->own_proposal = true;
 }
 
@@ -200,7 +202,6 @@ struct mac_totals mac_totals(const struct mac *mac)
 {
 	struct mac_totals totals = mac->departed;
 
-	for_each_peer(p, mac)
-		mac_add_totals(&totals, p);
+	for_each_peer(p, mac) mac_add_totals(&totals, p);
 	return totals;
 }

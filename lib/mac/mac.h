@@ -35,7 +35,8 @@ struct mac_slot {
 	unsigned int member; /* a node's place in a shared slot */
 	float gain_db;	     /* to listen with */
 
-	/* The rest is for sending. A slot that is not shared has a mode, and only the first load. */
+	/* The rest is for sending. A slot that is not shared has a mode, and only the first load.
+	 */
 	struct wiglan_mode mode;
 	struct share_load loads[SHARE_MEMBERS];
 	float attenuation_db;
@@ -62,7 +63,11 @@ struct mac_totals {
 };
 
 struct mac_event {
-	enum { EVENT_JOINED, EVENT_LEFT, EVENT_DENIED } kind;
+	enum {
+		EVENT_JOINED,
+		EVENT_LEFT,
+		EVENT_DENIED
+	} kind;
 	uint8_t address[ADDRESS_BYTES]; /* the node's */
 	const char *reason;		/* or NULL */
 };
@@ -85,15 +90,16 @@ struct mac {
 	int64_t frame; /* the next slot is number @next_grant in this frame */
 	unsigned int next_grant;
 	double frame_start;
-	double stretch; /* the server's sample lasts 1 + this of ours */
+	double stretch;			     /* the server's sample lasts 1 + this of ours */
 	uint64_t listened_until, busy_until; /* the ends of the last window and the last slot */
-	bool taken;			     /* the window being received has given what it was for */
-	struct map maps[MAX_LEAD + 1];	     /* by frame number, from the beacon on; or empty */
-	uint32_t own_samples;		     /* of the SLOT_OWN that has been asked for */
+	bool taken;		       /* the window being received has given what it was for */
+	struct map maps[MAX_LEAD + 1]; /* by frame number, from the beacon on; or empty */
+	uint32_t own_samples;	       /* of the SLOT_OWN that has been asked for */
 
 	struct proposal proposal;
 	bool own_proposal;
-	unsigned int carrier_hold; /* misses for which carrier outlasts the link, after such a change */
+	unsigned int
+		carrier_hold; /* misses for which carrier outlasts the link, after such a change */
 
 	float duty; /* the share of a frame that the host can cope with */
 	int64_t slowed_frame;
@@ -120,8 +126,8 @@ struct mac {
 	struct wiglan_packet packets[WIGLAN_MAX_BURST_PACKETS];
 };
 
-#define for_each_peer(p, mac)                                       \
-	for (unsigned int id_ = 0; id_ < (mac)->peer_end; id_++)    \
+#define for_each_peer(p, mac)                                    \
+	for (unsigned int id_ = 0; id_ < (mac)->peer_end; id_++) \
 		for (struct peer *p = (mac)->peers[id_]; p; p = NULL)
 
 /* Returns NULL if there is no memory. It needs mac_configure() before anything else. */
@@ -182,7 +188,8 @@ void mac_hear_proposal(struct mac *mac, const struct proposal *proposal);
 void mac_add_event(struct mac *mac, int kind, const uint8_t *address, const char *reason);
 void mac_add_totals(struct mac_totals *totals, const struct peer *p);
 
-/* Adds a message to a slot, and sets the mode that its grant calls for. A length of 0 gives false. */
+/* Adds a message to a slot, and sets the mode that its grant calls for. A length of 0 gives false.
+ */
 bool mac_send_control(struct mac *mac, struct mac_slot *slot, const uint8_t *data, size_t length);
 
 static inline struct map *mac_map(struct mac *mac, int64_t frame)

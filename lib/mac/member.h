@@ -19,9 +19,9 @@ struct flow {
 	double air_samples; /* that it has been charged */
 
 	struct known_channel channel;
-	float margin_db;		  /* for shared slots, learnt from their losses */
-	struct share_member share;	  /* in the last of those */
-	unsigned int share_count;	  /* its members; 0 if the last slot was not shared */
+	float margin_db;	   /* for shared slots, learnt from their losses */
+	struct share_member share; /* in the last of those */
+	unsigned int share_count;  /* its members; 0 if the last slot was not shared */
 };
 
 struct member {

@@ -36,7 +36,8 @@ static uint32_t code(struct coder *c, unsigned int width, uint32_t value)
 
 static float code_steps(struct coder *c, unsigned int width, float value, float low, float step)
 {
-	return low + step * (float)code(c, width, lrintf(fminf(fmaxf((value - low) / step, 0), 1e6f)));
+	return low +
+	       step * (float)code(c, width, lrintf(fminf(fmaxf((value - low) / step, 0), 1e6f)));
 }
 
 /* Whether an optional part follows. */
@@ -50,7 +51,8 @@ static void require(struct coder *c, bool sound)
 	c->reader.overrun |= !sound;
 }
 
-static unsigned int code_count(struct coder *c, unsigned int width, unsigned int count, unsigned int most)
+static unsigned int code_count(struct coder *c, unsigned int width, unsigned int count,
+			       unsigned int most)
 {
 	count = code(c, width, count);
 	require(c, count <= most);
@@ -83,7 +85,8 @@ unsigned int ack_run_bits(unsigned int length)
 	return 2 * top_bit(length) + 1;
 }
 
-/* Elias's gamma code: a zero for each of the number's bits after its first, a one, and those bits. */
+/* Elias's gamma code: a zero for each of the number's bits after its first, a one, and those bits.
+ */
 static void code_run(struct coder *c, uint16_t *length)
 {
 	unsigned int extra = 0;
@@ -128,8 +131,9 @@ static void code_share(struct coder *c, struct grant *g)
 
 	LESS_ONE(2, share->count);
 	WHOLE_FIELD(13, share->symbols);
-	share->retrain_symbols = SHORTEST_RETRAINING *
-				 (1u << code(c, 3, ffs((int)share->retrain_symbols / SHORTEST_RETRAINING)) >> 1);
+	share->retrain_symbols =
+		SHORTEST_RETRAINING *
+		(1u << code(c, 3, ffs((int)share->retrain_symbols / SHORTEST_RETRAINING)) >> 1);
 	if (g->kind == SLOT_SHARED_DOWN)
 		WHOLE_FIELD(1, share->modulo);
 	require(c, share->symbols);
@@ -241,8 +245,12 @@ static void code_report(struct coder *c, struct report *r)
 	code_demand(c, &r->demand);
 	r->band = code_count(c, 2, r->band, SHARE_PARTS / 2);
 	IN_STEPS(6, r->duty, 1.0f / 64, 1.0f / 64);
-	r->drift = present(c, !isnan(r->drift)) ? (float)db_to_power(IN_STEPS(7, drift_db, LOWEST_DRIFT_DB, 0.625f)) : NAN;
-	r->shared_loss = present(c, !isnan(r->shared_loss)) ? code_steps(c, 7, r->shared_loss, 0, 1.0f / 127) : NAN;
+	r->drift = present(c, !isnan(r->drift)) ?
+			   (float)db_to_power(IN_STEPS(7, drift_db, LOWEST_DRIFT_DB, 0.625f)) :
+			   NAN;
+	r->shared_loss = present(c, !isnan(r->shared_loss)) ?
+				 code_steps(c, 7, r->shared_loss, 0, 1.0f / 127) :
+				 NAN;
 	if (present(c, r->reserve_mbps || r->reserve_delay_ms)) {
 		WHOLE_FIELD(11, r->reserve_mbps);
 		WHOLE_FIELD(10, r->reserve_delay_ms);
@@ -292,24 +300,24 @@ static struct coder start_reading(const uint8_t *data, size_t length, enum messa
 	return c;
 }
 
-#define MESSAGE(name, type, contents)                                            \
-	size_t name##_write(uint8_t *data, size_t room, struct contents *message) \
-	{                                                                        \
-		struct coder c = start_writing(data, room, type);                \
-                                                                                 \
-		code_##contents(&c, message);                                    \
-		return written(&c);                                              \
-	}                                                                        \
-                                                                                 \
+#define MESSAGE(name, type, contents)                                                  \
+	size_t name##_write(uint8_t *data, size_t room, struct contents *message)      \
+	{                                                                              \
+		struct coder c = start_writing(data, room, type);                      \
+                                                                                       \
+		code_##contents(&c, message);                                          \
+		return written(&c);                                                    \
+	}                                                                              \
+                                                                                       \
 	bool name##_read(const uint8_t *data, size_t length, struct contents *message) \
-	{                                                                        \
-		struct coder c = start_reading(data, length, type);              \
-                                                                                 \
-		if (c.reader.overrun)                                            \
-			return false;                                            \
-		memset(message, 0, sizeof(*message));                            \
-		code_##contents(&c, message);                                    \
-		return !c.reader.overrun;                                        \
+	{                                                                              \
+		struct coder c = start_reading(data, length, type);                    \
+                                                                                       \
+		if (c.reader.overrun)                                                  \
+			return false;                                                  \
+		memset(message, 0, sizeof(*message));                                  \
+		code_##contents(&c, message);                                          \
+		return !c.reader.overrun;                                              \
 	}
 
 MESSAGE(beacon, MESSAGE_BEACON, beacon)

@@ -188,7 +188,7 @@ struct report {
 	unsigned int reserve_mbps, reserve_delay_ms;
 	struct proposal proposal;
 
-	uint16_t partner;  /* 0 for none */
+	uint16_t partner; /* 0 for none */
 	bool partner_heard;
 	bool drained; /* the server has every frame for the partner that it was given */
 	struct demand direct;

@@ -8,11 +8,12 @@
 
 #define PATIENCE	 24 /* beacons missed in a row */
 #define PARTNER_PATIENCE 12
-#define PARTNER_ROOM 56 /* bytes */
+#define PARTNER_ROOM	 56 /* bytes */
 #define PARTNER_ACK_BITS 256
 #define MOST_BACK_OFF	 8 /* doublings */
 /* A node with something to send asks for a poll when it has had none for this long. */
-#define UNPOLLED_FRAMES 1
+#define UNPOLLED_FRAMES	 1
+#define OVERDUE_FRAMES	 3
 #define FORGOTTEN_FRAMES 32 /* if the server should know already */
 
 void node_start_over(struct mac *mac)
@@ -30,22 +31,24 @@ void node_start_over(struct mac *mac)
 void node_plain_map(struct mac *mac, struct map *map)
 {
 	map->grants[0] = (struct grant){ SLOT_BEACON, .samples = mac->shape.beacons };
-	map->count = 1;
+	map->grants[1] = frame_standing_request(&mac->shape, &mac->layout);
+	map->count = 1 + (mac->frame % STANDING_REQUEST_FRAMES == 0);
 }
 
 bool node_sends(const struct mac *mac, const struct grant *grant)
 {
 	if (grant->kind == SLOT_REPORT || grant->kind == SLOT_DIRECT)
 		return grant->nodes[0] == mac->node.id;
-	return grant->kind == SLOT_REQUEST || grant->kind == SLOT_UP || grant->kind == SLOT_SHARED_UP ||
-	       grant->kind == SLOT_TRAINING;
+	return grant->kind == SLOT_REQUEST || grant->kind == SLOT_UP ||
+	       grant->kind == SLOT_SHARED_UP || grant->kind == SLOT_TRAINING;
 }
 
 static size_t control_room(const struct mac *mac, const struct grant *grant)
 {
 	struct wiglan_mode mode = grant_mode(grant);
 
-	return MIN(slot_bytes(&mac->layout, mac->antennas, &mode, grant->samples), MAX_CONTROL_BYTES);
+	return MIN(slot_bytes(&mac->layout, mac->antennas, &mode, grant->samples),
+		   MAX_CONTROL_BYTES);
 }
 
 static struct demand uplink_demand(const struct mac *mac)
@@ -103,14 +106,17 @@ static bool send_report(struct mac *mac, struct mac_slot *slot)
 	struct report report;
 
 	describe(mac, &report);
-	if (partner && slot->grant.kind == SLOT_REPORT && bytes >= 2 * aggregate_bytes(PARTNER_ROOM)) {
+	if (partner && slot->grant.kind == SLOT_REPORT &&
+	    bytes >= 2 * aggregate_bytes(PARTNER_ROOM)) {
 		peer_write_feedback(mac, partner, &report.feedback, PARTNER_ACK_BITS);
-		partner_length = partner_write(mac->control_data[1], PARTNER_ROOM, &report.feedback);
+		partner_length =
+			partner_write(mac->control_data[1], PARTNER_ROOM, &report.feedback);
 		bytes -= aggregate_bytes(partner_length);
 	}
 	room = packet_room(bytes);
 	peer_write_feedback(mac, server, &report.feedback, 0);
-	peer_write_feedback(mac, server, &report.feedback, ack_room(room, report_write(data, room, &report)));
+	peer_write_feedback(mac, server, &report.feedback,
+			    ack_room(room, report_write(data, room, &report)));
 	if (!mac_send_control(mac, slot, data, report_write(data, room, &report)))
 		return false;
 	mac_send_control(mac, slot, mac->control_data[1], partner_length);
@@ -135,7 +141,8 @@ static bool send_join(struct mac *mac, struct mac_slot *slot)
 
 	memcpy(join.address, mac->address, ADDRESS_BYTES);
 	return mac_send_control(mac, slot, mac->control_data[0],
-				join_write(mac->control_data[0], packet_room(control_room(mac, &slot->grant)), &join));
+				join_write(mac->control_data[0],
+					   packet_room(control_room(mac, &slot->grant)), &join));
 }
 
 static bool needs_a_poll(struct mac *mac)
@@ -143,6 +150,9 @@ static bool needs_a_poll(struct mac *mac)
 	const struct sender *sender = &mac->peers[NODE_SERVER]->sender;
 	int64_t unpolled = mac->frame - mac->node.reported_frame - mac->lead;
 
+	/* The server has dropped it, or maps too late for it. */
+	if (unpolled > 2 * mac->node.idle_frames + OVERDUE_FRAMES)
+		return true;
 	if (mac->node.idle_frames <= 1)
 		return false;
 	if (mac->own_proposal || uplink_demand(mac).samples)
@@ -153,7 +163,9 @@ static bool needs_a_poll(struct mac *mac)
 /* Of the frame's request slots from this one on that reach far enough, each is as likely. */
 static bool picks_this_slot(struct mac *mac, const struct grant *grant)
 {
-	unsigned int reach = MIN(control_reach(mac->peers[NODE_SERVER]->signal.snr_db, mac->node.server_antennas), 1);
+	unsigned int reach = MIN(
+		control_reach(mac->peers[NODE_SERVER]->signal.snr_db, mac->node.server_antennas),
+		1);
 	const struct map *map = mac_map(mac, mac->frame);
 	unsigned int left = 0;
 
@@ -169,12 +181,15 @@ static bool send_request(struct mac *mac, struct mac_slot *slot)
 	bool joined = mac->state == MAC_CONNECTED;
 	struct node *n = &mac->node;
 
-	if (mac->frame < n->request_frame || (joined && !needs_a_poll(mac)) || !picks_this_slot(mac, &slot->grant))
+	if (mac->frame < n->request_frame || (joined && !needs_a_poll(mac)) ||
+	    !picks_this_slot(mac, &slot->grant))
 		return false;
 	n->requests++;
-	n->request_frame = mac->frame + 2 * mac->lead + 3 +
-			   (int64_t)(random_next(&mac->random) % (2u << MIN(n->requests, MOST_BACK_OFF - 1)));
-	slot->attenuation_db = rintf((float)mac->settings.txpower_dbm + server->signal.level_dbm - n->request_dbm);
+	n->request_frame =
+		mac->frame + 2 * mac->lead + 3 +
+		(int64_t)(random_next(&mac->random) % (2u << MIN(n->requests, MOST_BACK_OFF - 1)));
+	slot->attenuation_db =
+		rintf((float)mac->settings.txpower_dbm + server->signal.level_dbm - n->request_dbm);
 	slot->attenuation_db = CLAMP(slot->attenuation_db, 0, mac->max_gain_db);
 	mac->stats.requests++;
 	return joined ? send_report(mac, slot) : send_join(mac, slot);
@@ -183,7 +198,8 @@ static bool send_request(struct mac *mac, struct mac_slot *slot)
 static bool send_shared(struct mac *mac, struct mac_slot *slot)
 {
 	slot->attenuation_db = fminf(slot->grant.attenuation_db[slot->member], mac->max_gain_db);
-	slot->offsets = (struct share_offsets){ mac->node.cfo_hz / mac_rate_hz(mac), -mac->stretch };
+	slot->offsets =
+		(struct share_offsets){ mac->node.cfo_hz / mac_rate_hz(mac), -mac->stretch };
 	return data_fill_share(mac, mac->peers[NODE_SERVER], slot, slot->member);
 }
 
@@ -209,7 +225,8 @@ struct peer *node_other_end(const struct mac *mac, const struct mac_slot *slot)
 
 	if (kind != SLOT_DIRECT && (kind != SLOT_REPORT || slot->send))
 		return mac->peers[NODE_SERVER];
-	return slot->send || slot->grant.nodes[0] == mac->node.partner ? mac->peers[NODE_PARTNER] : NULL;
+	return slot->send || slot->grant.nodes[0] == mac->node.partner ? mac->peers[NODE_PARTNER] :
+									 NULL;
 }
 
 /* A slot may have been granted before the node was disconnected. */
@@ -221,7 +238,8 @@ static bool find_place(const struct mac *mac, struct mac_slot *slot)
 		if (grant->nodes[slot->member] == mac->node.id)
 			return true;
 	slot->member = 0;
-	return !grant_nodes(grant) || (!slot->send && (grant->kind == SLOT_REPORT || grant->kind == SLOT_DIRECT));
+	return !grant_nodes(grant) ||
+	       (!slot->send && (grant->kind == SLOT_REPORT || grant->kind == SLOT_DIRECT));
 }
 
 static bool listen_to(struct mac *mac, struct peer *p, struct mac_slot *slot)
@@ -258,13 +276,15 @@ bool node_prepare(struct mac *mac, struct mac_slot *slot)
 	case SLOT_SHARED_UP:
 		if (mac->own_samples && mac->own_samples <= slot->samples)
 			return keep_for_itself(mac, slot);
-		return slot->grant.kind == SLOT_UP ? data_fill_slot(mac, p, slot) : send_shared(mac, slot);
+		return slot->grant.kind == SLOT_UP ? data_fill_slot(mac, p, slot) :
+						     send_shared(mac, slot);
 	default:
 		return slot->grant.kind == SLOT_OWN;
 	}
 }
 
-static bool overhear(struct mac *mac, struct peer *partner, const struct mac_slot *slot, const struct wiglan_burst *burst)
+static bool overhear(struct mac *mac, struct peer *partner, const struct mac_slot *slot,
+		     const struct wiglan_burst *burst)
 {
 	const struct wiglan_packet *packet = &burst->packets[1];
 	struct feedback feedback;

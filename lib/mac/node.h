@@ -15,9 +15,9 @@ struct mac_slot;
 
 struct node {
 	uint16_t token;
-	uint16_t id;	/* while it is connected */
-	uint16_t epoch; /* the server's */
-	const char *refusal; /* why the server last turned it away, or NULL */
+	uint16_t id;	       /* while it is connected */
+	uint16_t epoch;	       /* the server's */
+	const char *refusal;   /* why the server last turned it away, or NULL */
 	int64_t ordered_frame; /* when the server last addressed it */
 
 	/* From the beacons. */

@@ -6,7 +6,7 @@
 #include "mac/data.h"
 
 /* A weak burst's SNR is known only to a dB or so. A change beyond that is believed at once. */
-#define SNR_MEMORY 4
+#define SNR_MEMORY  4
 #define SNR_LEAP_DB 4
 
 struct peer *peer_create(struct mac *mac, uint16_t id)
@@ -52,7 +52,8 @@ void peer_configure(const struct mac *mac, struct peer *p)
 	data_choose_mode(mac, p);
 }
 
-void peer_join(struct mac *mac, struct peer *p, uint16_t session, float snr_db, unsigned int antennas)
+void peer_join(struct mac *mac, struct peer *p, uint16_t session, float snr_db,
+	       unsigned int antennas)
 {
 	adapt_restart(&p->adapt, session != p->session);
 	if (session == p->session) {
@@ -81,7 +82,8 @@ void peer_write_feedback(const struct mac *mac, const struct peer *p, struct fee
 	reorder_make_ack(&p->reorder, &feedback->ack, ack_bits);
 	feedback->ack.valid = !p->fresh;
 	/* A slot for which no window was queued has been missed for good. */
-	feedback->ack.heard_frame = (uint16_t)(p->open_windows ? p->heard_frame : MAX(p->heard_frame, mac->frame - 1));
+	feedback->ack.heard_frame =
+		(uint16_t)(p->open_windows ? p->heard_frame : MAX(p->heard_frame, mac->frame - 1));
 }
 
 void peer_take_feedback(struct mac *mac, struct peer *p, const struct feedback *feedback)
@@ -97,7 +99,8 @@ void peer_take_feedback(struct mac *mac, struct peer *p, const struct feedback *
 	/* What happens to shared bursts says nothing of the modes that this end picks. */
 	if (p->last_shared)
 		before = *after;
-	rate_update(&p->rate, feedback, after->acknowledged - before.acknowledged, after->lost - before.lost);
+	rate_update(&p->rate, feedback, after->acknowledged - before.acknowledged,
+		    after->lost - before.lost);
 	adapt_take_feedback(&p->adapt, feedback);
 	data_choose_mode(mac, p);
 }
@@ -109,7 +112,9 @@ void peer_heard(struct mac *mac, struct peer *p, const struct mac_slot *slot,
 	float gain_db = slot->gain_db - attenuation_db;
 	float change_db = burst->snr_db + attenuation_db - signal->snr_db;
 
-	signal->snr_db += p->gain.locked && fabsf(change_db) < SNR_LEAP_DB ? change_db / SNR_MEMORY : change_db;
+	signal->snr_db += p->gain.locked && fabsf(change_db) < SNR_LEAP_DB ?
+				  change_db / SNR_MEMORY :
+				  change_db;
 	signal->level_dbm = burst->level_dbfs - gain_db + mac->full_scale_dbm;
 	signal->cfo_hz = burst->cfo_hz;
 	signal->gain_db = slot->gain_db;

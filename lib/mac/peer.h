@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * One end of a link between two stations: a server has one for each node, and a node has one for its
- * server and perhaps one for a partner.
+ * One end of a link between two stations: a server has one for each node, and a node has one for
+ * its server and perhaps one for a partner.
  *
  * The server draws a session for each link. With a new one both ends start their sequences afresh.
  * After a fade or a retuning the session stands, so nothing is lost.
@@ -62,7 +62,8 @@ void peer_destroy(struct mac *mac, struct peer *p);
 void peer_configure(const struct mac *mac, struct peer *p);
 
 /* Starts or resumes a session with a peer that has @antennas and hears us at @snr_db. */
-void peer_join(struct mac *mac, struct peer *p, uint16_t session, float snr_db, unsigned int antennas);
+void peer_join(struct mac *mac, struct peer *p, uint16_t session, float snr_db,
+	       unsigned int antennas);
 
 void peer_write_feedback(const struct mac *mac, const struct peer *p, struct feedback *feedback,
 			 unsigned int ack_bits);
@@ -84,7 +85,8 @@ static inline bool peer_is_responsive(const struct peer *p)
 
 static inline bool peer_has_room(const struct peer *p, size_t length)
 {
-	return sender_has_room(&p->sender, length) && p->sender.backlog_bytes < p->queue_limit_bytes;
+	return sender_has_room(&p->sender, length) &&
+	       p->sender.backlog_bytes < p->queue_limit_bytes;
 }
 
 #endif

@@ -11,7 +11,8 @@
 #define DOWNLINK_LOSS_DB 1.5f
 #define WATER_GAP	 2.0f
 
-/* Power control: a member is heard at no more than this, nor further above the weakest than this. */
+/* Power control: a member is heard at no more than this, nor further above the weakest than this.
+ */
 #define MOST_SNR_DB    34
 #define MOST_SPREAD_DB 10
 
@@ -63,7 +64,8 @@ static float channel_power(const struct mac *mac, const struct known_channel *kn
 	float sum = 0;
 
 	for (size_t i = 0; i < 2 * (size_t)mac->antennas * layout->bins; i++)
-		sum += (float)layout->is_data[i & (layout->bins - 1)] * known->values[i] * known->values[i];
+		sum += (float)layout->is_data[i & (layout->bins - 1)] * known->values[i] *
+		       known->values[i];
 	return sum / (float)layout->data_count;
 }
 
@@ -77,9 +79,11 @@ static void place_channel(struct mac *mac, const struct group *group, size_t mem
 	for (size_t n = 0; n < layout->data_count; n++) {
 		size_t bin = layout->data_bins[n];
 
-		for (size_t a = 0; group->parts[member] >> share_part(layout, bin) & 1 && a < mac->antennas; a++)
+		for (size_t a = 0;
+		     group->parts[member] >> share_part(layout, bin) & 1 && a < mac->antennas; a++)
 			matrix_set(channel, group->down ? member : a, group->down ? a : member, bin,
-				   scale * CMPLXF(known[2 * a * layout->bins + bin], known[(2 * a + 1) * layout->bins + bin]));
+				   scale * CMPLXF(known[2 * a * layout->bins + bin],
+						  known[(2 * a + 1) * layout->bins + bin]));
 	}
 }
 
@@ -95,20 +99,24 @@ static void predict_uplink(struct mac *mac, struct group *group)
 	float snr_db[SHARE_MEMBERS], ceiling_db = MOST_SNR_DB, ageing = 0, interval;
 
 	for (size_t i = 0; i < group->count; i++) {
-		snr_db[i] = (float)power_to_db(channel_power(mac, &flow_in(group, i)->channel) / (float)mac->antennas *
-					       SHARE_PARTS / (float)__builtin_popcount(group->parts[i]));
+		snr_db[i] = (float)power_to_db(channel_power(mac, &flow_in(group, i)->channel) /
+					       (float)mac->antennas * SHARE_PARTS /
+					       (float)__builtin_popcount(group->parts[i]));
 		ceiling_db = fminf(ceiling_db, snr_db[i] + MOST_SPREAD_DB);
 	}
 	matrix_clear(&p->channel, mac->antennas, group->count);
 	for (size_t i = 0; i < group->count; i++) {
 		group->attenuation_db[i] = (uint8_t)lrintf(CLAMP(snr_db[i] - ceiling_db, 0, 63));
-		place_channel(mac, group, i,
-			      (float)db_to_amplitude(-group->attenuation_db[i]) *
-				      sqrtf(SHARE_PARTS / (float)__builtin_popcount(group->parts[i])));
-		ageing += drift_of(group, i) * symbol_s(mac) * symbol_s(mac) * (float)db_to_power(fminf(snr_db[i], ceiling_db));
+		place_channel(
+			mac, group, i,
+			(float)db_to_amplitude(-group->attenuation_db[i]) *
+				sqrtf(SHARE_PARTS / (float)__builtin_popcount(group->parts[i])));
+		ageing += drift_of(group, i) * symbol_s(mac) * symbol_s(mac) *
+			  (float)db_to_power(fminf(snr_db[i], ceiling_db));
 	}
 	group->share.retrain_symbols = retraining_for(ageing, group->count);
-	interval = group->share.retrain_symbols ? (float)group->share.retrain_symbols : (float)mac_frame_s(mac) / symbol_s(mac);
+	interval = group->share.retrain_symbols ? (float)group->share.retrain_symbols :
+						  (float)mac_frame_s(mac) / symbol_s(mac);
 
 	matrix_clear(&p->noise, mac->antennas, mac->antennas);
 	for (size_t a = 0; a < mac->antennas; a++)
@@ -130,14 +138,18 @@ static void design_downlink(struct mac *mac, const struct group *group)
 	p->channel.bins = layout->bins;
 	matrix_clear(&p->channel, group->count, mac->antennas);
 	for (size_t i = 0; i < group->count; i++) {
-		const struct known_channel *known = group->members[i] ? &flow_in(group, i)->channel : NULL;
-		float age_s = known ? (float)((double)(group->frame + 1 - known->frame) * mac_frame_s(mac)) : 0;
+		const struct known_channel *known =
+			group->members[i] ? &flow_in(group, i)->channel : NULL;
+		float age_s = known ? (float)((double)(group->frame + 1 - known->frame) *
+					      mac_frame_s(mac)) :
+				      0;
 
 		p->interference[i] = 0;
 		if (known)
 			place_channel(mac, group, i, 1);
 		if (known && group->count > 1)
-			p->interference[i] = fminf(drift_of(group, i) * age_s * age_s, 1) * channel_power(mac, known);
+			p->interference[i] = fminf(drift_of(group, i) * age_s * age_s, 1) *
+					     channel_power(mac, known);
 	}
 	precoder_design(&p->precoder, &p->channel, !group->share.modulo);
 
@@ -146,7 +158,8 @@ static void design_downlink(struct mac *mac, const struct group *group)
 	for (size_t n = 0; n < t->count; n++) {
 		size_t i = n / layout->data_count;
 
-		t->tone[n].gain = p->precoder.gains[i][layout->data_bins[n % layout->data_count]] / (1 + p->interference[i]);
+		t->tone[n].gain = p->precoder.gains[i][layout->data_bins[n % layout->data_count]] /
+				  (1 + p->interference[i]);
 	}
 	load_water_fill(t, WATER_GAP);
 	memset(p->energy, 0, sizeof(p->energy));
@@ -195,8 +208,10 @@ static float spare_db(const struct worth *w, const float *needs_db, const uint8_
 	return sum;
 }
 
-/* Adds bits one at a time, each where it costs least, while the parts together have SNR to spare. */
-static bool load_parts(const struct worth *w, const float *needs_db, unsigned int least_bits, uint8_t *bits)
+/* Adds bits one at a time, each where it costs least, while the parts together have SNR to spare.
+ */
+static bool load_parts(const struct worth *w, const float *needs_db, unsigned int least_bits,
+		       uint8_t *bits)
 {
 	for (size_t part = 0; part < SHARE_PARTS; part++)
 		bits[part] = (w->parts >> part & 1) * least_bits;
@@ -209,7 +224,8 @@ static bool load_parts(const struct worth *w, const float *needs_db, unsigned in
 		for (size_t part = 0; part < SHARE_PARTS; part++) {
 			size_t more = bits[part] + 1;
 
-			if (bits[part] && more <= WIGLAN_MAX_BITS && w->db[part][more] - needs_db[more] > most_db) {
+			if (bits[part] && more <= WIGLAN_MAX_BITS &&
+			    w->db[part][more] - needs_db[more] > most_db) {
 				most_db = w->db[part][more] - needs_db[more];
 				best = part;
 			}
@@ -228,7 +244,8 @@ static void choose_format(struct mac *mac, struct group *group, size_t member)
 {
 	const struct ofdm_layout *layout = &mac->layout;
 	const struct predictor *p = mac->server.predictor;
-	float margin_db = (group->down ? DOWNLINK_LOSS_DB : UPLINK_LOSS_DB) + flow_in(group, member)->margin_db;
+	float margin_db = (group->down ? DOWNLINK_LOSS_DB : UPLINK_LOSS_DB) +
+			  flow_in(group, member)->margin_db;
 	size_t per_part = layout->data_count / SHARE_PARTS;
 	struct worth worth = { group->parts[member] };
 	float sinr[WIGLAN_MAX_BINS];
@@ -237,14 +254,19 @@ static void choose_format(struct mac *mac, struct group *group, size_t member)
 		sinr[n] = p->sinr[member][layout->data_bins[n]];
 	for (size_t part = 0; part < SHARE_PARTS; part++)
 		for (unsigned int bits = 1; bits <= WIGLAN_MAX_BITS; bits++)
-			worth.db[part][bits] = (float)power_to_db(effective_snr(WIGLAN_LDPC_1_2, bits, sinr + part * per_part, per_part)) - margin_db;
+			worth.db[part][bits] =
+				(float)power_to_db(effective_snr(
+					WIGLAN_LDPC_1_2, bits, sinr + part * per_part, per_part)) -
+				margin_db;
 
 	group->rates[member] = 0;
 	for (size_t code = 0; code < LDPC_CODES; code++) {
 		struct share_member trial = { WIGLAN_LDPC_1_2 + code };
 		/* The modulo costs BPSK more than it is worth. */
-		bool works = load_parts(&worth, p->needs_db[code], group->share.modulo ? 2 : 1, trial.bits);
-		float rate = code_rate(trial.code) * (float)share_symbol_bits(layout, &trial) / (float)layout->data_count;
+		bool works = load_parts(&worth, p->needs_db[code], group->share.modulo ? 2 : 1,
+					trial.bits);
+		float rate = code_rate(trial.code) * (float)share_symbol_bits(layout, &trial) /
+			     (float)layout->data_count;
 
 		if (!code || (works && rate > group->rates[member])) {
 			group->share.members[member] = trial;

@@ -28,7 +28,8 @@ void reorder_put(struct reorder *r, uint16_t sequence, const uint8_t *frame, siz
 {
 	int offset = ahead(sequence, r->next);
 
-	if (offset >= ARQ_WINDOW || !(store_room(r->store, length) > (offset > 0 ? IN_ORDER_ROOM : 0))) {
+	if (offset >= ARQ_WINDOW ||
+	    !(store_room(r->store, length) > (offset > 0 ? IN_ORDER_ROOM : 0))) {
 		r->stats.no_room++;
 	} else if (offset < 0 || has(r, sequence)) {
 		r->stats.duplicates++;

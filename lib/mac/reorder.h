@@ -16,9 +16,9 @@ struct reorder_stats {
 struct reorder {
 	struct store *store;
 	struct stored packets[ARQ_WINDOW];
-	uint16_t next;		      /* to deliver */
-	uint16_t end;		      /* after the newest that has arrived */
-	uint16_t abandoned;	      /* the sender will not send anything before this again */
+	uint16_t next;	    /* to deliver */
+	uint16_t end;	    /* after the newest that has arrived */
+	uint16_t abandoned; /* the sender will not send anything before this again */
 	struct reorder_stats stats;
 };
 

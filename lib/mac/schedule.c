@@ -51,7 +51,8 @@ static uint32_t samples_at(const struct turn *t, double level, uint32_t room)
 		return t->wanted_samples;
 	if (samples < t->least_samples)
 		return 0;
-	return t->least_samples > room / COARSE_SHARE ? samples - samples % t->least_samples : samples;
+	return t->least_samples > room / COARSE_SHARE ? samples - samples % t->least_samples :
+							samples;
 }
 
 /* Grants what @level gives to the turns that are not @settled. Returns the time that all take. */
@@ -83,7 +84,8 @@ static double find_level(struct turn *turns, size_t count, double low, double hi
 	return low;
 }
 
-/* Whole packets leave a gap when the next does not fit. Those turns then stand, and the rest rise. */
+/* Whole packets leave a gap when the next does not fit. Those turns then stand, and the rest rise.
+ */
 static void fill_room(struct turn *turns, size_t count, uint32_t room, uint32_t guard)
 {
 	double level = INFINITY, high = -INFINITY;
@@ -100,7 +102,8 @@ static void fill_room(struct turn *turns, size_t count, uint32_t room, uint32_t 
 		level = find_level(turns, count, level, high, room, guard, settled);
 		pour(turns, count, level, room, guard, settled);
 		for (size_t i = 0; i < count; i++) {
-			uint32_t more = samples_at(&turns[i], level + 1, room - guard) - turns[i].grant.samples;
+			uint32_t more = samples_at(&turns[i], level + 1, room - guard) -
+					turns[i].grant.samples;
 
 			if (!(settled >> i & 1) && more >= leap) {
 				leap = more;

@@ -37,6 +37,7 @@ void schedule_rank(struct claim *claims, size_t count, double clock, uint32_t pe
  * Sets the length of each turn's grant, perhaps to 0, so that with a @guard each they fit in @room.
  * Charges the claims, and moves *@clock on to the count that a new flow starts from.
  */
-void schedule_divide(struct turn *turns, size_t count, uint32_t room, uint32_t guard, double *clock);
+void schedule_divide(struct turn *turns, size_t count, uint32_t room, uint32_t guard,
+		     double *clock);
 
 #endif

@@ -49,6 +49,28 @@ void sender_push(struct sender *s, const uint8_t *frame, size_t length)
 	s->stats.frames++;
 }
 
+static const uint8_t *source_of(const struct sender *s, const struct sender_entry *entry)
+{
+	return store_at(s->store, entry->packet) + DATA_HEADER_BYTES + ADDRESS_BYTES;
+}
+
+void sender_expedite(struct sender *s)
+{
+	uint16_t n = s->end - 1;
+	struct sender_entry urgent = *entry_at(s, n);
+
+	for (; n != s->oldest; n--) {
+		const struct sender_entry *before = entry_at(s, n - 1);
+
+		if (before->transmissions || !before->waiting ||
+		    !memcmp(source_of(s, before), source_of(s, &urgent), ADDRESS_BYTES))
+			break;
+		*entry_at(s, n) = *before;
+	}
+	*entry_at(s, n) = urgent;
+	s->expedited++;
+}
+
 size_t sender_next_bytes(const struct sender *s)
 {
 	for (uint16_t n = s->oldest; s->backlog_bytes && n != s->end; n++)

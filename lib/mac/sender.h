@@ -11,7 +11,7 @@
 #include "mac/store.h"
 
 struct sender_stats {
-	uint64_t frames; /* taken from the host */
+	uint64_t frames;	/* taken from the host */
 	uint64_t payload_bytes; /* of those acknowledged, less their Ethernet headers */
 	uint64_t transmissions;
 	uint64_t retransmissions;
@@ -26,10 +26,11 @@ struct sender {
 	struct sender_entry {
 		struct stored packet; /* with the header; none once it is done with */
 		bool waiting;	      /* else it is in flight */
-		uint16_t frame;	 /* in which it was last sent */
+		uint16_t frame;	      /* in which it was last sent */
 		uint16_t transmissions;
 	} entries[ARQ_WINDOW];
 	uint16_t oldest, end;
+	uint16_t expedited;   /* each of these has moved others on by a sequence number */
 	size_t backlog_bytes; /* of the waiting packets, as they add to a burst */
 	unsigned int retries;
 	struct sender_stats stats;
@@ -45,6 +46,9 @@ static inline bool sender_has_room(const struct sender *s, size_t length)
 size_t sender_next_bytes(const struct sender *s);
 
 void sender_push(struct sender *s, const uint8_t *frame, size_t length);
+
+/* Moves the newest frame ahead of those from other sources that have never been sent. */
+void sender_expedite(struct sender *s);
 
 struct burst_budget {
 	size_t bytes;	      /* in this burst */

@@ -25,8 +25,7 @@ void server_init(struct server *s, struct pool *pool)
 
 void server_start_over(struct mac *mac)
 {
-	for_each_peer(p, mac)
-		admission_leave(mac, p, "the server has started its frames afresh");
+	for_each_peer(p, mac) admission_leave(mac, p, "the server has started its frames afresh");
 	mac->server.present = 0;
 	mac->state = MAC_WAITING;
 	mac->server.epoch = (uint16_t)random_next(&mac->random);
@@ -50,7 +49,8 @@ unsigned int server_beacon_reach(const struct peer *p)
 
 bool server_sends(const struct mac *mac, const struct grant *grant)
 {
-	return grant->kind == SLOT_DOWN || grant->kind == SLOT_SHARED_DOWN || grant->kind >= SLOT_BEACON;
+	return grant->kind == SLOT_DOWN || grant->kind == SLOT_SHARED_DOWN ||
+	       grant->kind >= SLOT_BEACON;
 }
 
 static bool send_shared(struct mac *mac, struct mac_slot *slot)
@@ -118,14 +118,17 @@ static void time_node(const struct mac *mac, struct member *m, const struct mac_
 	float wanted = (float)(m->report.advance + (int64_t)burst->start_sample - due);
 
 	m->timings++;
-	m->advance += (fminf(wanted, MOST_ADVANCE) - m->advance) / (float)MIN(m->timings, TIMING_MEMORY);
+	m->advance +=
+		(fminf(wanted, MOST_ADVANCE) - m->advance) / (float)MIN(m->timings, TIMING_MEMORY);
 }
 
-static bool take_report(struct mac *mac, const struct mac_slot *slot, const struct wiglan_burst *burst,
-			const struct report *report)
+static bool take_report(struct mac *mac, const struct mac_slot *slot,
+			const struct wiglan_burst *burst, const struct report *report)
 {
 	bool polled = slot->grant.kind == SLOT_REPORT;
-	struct peer *p = !polled || report->node == slot->grant.nodes[0] ? admission_recognise(mac, report) : NULL;
+	struct peer *p = !polled || report->node == slot->grant.nodes[0] ?
+				 admission_recognise(mac, report) :
+				 NULL;
 	struct member *m;
 
 	if (!p)
@@ -154,7 +157,8 @@ static bool take_report(struct mac *mac, const struct mac_slot *slot, const stru
 	return true;
 }
 
-static bool take_control(struct mac *mac, const struct mac_slot *slot, const struct wiglan_burst *burst)
+static bool take_control(struct mac *mac, const struct mac_slot *slot,
+			 const struct wiglan_burst *burst)
 {
 	const struct wiglan_packet *packet = burst->packets;
 	size_t length = burst->count ? message_length(packet) : 0;
@@ -165,8 +169,8 @@ static bool take_control(struct mac *mac, const struct mac_slot *slot, const str
 	if (!length)
 		return false;
 	if (slot->grant.kind == SLOT_TRAINING)
-		return p && feedback_read(packet->data, length, &mac->layout, mac->antennas, slot->frame,
-					  &flow_of(p->member, SLOT_DOWN)->channel);
+		return p && feedback_read(packet->data, length, &mac->layout, mac->antennas,
+					  slot->frame, &flow_of(p->member, SLOT_DOWN)->channel);
 	if (report_read(packet->data, length, &report))
 		return take_report(mac, slot, burst, &report);
 	if (slot->grant.kind != SLOT_REQUEST || !join_read(packet->data, length, &join) ||

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Forming groups. mac/prediction.c works out what a group would get. */
+#include "mac/sharing.h"
 #include "fec/code.h"
 #include "mac/prediction.h"
-#include "mac/sharing.h"
 
 #define LEAST_SHARED_BYTES 8192 /* less is not worth the longer training */
 #define WORTH_JOINING	   1.05f
@@ -11,9 +11,9 @@
 #define OLDEST_SOUNDING	   64 /* frames */
 
 /* Feedback is used some frames after it is measured. By then it must not be staler than this. */
-#define FEEDBACK_LAG_FRAMES 2.5f
-#define HOPELESS_STALENESS  0.03f
-#define TOLERATED_NOISE	    0.2f
+#define FEEDBACK_LAG_FRAMES  2.5f
+#define HOPELESS_STALENESS   0.03f
+#define TOLERATED_NOISE	     0.2f
 #define MOST_FEEDBACK_FRAMES 8
 
 #define TARGET_LOSS    0.02f
@@ -21,7 +21,8 @@
 #define MOST_RISE_DB   1.0f
 #define MIN_MARGIN_DB  (-3.0f)
 #define MAX_MARGIN_DB  12.0f
-#define MARGIN_FADE_DB 0.01f /* in each frame without a shared slot, so that it gets another try */
+#define MARGIN_FADE_DB 0.01f /* in each frame without a shared slot, so that it gets another try \
+			      */
 
 static bool is_narrow(const struct member *m)
 {
@@ -44,8 +45,9 @@ static bool wants_company(const struct mac *mac, const struct claim *claim)
 	if (claim->kind == SLOT_UP && !policy_unpack(p->member->report.feedback.policy, &policy))
 		return false;
 	return claim->kind != SLOT_DIRECT && mac->settings.multiuser && sharing_may_serve(mac, p) &&
-	       !claim->demand.alone && !claim->reserved_samples && !isnan(p->member->report.drift) &&
-	       claim->demand.bytes >= LEAST_SHARED_BYTES && policy_is_open(&policy);
+	       !claim->demand.alone && !claim->reserved_samples &&
+	       !isnan(p->member->report.drift) && claim->demand.bytes >= LEAST_SHARED_BYTES &&
+	       policy_is_open(&policy);
 }
 
 unsigned int sharing_feedback_frames(const struct mac *mac, const struct claim *claim)
@@ -57,7 +59,8 @@ unsigned int sharing_feedback_frames(const struct mac *mac, const struct claim *
 
 	if (claim->kind != SLOT_DOWN)
 		return 0;
-	if (!is_narrow(p->member) && (!wants_company(mac, claim) || per_frame * lag * lag > HOPELESS_STALENESS))
+	if (!is_narrow(p->member) &&
+	    (!wants_company(mac, claim) || per_frame * lag * lag > HOPELESS_STALENESS))
 		return 0;
 	return (unsigned int)CLAMP(sqrtf(tolerated / per_frame) - lag + 2, 1, MOST_FEEDBACK_FRAMES);
 }
@@ -76,12 +79,14 @@ static bool is_measured(const struct claim *claim, int64_t frame)
  * that moves on with every frame, so that it does not stay on bins that suit it badly. Returns 0 if
  * there are none with an antenna to spare.
  */
-static unsigned int choose_parts(const struct mac *mac, const struct group *group, const struct member *m, int64_t frame)
+static unsigned int choose_parts(const struct mac *mac, const struct group *group,
+				 const struct member *m, int64_t frame)
 {
 	unsigned int width = SHARE_PARTS >> m->report.band, best = 0, least = mac->antennas;
 
 	for (unsigned int i = 0; i < SHARE_PARTS / width; i++) {
-		unsigned int parts = ((1u << width) - 1) << (frame + i) * width % SHARE_PARTS, most = 0;
+		unsigned int parts = ((1u << width) - 1) << (frame + i) * width % SHARE_PARTS,
+			     most = 0;
 
 		for (unsigned int part = 0; part < SHARE_PARTS; part++) {
 			unsigned int users = 0;
@@ -129,13 +134,17 @@ static float rate_alone(struct mac *mac, const struct group *like, const struct 
 	return add_member(mac, &group, claim) ? group.rates[0] : INFINITY;
 }
 
-static uint32_t samples_for(const struct mac *mac, struct share share, const struct turn *turn, bool least)
+static uint32_t samples_for(const struct mac *mac, struct share share, const struct turn *turn,
+			    bool least)
 {
 	for (size_t i = 0; i < share.count; i++) {
 		const struct demand *demand = &turn->claims[i]->demand;
-		size_t coded = code_coded_bits(share.members[i].code, least ? demand->least_bytes : demand->bytes);
+		size_t coded = code_coded_bits(share.members[i].code,
+					       least ? demand->least_bytes : demand->bytes);
 
-		share.symbols = MAX(share.symbols, DIV_ROUND_UP(coded, share_symbol_bits(&mac->layout, &share.members[i])));
+		share.symbols = MAX(
+			share.symbols,
+			DIV_ROUND_UP(coded, share_symbol_bits(&mac->layout, &share.members[i])));
 	}
 	return roundup(MIN(share_samples(&mac->layout, &share), mac->shape.period), GRANT_UNIT);
 }
@@ -154,12 +163,13 @@ static void share_turn(const struct mac *mac, const struct group *group, struct 
 		duty = fminf(duty, group->members[i]->report.duty);
 	}
 	turn->least_samples = MIN(samples_for(mac, group->share, turn, true), mac->shape.longest);
-	turn->wanted_samples = CLAMP(rounddown_grant((uint32_t)(duty * (float)mac->shape.period)), turn->least_samples,
-				     MAX(samples_for(mac, group->share, turn, false), turn->least_samples));
+	turn->wanted_samples = CLAMP(
+		rounddown_grant((uint32_t)(duty * (float)mac->shape.period)), turn->least_samples,
+		MAX(samples_for(mac, group->share, turn, false), turn->least_samples));
 }
 
-bool sharing_form_group(struct mac *mac, int64_t frame, struct turn *turn, const struct claim *claims,
-			size_t count, uint32_t placed)
+bool sharing_form_group(struct mac *mac, int64_t frame, struct turn *turn,
+			const struct claim *claims, size_t count, uint32_t placed)
 {
 	const struct claim *first = turn->claims[0];
 	struct group group = { first->kind == SLOT_DOWN, frame };
@@ -172,11 +182,12 @@ bool sharing_form_group(struct mac *mac, int64_t frame, struct turn *turn, const
 		return !narrow;
 	alone[0] = group.rates[0];
 
-	for (const struct claim *c = first + 1; sociable && c < claims + count && trials < MOST_TRIALS; c++) {
+	for (const struct claim *c = first + 1;
+	     sociable && c < claims + count && trials < MOST_TRIALS; c++) {
 		struct group larger = group;
 
-		if (group.count == SHARE_MEMBERS || placed >> (c - claims) & 1 || c->kind != first->kind ||
-		    !wants_company(mac, c) || !is_measured(c, frame))
+		if (group.count == SHARE_MEMBERS || placed >> (c - claims) & 1 ||
+		    c->kind != first->kind || !wants_company(mac, c) || !is_measured(c, frame))
 			continue;
 		trials++;
 		alone[group.count] = rate_alone(mac, &group, c);
@@ -211,8 +222,8 @@ struct precoder *sharing_precoder(struct mac *mac, const struct grant *grant)
 	return predict_precoder(mac, &group);
 }
 
-void sharing_take_sounding(const struct mac *mac, struct member *m, const struct wiglan_burst *burst,
-			   int64_t frame)
+void sharing_take_sounding(const struct mac *mac, struct member *m,
+			   const struct wiglan_burst *burst, int64_t frame)
 {
 	struct known_channel *known = &flow_of(m, SLOT_UP)->channel;
 	size_t bins = mac->layout.bins;
@@ -222,8 +233,9 @@ void sharing_take_sounding(const struct mac *mac, struct member *m, const struct
 	known->frame = frame;
 	for (size_t a = 0; a < burst->channel->rows; a++)
 		for (size_t i = 0; i < 2 * bins; i++)
-			known->values[2 * a * bins + i] = wiglan_real(burst->channel, a, 0)[i] /
-							  sqrtf(wiglan_real(burst->noise, a, a)[i % bins]);
+			known->values[2 * a * bins + i] =
+				wiglan_real(burst->channel, a, 0)[i] /
+				sqrtf(wiglan_real(burst->noise, a, a)[i % bins]);
 }
 
 void sharing_take_loss(struct flow *flow, float loss)

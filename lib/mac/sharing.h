@@ -21,15 +21,16 @@ unsigned int sharing_feedback_frames(const struct mac *mac, const struct claim *
  * Takes a @turn that has one of the @claims, and adds others if that pays. Those with their bit set
  * in @placed are taken. Returns false if the claim cannot be served in this frame.
  */
-bool sharing_form_group(struct mac *mac, int64_t frame, struct turn *turn, const struct claim *claims,
-			size_t count, uint32_t placed);
+bool sharing_form_group(struct mac *mac, int64_t frame, struct turn *turn,
+			const struct claim *claims, size_t count, uint32_t placed);
 
-/* For a downlink slot, from the latest feedback. It is valid until the next call of any of these. */
+/* For a downlink slot, from the latest feedback. It is valid until the next call of any of these.
+ */
 struct precoder *sharing_precoder(struct mac *mac, const struct grant *grant);
 
 /* Keeps the channel that a node's report shows. */
-void sharing_take_sounding(const struct mac *mac, struct member *m, const struct wiglan_burst *burst,
-			   int64_t frame);
+void sharing_take_sounding(const struct mac *mac, struct member *m,
+			   const struct wiglan_burst *burst, int64_t frame);
 void sharing_take_loss(struct flow *flow, float loss);
 void sharing_forget(struct member *m);
 

@@ -27,7 +27,8 @@ struct stored store_take(struct store *store, size_t length)
 {
 	struct shelf *shelf = shelf_for(store, length);
 
-	return (struct stored){ shelf->free ? shelf->freed[--shelf->free] : shelf->touched++, length };
+	return (struct stored){ shelf->free ? shelf->freed[--shelf->free] : shelf->touched++,
+				length };
 }
 
 uint8_t *store_at(const struct store *store, struct stored packet)

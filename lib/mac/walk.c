@@ -81,9 +81,12 @@ static void skip_frames(struct mac *mac, uint64_t count)
 /* One window at a time, since what it finds decides the next. */
 static bool next_search(struct mac *mac, uint64_t earliest, struct mac_slot *slot)
 {
-	uint64_t rest = random_next(&mac->random) % ((uint64_t)SEARCH_REST_FRAMES * mac->shape.period);
+	uint64_t rest =
+		random_next(&mac->random) % ((uint64_t)SEARCH_REST_FRAMES * mac->shape.period);
 
-	*slot = (struct mac_slot){ .start = MAX(earliest, mac->busy_until), .frame = mac->frame, .timing = mac->timing };
+	*slot = (struct mac_slot){ .start = MAX(earliest, mac->busy_until),
+				   .frame = mac->frame,
+				   .timing = mac->timing };
 	if (mac->own_samples) {
 		slot->grant.kind = SLOT_OWN;
 		slot->send = true;
@@ -126,7 +129,8 @@ bool mac_next_slot(struct mac *mac, uint64_t earliest, uint64_t before, struct m
 
 struct peer *mac_slot_peer(const struct mac *mac, const struct mac_slot *slot)
 {
-	return mac_is_server(mac) ? server_node(mac, slot->grant.nodes[0]) : node_other_end(mac, slot);
+	return mac_is_server(mac) ? server_node(mac, slot->grant.nodes[0]) :
+				    node_other_end(mac, slot);
 }
 
 bool mac_take_burst(struct mac *mac, const struct mac_slot *slot, size_t member,
@@ -134,7 +138,8 @@ bool mac_take_burst(struct mac *mac, const struct mac_slot *slot, size_t member,
 {
 	if (slot->timing != mac->timing)
 		return true;
-	mac->taken = (mac_is_server(mac) ? server_take_burst : node_take_burst)(mac, slot, member, burst);
+	mac->taken = (mac_is_server(mac) ? server_take_burst : node_take_burst)(mac, slot, member,
+										burst);
 	if (!slot_has_data(slot->grant.kind))
 		mac->stats.foreign += !mac->taken && burst->count && burst->packets->fcs_ok;
 	return mac->taken;

@@ -90,7 +90,8 @@ static void estimate_band(const struct covariance *c, const float *mask, float s
 	for (size_t i = 0; i < antennas; i++) {
 		for (size_t j = 0; j <= i; j++) {
 			mean[i][j] = CMPLXF(dsp.dot(wiglan_real(&c->sum, i, j), mask, bins),
-					    dsp.dot(wiglan_imag(&c->sum, i, j), mask, bins)) / samples;
+					    dsp.dot(wiglan_imag(&c->sum, i, j), mask, bins)) /
+				     samples;
 			mean[j][i] = conjf(mean[i][j]);
 		}
 		mean[i][i] = crealf(mean[i][i]) * 1.0001f + floor;

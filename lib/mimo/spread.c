@@ -20,7 +20,8 @@ void mimo_spread(struct wiglan_matrix *mapping, unsigned int antennas, unsigned 
 			struct wiglan_matrix element = matrix_element(mapping, a, s);
 
 			matrix_fill(&element, 0, 0, 1 / sqrtf((float)streams));
-			planar.delay(&element, (float)(a * mapping->bins) / 64, dft_angle(a, s, antennas));
+			planar.delay(&element, (float)(a * mapping->bins) / 64,
+				     dft_angle(a, s, antennas));
 		}
 	}
 }

@@ -49,8 +49,7 @@ static void demap(int8_t *planes, size_t count, const float *in, const float *ga
 		for (size_t plane = 0; plane < count; plane++) {
 			int below = (int)soft - ((float)(int)soft > soft);
 
-			planes[plane * bins + bin] =
-				(int8_t)CLAMP(below, INT8_MIN, INT8_MAX);
+			planes[plane * bins + bin] = (int8_t)CLAMP(below, INT8_MIN, INT8_MAX);
 			soft = middle - fabsf(soft);
 			middle /= 2;
 		}

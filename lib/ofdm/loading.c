@@ -119,7 +119,8 @@ void loading_arrange(struct loading *loading, const struct ofdm_layout *layout,
 		return;
 	}
 	if (loading->grouped_streams != loading->streams ||
-	    memcmp(loading->grouped_bits, loading->bits, (size_t)loading->streams * layout->bins) != 0)
+	    memcmp(loading->grouped_bits, loading->bits, (size_t)loading->streams * layout->bins) !=
+		    0)
 		arrange_groups(loading, layout->bins);
 	loading->symbol_bits = loading->grouped_total;
 }

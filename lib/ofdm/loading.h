@@ -35,8 +35,9 @@ typedef void interleaver_fn(uint16_t *slots, size_t count);
 void golden_interleaver(uint16_t *slots, size_t count);
 
 /*
- * Works out the rest of a @loading that started zeroed, from the streams and their bits. Without an @interleaver, bits move in groups,
- * which is ten times as fast, and is enough for a code whose neighbouring bits are independent.
+ * Works out the rest of a @loading that started zeroed, from the streams and their bits. Without an
+ * @interleaver, bits move in groups, which is ten times as fast, and is enough for a code whose
+ * neighbouring bits are independent.
  */
 void loading_arrange(struct loading *loading, const struct ofdm_layout *layout,
 		     interleaver_fn *interleaver);

@@ -40,7 +40,7 @@ int format_check(const struct format *f, const struct ofdm_layout *layout, struc
 			    "the table is empty, or is for other streams, antennas or bins");
 	if (mode->mimo == WIGLAN_MIMO_EIGEN &&
 	    (!table || table->directions.columns != mode->streams ||
- table->directions.rows != f->antennas || table->directions.bins != layout->bins))
+	     table->directions.rows != f->antennas || table->directions.bins != layout->bins))
 		return fail(err, EINVAL, "eigenmodes need a table of directions");
 	return 0;
 }
@@ -97,7 +97,8 @@ void format_mapping(const struct format *f, struct wiglan_matrix *mapping)
 	if (f->mode.mimo == WIGLAN_MIMO_EIGEN)
 		matrix_copy(mapping, &table->directions);
 	else
-		mimo_spread(mapping, f->mode.mimo == WIGLAN_MIMO_STBC ? 1 : f->antennas, f->mode.streams);
+		mimo_spread(mapping, f->mode.mimo == WIGLAN_MIMO_STBC ? 1 : f->antennas,
+			    f->mode.streams);
 	for (size_t a = 0; table && a < mapping->rows; a++) {
 		for (size_t s = 0; s < mapping->columns; s++) {
 			struct wiglan_matrix element = matrix_element(mapping, a, s);

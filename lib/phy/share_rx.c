@@ -284,5 +284,6 @@ float share_assess(struct share_rx *r, size_t member, float *sinr)
 {
 	const struct wiglan_detector *detector = r->detector;
 
-	return detector->assess ? detector->assess(detector->context, member - r->first, sinr) : NAN;
+	return detector->assess ? detector->assess(detector->context, member - r->first, sinr) :
+				  NAN;
 }

@@ -48,7 +48,8 @@ struct radio *radio_open_local(struct air *air, const char *name, struct wiglan_
 	local->rings.bursts.ring = local->port.rings[WGL1_BURSTS];
 	local->rings.windows.ring = local->port.rings[WGL1_WINDOWS];
 	local->rings.radio.limits = local->port.radio->limits;
-	memcpy(local->rings.radio.address, local->port.radio->address, sizeof(local->rings.radio.address));
+	memcpy(local->rings.radio.address, local->port.radio->address,
+	       sizeof(local->rings.radio.address));
 	local->rings.radio.turnaround_ns = air_turnaround_ns(air);
 	local->rings.radio.loopback = true;
 	local->rings.radio.max_oversampling = OVERSAMPLE_MOST;

@@ -32,7 +32,8 @@ bool recording_append(struct recording *r, const struct wiglan_samples *samples)
 static void count_packets(struct recording *r, const struct wiglan_burst *burst)
 {
 	r->bursts++;
-	for (const struct wiglan_packet *p = burst->packets; p < burst->packets + burst->count; p++) {
+	for (const struct wiglan_packet *p = burst->packets; p < burst->packets + burst->count;
+	     p++) {
 		r->packets += p->fcs_ok;
 		r->payload_bytes += p->fcs_ok ? p->length - WIGLAN_FCS_BYTES : 0;
 	}

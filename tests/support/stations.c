@@ -52,17 +52,40 @@ void reconfigure(struct station *station, const char *words)
 	assert_int_equal(link_configure(station->link, &settings, NULL), 0);
 }
 
+static bool has_all(const struct traffic *to, const struct traffic *from)
+{
+	return to->delivered + to->missing >= from->to_offer;
+}
+
 void exchange(struct two_stations *t, uint64_t frames)
 {
 	struct traffic *server = &t->server->traffic, *node = &t->node->traffic;
 
 	server->to_offer += frames;
 	node->to_offer += frames;
-	for (int ms = 0;
-	     ms < 3000 && (node->expected < server->to_offer || server->expected < node->to_offer);
-	     ms++)
+	for (int ms = 0; ms < 3000 && !(has_all(node, server) && has_all(server, node)); ms++)
 		world_run(t->world, 1e-3);
 	assert_int_equal(node->delivered, server->to_offer);
 	assert_int_equal(server->delivered, node->to_offer);
 	assert_int_equal(node->wrong + server->wrong, 0);
+}
+
+static void send_unless_lost(struct radio *radio, struct radio_sending how,
+			     const struct wiglan_samples *burst)
+{
+	struct burst_loss *loss = container_of(radio->ops, struct burst_loss, ops);
+
+	if (random_uniform(&loss->random) >= loss->share)
+		loss->real->send(radio, how, burst);
+}
+
+struct burst_loss *lose_bursts(struct station *station, double share)
+{
+	struct burst_loss *loss = allocate(1, sizeof(*loss));
+	struct radio *radio = station->radio;
+
+	*loss = (struct burst_loss){ share, station->link->mac->random, radio->ops, *radio->ops };
+	loss->ops.send = send_unless_lost;
+	radio->ops = &loss->ops;
+	return loss;
 }

@@ -24,4 +24,22 @@ void reconfigure(struct station *station, const char *words);
 /* Sends @frames more each way, and checks that all so far have arrived intact and in order. */
 void exchange(struct two_stations *t, uint64_t frames);
 
+/* A station's end of its link to the server, or the server's end of that to its first node. */
+static inline struct peer *link_end(const struct station *station)
+{
+	const struct mac *mac = station->link->mac;
+
+	return mac->peers[mac_is_server(mac) ? 1 : NODE_SERVER];
+}
+
+struct burst_loss {
+	double share; /* may be changed at any time */
+	uint64_t random;
+	const struct radio_ops *real;
+	struct radio_ops ops;
+};
+
+/* From now on, a @share of the station's bursts of every kind never reaches the air. */
+struct burst_loss *lose_bursts(struct station *station, double share);
+
 #endif

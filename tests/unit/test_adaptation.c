@@ -10,7 +10,7 @@ static double goodput_mbps(struct two_stations *t, double seconds)
 	t->server->traffic.to_offer = TRAFFIC_ENDLESS;
 	world_run(t->world, seconds);
 	assert_int_equal(t->node->traffic.missing + t->node->traffic.wrong, 0);
-	assert_int_equal(wiglan_rx_stats(t->node->link->rx)->unsupported, 0);
+	assert_int_equal(wiglan_rx_stats(t->node->link->modem.rx)->unsupported, 0);
 	return 8e-6 * (double)(t->node->traffic.delivered_bytes - before) / seconds;
 }
 
@@ -23,7 +23,7 @@ static double settled_mbps(struct two_stations *t, const char *settings, double 
 
 static const struct usage *received(const struct two_stations *t)
 {
-	return &t->node->link->received.usage;
+	return &t->node->link->modem.received.usage;
 }
 
 static void goodput_meets_its_targets(void **state)
@@ -44,7 +44,7 @@ static void walking_gets_prediction_and_retraining(void **state)
 
 	t.world->scenario.any_path.path.channel = CHANNEL_WALKING;
 	assert_between(settled_mbps(&t, "", 0.1), 1050, 1500);
-	assert_near(sqrtf(2 * t.node->link->mac->adapt.forecast.drift) / TAU, 17.5, 3);
+	assert_near(sqrtf(2 * link_end(t.node)->adapt.forecast.drift) / TAU, 17.5, 3);
 	assert_in_range(received(&t)->mode.retrain_symbols, 128, 512);
 	world_destroy(t.world);
 }
@@ -152,37 +152,23 @@ static void any_mix_of_antennas(void **state)
 	}
 }
 
-static const struct radio_ops *real_ops;
-static uint64_t loss_seed;
-static bool silenced;
-
-static void send_unless_lost(struct radio *radio, struct radio_sending how,
-			     const struct wiglan_samples *burst)
-{
-	if (!silenced && random_uniform(&loss_seed) > 0.3)
-		real_ops->send(radio, how, burst);
-}
-
 /* A table that the receiver lacked would count as unsupported, and a wrong one would fail every
  * packet. */
 static void lost_feedback_never_splits_the_tables(void **state)
 {
 	struct two_stations t = make_world(20, 4);
 	const struct mac_stats *node, *server;
-	struct radio_ops lossy;
+	struct burst_loss *loss;
 
 	t.world->scenario.any_path.path.channel = CHANNEL_WALKING;
 	connect_stations(&t, "");
-	t.node->link->mac->adapt.latest = UINT16_MAX - 20;
-	t.node->link->mac->adapt.oldest = UINT16_MAX - 20;
-	real_ops = t.node->radio->ops;
-	lossy = *real_ops;
-	lossy.send = send_unless_lost;
-	t.node->radio->ops = &lossy;
+	link_end(t.node)->adapt.latest = UINT16_MAX - 20;
+	link_end(t.node)->adapt.oldest = UINT16_MAX - 20;
+	loss = lose_bursts(t.node, 0);
 	for (int round = 0; round < 4; round++) {
-		silenced = false;
+		loss->share = 0.3;
 		assert_between(goodput_mbps(&t, 0.06), 300, 1500);
-		silenced = true;
+		loss->share = 1;
 		goodput_mbps(&t, 0.04);
 	}
 	node = &t.node->link->mac->stats;
@@ -255,8 +241,8 @@ static void one_end_changes_the_symbols_for_both(void **state)
 			assert_true(t.server->traffic.carrier && t.node->traffic.carrier);
 		}
 		exchange(&t, 10);
-		assert_int_equal(t.server->link->phy.bins, wanted.bins);
-		assert_int_equal(t.node->link->phy.prefix_samples, wanted.prefix_samples);
+		assert_int_equal(t.server->link->modem.config.bins, wanted.bins);
+		assert_int_equal(t.node->link->modem.config.prefix_samples, wanted.prefix_samples);
 		assert_near((i % 2 ? t.server : t.node)->link->settings.rate_msps, wanted.rate_msps,
 			    0);
 	}
@@ -272,7 +258,7 @@ static void a_change_of_frequency_overtakes_a_proposal(void **state)
 	reconfigure(t.server, "freq 2412 bins 512");
 	world_run(t.world, 0.05);
 	assert_int_equal(t.server->link->settings.bins, 512);
-	assert_int_equal(t.server->link->phy.bins, 512);
+	assert_int_equal(t.server->link->modem.config.bins, 512);
 	world_destroy(t.world);
 }
 

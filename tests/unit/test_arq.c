@@ -8,6 +8,7 @@
 #define ACK_DELAY 3 /* frames */
 
 struct pair {
+	struct store sending, receiving;
 	struct sender sender;
 	struct reorder reorder;
 	struct traffic source, sink;
@@ -25,13 +26,14 @@ static bool survives(struct pair *p)
 
 static void send_burst(struct pair *p, uint16_t frame)
 {
-	struct burst_budget budget = { random_next(&p->random) % 400000, SIZE_MAX, 1, frame };
+	struct burst_budget budget = { random_next(&p->random) % 400000, SIZE_MAX,
+				       WIGLAN_MAX_BURST_PACKETS, 1, frame };
 	bool heard = survives(p);
 	uint16_t session, sequence;
 	const uint8_t *data;
 	size_t length, count;
 
-	while (sender_has_room(&p->sender)) {
+	while (sender_has_room(&p->sender, WIGLAN_MAX_FRAME)) {
 		data = p->source.host.ops->take(&p->source.host, &length);
 		if (!data)
 			break;
@@ -51,16 +53,16 @@ static void send_burst(struct pair *p, uint16_t frame)
 
 static void exchange_acks(struct pair *p, uint16_t frame)
 {
-	struct control control = { .type = MESSAGE_REPORT, .feedback.antennas = 1 }, old;
+	struct feedback feedback = { .antennas = 1 }, old;
 	size_t slot = frame % ACK_DELAY;
 
 	if (p->ack_lengths[slot] && survives(p)) {
-		assert_true(control_read(p->acks[slot], p->ack_lengths[slot], &old));
-		sender_take_ack(&p->sender, &old.feedback.ack);
+		assert_true(partner_read(p->acks[slot], p->ack_lengths[slot], &old));
+		sender_take_ack(&p->sender, &old.ack);
 	}
-	reorder_make_ack(&p->reorder, &control.feedback.ack);
-	control.feedback.ack.heard_frame = frame;
-	p->ack_lengths[slot] = control_write(p->acks[slot], &control);
+	reorder_make_ack(&p->reorder, &feedback.ack, random_next(&p->random) % ACK_MAX_BITS);
+	feedback.ack.heard_frame = frame;
+	p->ack_lengths[slot] = partner_write(p->acks[slot], MAX_CONTROL_BYTES, &feedback);
 	assert_between(p->ack_lengths[slot], 1, MAX_CONTROL_BYTES);
 }
 
@@ -71,10 +73,12 @@ static struct pair *transfer(uint64_t frames, double loss, unsigned int retries)
 	const uint8_t *data;
 	size_t length;
 
-	store_init(&p->sender.store, &pool);
-	store_init(&p->reorder.store, &pool);
-	traffic_init(&p->source);
-	traffic_init(&p->sink);
+	store_init(&p->sending, &pool);
+	store_init(&p->receiving, &pool);
+	p->sender.store = &p->sending;
+	p->reorder.store = &p->receiving;
+	traffic_init(&p->source, (uint8_t[ADDRESS_BYTES]){ 2 });
+	traffic_init(&p->sink, (uint8_t[ADDRESS_BYTES]){ 4 });
 	p->source.to_offer = frames;
 	p->source.payload_bytes = 0;
 	p->source.carrier = true;
@@ -119,23 +123,30 @@ static void what_is_given_up_is_counted_at_both_ends(void **state)
 
 static void a_message_that_is_cut_short_is_refused(void **state)
 {
-	struct control sent = { MESSAGE_BEACON,
-				1,
-				2,
-				3,
-				4,
-				{ 5, 6 },
-				{ 7, 8, 3, 11.5f, { true, 9, 10, false, 3, { 1, 4000, 77 } } } };
+	struct beacon *sent = allocate(2, sizeof(*sent)), *received = sent + 1;
 	uint8_t data[MAX_CONTROL_BYTES];
-	size_t length = control_write(data, &sent);
-	struct control *received = allocate(1, sizeof(*received));
+	size_t length;
 
-	assert_true(control_read(data, length, received));
-	assert_memory_equal(received->feedback.ack.runs, sent.feedback.ack.runs,
-			    sizeof(sent.feedback.ack.runs));
-	assert_near(received->feedback.snr_db, 11.5, 0);
+	*sent = (struct beacon){
+		1, 2, 3, 300000, .lead = 2, .antennas = 4, .request_dbm = -40, .order_count = 1
+	};
+	sent->map = (struct map){ 4800, 1, { { SLOT_UP, 6400, 32000, { 640 } } } };
+	sent->orders[0] =
+		(struct order){ 640, -3,
+				.feedback = { 7, 8, 3, 11.5f,
+					      .ack = { true, 9, 10, false, 3, { 1, 4000, 77 } } } };
+	length = beacon_write(data, sizeof(data), sent);
+
+	assert_true(beacon_read(data, length, received));
+	assert_int_equal(received->map.grants->nodes[0], 640);
+	assert_int_equal(received->map.grants->samples, 32000);
+	assert_int_equal(received->orders->advance, -3);
+	assert_int_equal(received->orders->feedback.ack.runs[1], 4000);
+	assert_near(received->orders->feedback.snr_db, 11.5, 0);
+	assert_false(report_read(data, length, allocate(1, sizeof(struct report))));
+	assert_int_equal(beacon_write((uint8_t[MAX_CONTROL_BYTES]){ 0 }, length - 1, sent), 0);
 	while (length--)
-		assert_false(control_read(data, length, received));
+		assert_false(beacon_read(data, length, received));
 }
 
 int main(void)

@@ -32,8 +32,8 @@ static void gain_control_spans_the_levels(void **state)
 
 		connect_stations(&t, "");
 		exchange(&t, 200);
-		assert_near(t.node->link->mac->signal.level_dbm, level_dbm, 3);
-		assert_near(t.server->link->mac->signal.level_dbm, level_dbm, 3);
+		assert_near(link_end(t.node)->signal.level_dbm, level_dbm, 3);
+		assert_near(link_end(t.server)->signal.level_dbm, level_dbm, 3);
 		world_destroy(t.world);
 	}
 }
@@ -60,18 +60,19 @@ static void losses_are_repaired_and_counted(void **state)
 	connect_stations(&t, "mimo multiplex streams 4 modulation 64qam code conv-3/4");
 	exchange(&t, 1000);
 	world_run(t.world, 0.02);
-	sent = &t.server->link->mac->sender.stats;
+	sent = &link_end(t.server)->sender.stats;
 	plans_lost = t.server->link->mac->stats.plans_sent - t.node->link->mac->stats.plans_heard;
 	assert_between(sent->lost, 20, 10000);
 	assert_int_equal(sent->retransmissions, sent->lost);
-	assert_int_equal(wiglan_rx_stats(t.node->link->rx)->packets_bad, sent->lost + plans_lost);
+	assert_int_equal(wiglan_rx_stats(t.node->link->modem.rx)->packets_bad,
+			 sent->lost + plans_lost);
 	assert_int_equal(sent->acknowledged, 1000);
 	world_destroy(t.world);
 }
 
 static void any_turnaround_and_frame_will_do(void **state)
 {
-	static const char *const settings[] = { "frame 400 margin 0", "frame 4000 margin 2000",
+	static const char *const settings[] = { "frame 500 margin 0", "frame 4000 margin 2000",
 						"chains 1", "rate 20 frame 10000 bins 64 prefix 16",
 						"bins 512 prefix 120" };
 
@@ -136,28 +137,11 @@ static void either_end_can_restart(void **state)
 		assert_true(world_connect(t.world, *leaving, 2) &&
 			    world_connect(t.world, staying, 2));
 		world_run(t.world, 0.02);
-		traffic_init(&staying->traffic);
+		memset(&staying->traffic, 0, sizeof(staying->traffic));
+		traffic_init(&staying->traffic, staying->radio->address);
 		staying->traffic.carrier = true;
 	}
 	exchange(&t, 100);
-	world_destroy(t.world);
-}
-
-static void a_second_node_waits_its_turn(void **state)
-{
-	struct two_stations t = make_world(30, 7);
-	struct settings settings = settings_with("");
-	struct station *second;
-
-	connect_stations(&t, "");
-	second = world_add(t.world, "second", &settings, NULL);
-	assert_false(world_connect(t.world, second, 0.2));
-	assert_int_equal(second->link->mac->state, MAC_WAITING);
-	exchange(&t, 300);
-	assert_int_equal(second->traffic.delivered, 0);
-
-	world_remove(t.node);
-	assert_true(world_connect(t.world, second, 0.5));
 	world_destroy(t.world);
 }
 
@@ -170,11 +154,12 @@ static void a_seed_decides_everything(void **state)
 
 		connect_stations(&t, "mimo multiplex streams 4 modulation 64qam code conv-3/4");
 		t.server->traffic.to_offer = TRAFFIC_ENDLESS;
+		t.server->traffic.now_s = NULL;
 		/* The size of the air's steps, which follows the machine's load, must not matter.
 		 */
 		for (int steps = run ? 1 : 97, i = 0; i < steps; i++)
 			world_run(t.world, 0.03 / steps);
-		stats[run] = t.server->link->mac->sender.stats;
+		stats[run] = link_end(t.server)->sender.stats;
 		world_destroy(t.world);
 	}
 	assert_true(stats[0].lost > 0);
@@ -193,7 +178,6 @@ int main(void)
 		cmocka_unit_test(a_slow_node_gets_its_maps_earlier),
 		cmocka_unit_test(retuning_loses_no_frame),
 		cmocka_unit_test(either_end_can_restart),
-		cmocka_unit_test(a_second_node_waits_its_turn),
 		cmocka_unit_test(a_seed_decides_everything),
 	};
 

@@ -4,6 +4,7 @@
 
 #include "lab/network.h"
 #include "wiglan-lab/catalogue.h"
+#include "wiglan-lab/vet.h"
 
 struct options {
 	const char *scenario;
@@ -17,21 +18,29 @@ struct options {
 static const char *const traffic_names[] = { "downlink", "uplink", "pairs", NULL };
 
 static const struct key keys[] = {
-	{ "nodes", WHOLE(struct options, nodes), "4", "beside the server", NULL, 1, NETWORK_MAX_NODES },
+	{ "nodes", WHOLE(struct options, nodes), "4", "beside the server", NULL, 1,
+	  NETWORK_MAX_NODES },
 	{ "antennas", WHOLE(struct options, antennas), "4", "at the server", NULL, 1, 4 },
 	{ "node-antennas", WHOLE(struct options, node_antennas), "1", "at each node", NULL, 1, 4 },
-	{ "channel", WORD(struct options, channel), "auto", "auto is the scenario's, or office", .words = channel_names },
+	{ "channel", WORD(struct options, channel), "auto", "auto is the scenario's, or office",
+	  .words = channel_names },
 	{ "snr", REAL(struct options, snr_db), "auto",
 	  "of each node when alone; auto is 25, or follows from the scenario", "dB", -20, 70 },
-	{ "last-snr", REAL(struct options, last_snr_db), "auto", "of the last node, if it differs", "dB", -20, 70 },
-	{ "pair-snr", REAL(struct options, pair_snr_db), "auto", "between the nodes of a pair, if it differs", "dB", -20, 70 },
+	{ "last-snr", REAL(struct options, last_snr_db), "auto", "of the last node, if it differs",
+	  "dB", -20, 70 },
+	{ "pair-snr", REAL(struct options, pair_snr_db), "auto",
+	  "between the nodes of a pair, if it differs", "dB", -20, 70 },
 	{ "traffic", WORD(struct options, traffic), "downlink",
-	  "which way the 1500-byte frames go; pairs is from node 1 to 2, 3 to 4...", .words = traffic_names },
-	{ "multiuser", WORD(struct options, multiuser), "auto", "off serves one node at a time; auto follows the setting",
-	  .words = switch_names },
-	{ "draws", WHOLE(struct options, draws), "8", "of the channels and the oscillators", NULL, 1, 100000 },
-	{ "duration", REAL(struct options, duration_ms), "100", "air time counted in each draw", "ms", 1, 1e6 },
-	{ "warm-up", REAL(struct options, warm_up_ms), "60", "air time with traffic before that", "ms", 0, 1e6 },
+	  "which way the 1500-byte frames go; pairs is from node 1 to 2, 3 to 4...",
+	  .words = traffic_names },
+	{ "multiuser", WORD(struct options, multiuser), "auto",
+	  "off serves one node at a time; auto follows the setting", .words = switch_names },
+	{ "draws", WHOLE(struct options, draws), "8", "of the channels and the oscillators", NULL,
+	  1, 100000 },
+	{ "duration", REAL(struct options, duration_ms), "100", "air time counted in each draw",
+	  "ms", 1, 1e6 },
+	{ "warm-up", REAL(struct options, warm_up_ms), "60", "air time with traffic before that",
+	  "ms", 0, 1e6 },
 	{ "scenario", TEXT(struct options, scenario),
 	  "a file; if it lists radios, the server is the one so named, or else the first" },
 	{ 0 },
@@ -48,7 +57,8 @@ static size_t take_names(const struct scenario *scenario, struct network_job *jo
 
 		if (scenario->sections[i].kind != SECTION_RADIO || count++ > NETWORK_MAX_NODES)
 			continue;
-		memmove(job->names[place + 1], job->names[place], (count - 1 - place) * RADIO_NAME_SIZE);
+		memmove(job->names[place + 1], job->names[place],
+			(count - 1 - place) * RADIO_NAME_SIZE);
 		memcpy(job->names[place], name, RADIO_NAME_SIZE);
 	}
 	return count;
@@ -60,20 +70,24 @@ static int name_stations(const struct point *p, struct options *o, struct wiglan
 	size_t listed = take_names(&o->air, &o->job);
 
 	if (listed == 1 || listed > WORLD_MAX_STATIONS)
-		return refuse(err, "%s lists %zu radios; a network needs 2 to %d", o->scenario, listed, WORLD_MAX_STATIONS);
+		return refuse(err, "%s lists %zu radios; a network needs 2 to %d", o->scenario,
+			      listed, WORLD_MAX_STATIONS);
 	if (listed) {
 		o->nodes = (int)listed - 1;
 		o->antennas = KEY_AUTO;
 		o->node_antennas = KEY_AUTO;
-		return point_forbid(p, made_up, "does not go with a scenario that lists its radios", err);
+		return point_forbid(p, made_up, "does not go with a scenario that lists its radios",
+				    err);
 	}
 	strcpy(o->job.names[0], "server");
 	for (int i = 1; i <= o->nodes; i++)
 		snprintf(o->job.names[i], RADIO_NAME_SIZE, "node%d", i);
 	o->air.any_radio.radio.antennas = MAX(o->antennas, o->node_antennas);
 	if (MAX(p->settings.streams, p->settings.chains) > MIN(o->antennas, o->node_antennas))
-		return refuse(err, "streams and chains must suit the station with fewest antennas, which has %d",
-			      MIN(o->antennas, o->node_antennas));
+		return refuse(
+			err,
+			"streams and chains must suit the station with fewest antennas, which has %d",
+			MIN(o->antennas, o->node_antennas));
 	return 0;
 }
 
@@ -113,7 +127,7 @@ static int prepare(struct point *p, struct wiglan_error *err)
 	job->warm_up_s = o->warm_up_ms / 1e3;
 	job->duration_s = o->duration_ms / 1e3;
 	p->pieces = o->draws;
-	return air_check_scenario(&o->air, err);
+	return vet_scenario(&o->air, err);
 }
 
 static void release(struct point *p)
@@ -121,7 +135,8 @@ static void release(struct point *p)
 	scenario_free(&((struct options *)p->options)->air);
 }
 
-static int run(const struct point *p, size_t piece, uint64_t seed, void *tally, struct wiglan_error *err)
+static int run(const struct point *p, size_t piece, uint64_t seed, void *tally,
+	       struct wiglan_error *err)
 {
 	return network_draw(&((const struct options *)p->options)->job, seed, tally, err);
 }
@@ -159,7 +174,8 @@ static int report(const struct point *p, const void *sum, json_t *rows, struct w
 		append(row, "node_names", json_string(o->job.names[i + 1]));
 		append(row, "node_goodput_mbps", json_rounded(goodput_mbps(o, node->bytes), 1));
 		append(row, "node_delay_ms", json_rounded(1e3 * delays_mean_s(&node->delays), 1));
-		append(row, "node_delay_99_ms", json_rounded(1e3 * delays_percentile_s(&node->delays, 99), 1));
+		append(row, "node_delay_99_ms",
+		       json_rounded(1e3 * delays_percentile_s(&node->delays, 99), 1));
 	}
 	row_real(row, "fairness", r->fairness, 3);
 	row_real(row, "shared", (double)r->shared_grants / (double)MAX(r->grants, 1), 2);

@@ -122,6 +122,7 @@ const struct command status_commands[] = {
 	{ true, "link", NULL, "Show the link's state, signal and rates.", show_link },
 	{ true, "bins", NULL, "Show the SNR, bits and power on each bin.", show_bins },
 	{ true, "stats", NULL, "Count frames and losses, stage by stage.", show_stats },
-	{ true, "station dump", NULL, "Show each peer's signal, rates, air time, retries and grants.", show_stations },
+	{ true, "station dump", NULL,
+	  "Show each peer's signal, rates, air time, retries and grants.", show_stations },
 	{ 0 },
 };

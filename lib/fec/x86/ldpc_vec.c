@@ -7,7 +7,7 @@
 
 #define EVERY_THIRD 0x9249249249249249
 #define MAX_VECTORS (LDPC_LANES / WIDTH)
-#define ABREAST 4 /* vectors worked on together */
+#define ABREAST	    4 /* vectors worked on together */
 
 /* Which bytes of a vector that starts at lane @first belong to the mask @ways. */
 static inline uint64_t lanes_of(unsigned int ways, size_t first)
@@ -95,14 +95,16 @@ static inline void listen(struct ldpc_decoder *d, const struct ldpc_layer *layer
 	}
 	for (size_t e = 0, degree = layer->degree; e < degree; e++, messages += LDPC_LANES) {
 		for (size_t v = 0; v < ABREAST; v++) {
-			const int8_t *in = d->beliefs + layer->in[(first + v * WIDTH) / LDPC_PIECE][e];
-			vraw x = subtract_where(old[v], load_bytes(in), load_bytes(messages + v * WIDTH));
+			const int8_t *in =
+				d->beliefs + layer->in[(first + v * WIDTH) / LDPC_PIECE][e];
+			vraw x = subtract_where(old[v], load_bytes(in),
+						load_bytes(messages + v * WIDTH));
 			vraw strength = INTRINSIC(abs_epi8)(x);
 
 			store_bytes(messages + v * WIDTH, x);
 			c->signs[v] ^= x;
-			c->second[v] = INTRINSIC(min_epu8)(c->second[v],
-							   INTRINSIC(max_epu8)(c->least[v], strength));
+			c->second[v] = INTRINSIC(min_epu8)(
+				c->second[v], INTRINSIC(max_epu8)(c->least[v], strength));
 			c->least[v] = INTRINSIC(min_epu8)(c->least[v], strength);
 		}
 	}
@@ -165,7 +167,8 @@ UNROLLED unsigned int check_vectors(const struct ldpc_decoder *d, const struct l
 
 	for (size_t e = 0; e < layer->degree; e++)
 		for (size_t v = 0; v < ABREAST; v++)
-			parity[v] ^= load_bytes(d->beliefs + layer->in[(first + v * WIDTH) / LDPC_PIECE][e]);
+			parity[v] ^= load_bytes(d->beliefs +
+						layer->in[(first + v * WIDTH) / LDPC_PIECE][e]);
 	for (unsigned int way = 0; way < LDPC_WAYS; way++) {
 		uint64_t failed = 0;
 
@@ -194,7 +197,8 @@ static inline uint64_t signs_of(const struct ldpc_decoder *d, size_t column, siz
 
 static inline uint64_t signs_of_64(const struct ldpc_decoder *d, size_t column, size_t first)
 {
-	return signs_of(d, column, first) | (WIDTH < 64 ? signs_of(d, column, first + 32) << 32 : 0);
+	return signs_of(d, column, first) |
+	       (WIDTH < 64 ? signs_of(d, column, first + 32) << 32 : 0);
 }
 
 /* Two words of lanes at a time, which give 43 bits at most. */

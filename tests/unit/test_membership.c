@@ -1,0 +1,173 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Joining and leaving a network, and what it does when bursts or nodes are lost. */
+#include "support/networks.h"
+
+/* Takes the station's events up to the first of this kind, and returns its reason. */
+static const char *reason_for(const struct station *station, unsigned int kind)
+{
+	struct mac_event event;
+
+	while (mac_take_event(station->link->mac, &event))
+		if (event.kind == kind)
+			return event.reason;
+	return "there was no such event";
+}
+
+static void a_crowd_joins_within_two_seconds(void **state)
+{
+	struct world *w = make_world(25, 1).world;
+
+	start_network(w, 64, "");
+	print_message("# 64 nodes joined in %.2f s of air time\n", w->air.now_s);
+	assert_between(w->air.now_s, 0, 2);
+	assert_int_equal(w->stations->link->mac->server.present, 64);
+
+	/* A broadcast reaches them all, and nodes that are seldom polled can ask for a turn. */
+	w->stations[64].traffic.to_offer = 3;
+	world_run(w, 0.15);
+	for (size_t i = 0; i <= 64; i++)
+		assert_int_equal(w->stations[i].traffic.delivered, i < 64 ? 3 : 0);
+	world_destroy(w);
+}
+
+static void a_node_past_the_limit_is_told_why(void **state)
+{
+	struct world *w = make_world(25, 2).world;
+	struct station *late;
+
+	start_network(w, 2, "max-nodes 2");
+	late = add_node(w, 3, "");
+	assert_false(world_connect(w, late, 0.1));
+	assert_contains(reason_for(late, EVENT_DENIED), "max-nodes");
+	assert_contains(reason_for(w->stations, EVENT_DENIED), "max-nodes");
+
+	world_remove(&w->stations[1]);
+	assert_true(world_connect(w, late, 1));
+	world_destroy(w);
+}
+
+static void only_the_allowed_join(void **state)
+{
+	struct world *w = make_world(25, 3).world;
+	struct station *first = &w->stations[1], *second = &w->stations[2];
+	char words[64], address[ADDRESS_TEXT_SIZE];
+
+	start_network(w, 2, "");
+	snprintf(words, sizeof(words), "allow %s", address_format(second->radio->address, address));
+	reconfigure(w->stations, words);
+	world_run(w, 0.2);
+	assert_true(second->traffic.carrier && !first->traffic.carrier);
+	assert_contains(reason_for(first, EVENT_DENIED), "allow list");
+	world_destroy(w);
+}
+
+static void a_node_joins_only_its_own_network(void **state)
+{
+	struct world *w = make_world(25, 4).world;
+	struct station *node;
+
+	add_server(w, "network lab");
+	node = add_node(w, 1, "network home");
+	assert_false(world_connect(w, node, 0.1));
+	reconfigure(node, "network lab");
+	assert_true(world_connect(w, node, 0.2));
+	world_destroy(w);
+}
+
+static void start_all_flows(struct world *w, struct arrivals **flows)
+{
+	for (unsigned int i = 1; i <= 3; i++) {
+		*flows++ = saturate(w, i, 0);
+		*flows++ = saturate(w, 0, i);
+		*flows++ = saturate(w, i, i % 3 + 1);
+	}
+}
+
+static void a_fifth_of_all_bursts_may_be_lost(void **state)
+{
+	for (int retries = 32; retries > 0; retries -= 31) {
+		struct world *w = make_world(25, 5).world;
+		uint64_t offered = 0, delivered = 0, given_up = 0;
+		struct arrivals *flows[9];
+		double each[9];
+
+		start_network(w, 3, "");
+		start_all_flows(w, flows);
+		for (size_t i = 0; i <= 3; i++) {
+			reconfigure(&w->stations[i], retries > 1 ? "" : "retries 1");
+			w->stations[i].traffic.payload_bytes = 0;
+			lose_bursts(&w->stations[i], 0.2);
+		}
+		measure_mbps(w, flows, 9, 0.25, each);
+		for (size_t i = 0; i < 9; i++)
+			assert_between(each[i], 1, 1000);
+
+		for (size_t i = 0; i <= 3; i++)
+			w->stations[i].traffic.to_offer = 0;
+		world_run(w, 0.4);
+		for (size_t i = 0; i <= 3; i++) {
+			const struct mac *mac = w->stations[i].link->mac;
+			struct sender_stats sent = mac_totals(mac).sent;
+
+			offered += w->stations[i].traffic.offered;
+			delivered += w->stations[i].traffic.delivered;
+			given_up += sent.given_up + sent.too_long + mac->stats.queue_full;
+		}
+		assert_in_range(frames_missing(w), retries > 1 ? 0 : 100, given_up);
+		assert_in_range(offered - delivered, 0, given_up);
+		if (retries > 1)
+			assert_int_equal(delivered, offered);
+		world_destroy(w);
+	}
+}
+
+static void a_node_that_vanishes_stalls_no_one(void **state)
+{
+	struct world *w = make_world(25, 6).world;
+	struct arrivals *flows[9];
+	double each[9];
+
+	start_network(w, 3, "");
+	start_all_flows(w, flows);
+	world_run(w, 0.05);
+	world_remove(&w->stations[3]);
+	for (int round = 0; round < 5; round++) {
+		measure_mbps(w, flows, 5, 0.04, each);
+		for (size_t i = 0; i < 5; i++)
+			assert_between(each[i], 5, 1000);
+	}
+	assert_contains(reason_for(w->stations, EVENT_LEFT), "silent");
+	assert_int_equal(w->stations->link->mac->server.present, 2);
+	frames_missing(w);
+	world_destroy(w);
+}
+
+static void all_rejoin_a_server_that_has_restarted(void **state)
+{
+	struct world *w = make_world(25, 7).world;
+	struct arrivals *flow;
+
+	start_network(w, 4, "");
+	world_remove(w->stations);
+	add_server(w, "");
+	world_run(w, 0.25);
+	assert_int_equal(w->stations->link->mac->server.present, 4);
+	flow = saturate(w, 1, 4);
+	assert_between(measure_mbps(w, &flow, 1, 0.03, NULL), 50, 600);
+	world_destroy(w);
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(a_crowd_joins_within_two_seconds),
+		cmocka_unit_test(a_node_past_the_limit_is_told_why),
+		cmocka_unit_test(only_the_allowed_join),
+		cmocka_unit_test(a_node_joins_only_its_own_network),
+		cmocka_unit_test(a_fifth_of_all_bursts_may_be_lost),
+		cmocka_unit_test(a_node_that_vanishes_stalls_no_one),
+		cmocka_unit_test(all_rejoin_a_server_that_has_restarted),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}
