@@ -12,7 +12,7 @@ static void write_npy_header(const struct csi_file *f)
 
 	snprintf(
 		type, sizeof(type),
-		"[('packet', '<u8'), ('start', '<u8'), ('time_s', '<f8'), ('tx', '<u8'), ('channel', '<c8', (%u, %d, %u))]",
+		"[('packet', '<u8'), ('start', '<u8'), ('time_s', '<f8'), ('node', '<u4'), ('tx', '<u4'), ('channel', '<c8', (%u, %d, %u))]",
 		f->antennas, WIGLAN_MAX_ANTENNAS, f->bins);
 	npy_write_header(f->output.file, type, f->count, "");
 }
@@ -29,7 +29,7 @@ int csi_file_open(struct csi_file *f, const char *path, unsigned int antennas, u
 	if (!status && f->npy)
 		write_npy_header(f);
 	else if (!status)
-		fputs("packet,subcarrier,rx,tx,re,im,start,time_s\n", f->output.file);
+		fputs("packet,subcarrier,rx,tx,re,im,start,time_s,node\n", f->output.file);
 	return status;
 }
 
@@ -38,8 +38,8 @@ static void add_record(const struct csi_file *f, const struct csi *csi)
 	const struct {
 		uint64_t packet, start;
 		double time_s;
-		uint64_t tx;
-	} head = { csi->packet, csi->start_sample, csi->time_s, csi->channel->columns };
+		uint32_t node, tx;
+	} head = { csi->packet, csi->start_sample, csi->time_s, csi->node, csi->channel->columns };
 	cf32 row[WIGLAN_MAX_BINS];
 
 	fwrite(&head, sizeof(head), 1, f->output.file);
@@ -66,10 +66,10 @@ static void add_lines(const struct csi_file *f, const struct csi *csi)
 		for (size_t path = 0; csi->measured[bin] && path < f->antennas * columns; path++) {
 			cf32 h = matrix_get(csi->channel, path / columns, path % columns, bin);
 
-			fprintf(f->output.file, "%ju,%d,%zu,%zu,%.6g,%.6g,%ju,%.9f\n",
+			fprintf(f->output.file, "%ju,%d,%zu,%zu,%.6g,%.6g,%ju,%.9f,%u\n",
 				(uintmax_t)csi->packet, fft_frequency(bin, f->bins), path / columns,
 				path % columns, crealf(h), cimagf(h), (uintmax_t)csi->start_sample,
-				csi->time_s);
+				csi->time_s, csi->node);
 		}
 	}
 }

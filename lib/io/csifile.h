@@ -15,6 +15,7 @@ struct csi {
 	double time_s;
 	const struct wiglan_matrix *channel;
 	const uint8_t *measured; /* for each bin */
+	unsigned int node;	 /* of a live link, that sent it; 0 for its server, and elsewhere */
 };
 
 struct csi_file {

@@ -55,6 +55,26 @@ json_t *json_rounded(double value, int decimals)
 	return isfinite(value) ? json_real(rint(value * scale) / scale + 0.0) : json_null();
 }
 
+char *hex_write(char *text, const uint8_t *data, size_t bytes)
+{
+	for (size_t i = 0; i < bytes; i++) {
+		*text++ = "0123456789abcdef"[data[i] >> 4];
+		*text++ = "0123456789abcdef"[data[i] & 15];
+	}
+	return text;
+}
+
+static int digit_value(char digit)
+{
+	return (digit > '9' ? digit - 'a' + 10 : digit - '0') & 15;
+}
+
+void hex_read(uint8_t *data, const char *text, size_t bytes)
+{
+	for (size_t i = 0; i < bytes; i++)
+		data[i] = (uint8_t)(digit_value(text[2 * i]) << 4 | digit_value(text[2 * i + 1]));
+}
+
 void json_print_line(const json_t *json, FILE *out)
 {
 	json_dumpf(json, out, JSON_STYLE);

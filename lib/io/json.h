@@ -32,6 +32,10 @@ json_t *json_keys(const struct key *keys, const void *values);
 /* A value that is not finite gives null. */
 json_t *json_rounded(double value, int decimals);
 
+/* Bytes as two lower-case digits each, with no NUL. The writer returns the end of the text. */
+char *hex_write(char *text, const uint8_t *data, size_t bytes);
+void hex_read(uint8_t *data, const char *text, size_t bytes);
+
 void json_print_line(const json_t *json, FILE *out);
 
 #endif

@@ -18,6 +18,10 @@ enum field {
 	CHANNEL,
 	SIGNAL_DBM = 5,
 	NOISE_DBM,
+	MCS = 19,
+	VHT = 21,
+	HE = 23,
+	MORE_BITMAPS = 31,
 };
 
 enum {
@@ -39,6 +43,11 @@ static const struct {
 	[TSFT] = { 8, 8 },    [FLAGS] = { 1, 1 },      [RATE] = { 1, 1 },
 	[CHANNEL] = { 4, 2 }, [SIGNAL_DBM] = { 1, 1 }, [NOISE_DBM] = { 1, 1 },
 };
+
+static bool has(const uint8_t *bitmap, enum field field)
+{
+	return bitmap[field / 8] >> field % 8 & 1;
+}
 
 static void put(uint8_t *header, enum field field, uint64_t value)
 {
@@ -76,4 +85,33 @@ size_t radiotap_write(uint8_t *out, const struct radiotap *h)
 	put(out, SIGNAL_DBM, level_field(h->signal_dbm));
 	put(out, NOISE_DBM, level_field(h->noise_dbm));
 	return get_le16(out + 2);
+}
+
+size_t radiotap_read(const uint8_t *in, size_t length, struct radiotap *h)
+{
+	const uint8_t *present = in + 4;
+	size_t at = FIXED_BYTES;
+
+	*h = (struct radiotap){ 0 };
+	if (length < FIXED_BYTES || in[0] || get_le16(in + 2) < FIXED_BYTES ||
+	    get_le16(in + 2) > length)
+		return 0;
+	length = get_le16(in + 2);
+	while (at <= length && has(in + at - 4, MORE_BITMAPS))
+		at += 4;
+
+	for (enum field field = TSFT; field <= RATE; field++) {
+		if (!has(present, field))
+			continue;
+		at = roundup(at, shapes[field].alignment);
+		if (at + shapes[field].size > length)
+			return 0;
+		if (field == FLAGS)
+			h->has_fcs = in[at] & FLAG_FCS;
+		if (field == RATE)
+			h->rate_mbps = in[at] / 2.0;
+		at += shapes[field].size;
+	}
+	h->has_mcs = has(present, MCS) || has(present, VHT) || has(present, HE);
+	return at <= length ? length : 0;
 }

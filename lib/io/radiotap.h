@@ -14,6 +14,7 @@ struct radiotap {
 	uint64_t time_us;
 	bool has_fcs; /* at the end of the frame */
 	bool bad_fcs;
+	bool has_mcs; /* of 802.11n or later */
 	double rate_mbps;
 	double freq_mhz, width_mhz;
 	double signal_dbm, noise_dbm;
@@ -21,5 +22,9 @@ struct radiotap {
 
 /* Returns the length of the header. */
 size_t radiotap_write(uint8_t *out, const struct radiotap *header);
+
+/* Takes what bears on sending: the FCS and the rate. Returns the length, or 0 if it is no header.
+ */
+size_t radiotap_read(const uint8_t *in, size_t length, struct radiotap *header);
 
 #endif

@@ -231,10 +231,11 @@ static json_t *format_datetime(struct timespec time)
 void sigmf_start(struct sigmf_writer *w, FILE *file, const struct iq_info *info,
 		 enum wiglan_format format)
 {
-	json_t *global = json_pack("{ss ss si sf ss}", "core:version", "1.2.0", "core:datatype",
-				   format == WIGLAN_CS16 ? "ci16_le" : "cf32_le",
-				   "core:num_channels", info->channels, "core:sample_rate",
-				   info->rate_hz, "core:recorder", "wiglan " WIGLAN_VERSION);
+	json_t *global = json_pack(
+		"{ss ss si sf ss s[{ss ss sb}]}", "core:version", "1.2.0", "core:datatype",
+		format == WIGLAN_CS16 ? "ci16_le" : "cf32_le", "core:num_channels", info->channels,
+		"core:sample_rate", info->rate_hz, "core:recorder", "wiglan " WIGLAN_VERSION,
+		"core:extensions", "name", "wiglan", "version", "1.0.0", "optional", true);
 
 	*w = (struct sigmf_writer){
 		.file = file,
@@ -262,7 +263,8 @@ void sigmf_annotate(struct sigmf_writer *w, uint64_t start, uint64_t count, cons
 	w->annotated = true;
 }
 
-void sigmf_add_segment(struct sigmf_writer *w, uint64_t start, uint64_t clock_sample)
+void sigmf_add_segment(struct sigmf_writer *w, uint64_t start, uint64_t clock_sample,
+		       double full_scale_dbm)
 {
 	json_t *segment = json_array_get(w->captures, 0);
 
@@ -272,6 +274,7 @@ void sigmf_add_segment(struct sigmf_writer *w, uint64_t start, uint64_t clock_sa
 		json_array_append_new(w->captures, segment);
 	}
 	json_object_set_new(segment, "core:global_index", json_integer((json_int_t)clock_sample));
+	json_object_set_new(segment, "wiglan:full_scale_dbm", json_rounded(full_scale_dbm, 2));
 }
 
 void sigmf_end(struct sigmf_writer *w)

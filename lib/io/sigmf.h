@@ -21,8 +21,9 @@ void sigmf_start(struct sigmf_writer *w, FILE *file, const struct iq_info *info,
 void sigmf_annotate(struct sigmf_writer *w, uint64_t start, uint64_t count, const char *label,
 		    const char *comment);
 
-/* Says that the samples from @start on follow a gap, and began at @clock_sample. */
-void sigmf_add_segment(struct sigmf_writer *w, uint64_t start, uint64_t clock_sample);
+/* Says that the samples from @start on began at @clock_sample, and have this level. */
+void sigmf_add_segment(struct sigmf_writer *w, uint64_t start, uint64_t clock_sample,
+		       double full_scale_dbm);
 void sigmf_end(struct sigmf_writer *w);
 
 #endif

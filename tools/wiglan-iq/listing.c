@@ -48,10 +48,7 @@ static json_t *hex_string(const uint8_t *data, size_t length)
 {
 	static char text[2 * (WIGLAN_MAX_PACKET_BYTES + WIGLAN_FCS_BYTES)];
 
-	for (size_t i = 0; i < length; i++) {
-		text[2 * i] = "0123456789abcdef"[data[i] >> 4];
-		text[2 * i + 1] = "0123456789abcdef"[data[i] & 15];
-	}
+	hex_write(text, data, length);
 	return json_stringn_nocheck(text, 2 * length);
 }
 

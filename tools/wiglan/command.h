@@ -20,7 +20,7 @@ struct invocation {
 struct command {
 	bool on_interface; /* its words follow "dev INTERFACE" */
 	const char *words;
-	const char *arguments; /* NULL for none; ends in "..." for any number, else it is one */
+	const char *arguments; /* NULL for none; with "..." or "[" it is any number, else one */
 	const char *help;
 	/* Returns an exit status, and explains a failure in @err. */
 	int (*run)(struct invocation *call);
@@ -28,7 +28,7 @@ struct command {
 
 /* Each list ends with a command without words. */
 extern const struct command device_commands[], config_commands[], status_commands[],
-	event_commands[];
+	measure_commands[], event_commands[];
 
 /* Prints @json as JSON or as indented text, and releases it. */
 void print_result(const struct invocation *call, json_t *json);

@@ -7,7 +7,7 @@
 #include "wiglan/command.h"
 
 static const struct command *const topics[] = { device_commands, status_commands, config_commands,
-						event_commands };
+						measure_commands, event_commands };
 
 static const struct key keys[] = {
 	{ "json", FLAG(struct invocation, json), "(or -j) print JSON" },
@@ -45,10 +45,11 @@ static int match(const char *words, char **args, int count)
 
 static int run(const struct command *command, const char *interface, struct invocation *call)
 {
-	bool many = command->arguments && strstr(command->arguments, "...");
+	bool many = command->arguments && strpbrk(command->arguments, ".[");
+	int least = command->arguments && *command->arguments != '[';
 	int status = EXIT_FAILURE;
 
-	if (many ? !call->count : call->count != !!command->arguments)
+	if (many ? call->count < least : call->count != least)
 		return cli_usage_error("'%s' takes %s", command->words,
 				       command->arguments ? command->arguments : "no arguments");
 	if (!interface) {

@@ -9,13 +9,13 @@
 #include "host/client.h"
 #include "host/module.h"
 #include "host/privilege.h"
-#include "link/daemon.h"
+#include "link/monitor_daemon.h"
 #include "radio/soapy.h"
 
 struct options {
 	const char *air, *radio, *soapy, *config, *user;
 	double turnaround_us, full_power_dbm;
-	int seed;
+	int monitor, seed;
 	const char *interface;
 	char **pairs;
 	size_t pair_words;
@@ -25,7 +25,16 @@ struct station {
 	struct host *host;
 	struct radio *radio;
 	struct daemon daemon;
+	struct monitor *monitor;
 };
+
+/* After the first, these are in the order of enum wiglan_waveform. */
+static const char *const monitor_names[] = { "off", "802.11", "wiglan", NULL };
+
+static enum wiglan_waveform monitored(const struct options *o)
+{
+	return o->monitor - 1;
+}
 
 static const struct key keys[] = {
 	{ "air", TEXT(struct options, air),
@@ -38,6 +47,9 @@ static const struct key keys[] = {
 	  "of that radio: from a sample's arrival to the earliest answer", "us", 10, 100000 },
 	{ "full-power", REAL(struct options, full_power_dbm), SDR_FULL_POWER, SDR_FULL_POWER_HELP,
 	  "dBm", -50, 50 },
+	{ "monitor", WORD(struct options, monitor), "off",
+	  "in place of a link, make INTERFACE show all such packets, with radiotap headers",
+	  .words = monitor_names },
 	{ "config", TEXT(struct options, config), "a config file to load first" },
 	{ "user", TEXT(struct options, user), "the user to run as, once the interface is open" },
 	{ "seed", WHOLE(struct options, seed), "auto", "for the MAC's random choices", NULL, 0,
@@ -63,6 +75,10 @@ static int change_settings(void *context, struct settings *settings, struct wigl
 {
 	const struct options *o = context;
 
+	if (o->monitor && is_dot11(monitored(o))) {
+		settings->rate_msps = DOT11_RATE_HZ / 1e6;
+		settings->frame_us = KEY_AUTO;
+	}
 	if (o->config && settings_load_file(settings, o->config, err))
 		return -EDOM;
 	return settings_set(settings, o->pairs, o->pair_words, err) ? -EDOM : 0;
@@ -85,7 +101,9 @@ static int open_card(struct station *s, struct options *o, struct wiglan_error *
 	if (!client.netlink)
 		error_set(err, "another daemon has the interface");
 	s->host = module ? &module->host : NULL;
-	if (module && (o->config || o->pair_words))
+	if (module)
+		status = module_set_monitor(module, o->monitor, err);
+	if (module && !status && (o->config || o->pair_words || o->monitor))
 		status = client_change(&client, &device, change_settings, o, err);
 	client_close(&client);
 	if (!module || status)
@@ -122,6 +140,10 @@ static int open_soapy(struct station *s, struct options *o, struct settings *set
 	settings->txpower_dbm = NAN;
 	if (change_settings(o, settings, err))
 		return -EDOM;
+	if (o->monitor && isnan(settings->txpower_dbm)) {
+		request.transmit = false;
+		settings->txpower_dbm = fmin(o->full_power_dbm, 0);
+	}
 	if (isnan(settings->freq_mhz) || isnan(settings->txpower_dbm))
 		return fail(err, EDOM, "nothing is sent on a radio until you set freq and txpower");
 	request.channels = MAX(settings->chains, 0);
@@ -140,7 +162,8 @@ static int open_tap(struct station *s, struct options *o, struct wiglan_error *e
 	device.limits = s->radio->limits;
 	snprintf(device.bus, sizeof(device.bus), "%s", o->air ? "air" : "soapysdr");
 
-	s->host = host_open_tap(o->interface, s->radio->address, err);
+	s->host = o->monitor ? host_open_monitor(o->interface, err) :
+			       host_open_tap(o->interface, s->radio->address, err);
 	if (!s->host)
 		return -EIO;
 	device.ifindex = if_nametoindex(o->interface);
@@ -158,6 +181,11 @@ static int run(struct station *s, struct options *o, struct wiglan_error *err)
 		status = privilege_drop(o->user, err);
 	if (status)
 		return status;
+	if (o->monitor) {
+		s->monitor = monitor_create(s->host, s->radio, monitored(o),
+					    &s->daemon.control->device.settings, err);
+		return s->monitor ? monitor_run(&s->daemon, s->monitor, err) : -ENOMEM;
+	}
 	if (o->seed == KEY_AUTO && getrandom(&seed, sizeof(seed), GRND_INSECURE) < 0)
 		return fail_errno(err, "cannot draw a seed");
 	s->daemon.link =
@@ -183,6 +211,7 @@ int main(int argc, char **argv)
 	o.pair_words = words - 1;
 
 	status = run(&s, &o, &err);
+	monitor_destroy(s.monitor);
 	link_destroy(s.daemon.link);
 	if (s.daemon.control)
 		s.daemon.control->ops->close(s.daemon.control);
