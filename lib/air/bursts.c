@@ -39,15 +39,6 @@ static struct air_burst *spare_burst(struct air *air, size_t bytes)
 	return best->memory ? best : NULL;
 }
 
-/* A DAC keeps the top bits of each value. */
-static void convert(int16_t *out, const int16_t *in, size_t count, int bits)
-{
-	int16_t mask = (int16_t)(0xffff << (16 - bits)), half_step = (int16_t)(0x8000 >> bits);
-
-	for (size_t i = 0; i < count; i++)
-		out[i] = (int16_t)((in[i] & mask) | half_step);
-}
-
 static size_t bytes_of(const struct wiglan_samples *samples)
 {
 	return samples->count * wiglan_sample_bytes(samples->format, samples->channels);
@@ -61,8 +52,8 @@ static bool fetch(struct air_radio *radio, uint32_t first_page, const struct wig
 
 		if (!page)
 			return false;
-		convert((int16_t *)to->data + done / 2, page, MIN(bytes - done, WGL1_PAGE_SIZE) / 2,
-			radio->config.converter_bits);
+		dac_convert((int16_t *)to->data + done / 2, page,
+			    MIN(bytes - done, WGL1_PAGE_SIZE) / 2, radio->config.converter_bits);
 	}
 	return true;
 }

@@ -80,6 +80,9 @@ int frontend_check(const struct radio_config *config, struct wiglan_error *err);
 /* Returns true, with the reason in @warning, if the amplifiers would feed back on each other. */
 bool frontend_warn(const struct radio_config *config, struct wiglan_error *warning);
 
+/* A DAC keeps the top @bits of each of @count values. @out may be @in. */
+void dac_convert(int16_t *out, const int16_t *in, size_t count, int bits);
+
 /* The shape of what frontend_radiate() writes: cf32 at one sample a tick. It has no data yet. */
 struct wiglan_samples frontend_radiated(const struct frontend *f, const struct emission *e);
 

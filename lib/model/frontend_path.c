@@ -13,6 +13,14 @@
 
 #define GOLDEN_ANGLE 2.39996
 
+void dac_convert(int16_t *out, const int16_t *in, size_t count, int bits)
+{
+	int16_t mask = (int16_t)(0xffff << (16 - bits)), half_step = (int16_t)(0x8000 >> bits);
+
+	for (size_t i = 0; i < count; i++)
+		out[i] = (int16_t)((in[i] & mask) | half_step);
+}
+
 static void clip(cf32 *samples, float level, size_t count)
 {
 	float *part = (float *)samples;

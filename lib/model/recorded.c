@@ -10,6 +10,7 @@
 #include "io/iqreader.h"
 #include "model/delay.h"
 #include "model/recorded.h"
+#include "shaping/compare.h"
 
 #define MOST_COMPARED	 (1 << 18) /* samples of each file in which the delay is looked for */
 #define MOST_FITTED	 (1 << 17)
@@ -18,7 +19,7 @@
 #define LEAST_FRACTION	 0.15 /* of a sample: less is left to the polynomial's own taps */
 #define RIDGE		 1e-6
 
-/* They suit a signal that fills about a quarter of the sampled band. */
+/* They suit a signal that fills about a quarter of the sampled band. Linear terms come first. */
 static const struct term_group rich[] = {
 	{ -16, 32, 0, 0, 0, 0 }, { -3, 10, 0, 0, 1, 3 },
 	{ -1, 2, 0, 0, 4, 9 },	 { -1, 2, 1, 3, 1, 4 },
@@ -151,6 +152,25 @@ int recorded_load(struct recorded *r, struct pool *pool, const char *input, cons
 	return status;
 }
 
+/*
+ * A recording tells little of the gain outside its own band. So only what one plain gain leaves
+ * over is fitted, and the ridge then draws the model towards that gain, and not towards silence.
+ */
+static bool fit_around_gain(struct polynomial *p, const struct recorded *r, size_t count)
+{
+	cf32 *rest = malloc(count * sizeof(cf32)), gain = compare_signals(r->in, r->out, count).gain;
+	bool fitted;
+
+	if (!rest)
+		return false;
+	for (size_t n = 0; n < count; n++)
+		rest[n] = r->out[n] - gain * r->in[n];
+	fitted = polynomial_fit(p, r->in, rest, count, RIDGE);
+	p->weights[-p->groups[0].first_delay] += gain;
+	free(rest);
+	return fitted;
+}
+
 int recorded_fit(struct polynomial *p, const struct recorded *r, size_t most_terms,
 		 struct wiglan_error *err)
 {
@@ -166,7 +186,7 @@ int recorded_fit(struct polynomial *p, const struct recorded *r, size_t most_ter
 		p->top = fmaxf(p->top, cabsf(r->in[n]));
 	if (!(p->top > 0))
 		return fail(err, EINVAL, "the part of the input that is to be fitted is silent");
-	if (!polynomial_fit(p, r->in, r->out, count, RIDGE))
+	if (!fit_around_gain(p, r, count))
 		return fail(err, ENOMEM, "no memory for the fit");
 	return 0;
 }

@@ -94,6 +94,15 @@ cf32 curve_small_gain(const struct gain_curve *amplifier)
 	return sum / (float)points;
 }
 
+bool curve_is_sane(const struct gain_curve *amplifier)
+{
+	for (size_t point = 0; point < amplifier->points; point++)
+		if (!(cabsf(amplifier->gain[point]) > 1e-3f && cabsf(amplifier->gain[point]) < 10))
+			return false;
+	return amplifier->points > 1 && amplifier->top > 1e-6f && amplifier->top < 1e6f &&
+	       cabsf(curve_small_gain(amplifier) - 1) < 0.5f;
+}
+
 static float output_at(const struct gain_curve *amplifier, float drive)
 {
 	return drive * cabsf(curve_gain(amplifier, drive));

@@ -37,6 +37,9 @@ bool curve_fit(struct gain_curve *amplifier, const cf32 *in, const cf32 *out, si
  */
 bool curve_invert(struct gain_curve *predistortion, const struct gain_curve *amplifier, cf32 gain);
 
+/* Whether a curve with a small-signal gain of 1 could be an amplifier's, and so can be inverted. */
+bool curve_is_sane(const struct gain_curve *amplifier);
+
 /* The gain of @amplifier where it is nearly linear: its mean up to a fifth of its curve. */
 cf32 curve_small_gain(const struct gain_curve *amplifier);
 

@@ -1,0 +1,48 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Learning a transmitter's correction through its loopback. It is a state machine without I/O: it
+ * gives a probe, is given what the loopback heard of it, and so on until it has a verdict.
+ */
+#ifndef SHAPING_CALIBRATOR_H
+#define SHAPING_CALIBRATOR_H
+
+#include <wiglan/error.h>
+
+#include "shaping/correction.h"
+#include "shaping/probe.h"
+
+/* The loopback's gain should give back the DACs' own level, less this. */
+#define CALIBRATOR_HEADROOM_DB 3
+
+struct calibration_setup {
+	unsigned int parts; /* that may be corrected; those without a flaw are left out */
+	unsigned int chains, oversampling;
+	float amplitude; /* of full scale on a chain, in square roots of milliwatts */
+};
+
+struct calibrator {
+	struct pool pool;
+	struct calibration_setup setup;
+	const struct calibration_step *step;
+	size_t round; /* within the step */
+	struct probe probe;
+	struct corrector corrector;
+	cf32 *sent, *heard;
+	cf32 gains[WIGLAN_MAX_ANTENNAS]; /* from each DAC to the loopback, for small signals */
+
+	struct correction found;
+	struct transmitter_figures before, after; /* with no correction, and with that one */
+};
+
+/* Returns NULL if there is no memory. */
+struct calibrator *calibrator_create(const struct calibration_setup *setup);
+void calibrator_destroy(struct calibrator *c);
+
+/* Writes the next probe, of PROBE_TICKS times the oversampling. It may be asked for again. */
+void calibrator_probe(struct calibrator *c, const struct wiglan_samples *out);
+
+/* Returns 1 if it wants another probe, 0 if @found is good, or an error if nothing is. */
+int calibrator_hear(struct calibrator *c, const struct wiglan_samples *loopback,
+		    struct wiglan_error *err);
+
+#endif
