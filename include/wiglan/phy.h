@@ -19,6 +19,8 @@
 #define WIGLAN_MAX_BURST_BYTES	 (4 << 20)
 #define WIGLAN_MAX_BURST_SAMPLES (2 << 20)
 
+#define WIGLAN_LENGTHENINGS 4
+
 enum wiglan_waveform {
 	WIGLAN_WAVEFORM_11A,
 	WIGLAN_WAVEFORM_WIGLAN,
@@ -58,7 +60,9 @@ struct wiglan_phy_config {
 	unsigned int bins; /* wiglan: 64, 128 (default), 256 or 512 */
 	unsigned int prefix_samples; /* wiglan: 8 to @bins; 64 by default */
 	enum wiglan_detection detection;
-	bool assume_white; /* takes no account of how noise differs by bin and by direction */
+	bool assume_white;    /* takes no account of how noise differs by bin and by direction */
+	unsigned int threads; /* that a receiver may share a long burst among; the results are the
+				 same */
 
 	bool uniform_pilots; /* jsps: equal and evenly spaced, and not optimised */
 	/*
@@ -95,6 +99,8 @@ struct wiglan_mode {
 	const struct wiglan_table *table; /* if there is one, @bits does not count */
 	unsigned int retrain_symbols; /* between trainings: 0, or a power of two from 32 to 2048 */
 	unsigned int sounding;	      /* the fewest rounds of MIMO training to send, up to 7 */
+	unsigned int
+		lengthening; /* 0 to 3 quarters of the bins, added to the prefix after the header */
 
 	/* For the edge of range. */
 	bool robust;		/* more training, and a header four times as long */
@@ -125,6 +131,10 @@ struct wiglan_burst {
 	const struct wiglan_matrix *noise;
 	size_t sounding_sample;
 	unsigned int training_rounds; /* that the channel is the mean of */
+
+	/* The share of the power that echoes would turn into interference, with each lengthening.
+	 */
+	float spill[WIGLAN_LENGTHENINGS];
 };
 
 /* How far each candidate came. Every count includes false alarms that the next stage caught. */

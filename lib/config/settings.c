@@ -7,7 +7,9 @@
 #include "base/error.h"
 #include "base/util.h"
 #include "config/address.h"
+#include "config/frontend.h"
 #include "config/ini.h"
+#include "config/peaks.h"
 #include "config/settings.h"
 #include "config/units.h"
 
@@ -32,6 +34,7 @@ static const char *const mimo_names[] = {
 static const char *const loading_names[] = { "uniform", "threshold",	  "water-filling",
 					     "chow",	"levin-campello", "margin",
 					     NULL };
+static const char *const link_waveform_names[] = { "wiglan", "jsps", NULL };
 static const char *const spectrum_names[] = { "shaped", "flat", NULL };
 const char *const band_names[] = { "full", "half", "quarter", NULL };
 static const char *const precoding_names[] = { "thp", "inversion", NULL };
@@ -77,6 +80,20 @@ const struct key settings_keys[] = {
 	  "air time allowed for computing, beyond the card's turnaround", "us", 0, 100000 },
 	{ "retries", WHOLE(struct settings, retries), "32",
 	  "retransmissions before a frame is given up", NULL, 0, 255 },
+	{ "lengthening", WORD(struct settings, lengthening), "on",
+	  "whether to ask for a longer prefix when the echoes outgrow it", .words = switch_names },
+	{ "threads", WHOLE(struct settings, threads), "1", "to receive with", NULL, 1, 64 },
+
+	{ "papr", WORD(struct settings, papr), "none", "how to lower the peaks that are sent",
+	  .words = papr_names },
+	{ "waveform", WORD(struct settings, waveform), "wiglan",
+	  "jsps is narrow, and has one antenna and low peaks", .words = link_waveform_names },
+	{ "pilots", WORD(struct settings, pilots), "optimised",
+	  "jsps: where they lie, and their powers", .words = pilot_names },
+	{ "selection", WORD(struct settings, selection), "peak",
+	  "jsps: what each symbol's sequence is to keep low", .words = selection_names },
+	{ "amplifier-class", WORD(struct settings, amplifier_class), "class-b",
+	  "what the estimate of energy assumes", .words = amplifier_class_names },
 
 	{ "network", PATH(struct settings, network),
 	  "its name; a node joins only a server with the same" },
@@ -142,6 +159,17 @@ static int check_sending(const struct settings *s, struct wiglan_error *err)
 	return 0;
 }
 
+static int check_jsps(const struct settings *s, struct wiglan_error *err)
+{
+	if (s->chains > 1 || s->streams > 1 || s->mimo != KEY_AUTO || s->loading > LOADING_UNIFORM)
+		return fail(
+			err, EINVAL,
+			"waveform jsps has one antenna and one constellation: leave chains, streams, mimo and loading at auto");
+	if (s->papr || s->band)
+		return fail(err, EINVAL, "with waveform jsps, papr must be none and band full");
+	return 0;
+}
+
 static int check_network(const struct settings *s, struct wiglan_error *err)
 {
 	if (strlen(s->network) > MAX_NETWORK_NAME)
@@ -173,6 +201,8 @@ int settings_check(const struct settings *s, struct wiglan_error *err)
 		return fail(err, EINVAL,
 			    "margin is %d us; with this rate and frame it must be 0 to %.0f us",
 			    s->margin_us, floor(most_margin_us));
+	if (s->waveform == LINK_JSPS && check_jsps(s, err))
+		return -EINVAL;
 	return check_network(s, err) ? -EINVAL : check_sending(s, err);
 }
 

@@ -21,6 +21,11 @@ enum role {
 	ROLE_SERVER,
 };
 
+enum link_waveform {
+	LINK_WIGLAN,
+	LINK_JSPS,
+};
+
 enum mimo_scheme {
 	MIMO_MULTIPLEX,
 	MIMO_SVD,
@@ -86,6 +91,15 @@ struct settings {
 	int frame_us;
 	int margin_us;
 	int retries;
+	int lengthening;
+	int threads;
+
+	/* For the amplifiers' sake. */
+	int papr;
+	int waveform;
+	int pilots;
+	int selection;
+	int amplifier_class;
 
 	/* The network's. */
 	char network[KEY_TEXT_SIZE];

@@ -7,6 +7,7 @@
 #include "base/error.h"
 #include "base/util.h"
 #include "io/json.h"
+#include "link/calibration_file.h"
 #include "link/daemon.h"
 #include "link/report.h"
 #include "mac/forward.h"
@@ -36,6 +37,29 @@ static char *to_text(json_t *json)
 	return text;
 }
 
+static json_t *report_calibration(const struct link *link)
+{
+	return calibration_report(&link->calibration, &link->exciter);
+}
+
+static json_t *report_correction(const struct link *link)
+{
+	return calibration_to_json(&link->exciter.corrector.correction);
+}
+
+static char *command(void *context, const char *topic, struct wiglan_error *err)
+{
+	static const char calibrate[] = "calibrate ";
+	struct link *link = ((const struct daemon *)context)->link;
+
+	if (strncmp(topic, calibrate, strlen(calibrate)) != 0)
+		return feeds_command(&link->feeds, topic, err);
+	if (calibration_command(&link->calibration, &link->exciter, link->radio,
+				topic + strlen(calibrate), err))
+		return NULL;
+	return strdup("{}");
+}
+
 static char *query(void *context, const char *topic, struct wiglan_error *err)
 {
 	static const struct {
@@ -46,6 +70,9 @@ static char *query(void *context, const char *topic, struct wiglan_error *err)
 		{ "bins", report_bins },
 		{ "stats", report_stats },
 		{ "stations", report_stations },
+		{ "constellation", report_constellation },
+		{ "calibration", report_calibration },
+		{ "correction", report_correction },
 	};
 	const struct daemon *daemon = context;
 
@@ -128,7 +155,8 @@ int daemon_run(const struct daemon *daemon, struct wiglan_error *err)
 {
 	int status = 0;
 
-	daemon->control->handler = (struct control_handler){ apply, query, (void *)daemon };
+	daemon->control->handler =
+		(struct control_handler){ apply, query, (void *)daemon, command };
 	while (!status) {
 		bool carrier = daemon->link->carrier;
 

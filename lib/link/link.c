@@ -15,6 +15,14 @@
 
 /* A host with no end of frames to offer does not keep the station from its radio. */
 #define MOST_FRAMES_A_STEP 4096
+/* Enough to lift the noise above the converters' own. */
+#define SURVEY_GAIN_DB 50
+
+static void restart_drive(struct link *link)
+{
+	link->drive =
+		(struct drive){ .payload_bytes_before = mac_totals(link->mac).sent.payload_bytes };
+}
 
 static int apply(struct link *link, const struct settings *settings, struct wiglan_error *err)
 {
@@ -25,6 +33,9 @@ static int apply(struct link *link, const struct settings *settings, struct wigl
 	if (modem_configure(&link->modem, &phy, err))
 		return -ENOMEM;
 	radio->ops->tune(radio, &tuning);
+	link->exciter.tuning = tuning;
+	link->exciter.chains = phy.antennas;
+	restart_drive(link);
 	link->turnaround = 1 + (uint64_t)((radio->turnaround_ns / 1e3 + settings->margin_us) *
 					  settings->rate_msps);
 	if (!mac_configure(link->mac, settings, &radio->limits, link->turnaround))
@@ -44,7 +55,7 @@ int link_configure(struct link *link, const struct settings *settings, struct wi
 	struct settings meanwhile = *settings;
 
 	if (link->mac->state == MAC_CONNECTED && settings->role == old->role &&
-	    settings->freq_mhz == old->freq_mhz &&
+	    settings->waveform == old->waveform && settings->freq_mhz == old->freq_mhz &&
 	    !(same_symbols(settings, old) && same_symbols(settings, &link->settings))) {
 		mac_propose(link->mac, settings);
 		meanwhile.rate_msps = old->rate_msps;
@@ -87,10 +98,10 @@ struct link *link_create(struct host *host, struct radio *radio, const struct se
 		link->host = host;
 		link->radio = radio;
 		link->mac = mac_create(radio->address, seed);
-		link->modem.mac = link->mac;
+		link->modem = (struct modem){ link->mac, &link->feeds };
 		link->start_wall_s = wall_seconds();
 	}
-	if (!link || !link->mac)
+	if (!link || !link->mac || !exciter_init(&link->exciter))
 		error_set(err, "no memory for a station");
 	else if (!link_configure(link, settings, err))
 		return link;
@@ -103,6 +114,9 @@ void link_destroy(struct link *link)
 	if (!link)
 		return;
 	modem_release(&link->modem);
+	calibration_release(&link->calibration);
+	exciter_release(&link->exciter);
+	feeds_release(&link->feeds);
 	mac_destroy(link->mac);
 	free(link);
 }
@@ -112,22 +126,50 @@ static struct mac_slot *window_at(struct link *link, uint32_t index)
 	return &link->windows[index % LINK_MAX_WINDOWS];
 }
 
+static struct feed_record describe_window(const struct link *link, const struct mac_slot *slot)
+{
+	const struct settings *settings = &link->mac->settings;
+	double rate_hz = settings->rate_msps * 1e6;
+
+	return (struct feed_record){
+		.start_sample = slot->start,
+		.air_time_s =
+			link->air_time_s - (double)(int64_t)(link->clock - slot->start) / rate_hz,
+		.rate_hz = rate_hz,
+		.freq_hz = settings->freq_mhz * 1e6,
+		.full_scale_dbm = link->mac->full_scale_dbm - slot->gain_db,
+	};
+}
+
+static void take_window(struct link *link, const struct mac_slot *slot,
+			const struct radio_window *window)
+{
+	struct feed_record record = describe_window(link, slot);
+
+	if (slot->grant.kind != SLOT_OWN) {
+		feed_samples(&link->feeds, FEED_SAMPLES, record, &window->samples);
+		modem_receive(&link->modem, slot, &window->samples, &record);
+		mac_end_slot(link->mac, slot);
+	} else if (!slot->send) {
+		feed_samples(&link->feeds, FEED_QUIET, record, &window->samples);
+	} else if (calibration_hear(&link->calibration, &link->exciter, &window->samples)) {
+		restart_drive(link);
+	}
+}
+
 static bool receive_window(struct link *link)
 {
-	const struct mac_slot *slot = window_at(link, link->oldest_window);
 	struct radio_window window;
 
 	if (!link->radio->ops->peek(link->radio, &window))
 		return false;
-	modem_receive(&link->modem, slot, &window.samples);
-	mac_end_slot(link->mac, slot);
-	link->radio->ops->release(link->radio);
-	link->oldest_window++;
-
 	if (link->clock && window.clock > link->clock)
 		link->air_time_s +=
 			(double)(window.clock - link->clock) / link->modem.config.rate_hz;
 	link->clock = MAX(link->clock, MAX(window.clock, 1));
+
+	take_window(link, window_at(link, link->oldest_window++), &window);
+	link->radio->ops->release(link->radio);
 	return true;
 }
 
@@ -165,23 +207,58 @@ static void send_burst(struct link *link, const struct mac_slot *slot)
 					.channels = link->modem.config.antennas };
 	struct radio *radio = link->radio;
 
-	if (slot->grant.kind == SLOT_OWN || !radio->ops->reserve(radio, &burst))
+	if (!exciter_reserve(&link->exciter, radio, &burst))
 		return;
 	burst.count = modem_send(&link->modem, slot, &burst);
-	if (burst.count)
-		radio->ops->send(radio, (struct radio_sending){ slot->start, slot->attenuation_db },
-				 &burst);
+	if (!burst.count)
+		return;
+	drive_add(&link->drive, &burst, link->settings.txpower_dbm - slot->attenuation_db,
+		  link->modem.config.rate_hz);
+	exciter_send(&link->exciter, radio,
+		     (struct radio_sending){ slot->start, slot->attenuation_db }, &burst);
 }
 
-static void queue_window(struct link *link, const struct mac_slot *slot)
+static bool has_room_for_window(const struct link *link)
+{
+	return link->next_window - link->oldest_window < LINK_MAX_WINDOWS;
+}
+
+static bool queue_window(struct link *link, const struct mac_slot *slot)
 {
 	struct radio *radio = link->radio;
 
-	if (link->next_window - link->oldest_window < LINK_MAX_WINDOWS &&
-	    radio->ops->listen(radio, slot->start, slot->samples, link->modem.config.antennas,
-			       slot->gain_db))
-		*window_at(link, link->next_window++) = *slot;
-	else
+	if (!has_room_for_window(link) ||
+	    !radio->ops->listen(radio, slot->start, slot->samples, link->modem.config.antennas,
+				slot->gain_db))
+		return false;
+	*window_at(link, link->next_window++) = *slot;
+	return true;
+}
+
+/* No one else sends in it, so it serves for a probe, or for a look at the noise. */
+static void use_own_slot(struct link *link, struct mac_slot *slot)
+{
+	double gain_db = link->settings.gain_db;
+
+	if (calibration_wants_slot(&link->calibration)) {
+		if (has_room_for_window(link) &&
+		    calibration_probe(&link->calibration, link->radio, slot->start))
+			*window_at(link, link->next_window++) = *slot;
+		return;
+	}
+	slot->send = false;
+	slot->gain_db =
+		isnan(gain_db) ? fminf(SURVEY_GAIN_DB, link->mac->max_gain_db) : (float)gain_db;
+	queue_window(link, slot);
+}
+
+static void use_slot(struct link *link, struct mac_slot *slot)
+{
+	if (slot->grant.kind == SLOT_OWN)
+		use_own_slot(link, slot);
+	else if (slot->send)
+		send_burst(link, slot);
+	else if (!queue_window(link, slot))
 		mac_end_slot(link->mac, slot);
 }
 
@@ -209,11 +286,13 @@ static void schedule(struct link *link)
 	uint64_t earliest = MAX(link->clock + link->turnaround, link->horizon);
 	struct mac_slot slot;
 
+	if (calibration_wants_slot(&link->calibration) || feed_is_open(&link->feeds, FEED_QUIET))
+		mac_request_own_slot(link->mac, PROBE_TICKS);
 	/* A window that is long past comes straight back, and tells the time. */
 	if (!link->clock && link->oldest_window == link->next_window)
 		queue_window(link, &(struct mac_slot){ .grant.kind = SLOT_SEARCH, .samples = 1 });
 	while (link->clock && mac_next_slot(link->mac, earliest, next_horizon(link), &slot))
-		(slot.send ? send_burst : queue_window)(link, &slot);
+		use_slot(link, &slot);
 	link->horizon = next_horizon(link);
 }
 

@@ -4,6 +4,8 @@
 #define LINK_LINK_H
 
 #include "host/host.h"
+#include "link/calibration.h"
+#include "link/drive.h"
 #include "link/modem.h"
 
 #define LINK_MAX_WINDOWS 256
@@ -15,6 +17,10 @@ struct link {
 	struct settings settings; /* the MAC has the same, unless a change is on its way */
 	bool adopted;		  /* set when the peer has changed them; for the caller to clear */
 	struct modem modem;
+	struct exciter exciter;
+	struct calibration calibration;
+	struct drive drive;
+	struct feeds feeds;
 
 	struct mac_slot windows[LINK_MAX_WINDOWS]; /* those that the radio has */
 	uint32_t oldest_window, next_window;

@@ -2,6 +2,7 @@
 /* Ordinary bursts say what they are in a header. For shared ones, the slot's grant does. */
 #include "link/modem.h"
 #include "base/error.h"
+#include "phy/describe.h"
 
 static const struct wiglan_table *find_table(void *modem, uint16_t id)
 {
@@ -12,7 +13,9 @@ static const struct wiglan_table *find_table(void *modem, uint16_t id)
 
 static bool same_config(const struct wiglan_phy_config *a, const struct wiglan_phy_config *b)
 {
-	return a->antennas == b->antennas && a->rate_hz == b->rate_hz && a->bins == b->bins &&
+	return a->waveform == b->waveform && a->threads == b->threads &&
+	       a->uniform_pilots == b->uniform_pilots && a->limiter_db == b->limiter_db &&
+	       a->antennas == b->antennas && a->rate_hz == b->rate_hz && a->bins == b->bins &&
 	       a->prefix_samples == b->prefix_samples && a->detection == b->detection &&
 	       a->assume_white == b->assume_white;
 }
@@ -31,7 +34,8 @@ static int create_phy(struct modem *m, struct wiglan_error *err)
 int modem_configure(struct modem *m, const struct wiglan_phy_config *config,
 		    struct wiglan_error *err)
 {
-	struct modem new = { m->mac, .config = *config };
+	struct modem new = { m->mac, m->feeds, .config = *config };
+	struct plugin plugin = m->plugin;
 
 	if (same_config(config, &m->config))
 		return 0;
@@ -44,7 +48,15 @@ int modem_configure(struct modem *m, const struct wiglan_phy_config *config,
 	modem_release(m);
 	*m = new;
 	wiglan_rx_set_tables(m->rx, find_table, m);
+	modem_set_plugin(m, plugin);
 	return 0;
+}
+
+void modem_set_plugin(struct modem *m, struct plugin plugin)
+{
+	m->plugin = plugin;
+	if (plugin.attach)
+		m->plugin_state = plugin.attach(wiglan_rx_stages(m->rx), &m->config);
 }
 
 void modem_release(struct modem *m)
@@ -52,6 +64,8 @@ void modem_release(struct modem *m)
 	pool_release(&m->pool);
 	wiglan_tx_destroy(m->tx);
 	wiglan_rx_destroy(m->rx);
+	if (m->plugin.detach)
+		m->plugin.detach(m->plugin_state);
 }
 
 size_t modem_send(struct modem *m, const struct mac_slot *slot, const struct wiglan_samples *out)
@@ -84,8 +98,18 @@ static void take_member(struct modem *m, const struct mac_slot *slot, size_t mem
 				     &m->mac->layout);
 }
 
+static void offer_channel(struct modem *m, struct feed_record record,
+			  const struct wiglan_burst *burst)
+{
+	record.start_sample += burst->start_sample;
+	record.air_time_s += (double)burst->start_sample / record.rate_hz;
+	record.node = m->sender && m->sender->member ? m->sender->id : 0;
+	record.snr_db = burst->snr_db;
+	feed_channel(m->feeds, record, describe_channel(m->rx, burst));
+}
+
 static void receive_alone(struct modem *m, const struct mac_slot *slot,
-			  const struct wiglan_samples *in)
+			  const struct wiglan_samples *in, const struct feed_record *record)
 {
 	struct wiglan_burst burst;
 	size_t position = 0;
@@ -95,6 +119,7 @@ static void receive_alone(struct modem *m, const struct mac_slot *slot,
 	while (!taken && wiglan_rx_next(m->rx, in, false, &position, &burst) > 0) {
 		uint64_t data_bursts = m->mac->stats.data_bursts;
 
+		offer_channel(m, *record, &burst);
 		taken = mac_take_burst(m->mac, slot, 0, &burst);
 		if (m->mac->stats.data_bursts != data_bursts)
 			quality_record(&m->received, m->rx, &burst, &m->mac->layout);
@@ -102,7 +127,8 @@ static void receive_alone(struct modem *m, const struct mac_slot *slot,
 	m->sender = NULL;
 }
 
-void modem_receive(struct modem *m, const struct mac_slot *slot, const struct wiglan_samples *in)
+void modem_receive(struct modem *m, const struct mac_slot *slot, const struct wiglan_samples *in,
+		   const struct feed_record *record)
 {
 	const struct share *share = &slot->grant.share;
 
@@ -110,7 +136,7 @@ void modem_receive(struct modem *m, const struct mac_slot *slot, const struct wi
 	if (slot->timing != m->mac->timing)
 		return;
 	if (!slot_is_shared(slot->grant.kind))
-		receive_alone(m, slot, in);
+		receive_alone(m, slot, in, record);
 	else if (slot->grant.kind == SLOT_SHARED_DOWN &&
 		 share_receive_down(m->share_rx, share, slot->member, in))
 		take_member(m, slot, slot->member);

@@ -3,12 +3,17 @@
 #ifndef LINK_MODEM_H
 #define LINK_MODEM_H
 
+#include "link/feed.h"
+#include "link/plugin.h"
 #include "link/quality.h"
 #include "mac/mac.h"
 #include "radio/radio.h"
 
 struct modem {
 	struct mac *mac;
+	struct feeds *feeds;
+	struct plugin plugin;
+	void *plugin_state;
 	struct pool pool;
 	struct wiglan_phy_config config;
 	struct wiglan_tx *tx;
@@ -21,15 +26,20 @@ struct modem {
 	struct quality received;
 };
 
-/* Starts from zeros and a MAC. The PHY is made anew if @config differs, and stays if that fails. */
+/* Starts from zeros, a MAC and feeds. The PHY is made anew if @config differs, and stays if that
+ * fails. */
 int modem_configure(struct modem *m, const struct wiglan_phy_config *config,
 		    struct wiglan_error *err);
 void modem_release(struct modem *m);
 
+/* For the receiver that it has, and all later ones. It can be given only once. */
+void modem_set_plugin(struct modem *m, struct plugin plugin);
+
 /* Writes a slot's burst to @out, which has room for the slot. Returns its length, or 0 for none. */
 size_t modem_send(struct modem *m, const struct mac_slot *slot, const struct wiglan_samples *out);
 
-/* Gives the MAC the bursts in a slot's window. */
-void modem_receive(struct modem *m, const struct mac_slot *slot, const struct wiglan_samples *in);
+/* Gives the MAC the bursts in a slot's window, which @record describes for the feeds. */
+void modem_receive(struct modem *m, const struct mac_slot *slot, const struct wiglan_samples *in,
+		   const struct feed_record *record);
 
 #endif

@@ -26,6 +26,9 @@ void quality_record(struct quality *q, struct wiglan_rx *rx, const struct wiglan
 	usage_record(&q->usage, &burst->mode, burst->channel ? burst->channel->columns : 1, layout);
 	for (size_t s = 0; detector->assess && s < burst->mode.streams; s++)
 		q->evm[s] = detector->assess(detector->context, s, q->sinr + s * layout->bins);
+	for (size_t s = 0; detector->sample && s < burst->mode.streams; s++)
+		detector->sample(detector->context, s, q->points[0] + s * layout->bins,
+				 q->points[1] + s * layout->bins);
 }
 
 void usage_record_share(struct usage *u, const struct share_member *member,
@@ -43,5 +46,5 @@ void quality_record_share(struct quality *q, struct share_rx *r, const struct sh
 			  size_t member, const struct ofdm_layout *layout)
 {
 	usage_record_share(&q->usage, &share->members[member], layout);
-	q->evm[0] = share_assess(r, member, q->sinr);
+	q->evm[0] = share_assess(r, member, q->sinr, q->points[0], q->points[1]);
 }

@@ -21,6 +21,7 @@ struct usage {
 struct quality {
 	struct usage usage;
 	float sinr[MAX_TONES];
+	float points[2][MAX_TONES]; /* the real and imaginary parts of one symbol */
 	float evm[WIGLAN_MAX_ANTENNAS];
 };
 

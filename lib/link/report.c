@@ -2,10 +2,12 @@
 /* The answers to "link", "bins" and "stats". */
 #include "link/report.h"
 #include "base/util.h"
+#include "config/peaks.h"
 #include "dsp/fft.h"
 #include "fec/code.h"
 #include "io/json.h"
 #include "mimo/stbc.h"
+#include "phy/format.h"
 #include "phy/stats.h"
 
 static const char *const state_names[] = {
@@ -35,18 +37,21 @@ static json_t *report_usage(const struct link *link, const struct usage *u)
 {
 	const struct ofdm_layout *layout = &link->mac->layout;
 	struct stbc stbc = stbc_complex(u->mode.mimo == WIGLAN_MIMO_STBC ? u->antennas : 1);
-	double blocks_per_s =
-		link->modem.config.rate_hz / (double)(stbc.times * layout_symbol_samples(layout));
+	struct format format = { u->mode, u->antennas };
+	double blocks_per_s = link->modem.config.rate_hz /
+			      (double)(stbc.times * format_symbol_samples(&format, layout));
 	unsigned int bits = 0;
 
 	if (!u->mode.streams)
 		return json_null();
 	for (size_t i = 0; i < (size_t)u->mode.streams * layout->bins; i++)
-		bits += u->bits[i] * stbc.points;
-	return json_pack("{ss si ss ss so}", "mimo", u->shared ? "shared" : scheme_name(&u->mode),
-			 "streams", u->mode.streams, "modulation",
-			 u->mode.bits ? modulation_names[u->mode.bits] : "loaded", "code",
-			 code_names[u->mode.code], "air_rate_mbps",
+		bits += format_carried_bits(&u->mode, u->bits[i]) * stbc.points;
+	return json_pack("{ss si ss ss si ss so}", "mimo",
+			 u->shared ? "shared" : scheme_name(&u->mode), "streams", u->mode.streams,
+			 "modulation", u->mode.bits ? modulation_names[u->mode.bits] : "loaded",
+			 "code", code_names[u->mode.code], "prefix",
+			 (int)format_prefix(&format, layout), "papr", papr_names[u->mode.papr],
+			 "air_rate_mbps",
 			 json_rounded(bits * blocks_per_s * code_rate(u->mode.code) / 1e6, 1));
 }
 
@@ -116,6 +121,27 @@ json_t *report_bins(const struct link *link)
 		"{so so so}", "offset_mhz", offsets, "rx",
 		report_tones(layout, &link->modem.received.usage, link->modem.received.sinr), "tx",
 		report_tones(layout, &link->modem.sent, NULL));
+}
+
+json_t *report_constellation(const struct link *link)
+{
+	const struct quality *q = &link->modem.received;
+	size_t bins = link->mac->layout.bins;
+	json_t *streams = json_array();
+
+	for (size_t s = 0; s < q->usage.mode.streams; s++) {
+		json_t *points = json_array();
+
+		for (size_t i = s * bins; i < (s + 1) * bins; i++)
+			if (q->usage.bits[i])
+				json_array_append_new(points,
+						      json_pack("[o o i]",
+								json_rounded(q->points[0][i], 3),
+								json_rounded(q->points[1][i], 3),
+								q->usage.bits[i]));
+		json_array_append_new(streams, points);
+	}
+	return streams;
 }
 
 json_t *report_signal(const struct peer_signal *signal)
@@ -222,6 +248,18 @@ json_t *report_delivered(const struct reorder_stats *delivered)
 	return json_counters(reorder_counters, ARRAY_SIZE(reorder_counters), delivered);
 }
 
+static json_t *report_drive(const struct link *link, uint64_t payload_bytes)
+{
+	struct drive_figures f = drive_figures(&link->drive, exciter_saturation(&link->exciter),
+					       link->settings.amplifier_class);
+	double bits = 8 * (double)(payload_bytes - link->drive.payload_bytes_before);
+
+	return json_pack("{so so so so so}", "papr_db", json_rounded(f.papr_db, 1), "backoff_db",
+			 json_rounded(f.backoff_db, 1), "clipped", json_rounded(f.clipped, 6),
+			 "efficiency", json_rounded(f.efficiency, 3), "energy_nj_per_bit",
+			 json_rounded(1e9 * f.supply_j / bits, 3));
+}
+
 /* The stages are in the order in which a frame meets them. */
 json_t *report_stats(const struct link *link)
 {
@@ -233,6 +271,7 @@ json_t *report_stats(const struct link *link)
 		tx, json_counters(forward_counters, ARRAY_SIZE(forward_counters), &mac->stats));
 	json_object_set_new(tx, "bad_length", json_integer((json_int_t)link->bad_frames));
 	json_object_set_new(report, "tx", tx);
+	json_object_set_new(report, "amplifier", report_drive(link, totals.sent.payload_bytes));
 	json_object_set_new(
 		report, "radio",
 		json_counters(radio_counters, ARRAY_SIZE(radio_counters), &link->radio->stats));

@@ -10,6 +10,7 @@
 json_t *report_link(const struct link *link);
 json_t *report_bins(const struct link *link);
 json_t *report_stats(const struct link *link);
+json_t *report_constellation(const struct link *link);
 json_t *report_stations(const struct link *link);
 
 /* Parts that those have in common. */

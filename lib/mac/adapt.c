@@ -3,6 +3,7 @@
 #include "mac/adapt.h"
 #include "base/util.h"
 #include "mac/store.h"
+#include "phy/format.h"
 
 /*
  * The margin, in dB. It rises at once with losses. Without them it sinks at each full burst: fast
@@ -24,6 +25,9 @@
 #define STALENESS_WORTH_A_PLAN 0.004f
 #define LONGEST_REFRESH_FRAMES 32
 #define ACTIVE_FRAMES	       4
+
+#define SPILL_MEMORY 8 /* bursts */
+#define CODING_GAP   3 /* how far the codes are from capacity, as a ratio of SNRs */
 
 void adapt_init(struct adapt *a, struct pool *pool)
 {
@@ -122,6 +126,8 @@ void adapt_take_burst(struct adapt *a, const struct adapt_link *link,
 		return;
 	forecast_take(&a->forecast, link->layout, burst, time_s, link->frame_s);
 	a->active_frame = link->frame;
+	for (size_t i = 0; i < WIGLAN_LENGTHENINGS; i++)
+		a->spill[i] += (burst->spill[i] - a->spill[i]) / SPILL_MEMORY;
 	if (used >= 0 && isfinite(age_s))
 		learn_margin(a, burst, a->margins_db[used]);
 
@@ -143,17 +149,36 @@ size_t adapt_wanted_bytes(const struct adapt *a, const struct adapt_link *link)
 	return a->length ? a->length + a->length / 8 : 16 + 12 * (size_t)link->layout->data_count;
 }
 
+/* The prefix that gives the most bits in a sample. */
+static unsigned int choose_lengthening(const struct adapt *a, const struct adapt_link *link)
+{
+	unsigned int best = 0;
+	float most = 0;
+
+	for (unsigned int i = 0; link->may_lengthen && i < WIGLAN_LENGTHENINGS; i++) {
+		struct format format = { .mode.lengthening = i };
+		float sinr = 1 / (1 / a->forecast.snr + a->spill[i]);
+		float rate = log2f(1 + sinr / CODING_GAP) /
+			     (float)format_symbol_samples(&format, link->layout);
+
+		if (rate > most) {
+			most = rate;
+			best = i;
+		}
+	}
+	return best;
+}
+
 static void draft_plan(struct adapt *a, const struct adapt_link *link, const struct policy *policy,
 		       uint16_t id)
 {
-	double symbol_s = (double)layout_symbol_samples(link->layout) / link->rate_hz;
-
+	struct format timing = { .mode.lengthening = choose_lengthening(a, link) };
+	double symbol_s = (double)format_symbol_samples(&timing, link->layout) / link->rate_hz;
 	struct plan_head *head = &link->planner->draft.head;
 	struct planning job = {
 		.layout = link->layout,
 		.noise = &a->forecast.noise,
 		.policy = *policy,
-
 		.symbols_per_s = 1 / symbol_s,
 		.previous = &a->plans[a->latest % KEPT_PLANS],
 	};
@@ -166,6 +191,7 @@ static void draft_plan(struct adapt *a, const struct adapt_link *link, const str
 	planner_choose(link->planner, &job);
 	head->session = link->session;
 	head->id = id;
+	head->mode.lengthening = timing.mode.lengthening;
 	head->policy = a->policy;
 	head->life_frames = (unsigned int)CLAMP(
 		1 / sqrtf(forecast_staleness(&a->forecast, link->frame_s) + 1e-9f), 8,

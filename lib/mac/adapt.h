@@ -23,6 +23,7 @@ struct adapt_link {
 	unsigned int lead;
 	uint16_t session, frame;
 	struct planner *planner;
+	bool may_lengthen;
 };
 
 struct adapt {
@@ -38,7 +39,8 @@ struct adapt {
 
 	uint32_t policy;
 	struct forecast forecast;
-	uint16_t active_frame; /* the last in which data came */
+	float spill[WIGLAN_LENGTHENINGS]; /* as the bursts give it, averaged */
+	uint16_t active_frame;		  /* the last in which data came */
 
 	float margin_db;
 	float floor_db;	   /* about where it last failed */

@@ -14,8 +14,10 @@
 
 static struct adapt_link link_at(const struct mac *mac, const struct peer *p, int64_t frame)
 {
-	return (struct adapt_link){ &mac->layout, mac_rate_hz(mac), mac_frame_s(mac), mac->lead,
-				    p->session,	  (uint16_t)frame,  mac->planner };
+	return (struct adapt_link){ &mac->layout,     mac_rate_hz(mac),
+				    mac_frame_s(mac), mac->lead,
+				    p->session,	      (uint16_t)frame,
+				    mac->planner,     mac->settings.lengthening };
 }
 
 static size_t bytes_in(const struct mac *mac, const struct wiglan_mode *mode, uint32_t samples)
@@ -37,6 +39,7 @@ void data_choose_mode(const struct mac *mac, struct peer *p)
 {
 	p->mode = is_careful(mac, p) ? rate_safe_mode(&p->rate) :
 				       rate_data_mode(&p->rate, (uint16_t)mac->frame);
+	p->mode.papr = mac->settings.papr;
 	p->queue_limit_bytes =
 		MAX(QUEUE_FRAMES * bytes_in(mac, &p->mode, mac->shape.period), MIN_QUEUE_BYTES);
 }
@@ -47,17 +50,22 @@ static struct wiglan_mode burst_mode(const struct mac *mac, const struct peer *p
 {
 	struct wiglan_mode mode = next_bytes ? p->mode : rate_safe_mode(&p->rate);
 
+	if (!next_bytes)
+		mode.papr = mac_control_papr(mac);
 	while (mode.doublings && samples_for(mac, &mode, next_bytes) > mac->shape.longest)
 		mode.doublings--;
 	return mode;
 }
 
+/* Of data, in the time of a symbol with the usual prefix. */
 static unsigned int symbol_bits(const struct mac *mac, const struct wiglan_mode *mode)
 {
 	struct format format = { *mode, mac->antennas };
 	struct stbc stbc = format_stbc(&format);
 	size_t coded = format_symbol_bits(&format, &mac->layout) * stbc.points / stbc.times;
 
+	coded = coded * layout_symbol_samples(&mac->layout) /
+		format_symbol_samples(&format, &mac->layout);
 	return MAX((unsigned int)(code_rate(mode->code) * (float)coded) >> mode->doublings, 1);
 }
 

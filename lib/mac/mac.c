@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/random.h"
+#include "config/peaks.h"
 #include "fec/crc.h"
 #include "mac/mac.h"
 #include "phy/waveform.h"
@@ -51,9 +52,9 @@ void mac_destroy(struct mac *mac)
 
 static bool same_timing(const struct settings *a, const struct settings *b)
 {
-	return a->role == b->role && a->freq_mhz == b->freq_mhz && a->rate_msps == b->rate_msps &&
-	       a->bins == b->bins && a->prefix_samples == b->prefix_samples &&
-	       !strcmp(a->network, b->network) &&
+	return a->role == b->role && a->waveform == b->waveform && a->freq_mhz == b->freq_mhz &&
+	       a->rate_msps == b->rate_msps && a->bins == b->bins &&
+	       a->prefix_samples == b->prefix_samples && !strcmp(a->network, b->network) &&
 	       (a->role == ROLE_NODE || a->frame_us == b->frame_us);
 }
 
@@ -113,6 +114,14 @@ bool mac_configure(struct mac *mac, const struct settings *settings,
 struct wiglan_phy_config mac_phy_config(const struct settings *settings,
 					const struct card_limits *limits)
 {
+	if (settings->waveform == LINK_JSPS)
+		return (struct wiglan_phy_config){
+			.waveform = WIGLAN_WAVEFORM_JSPS,
+			.antennas = 1,
+			.rate_hz = settings->rate_msps * 1e6,
+			.uniform_pilots = settings->pilots == PILOTS_UNIFORM,
+			.limiter_db = selection_limiter_db(settings->selection),
+		};
 	return (struct wiglan_phy_config){
 		.waveform = WIGLAN_WAVEFORM_WIGLAN,
 		.antennas = settings->chains == KEY_AUTO ? limits->chains :
@@ -122,6 +131,7 @@ struct wiglan_phy_config mac_phy_config(const struct settings *settings,
 		.prefix_samples = settings->prefix_samples,
 		.detection = settings->detector,
 		.assume_white = !settings->whitening,
+		.threads = settings->threads,
 	};
 }
 

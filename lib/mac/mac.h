@@ -162,7 +162,8 @@ void mac_end_slot(struct mac *mac, const struct mac_slot *slot);
 /* The other end of a slot that is not shared, or NULL. */
 struct peer *mac_slot_peer(const struct mac *mac, const struct mac_slot *slot);
 
-/* Asks for one SLOT_OWN of at least @samples. It comes within a few frames, in any state. */
+/* Asks for one SLOT_OWN of at least @samples. It comes within a few frames, in any state. It is
+ * given as one to send; the station may listen in it too, and does not end it. */
 static inline void mac_request_own_slot(struct mac *mac, uint32_t samples)
 {
 	mac->own_samples = roundup(samples, GRANT_UNIT);
@@ -191,6 +192,12 @@ void mac_add_totals(struct mac_totals *totals, const struct peer *p);
 /* Adds a message to a slot, and sets the mode that its grant calls for. A length of 0 gives false.
  */
 bool mac_send_control(struct mac *mac, struct mac_slot *slot, const uint8_t *data, size_t length);
+
+/* Clipping is the one way to lower peaks that costs BPSK nothing. */
+static inline enum wiglan_papr mac_control_papr(const struct mac *mac)
+{
+	return mac->settings.papr ? WIGLAN_PAPR_CLIP : WIGLAN_PAPR_NONE;
+}
 
 static inline struct map *mac_map(struct mac *mac, int64_t frame)
 {

@@ -12,6 +12,7 @@ bool mac_send_control(struct mac *mac, struct mac_slot *slot, const uint8_t *dat
 	if (!length)
 		return false;
 	slot->mode = grant_mode(&slot->grant);
+	slot->mode.papr = mac_control_papr(mac);
 	mac->stats.control_sent += !slot->loads->count;
 	mac->packets[slot->loads->count++] = (struct wiglan_packet){ data, length };
 	slot->loads->packets = mac->packets;
@@ -34,11 +35,13 @@ static bool prepare(struct mac *mac, struct mac_slot *slot)
 		return false;
 	if (!(mac_is_server(mac) ? server_prepare : node_prepare)(mac, slot))
 		return false;
-	if (slot->grant.kind == SLOT_OWN)
+	if (slot->grant.kind == SLOT_OWN) {
 		mac->own_samples = 0;
+		slot->start = MAX(slot->start, mac->listened_until);
+	}
 	if (!slot->send && !isnan(mac->settings.gain_db))
 		slot->gain_db = (float)mac->settings.gain_db;
-	if (!slot->send)
+	if (!slot->send || slot->grant.kind == SLOT_OWN)
 		mac->listened_until = slot->start + slot->samples;
 	mac->busy_until = slot->start + slot->samples;
 	return true;

@@ -19,6 +19,8 @@ void demodulator_tune(struct demodulator *d, const struct wiglan_samples *in,
 
 	d->in = in;
 	d->sync = *sync;
+	d->extra_prefix = 0;
+	d->extra_samples = 0;
 	dsp.phasors(d->carrier, 1 / sqrtf(sync->power * (float)bins), 0, -sync->cfo, bins);
 	dsp.split(d->carrier_planes, d->carrier_planes + bins, d->carrier, bins);
 }
@@ -75,18 +77,25 @@ void demodulator_start(struct demodulator *d, int64_t window, const struct wigla
 	tracker_start(&d->tracker, d->layout, channel, noise);
 }
 
+void demodulator_set_prefix(struct demodulator *d, size_t prefix)
+{
+	d->extra_prefix = (int64_t)prefix - d->layout->prefix;
+}
+
 void demodulator_symbol(struct demodulator *d, struct wiglan_matrix *symbol)
 {
 	int64_t length = (int64_t)layout_symbol_samples(d->layout), shift;
 	struct tracker *t = &d->tracker;
 	float phase;
 
+	d->next += d->extra_prefix;
+	d->extra_samples += d->extra_prefix;
 	/* The window follows the drift in whole samples; the fraction is a slope in phase. */
 	tracker_predict(t, (float)(d->next - d->last));
 	shift = lrintf(t->delay.value);
 	phase = wrap_angle((double)d->sync.cfo * (double)(d->next + shift - d->reference));
 	demodulator_spectra(d, d->next + shift, symbol);
-	prefetch_window(d, d->next + shift + 2 * length);
+	prefetch_window(d, d->next + shift + 2 * (length + d->extra_prefix));
 	tracker_update(t, symbol, (float)shift, phase);
 	planar.delay(symbol, (float)shift - t->delay.value, -(phase + t->phase.value));
 

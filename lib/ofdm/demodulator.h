@@ -17,6 +17,8 @@ struct demodulator {
 	int64_t reference; /* the FFT window at which the channel estimate holds */
 	int64_t last;	   /* where the last window would have been without drift */
 	int64_t next;
+	int64_t extra_prefix;  /* of the coming symbols, beyond the layout's; it may be negative */
+	int64_t extra_samples; /* the sum of that over the symbols so far */
 };
 
 void demodulator_init(struct demodulator *d, const struct ofdm_layout *layout);
@@ -34,6 +36,9 @@ void demodulator_spectra(struct demodulator *d, int64_t first, struct wiglan_mat
 /* Starts tracking after the long training, whose first FFT window was at @window. */
 void demodulator_start(struct demodulator *d, int64_t window, const struct wiglan_matrix *channel,
 		       const struct wiglan_matrix *noise);
+
+/* From the next symbol on. Its window keeps its distance from the symbol's end. */
+void demodulator_set_prefix(struct demodulator *d, size_t prefix);
 
 /* Writes the next symbol as one column. */
 void demodulator_symbol(struct demodulator *d, struct wiglan_matrix *symbol);

@@ -96,18 +96,42 @@ static long place_prefix(const struct ofdm_layout *layout, const float *profile,
 	return first;
 }
 
+/* A path that is late by a part of the symbol loses that part, and brings as much of the symbol
+ * before. */
+static void measure_spill(struct preamble *p, const struct ofdm_layout *layout,
+			  const float *profile, long first, float floor)
+{
+	long bins = layout->bins;
+	float total = 1e-30f;
+
+	memset(p->spill, 0, sizeof(p->spill));
+	for (long delay = 0; delay < bins; delay++)
+		total += profile[delay];
+	/* The very last delays are as likely to be early ones. */
+	for (long delay = layout->prefix; delay < bins - bins / 16; delay++) {
+		float power = MAX(profile[fft_bin(first + delay, bins)] - floor, 0) / total;
+
+		for (long step = 0; step < PREFIX_STEPS; step++)
+			p->spill[step] += 2 * power *
+					  (float)MAX(delay - layout->prefix - step * bins / 4, 0) /
+					  (float)bins;
+	}
+}
+
 static void find_timing(struct preamble *p, const struct demodulator *d,
 			const struct wiglan_matrix *mean, size_t lead)
 {
 	const struct ofdm_layout *layout = d->layout;
-	float profile[WIGLAN_MAX_BINS], noise = 0;
+	float profile[WIGLAN_MAX_BINS], noise = 0, floor;
 	long first, path;
 
 	measure_profile(p, mean, lead, profile);
 	for (size_t a = 0; a < mean->rows; a++)
 		noise += p->noise[a];
 	/* Three times the noise that the averaging and the taper leave at each delay. */
-	first = place_prefix(layout, profile, 3 * 0.75f * noise / (float)layout->data_count);
+	floor = 3 * 0.75f * noise / (float)layout->data_count;
+	first = place_prefix(layout, profile, floor);
+	measure_spill(p, layout, profile, first, floor);
 	p->window = d->sync.long_start + layout->long_guard + first;
 
 	for (path = first; path < 0; path++)

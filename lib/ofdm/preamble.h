@@ -9,6 +9,8 @@
 /* Bins have about unit power. A noise-free recording is treated as if its noise were this. */
 #define NOISE_FLOOR 1e-5f
 
+#define PREFIX_STEPS 4
+
 struct preamble {
 	struct wiglan_matrix known; /* the conjugate of the long training */
 	struct wiglan_matrix spectra;
@@ -20,6 +22,8 @@ struct preamble {
 	struct wiglan_matrix difference;  /* between the two symbols: noise, of twice the power */
 	float snr;			  /* over the whole band */
 	float flatness;			  /* 1 if all bins are as strong, and 1 / bins for a tone */
+	float spill[PREFIX_STEPS]; /* the power that interferes, with a prefix longer by this many
+				      quarters */
 };
 
 void preamble_init(struct preamble *p, struct pool *pool, const struct ofdm_layout *layout);

@@ -41,7 +41,7 @@ const char *describe_mode(const struct reception *r, char *text);
 size_t describe_frame(const struct reception *r, const struct wiglan_packet *packet,
 		      uint8_t *frame);
 
-/* The channel of the burst that @rx, which has one thread, has just given. */
+/* The channel of the burst that @rx has just given. */
 struct csi describe_channel(const struct wiglan_rx *rx, const struct wiglan_burst *burst);
 
 #endif

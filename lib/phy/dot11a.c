@@ -40,7 +40,8 @@ static const struct rate *mode_rate(const struct wiglan_mode *mode)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(rates); i++)
 		if (mode->streams == 1 && !mode->mimo && !mode->table && !mode->papr &&
-		    mode->bits == rates[i].bits && mode->code == rates[i].code)
+		    !mode->lengthening && mode->bits == rates[i].bits &&
+		    mode->code == rates[i].code)
 			return &rates[i];
 	return NULL;
 }
@@ -121,7 +122,7 @@ static size_t data_symbols(const struct rate *rate, size_t length)
 	return DIV_ROUND_UP(8 * (SERVICE_BYTES + length) + CONV_TAIL_BITS, 4 * (size_t)rate->mbps);
 }
 
-static ssize_t dot11a_symbols(const struct wiglan_tx *tx, const struct tx_request *request,
+static ssize_t dot11a_samples(const struct wiglan_tx *tx, const struct tx_request *request,
 			      struct wiglan_error *err)
 {
 	const struct rate *rate = mode_rate(&request->mode);
@@ -133,7 +134,8 @@ static ssize_t dot11a_symbols(const struct wiglan_tx *tx, const struct tx_reques
 	if (!request->packets->length || request->packets->length > MAX_LENGTH - WIGLAN_FCS_BYTES)
 		return fail(err, EMSGSIZE, "the packet has %zu bytes; 802.11a takes 1 to %d",
 			    request->packets->length, MAX_LENGTH - WIGLAN_FCS_BYTES);
-	return (ssize_t)(1 + data_symbols(rate, request->packets->length + WIGLAN_FCS_BYTES));
+	return (ssize_t)layout_burst_samples(
+		&tx->layout, 1 + data_symbols(rate, request->packets->length + WIGLAN_FCS_BYTES));
 }
 
 size_t dot11a_data_field(uint8_t *field, const struct wiglan_mode *mode,
@@ -256,7 +258,7 @@ const struct waveform dot11a_waveform = {
 	.min_snr = 0.4f,
 	.interleaver = dot11a_interleaver,
 	.layout = dot11a_layout,
-	.symbols = dot11a_symbols,
+	.samples = dot11a_samples,
 	.transmit = dot11a_transmit,
 	.receive = dot11a_receive,
 };

@@ -34,6 +34,10 @@ int format_check(const struct format *f, const struct ofdm_layout *layout, struc
 	if (mode->sounding > MAX_TRAINING_ROUNDS || mode->doublings > MAX_DOUBLINGS)
 		return fail(err, EINVAL, "sounding must be 0 to %d rounds, and doublings 0 to %d",
 			    MAX_TRAINING_ROUNDS, MAX_DOUBLINGS);
+	if (mode->lengthening >= (layout_has_preamble(layout) ? WIGLAN_LENGTHENINGS : 1))
+		return fail(err, EINVAL,
+			    "lengthening is %u; it must be 0 to 3, and 0 without a preamble",
+			    mode->lengthening);
 	if (table && (!table->id || !table->symbol_bits || table->antennas != f->antennas ||
 		      table->streams != mode->streams || table->bins != layout->bins))
 		return fail(err, EINVAL,
@@ -45,23 +49,18 @@ int format_check(const struct format *f, const struct ofdm_layout *layout, struc
 	return 0;
 }
 
-/* Where a point's magnitude alone counts, it carries what the real axis would. */
-static unsigned int carried_bits(const struct wiglan_mode *mode, unsigned int bits)
-{
-	return mode->papr == WIGLAN_PAPR_SYNTHESIS ? axis_bits(bits, 0) : bits;
-}
-
 size_t format_symbol_bits(const struct format *f, const struct ofdm_layout *layout)
 {
 	const struct wiglan_mode *mode = &f->mode;
 	size_t sum = 0;
 
 	if (!mode->table)
-		return (size_t)layout->data_count * mode->streams * carried_bits(mode, mode->bits);
+		return (size_t)layout->data_count * mode->streams *
+		       format_carried_bits(mode, mode->bits);
 	if (mode->papr != WIGLAN_PAPR_SYNTHESIS)
 		return mode->table->symbol_bits;
 	for (size_t i = 0; i < (size_t)mode->streams * layout->bins; i++)
-		sum += carried_bits(mode, mode->table->bits[i]);
+		sum += format_carried_bits(mode, mode->table->bits[i]);
 	return sum;
 }
 
@@ -85,7 +84,7 @@ void format_loading(const struct format *f, const struct ofdm_layout *layout,
 	for (size_t i = 0; i < (size_t)mode->streams * layout->bins; i++)
 		loading->bits[i] =
 			layout->is_data[i & (layout->bins - 1)] *
-			carried_bits(mode, mode->table ? mode->table->bits[i] : mode->bits);
+			format_carried_bits(mode, mode->table ? mode->table->bits[i] : mode->bits);
 	loading_arrange(loading, layout, interleaver);
 }
 

@@ -48,11 +48,27 @@ static inline struct stbc format_stbc(const struct format *f)
 	return stbc_complex(f->mode.mimo == WIGLAN_MIMO_STBC ? f->antennas : 1);
 }
 
+/* Where a point's magnitude alone counts, it carries what the real axis would. */
+static inline unsigned int format_carried_bits(const struct wiglan_mode *mode, unsigned int bits)
+{
+	return mode->papr == WIGLAN_PAPR_SYNTHESIS ? axis_bits(bits, 0) : bits;
+}
+
 /* Coded bits in the points of one symbol. */
 size_t format_symbol_bits(const struct format *f, const struct ofdm_layout *layout);
 
 /* How many symbols @coded_bits take, with all of the training. */
 size_t format_symbols(const struct format *f, const struct ofdm_layout *layout, size_t coded_bits);
+
+static inline size_t format_prefix(const struct format *f, const struct ofdm_layout *layout)
+{
+	return layout->prefix + f->mode.lengthening * layout->bins / 4;
+}
+
+static inline size_t format_symbol_samples(const struct format *f, const struct ofdm_layout *layout)
+{
+	return format_prefix(f, layout) + layout->bins;
+}
 
 /* Whether training comes before this symbol of the field. */
 static inline bool format_trains_at(const struct format *f, size_t symbol)

@@ -15,7 +15,7 @@
 #define MIN_COPIES    2
 #define ROBUST_COPIES 8
 #define MAX_SENT_BITS (ROBUST_COPIES * CODED_BITS + WIGLAN_MAX_BINS)
-#define RESERVED_BITS 5 /* zero; a later version that needs to be told apart sets one */
+#define RESERVED_BITS 3 /* zero; a later version that needs to be told apart sets one */
 
 static int copies(bool robust)
 {
@@ -52,6 +52,7 @@ static void pack(uint8_t *bytes, const struct header *header)
 	field_put(&w, 16, mode->table ? mode->table->id : 0);
 	field_put(&w, 2, mode->doublings);
 	field_put(&w, 3, mode->papr);
+	field_put(&w, 2, mode->lengthening);
 	put_le16(bytes + FIELD_BYTES, crc16(bytes, FIELD_BYTES));
 }
 
@@ -78,6 +79,7 @@ static enum rx_outcome unpack(const struct wiglan_rx *rx, const uint8_t *bytes,
 	table = field_get(&r, 16);
 	mode->doublings = field_get(&r, 2);
 	mode->papr = field_get(&r, 3);
+	mode->lengthening = field_get(&r, 2);
 	mode->table = table && rx->find_table ? rx->find_table(rx->table_context, table) : NULL;
 
 	if (field_get(&r, RESERVED_BITS) || (table && !mode->table) ||

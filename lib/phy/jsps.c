@@ -56,7 +56,7 @@ static void transmit_header(struct wiglan_tx *tx, const struct header *header)
 	tx_block(tx, WIGLAN_CONV_1_2, bytes, 8 * sizeof(bytes), JSPS_HEADER_TAIL);
 }
 
-static ssize_t jsps_symbols(const struct wiglan_tx *tx, const struct tx_request *request,
+static ssize_t jsps_samples(const struct wiglan_tx *tx, const struct tx_request *request,
 			    struct wiglan_error *err)
 {
 	const struct wiglan_mode *mode = &request->mode;
@@ -66,14 +66,14 @@ static ssize_t jsps_symbols(const struct wiglan_tx *tx, const struct tx_request 
 			    "jsps sends one stream, with the same bits on every bin, and no MIMO");
 	if (mode->papr)
 		return fail(err, EINVAL, "jsps lowers its peaks by itself; papr must be none");
-	return wiglan_symbols(tx, request, err);
+	return wiglan_burst_samples(tx, request, err);
 }
 
 const struct waveform jsps_waveform = {
 	.default_rate_hz = 1e6,
 	.interleaver = golden_interleaver,
 	.layout = jsps_layout,
-	.symbols = jsps_symbols,
+	.samples = jsps_samples,
 	.transmit = wiglan_transmit,
 	.receive = wiglan_receive,
 	.transmit_header = transmit_header,

@@ -5,11 +5,14 @@
 
 #include "base/error.h"
 #include "base/util.h"
+#include "base/workers.h"
 #include "phy/rx.h"
 #include "phy/stages.h"
 
 /* Below this, a few bins hold all the power: a tone, not a long training. */
 #define MIN_FLATNESS 0.1f
+
+_Static_assert(PREFIX_STEPS == WIGLAN_LENGTHENINGS, "a burst reports each step");
 
 struct wiglan_rx *wiglan_rx_create(const struct wiglan_phy_config *config, struct wiglan_error *err)
 {
@@ -46,6 +49,8 @@ struct wiglan_rx *wiglan_rx_create(const struct wiglan_phy_config *config, struc
 	mmse_init(&rx->combiner, pool, rx->layout.bins);
 	magnitudes_init(&rx->magnitudes, pool, rx->layout.bins);
 	stages_init(&rx->stages, pool, rx->layout.bins, config->detection);
+	if (config->threads > 1)
+		rx_pipeline_init(rx, MIN(config->threads, WORKERS_MAX));
 	if (!pool->failed)
 		return rx;
 
@@ -102,7 +107,8 @@ void rx_describe(const struct wiglan_rx *rx, struct wiglan_burst *burst)
 	const struct demodulator *demodulator = &rx->demodulator;
 
 	burst->start_sample = MAX(rx->preamble.start, 0);
-	burst->samples = layout_burst_samples(&rx->layout, demodulator->tracker.symbols);
+	burst->samples = layout_burst_samples(&rx->layout, demodulator->tracker.symbols) +
+			 demodulator->extra_samples;
 	burst->snr_db = (float)power_to_db(rx->preamble.snr);
 	burst->level_dbfs = (float)power_to_db(demodulator->sync.peak_power);
 	burst->cfo_hz = (float)(demodulator_cfo(demodulator) * rx->rate_hz / TAU);
@@ -121,6 +127,7 @@ static enum rx_outcome receive(struct wiglan_rx *rx, const struct candidate *can
 		return outcome;
 
 	rx_describe(rx, burst);
+	memcpy(burst->spill, rx->preamble.spill, sizeof(burst->spill));
 	if (rx->format.training_rounds) {
 		burst->channel = &rx->sounding;
 		burst->noise = &rx->noise;

@@ -64,8 +64,14 @@ void rx_describe(const struct wiglan_rx *rx, struct wiglan_burst *burst);
 /* Counts a candidate and its packets. */
 void rx_account(struct wiglan_rx *rx, enum rx_outcome outcome, const struct wiglan_burst *burst);
 
-/* Whether the samples hold the burst up to @symbols after its preamble. */
-bool rx_has_symbols(const struct wiglan_rx *rx, size_t symbols);
+/* Whether the samples hold the first @burst_samples of the burst. */
+bool rx_has_samples(const struct wiglan_rx *rx, size_t burst_samples);
+
+/* The same up to @symbols after the preamble, with the layout's prefix. */
+static inline bool rx_has_symbols(const struct wiglan_rx *rx, size_t symbols)
+{
+	return rx_has_samples(rx, layout_burst_samples(&rx->layout, symbols));
+}
 
 /* Estimates @rx->noise. Sets @quiet[bin] for the @measured bins on which nothing stands out. */
 void rx_estimate_noise(struct wiglan_rx *rx, const uint8_t *measured, uint8_t *quiet);
@@ -90,9 +96,8 @@ const int8_t *rx_repeated_bits(struct wiglan_rx *rx, size_t count);
 /* Decodes the field's next @bytes, in the blocks of @code, into @rx->payload. */
 void rx_payload(struct wiglan_rx *rx, enum wiglan_code code, size_t bytes);
 
-/* Lets rx_payload() share its work among @workers. */
-struct workers;
-void rx_pipeline_init(struct wiglan_rx *rx, struct workers *workers, unsigned int threads);
+/* Lets rx_payload() share its work among @threads. */
+void rx_pipeline_init(struct wiglan_rx *rx, unsigned int threads);
 
 /* One call of the decoder stage. */
 void rx_decode(struct wiglan_rx *rx, enum wiglan_code code, const int8_t *soft_bits, uint8_t *data,

@@ -7,9 +7,10 @@
 #include "phy/rx.h"
 
 /* The last FFT window ends early by design, and a recording that ends there has lost nothing. */
-bool rx_has_symbols(const struct wiglan_rx *rx, size_t symbols)
+bool rx_has_samples(const struct wiglan_rx *rx, size_t burst_samples)
 {
-	size_t samples = 2 * (size_t)rx->layout.bins + symbols * layout_symbol_samples(&rx->layout);
+	size_t samples =
+		2 * (size_t)rx->layout.bins + burst_samples - layout_burst_samples(&rx->layout, 0);
 
 	return rx->preamble.window + (int64_t)samples <= (int64_t)rx->demodulator.in->count;
 }
@@ -156,6 +157,7 @@ void rx_start_field(struct wiglan_rx *rx, struct format format)
 	rx->field_symbols = 0;
 	rx->soft_first = 0;
 	rx->soft_end = 0;
+	demodulator_set_prefix(&rx->demodulator, format_prefix(&format, &rx->layout));
 	format_loading(&format, &rx->layout, waveform_interleaver(rx->waveform, format.mode.code),
 		       &rx->loading);
 	prepare_detector(rx);

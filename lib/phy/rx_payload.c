@@ -34,14 +34,14 @@ struct pipeline {
 	atomic_size_t filled, taken; /* chunks */
 };
 
-void rx_pipeline_init(struct wiglan_rx *rx, struct workers *workers, unsigned int threads)
+void rx_pipeline_init(struct wiglan_rx *rx, unsigned int threads)
 {
 	struct pipeline *p = pool_alloc(&rx->pool, 1, sizeof(*p));
 
 	if (!p)
 		return;
 	p->rx = rx;
-	p->workers = workers;
+	p->workers = workers_create(&rx->pool, threads);
 	p->threads = threads;
 	p->slots = pool_alloc(&rx->pool, (size_t)threads * SLOTS_PER_THREAD, sizeof(*p->slots));
 	p->decoders = pool_alloc(&rx->pool, threads, sizeof(*p->decoders));

@@ -92,7 +92,8 @@ bool share_receive_down(struct share_rx *r, const struct share *share, size_t me
 /* Then decodes one member's packets. Returns false if that member was silent. */
 bool share_decode(struct share_rx *r, size_t member, struct wiglan_burst *burst);
 
-/* As a detector's assess(), for one member. Returns NAN if the detector in use has none. */
-float share_assess(struct share_rx *r, size_t member, float *sinr);
+/* As a detector's assess() and sample(), for one member. Gives NAN if the detector cannot assess.
+ */
+float share_assess(struct share_rx *r, size_t member, float *sinr, float *real, float *imag);
 
 #endif

@@ -280,10 +280,12 @@ bool share_decode(struct share_rx *r, size_t member, struct wiglan_burst *burst)
 	return true;
 }
 
-float share_assess(struct share_rx *r, size_t member, float *sinr)
+float share_assess(struct share_rx *r, size_t member, float *sinr, float *real, float *imag)
 {
 	const struct wiglan_detector *detector = r->detector;
 
+	if (detector->sample)
+		detector->sample(detector->context, member - r->first, real, imag);
 	return detector->assess ? detector->assess(detector->context, member - r->first, sinr) :
 				  NAN;
 }

@@ -66,6 +66,7 @@ void tx_preamble(struct wiglan_tx *tx, const struct wiglan_samples *out)
 	const struct ofdm_layout *layout = &tx->layout;
 
 	tx->polarity = PRBS_ONES;
+	tx->format = plain_format(tx->antennas, 1);
 	modulator_start(&tx->modulator, out);
 	if (!layout_has_preamble(layout))
 		return;
@@ -101,7 +102,8 @@ void tx_symbol(struct wiglan_tx *tx)
 	}
 	if (tx->waveform->superimpose)
 		tx->waveform->superimpose(tx, polarity);
-	modulator_field(&tx->modulator, &tx->symbol, layout->prefix, layout_symbol_samples(layout));
+	modulator_field(&tx->modulator, &tx->symbol, format_prefix(&tx->format, layout),
+			format_symbol_samples(&tx->format, layout));
 }
 
 /*
@@ -238,19 +240,17 @@ ssize_t wiglan_tx_samples(const struct wiglan_tx *tx, const struct wiglan_mode *
 			  struct wiglan_error *err)
 {
 	struct tx_request request = { *mode, packets, count };
-	ssize_t symbols = tx->waveform->symbols(tx, &request, err);
-	size_t samples;
+	ssize_t samples = tx->waveform->samples(tx, &request, err);
 
-	if (symbols < 0)
-		return symbols;
+	if (samples < 0)
+		return samples;
 	if (mode->scrambler > SCRAMBLER_PERIOD)
 		return fail(err, EINVAL, "the scrambler's state is %u; it must be 1 to 127, or 0",
 			    mode->scrambler);
-	samples = layout_burst_samples(&tx->layout, symbols);
 	if (samples > WIGLAN_MAX_BURST_SAMPLES)
-		return fail(err, EMSGSIZE, "the burst would have %zu samples; the limit is %d",
+		return fail(err, EMSGSIZE, "the burst would have %zd samples; the limit is %d",
 			    samples, WIGLAN_MAX_BURST_SAMPLES);
-	return (ssize_t)samples;
+	return samples;
 }
 
 ssize_t wiglan_tx_burst(struct wiglan_tx *tx, const struct wiglan_mode *mode,

@@ -31,8 +31,8 @@ struct waveform {
 	interleaver_fn *interleaver;
 	int (*layout)(struct ofdm_layout *layout, const struct wiglan_phy_config *config,
 		      struct wiglan_error *err);
-	/* Checks a request, and returns how many symbols would follow the preamble. */
-	ssize_t (*symbols)(const struct wiglan_tx *tx, const struct tx_request *request,
+	/* Checks a request, and returns the length of its burst. */
+	ssize_t (*samples)(const struct wiglan_tx *tx, const struct tx_request *request,
 			   struct wiglan_error *err);
 	/* Both take over after the preamble. */
 	void (*transmit)(struct wiglan_tx *tx, const struct tx_request *request);

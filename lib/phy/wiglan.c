@@ -57,12 +57,13 @@ static size_t sent_bits(const struct wiglan_mode *mode, size_t bytes)
 	return code_coded_bits(mode->code, bytes) << mode->doublings;
 }
 
-/* The symbols after the preamble, up to the end of the first @bytes of the payload. */
-static size_t symbols_up_to(const struct ofdm_layout *layout, const struct format *format,
+/* The length of a burst up to the end of the first @bytes of its payload. */
+static size_t samples_up_to(const struct ofdm_layout *layout, const struct format *format,
 			    size_t bytes)
 {
-	return header_symbols(layout, format->mode.robust) +
-	       format_symbols(format, layout, sent_bits(&format->mode, bytes));
+	return layout_burst_samples(layout, header_symbols(layout, format->mode.robust)) +
+	       format_symbols(format, layout, sent_bits(&format->mode, bytes)) *
+		       format_symbol_samples(format, layout);
 }
 
 /* The longer an estimate is used, the more training repays. A short plain burst needs none, nor
@@ -97,7 +98,7 @@ size_t wiglan_airtime(const struct ofdm_layout *layout, unsigned int antennas,
 {
 	struct format format = choose_format(layout, antennas, mode, payload_bytes);
 
-	return layout_burst_samples(layout, symbols_up_to(layout, &format, payload_bytes));
+	return samples_up_to(layout, &format, payload_bytes);
 }
 
 static size_t request_bytes(const struct tx_request *request)
@@ -109,8 +110,8 @@ static size_t request_bytes(const struct tx_request *request)
 	return bytes;
 }
 
-ssize_t wiglan_symbols(const struct wiglan_tx *tx, const struct tx_request *request,
-		       struct wiglan_error *err)
+ssize_t wiglan_burst_samples(const struct wiglan_tx *tx, const struct tx_request *request,
+			     struct wiglan_error *err)
 {
 	struct format format = { request->mode, tx->antennas };
 	size_t bytes;
@@ -131,7 +132,7 @@ ssize_t wiglan_symbols(const struct wiglan_tx *tx, const struct tx_request *requ
 			    WIGLAN_MAX_BURST_BYTES);
 
 	format = choose_format(&tx->layout, tx->antennas, &request->mode, bytes);
-	return (ssize_t)symbols_up_to(&tx->layout, &format, bytes);
+	return (ssize_t)samples_up_to(&tx->layout, &format, bytes);
 }
 
 void wiglan_transmit(struct wiglan_tx *tx, const struct tx_request *request)
@@ -156,7 +157,7 @@ static size_t receive_payload(struct wiglan_rx *rx, const struct header *header,
 	size_t bytes = cut_off ? 0 : header->payload_bytes;
 
 	while (bytes < header->payload_bytes &&
-	       rx_has_symbols(rx, symbols_up_to(&rx->layout, &header->format, bytes)))
+	       rx_has_samples(rx, samples_up_to(&rx->layout, &header->format, bytes)))
 		bytes = MIN(bytes + code_block_bytes(code), header->payload_bytes);
 	rx_start_field(rx, header->format);
 	rx_payload(rx, code, bytes);
@@ -168,14 +169,14 @@ enum rx_outcome wiglan_receive(struct wiglan_rx *rx, struct wiglan_burst *burst)
 {
 	struct header header;
 	enum rx_outcome outcome = rx->waveform->receive_header(rx, &header);
-	size_t symbols;
+	size_t samples;
 
 	if (outcome != RX_BURST)
 		return outcome;
-	symbols = symbols_up_to(&rx->layout, &header.format, header.payload_bytes);
-	if (layout_burst_samples(&rx->layout, symbols) > WIGLAN_MAX_BURST_SAMPLES)
+	samples = samples_up_to(&rx->layout, &header.format, header.payload_bytes);
+	if (samples > WIGLAN_MAX_BURST_SAMPLES)
 		return RX_BAD_HEADER;
-	burst->cut_off = !rx_has_symbols(rx, symbols);
+	burst->cut_off = !rx_has_samples(rx, samples);
 	if (burst->cut_off && rx->more)
 		return RX_SHORT;
 
@@ -193,7 +194,7 @@ const struct waveform wiglan_waveform = {
 	.min_snr = 0.05f,
 	.interleaver = golden_interleaver,
 	.layout = wiglan_layout,
-	.symbols = wiglan_symbols,
+	.samples = wiglan_burst_samples,
 	.transmit = wiglan_transmit,
 	.receive = wiglan_receive,
 	.transmit_header = header_transmit,

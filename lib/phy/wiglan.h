@@ -14,8 +14,8 @@ size_t wiglan_airtime(const struct ofdm_layout *layout, unsigned int antennas,
 		      const struct wiglan_mode *mode, size_t payload_bytes);
 
 /* As struct waveform describes. */
-ssize_t wiglan_symbols(const struct wiglan_tx *tx, const struct tx_request *request,
-		       struct wiglan_error *err);
+ssize_t wiglan_burst_samples(const struct wiglan_tx *tx, const struct tx_request *request,
+			     struct wiglan_error *err);
 void wiglan_transmit(struct wiglan_tx *tx, const struct tx_request *request);
 enum rx_outcome wiglan_receive(struct wiglan_rx *rx, struct wiglan_burst *burst);
 

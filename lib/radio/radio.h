@@ -7,6 +7,8 @@
 
 #include "config/card.h"
 
+#define LOOPBACK_LOSS_DB 40
+
 struct radio_stats {
 	uint64_t bursts;
 	uint64_t bursts_late;

@@ -40,7 +40,8 @@ skip_unless_emulated() {
 	local name number=0
 
 	for name in server node spare; do
-		bus[$name]=$(basename "$(readlink "/sys/class/net/wgl$((number++))/device")")
+		bus[$name]=$(basename "$(readlink "/sys/class/net/wgl$number/device")")
+		number=$((number + 1))
 	done
 	if [[ -z ${WIGLAN_MODULE-} || -z ${bus[spare]} ]] ||
 		(($(read_config spare FAULTS_HEADER) != $(constant FAULTS_HEADER_VALUE))); then

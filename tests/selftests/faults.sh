@@ -28,7 +28,7 @@ test_the_watchdog_makes_up_for_lost_interrupts() {
 }
 
 test_spurious_interrupts_do_no_harm() {
-	survives SPURIOUS_INTERRUPTS interrupts 300
+	survives SPURIOUS_INTERRUPTS interrupts '300 + .radio.windows + .radio.bursts'
 	counted node 'bad_completions + .kernel.resets' '== 0'
 }
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* A four-antenna server and its one-antenna nodes in a simulated world. */
-#ifndef WIGLAN_SUPPORT_NETWORKS_H
-#define WIGLAN_SUPPORT_NETWORKS_H
+#ifndef SUPPORT_NETWORKS_H
+#define SUPPORT_NETWORKS_H
 
 #include "support/stations.h"
 

@@ -6,8 +6,10 @@
 #include "base/util.h"
 #include "wiglan/command.h"
 
-static const struct command *const topics[] = { device_commands, status_commands, config_commands,
-						measure_commands, event_commands };
+static const struct command *const topics[] = { device_commands,    status_commands,
+						config_commands,    measure_commands,
+						calibrate_commands, top_commands,
+						event_commands };
 
 static const struct key keys[] = {
 	{ "json", FLAG(struct invocation, json), "(or -j) print JSON" },

@@ -40,17 +40,10 @@ int measure_parse(struct invocation *call, int first, const struct key *keys, vo
 
 static json_t *tell(struct reading *r, const char *verb, uint64_t number, struct wiglan_error *err)
 {
-	json_t *answer = NULL;
-	char topic[64], *text;
+	char topic[64];
 
 	snprintf(topic, sizeof(topic), "feed %s %d %ju", verb, r->kind, (uintmax_t)number);
-	if (!client_command(&r->call->client, r->call->device.ifindex, topic, &text, err)) {
-		answer = json_loads(text, 0, NULL);
-		if (!answer)
-			error_set(err, "the daemon's answer is not JSON");
-	}
-	free(text);
-	return answer;
+	return tell_daemon(r->call, topic, err);
 }
 
 /* Returns how many bytes came. */

@@ -8,6 +8,17 @@
 
 #define VALUE_COLUMN 22
 
+static void print_words(const json_t *list)
+{
+	for (size_t i = 0; i < json_array_size(list); i++) {
+		char *text = json_dumps(json_array_get(list, i), JSON_STYLE | JSON_ENCODE_ANY);
+
+		printf("%s%.*s", i ? ", " : "", text ? (int)strlen(text) - 2 : 0,
+		       text ? text + 1 : "");
+		free(text);
+	}
+}
+
 void print_value(const json_t *value)
 {
 	char *text = json_dumps(value, JSON_STYLE | JSON_ENCODE_ANY);
@@ -18,6 +29,8 @@ void print_value(const json_t *value)
 		printf("%s", json_is_true(value) ? "yes" : "no");
 	else if (json_is_real(value))
 		printf("%.15g", json_real_value(value));
+	else if (json_is_array(value) && json_is_string(json_array_get(value, 0)))
+		print_words(value);
 	else if (text && json_is_string(value))
 		printf("%.*s", (int)strlen(text) - 2, text + 1);
 	else if (text)

@@ -25,23 +25,10 @@ static const struct counter kernel_counters[] = {
 	KERNEL_COUNTER("daemon_stalls", DAEMON_STALLS),
 };
 
-static json_t *ask(struct invocation *call, const char *topic)
-{
-	json_t *answer = NULL;
-	char *text;
-
-	if (!client_query(&call->client, call->device.ifindex, topic, &text, &call->err)) {
-		answer = json_loads(text, 0, NULL);
-		error_set(&call->err, "the daemon's answer is not JSON");
-	}
-	free(text);
-	return answer;
-}
-
 static int show_link(struct invocation *call)
 {
-	json_t *result =
-		call->device.daemon ? ask(call, "link") : json_pack("{ss}", "state", "no daemon");
+	json_t *result = call->device.daemon ? ask_daemon(call, "link") :
+					       json_pack("{ss}", "state", "no daemon");
 
 	if (!result)
 		return EXIT_FAILURE;
@@ -80,7 +67,7 @@ static void print_bins(json_t *report, const char *name, const char *title)
 
 static int show_bins(struct invocation *call)
 {
-	json_t *result = ask(call, "bins");
+	json_t *result = ask_daemon(call, "bins");
 
 	if (!result)
 		return EXIT_FAILURE;
@@ -96,7 +83,7 @@ static int show_bins(struct invocation *call)
 
 static int show_stats(struct invocation *call)
 {
-	json_t *result = call->device.daemon ? ask(call, "stats") : json_object();
+	json_t *result = call->device.daemon ? ask_daemon(call, "stats") : json_object();
 
 	if (!result)
 		return EXIT_FAILURE;
@@ -110,7 +97,7 @@ static int show_stats(struct invocation *call)
 
 static int show_stations(struct invocation *call)
 {
-	json_t *result = call->device.daemon ? ask(call, "stations") : json_array();
+	json_t *result = call->device.daemon ? ask_daemon(call, "stations") : json_array();
 
 	if (!result)
 		return EXIT_FAILURE;

@@ -13,7 +13,7 @@
 #include "radio/soapy.h"
 
 struct options {
-	const char *air, *radio, *soapy, *config, *user;
+	const char *air, *radio, *soapy, *config, *user, *plugin;
 	double turnaround_us, full_power_dbm;
 	int monitor, seed;
 	const char *interface;
@@ -51,6 +51,8 @@ static const struct key keys[] = {
 	  "in place of a link, make INTERFACE show all such packets, with radiotap headers",
 	  .words = monitor_names },
 	{ "config", TEXT(struct options, config), "a config file to load first" },
+	{ "plugin", TEXT(struct options, plugin),
+	  "a shared object with receiver stages of your own" },
 	{ "user", TEXT(struct options, user), "the user to run as, once the interface is open" },
 	{ "seed", WHOLE(struct options, seed), "auto", "for the MAC's random choices", NULL, 0,
 	  INT32_MAX },
@@ -174,9 +176,12 @@ static int open_tap(struct station *s, struct options *o, struct wiglan_error *e
 
 static int run(struct station *s, struct options *o, struct wiglan_error *err)
 {
-	int status = o->air || o->soapy ? open_tap(s, o, err) : open_card(s, o, err);
+	struct plugin plugin = { 0 };
+	int status = o->plugin ? plugin_load(&plugin, o->plugin, err) : 0;
 	uint64_t seed = o->seed;
 
+	if (!status)
+		status = o->air || o->soapy ? open_tap(s, o, err) : open_card(s, o, err);
 	if (!status)
 		status = privilege_drop(o->user, err);
 	if (status)
@@ -190,7 +195,10 @@ static int run(struct station *s, struct options *o, struct wiglan_error *err)
 		return fail_errno(err, "cannot draw a seed");
 	s->daemon.link =
 		link_create(s->host, s->radio, &s->daemon.control->device.settings, seed, err);
-	return s->daemon.link ? daemon_run(&s->daemon, err) : -ENOMEM;
+	if (!s->daemon.link)
+		return -ENOMEM;
+	modem_set_plugin(&s->daemon.link->modem, plugin);
+	return daemon_run(&s->daemon, err);
 }
 
 int main(int argc, char **argv)
@@ -206,6 +214,8 @@ int main(int argc, char **argv)
 		return cli_usage_error("--radio needs --air");
 	if (o.air && o.soapy)
 		return cli_usage_error("give --air or --soapy, not both");
+	if (o.plugin && o.monitor)
+		return cli_usage_error("--plugin is for a link, not for --monitor");
 	o.interface = argv[0];
 	o.pairs = argv + 1;
 	o.pair_words = words - 1;

@@ -1,0 +1,54 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Calibrating a running station. Each probe goes out in a slot that the MAC keeps for the purpose.
+ * The calibration in force stays until a new one has proved itself.
+ */
+#ifndef LINK_CALIBRATION_H
+#define LINK_CALIBRATION_H
+
+#include <jansson.h>
+
+#include "link/exciter.h"
+#include "shaping/calibrator.h"
+
+/* Starts zeroed. */
+struct calibration {
+	struct calibrator *calibrator; /* while one is under way */
+	struct card_tuning tuning;     /* that it began with */
+	bool probing;		       /* a probe's window has yet to come back */
+	unsigned int failures;	       /* of such windows */
+
+	struct wiglan_error refusal; /* of the last one; empty if it was taken */
+	bool measured;		     /* the one in force has these, and was not just loaded */
+	struct transmitter_figures before, after;
+
+	char *upload; /* the text of a saved calibration, as far as it has come */
+	size_t upload_length;
+};
+
+int calibration_start(struct calibration *c, const struct exciter *e, const struct radio *radio,
+		      unsigned int parts, unsigned int oversampling, struct wiglan_error *err);
+void calibration_release(struct calibration *c);
+
+static inline bool calibration_wants_slot(const struct calibration *c)
+{
+	return c->calibrator && !c->probing;
+}
+
+/* Sends the next probe, of PROBE_TICKS. Returns whether it has queued a loopback window for it. */
+bool calibration_probe(struct calibration *c, struct radio *radio, uint64_t start);
+
+/* Takes that window. Returns true if the exciter has been given a new correction. */
+bool calibration_hear(struct calibration *c, struct exciter *e,
+		      const struct wiglan_samples *loopback);
+
+/*
+ * The commands are "calibrate start PARTS OVERSAMPLING", "calibrate clear", and for a saved one
+ * "calibrate append OFFSET TEXT" until it is all there, and then "calibrate load".
+ */
+int calibration_command(struct calibration *c, struct exciter *e, const struct radio *radio,
+			const char *words, struct wiglan_error *err);
+
+json_t *calibration_report(const struct calibration *c, const struct exciter *e);
+
+#endif

@@ -1,0 +1,37 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The last stage before the radio: it applies the station's calibration to each burst. */
+#ifndef LINK_EXCITER_H
+#define LINK_EXCITER_H
+
+#include "radio/radio.h"
+#include "shaping/correction.h"
+
+struct exciter {
+	struct pool pool;
+	struct corrector corrector; /* with no parts if there is no calibration */
+	void *plain;		    /* a burst before its correction */
+
+	unsigned int chains;
+	struct card_tuning tuning;
+};
+
+/* Starts from zeros. Returns false if there is no memory; it must be released even so. */
+bool exciter_init(struct exciter *e);
+void exciter_release(struct exciter *e);
+
+/* Fails, and says how, unless @correction was measured with the chains and tuning in use. */
+int exciter_check(const struct exciter *e, const struct correction *correction,
+		  struct wiglan_error *err);
+
+/* Of full scale on a chain, in square roots of milliwatts. */
+float exciter_amplitude(const struct exciter *e);
+
+/* Where the amplifiers saturate, in units of full scale; 1 unless a calibration has shown less. */
+float exciter_saturation(const struct exciter *e);
+
+/* As a radio's reserve() and send(), for a burst of at most MAX_FRAME_SAMPLES. */
+bool exciter_reserve(struct exciter *e, struct radio *radio, struct wiglan_samples *burst);
+void exciter_send(struct exciter *e, struct radio *radio, struct radio_sending how,
+		  const struct wiglan_samples *burst);
+
+#endif
