@@ -288,9 +288,10 @@ static void write_control(struct card *card, uint32_t offset, uint32_t value)
 									      card->horizon_low));
 		return;
 	case WGL1_CONTROL:
-		set_streaming(card,
-			      value & WGL1_CONTROL_STREAM ||
-				      (card->radio->streaming && faults(card) & FAULT_WONT_STOP));
+		if (value & WGL1_CONTROL_STREAM || !(faults(card) & FAULT_WONT_STOP))
+			set_streaming(card, value & WGL1_CONTROL_STREAM);
+		else
+			air_set_horizon(card->radio, UINT64_MAX);
 		return;
 	case WGL1_FREQ:
 		tuning.freq_khz = value;

@@ -7,7 +7,7 @@
 #include "lab/world.h"
 #include "model/channel.h"
 
-#define CONNECT_S	 0.5
+#define CONNECT_FRAMES	 250
 #define CAPACITY_SAMPLES 10 /* in a draw */
 #define CAPACITY_BINS	 128
 
@@ -98,7 +98,8 @@ int goodput_draw(const struct goodput_job *job, uint64_t seed, struct goodput *r
 	server = add_station(w, job, ROLE_SERVER, err);
 	node = server ? add_station(w, job, ROLE_NODE, err) : NULL;
 	if (node) {
-		result->unconnected = !world_connect(w, node, CONNECT_S);
+		result->unconnected =
+			!world_connect(w, node, CONNECT_FRAMES * mac_frame_s(node->link->mac));
 		count(job, w, job->uplink ? node : server, job->uplink ? server : node, result);
 		result->air_time_s = w->air.now_s;
 	}

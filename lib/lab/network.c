@@ -4,7 +4,7 @@
 #include "base/error.h"
 #include "mac/member.h"
 
-#define JOINING_S 3
+#define JOINING_FRAMES 1500
 
 static int place_stations(const struct network_job *job, struct world *w, struct wiglan_error *err)
 {
@@ -58,7 +58,9 @@ static void join_and_start(const struct network_job *job, struct world *w,
 	struct traffic *from, *to;
 
 	for (size_t node = 1; node <= job->nodes; node++)
-		result->unjoined += !world_connect(w, &w->stations[node], JOINING_S - w->air.now_s);
+		result->unjoined += !world_connect(
+			w, &w->stations[node],
+			JOINING_FRAMES * mac_frame_s(w->stations->link->mac) - w->air.now_s);
 	result->joined_s = w->air.now_s;
 	for (size_t node = 1; node <= job->nodes; node++) {
 		if (w->stations[node].traffic.carrier && find_ends(job, w, node, &from, &to)) {

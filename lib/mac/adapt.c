@@ -26,8 +26,9 @@
 #define LONGEST_REFRESH_FRAMES 32
 #define ACTIVE_FRAMES	       4
 
-#define SPILL_MEMORY 8 /* bursts */
-#define CODING_GAP   3 /* how far the codes are from capacity, as a ratio of SNRs */
+#define SPILL_MEMORY   8 /* bursts */
+#define MOST_DATA_BITS (WIGLAN_MAX_BITS * 5.0f / 6)
+#define CODING_GAP     3 /* how far the codes are from capacity, as a ratio of SNRs */
 
 void adapt_init(struct adapt *a, struct pool *pool)
 {
@@ -158,7 +159,7 @@ static unsigned int choose_lengthening(const struct adapt *a, const struct adapt
 	for (unsigned int i = 0; link->may_lengthen && i < WIGLAN_LENGTHENINGS; i++) {
 		struct format format = { .mode.lengthening = i };
 		float sinr = 1 / (1 / a->forecast.snr + a->spill[i]);
-		float rate = log2f(1 + sinr / CODING_GAP) /
+		float rate = fminf(log2f(1 + sinr / CODING_GAP), MOST_DATA_BITS) /
 			     (float)format_symbol_samples(&format, link->layout);
 
 		if (rate > most) {

@@ -76,7 +76,7 @@ void peer_write_feedback(const struct mac *mac, const struct peer *p, struct fee
 	feedback->session = p->session;
 	feedback->oldest = p->sender.oldest;
 	feedback->antennas = mac->antennas;
-	feedback->snr_db = p->signal.snr_db;
+	feedback->snr_db = (float)-power_to_db(db_to_power(-p->signal.snr_db) + p->signal.spill);
 	feedback->policy = policy_pack(&p->rate.policy);
 	feedback->plan = p->rate.newest;
 	reorder_make_ack(&p->reorder, &feedback->ack, ack_bits);
@@ -116,6 +116,7 @@ void peer_heard(struct mac *mac, struct peer *p, const struct mac_slot *slot,
 				  change_db / SNR_MEMORY :
 				  change_db;
 	signal->level_dbm = burst->level_dbfs - gain_db + mac->full_scale_dbm;
+	signal->spill += (burst->spill[0] - signal->spill) / SNR_MEMORY;
 	signal->cfo_hz = burst->cfo_hz;
 	signal->gain_db = slot->gain_db;
 	gain_heard(&p->gain, gain_db, burst->level_dbfs);

@@ -24,6 +24,7 @@ struct mac_slot;
 /* What the peer's control bursts are like. */
 struct peer_signal {
 	float level_dbm, snr_db, cfo_hz, gain_db;
+	float spill; /* as a burst gives it, with the usual prefix */
 };
 
 struct peer {

@@ -92,7 +92,7 @@ void demodulator_symbol(struct demodulator *d, struct wiglan_matrix *symbol)
 	d->extra_samples += d->extra_prefix;
 	/* The window follows the drift in whole samples; the fraction is a slope in phase. */
 	tracker_predict(t, (float)(d->next - d->last));
-	shift = lrintf(t->delay.value);
+	shift = lrintf(t->delay.value) - extra_prefix_before(d->extra_prefix);
 	phase = wrap_angle((double)d->sync.cfo * (double)(d->next + shift - d->reference));
 	demodulator_spectra(d, d->next + shift, symbol);
 	prefetch_window(d, d->next + shift + 2 * (length + d->extra_prefix));

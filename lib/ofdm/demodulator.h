@@ -37,7 +37,13 @@ void demodulator_spectra(struct demodulator *d, int64_t first, struct wiglan_mat
 void demodulator_start(struct demodulator *d, int64_t window, const struct wiglan_matrix *channel,
 		       const struct wiglan_matrix *noise);
 
-/* From the next symbol on. Its window keeps its distance from the symbol's end. */
+/* The part of an extra prefix that goes to early paths. The rest is for late ones. */
+static inline int64_t extra_prefix_before(int64_t extra)
+{
+	return extra / 4;
+}
+
+/* From the next symbol on. */
 void demodulator_set_prefix(struct demodulator *d, size_t prefix);
 
 /* Writes the next symbol as one column. */

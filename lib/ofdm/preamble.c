@@ -96,26 +96,30 @@ static long place_prefix(const struct ofdm_layout *layout, const float *profile,
 	return first;
 }
 
-/* A path that is late by a part of the symbol loses that part, and brings as much of the symbol
- * before. */
+/* A path that is outside the prefix by a part of the symbol loses that part, and brings as much of
+ * the symbol before. */
 static void measure_spill(struct preamble *p, const struct ofdm_layout *layout,
 			  const float *profile, long first, float floor)
 {
-	long bins = layout->bins;
+	/* The taper's blur and the cyclic delays of the sender's antennas are no echoes. */
+	long bins = layout->bins, from = first - 1, to = first + layout->prefix + bins / 64;
 	float total = 1e-30f;
 
 	memset(p->spill, 0, sizeof(p->spill));
-	for (long delay = 0; delay < bins; delay++)
-		total += profile[delay];
-	/* The very last delays are as likely to be early ones. */
-	for (long delay = layout->prefix; delay < bins - bins / 16; delay++) {
-		float power = MAX(profile[fft_bin(first + delay, bins)] - floor, 0) / total;
+	for (long delay = -bins / 4; delay < bins - bins / 4; delay++) {
+		float power = profile[fft_bin(delay, bins)] - floor;
 
-		for (long step = 0; step < PREFIX_STEPS; step++)
-			p->spill[step] += 2 * power *
-					  (float)MAX(delay - layout->prefix - step * bins / 4, 0) /
-					  (float)bins;
+		total += MAX(power, 0);
+		for (long step = 0;
+		     power > 0 && (delay < from || delay > to) && step < PREFIX_STEPS; step++) {
+			long extra = step * bins / 4, early = extra_prefix_before(extra);
+			long outside = MAX(from - early - delay, delay - (to + extra - early));
+
+			p->spill[step] += power * (float)MAX(outside, 0);
+		}
 	}
+	for (size_t step = 0; step < PREFIX_STEPS; step++)
+		p->spill[step] *= 2 / (total * (float)bins);
 }
 
 static void find_timing(struct preamble *p, const struct demodulator *d,

@@ -73,10 +73,10 @@ test_an_injected_frame_arrives_at_its_rate() {
 	start_monitor a 802.11
 	start_monitor b 802.11
 	start_sniffer b 2
-	inject a "$(radiotap_at 7)$beacon"
-	inject a "\x07$beacon"
-	inject a "$(radiotap_at 48)$beacon"
-	inject a "\0\0\x08\0\0\0\0\0$beacon"
+	inject_frame a "$(radiotap_at 7)$beacon"
+	inject_frame a "\x07$beacon"
+	inject_frame a "$(radiotap_at 48)$beacon"
+	inject_frame a "\0\0\x08\0\0\0\0\0$beacon"
 	finish_sniffer
 	tshark -n -r "$work/sniffed" -o wlan.check_checksum:TRUE -T fields -E separator=, -e radiotap.datarate \
 		-e wlan.fcs.status -e wlan.sa -e radiotap.dbm_antsignal | tee "$work/fields"

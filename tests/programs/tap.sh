@@ -82,7 +82,9 @@ test_another_frequency_breaks_the_link_and_events_say_so() {
 
 test_a_third_radio_may_start_late() {
 	start_tap_station spare 3 freq 2412
-	wait_until 30 reports spare link '.state == "waiting"'
+	wait_for_link spare
+	pings spare 2
+	holds '.[0] | length == 2 and all(.tx.grants > 0 and .rx.air_time_s > 0)' inside server wiglan -j dev wgl0 station dump
 	refuses 1 "the radio 'spare' is in use" inside spare wigland wgl1 --air "$work/air" --radio spare
 	pings node 1
 }
@@ -107,7 +109,7 @@ test_the_server_may_be_stopped_and_goes_on() {
 	kill -CONT "${pid[spare]}"
 }
 
-test_the_node_may_be_killed_and_the_third_takes_over() {
+test_the_node_may_be_killed_and_the_third_goes_on() {
 	stop node KILL || true
 	wait_for_link spare
 	pings spare 1

@@ -100,5 +100,12 @@ reload() {
 	for name in "${!pid[@]}"; do
 		stop "$name" || true
 	done
-	rmmod wiglan && ip -all netns delete && insmod "$WIGLAN_MODULE"
+	rmmod wiglan && ip -all netns delete && insmod "$WIGLAN_MODULE" || return
+	# A card that has been plugged in again is probed last, and would swap names with another.
+	for name in server node spare; do
+		echo "${bus[$name]}" >$driver/unbind
+	done
+	for name in server node spare; do
+		echo "${bus[$name]}" >$driver/bind
+	done
 }

@@ -17,7 +17,7 @@ survives() {
 }
 
 test_the_link_comes_up() {
-	start_link frame 1000
+	start_link frame 1000 chains 1
 	start_traffic
 	link_works
 	counted node 'bad_completions + .kernel.resets + .kernel.bad_descriptors' '== 0'
@@ -61,7 +61,7 @@ test_a_stalled_daemon_only_drops_carrier() {
 }
 
 test_rfkill_silences_the_card_until_it_is_lifted() {
-	local switch=("/sys/bus/pci/devices/${bus[node]}"/rfkill*/soft)
+	local switch=("/sys/bus/pci/devices/${bus[node]}"/rfkill/rfkill*/soft)
 
 	echo 1 >"${switch[0]}"
 	has_no_carrier node

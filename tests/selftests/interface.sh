@@ -75,7 +75,7 @@ test_the_self_test_finds_faults() {
 	inject spare LOST_INTERRUPTS
 	self_test "0 5 0"
 	inject spare SILENT
-	refuses 1 "" ethtool -t wgl2 online
+	refuses 2 "" ethtool -t wgl2 online
 	inject spare
 }
 

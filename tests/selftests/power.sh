@@ -7,7 +7,7 @@ isolate "$0" "$@"
 skip_unless_emulated
 
 test_the_link_works_after_suspend_and_resume() {
-	start_link frame 1000
+	start_link frame 1000 chains 1
 	start_traffic
 	link_works
 	echo 1 >/sys/kernel/tracing/events/wiglan/wiglan_stream/enable

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash
 # For tests in shell. Each is a function named test_*; they run in the order of the file and are
-# reported as TAP, through the kernel's own helpers.
+# reported as TAP, through the kernel's own helpers. What one writes to $work/notes is always shown.
 
 # shellcheck source=scripts/stations.sh
 . "$(dirname "${BASH_SOURCE[0]}")/../../scripts/stations.sh"
@@ -24,8 +24,9 @@ run_tests() {
 	set -E -o pipefail
 	trap note_failure ERR
 	for name in "${names[@]}"; do
-		: >"$work/failures"
+		truncate -s 0 "$work/failures" "$work/notes"
 		"$name" >"$work/output" 2>&1
+		cat "$work/notes"
 		if [[ -s $work/failures ]]; then
 			tail -n 30 "$work/output" "$work"/*.log 2>/dev/null | sed 's/^/# /'
 			ktap_test_fail "${name#test_}"

@@ -57,8 +57,8 @@ radiotap_at() {
 # shellcheck disable=SC2034
 beacon='\x80\0\0\0\xff\xff\xff\xff\xff\xff\2\0\0\0\0\1\2\0\0\0\0\1\0\0\0\0\0\0\0\0\0\0\x64\0\1\0\0\4test'
 
-# inject NAMESPACE BYTES
-inject() {
+# inject_frame NAMESPACE BYTES
+inject_frame() {
 	# shellcheck disable=SC2059
 	printf "$2" >"$work/frame"
 	inside "$1" socat -u "OPEN:$work/frame" INTERFACE:wgl0
