@@ -2,6 +2,7 @@
 /* The receiver's side of link adaptation. */
 #include "mac/adapt.h"
 #include "base/util.h"
+#include "mac/needs.h"
 #include "mac/store.h"
 #include "phy/format.h"
 
@@ -11,7 +12,7 @@
  */
 #define FIRST_MARGIN	    0.5f
 #define MIN_MARGIN	    (-4.0f)
-#define MAX_MARGIN	    20.0f
+#define MAX_MARGIN	    40.0f
 #define MAX_RISE	    6
 #define FAST_SINK	    0.1f
 #define SINK		    0.03f
@@ -101,8 +102,11 @@ static void learn_margin(struct adapt *a, const struct wiglan_burst *burst, floa
 		/* If the last rise has not helped at all, the next is twice as large. */
 		if (loss > HOPELESS_LOSS && a->hopeless_db < used_db)
 			rise = fmaxf(rise, 2 * (used_db - a->hopeless_db) * weight);
-		if (loss > HOPELESS_LOSS)
+		if (loss > HOPELESS_LOSS) {
+			used_db = fmaxf(used_db,
+					idle_margin_db(burst->snr_db, burst->channel->columns));
 			a->hopeless_db = used_db;
+		}
 		a->margin_db = fmaxf(a->margin_db, used_db + fminf(rise, MAX_RISE));
 		a->floor_db = used_db + loss / 4;
 	} else {

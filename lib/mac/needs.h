@@ -15,4 +15,13 @@ float uniform_need_db(enum wiglan_code code, unsigned int bits);
 /* The one SNR that would serve the code as well as these do, with @bits on each. */
 float effective_snr(enum wiglan_code code, unsigned int bits, const float *snr, size_t count);
 
+/*
+ * The margin that would still leave the fastest mode in use. Where that mode fails even so, as
+ * behind an amplifier in compression, a lesser margin changes nothing.
+ */
+static inline float idle_margin_db(float snr_db, unsigned int streams)
+{
+	return snr_db - 26 - 4 * (float)(streams - 1);
+}
+
 #endif

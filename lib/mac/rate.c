@@ -13,7 +13,7 @@
 #define TARGET_LOSS   0.03f
 #define STEP_DB	      1.5f /* for an acknowledgement in which everything was lost */
 #define MIN_MARGIN_DB (-8)
-#define MAX_MARGIN_DB 20
+#define MAX_MARGIN_DB 40
 
 #define MOST_DOUBLINGS 2
 
@@ -38,6 +38,8 @@ void rate_update(struct rate_control *r, const struct feedback *feedback, size_t
 		if (!r->following)
 			r->margin_db += STEP_DB *
 					((float)lost / (float)(acknowledged + lost) - TARGET_LOSS);
+		if (!r->following && r->failures > 1)
+			r->margin_db = fmaxf(r->margin_db, idle_margin_db(r->snr_db, r->antennas));
 		r->margin_db = CLAMP(r->margin_db, MIN_MARGIN_DB, MAX_MARGIN_DB);
 	}
 	if (r->snr_db < r->plan_snr_db - PLAN_SNR_DROP_DB || r->failures > PLAN_FAILURES)

@@ -13,7 +13,6 @@
 #include "shaping/compare.h"
 
 #define MOST_COMPARED	 (1 << 18) /* samples of each file in which the delay is looked for */
-#define MOST_FITTED	 (1 << 17)
 #define SAMPLES_PER_TERM 25
 #define LEAST_LIKENESS	 0.5  /* the correlation below which two files are not one signal */
 #define LEAST_FRACTION	 0.15 /* of a sample: less is left to the polynomial's own taps */
@@ -158,7 +157,8 @@ int recorded_load(struct recorded *r, struct pool *pool, const char *input, cons
  */
 static bool fit_around_gain(struct polynomial *p, const struct recorded *r, size_t count)
 {
-	cf32 *rest = malloc(count * sizeof(cf32)), gain = compare_signals(r->in, r->out, count).gain;
+	cf32 *rest = malloc(count * sizeof(cf32)),
+	     gain = compare_signals(r->in, r->out, count).gain;
 	bool fitted;
 
 	if (!rest)
@@ -174,7 +174,7 @@ static bool fit_around_gain(struct polynomial *p, const struct recorded *r, size
 int recorded_fit(struct polynomial *p, const struct recorded *r, size_t most_terms,
 		 struct wiglan_error *err)
 {
-	size_t count = MIN(r->count, MOST_FITTED);
+	size_t count = MIN(r->count, RECORDED_MOST_FITTED);
 
 	most_terms = MIN(most_terms, count / SAMPLES_PER_TERM);
 	*p = (struct polynomial){ rich, ARRAY_SIZE(rich) };

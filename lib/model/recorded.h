@@ -8,8 +8,9 @@
 #include "base/pool.h"
 #include "shaping/polynomial.h"
 
-#define RECORDED_LEAST 1000
-#define RECORDED_MOST  (1 << 24)
+#define RECORDED_LEAST	     1000
+#define RECORDED_MOST	     (1 << 24)
+#define RECORDED_MOST_FITTED (1 << 17)
 
 /* The input has been delayed to line up with the output, and both are cut to where they overlap. */
 struct recorded {

@@ -15,7 +15,7 @@ air_time_passes() {
 # The bytes that the node is given for each second of air time in the slots that carry them. Under
 # emulation the guest cannot keep the link full, so the idle time is left out.
 measure() {
-	air_time_passes 0.03
+	air_time_passes 0.08
 	"${at_server[@]}" station dump >"$work/start"
 	air_time_passes 0.03
 	"${at_server[@]}" station dump | cat "$work/start" - |
@@ -24,14 +24,14 @@ measure() {
 }
 
 test_evm_and_goodput_improve() {
-	start_link chains 1 rate 20 bins 64 prefix 16 frame 5000
+	start_link chains 1 rate 20 bins 64 prefix 16 frame 4000
 	pings server 2 -c 1
 	ip netns exec server socat -b 1400 -u /dev/zero,readbytes=100000000 UDP4-SENDTO:10.77.0.2:9 &
 	pid[traffic]=$!
 	measure before
 	holds '.[0] | .corrects == ["amplifier"] and .after.evm_db < .before.evm_db - 3' "${at_server[@]}" calibrate
 	measure after
-	holds '.[1].evm_db < .[0].evm_db - 3 and .[1].goodput_mbps > 1.1 * .[0].goodput_mbps' cat "$work/before" "$work/after"
+	holds '.[0].goodput_mbps > 20 and .[1].evm_db < .[0].evm_db - 3 and .[1].goodput_mbps > 1.1 * .[0].goodput_mbps' cat "$work/before" "$work/after"
 	stop traffic || true
 	sed 's/^/# /' "$work/before" "$work/after" >>"$work/notes"
 }

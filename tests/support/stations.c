@@ -41,7 +41,8 @@ void connect_stations(struct two_stations *t, const char *words)
 	t->node = world_add(t->world, "node", &settings, NULL);
 	settings.role = ROLE_SERVER;
 	t->server = world_add(t->world, "server", &settings, NULL);
-	assert_true(t->node && t->server && world_connect(t->world, t->node, 2));
+	assert_true(t->node && t->server &&
+		    world_connect(t->world, t->node, 1000 * mac_frame_s(t->node->link->mac)));
 }
 
 void reconfigure(struct station *station, const char *words)
@@ -88,4 +89,15 @@ struct burst_loss *lose_bursts(struct station *station, double share)
 	loss->ops.send = send_unless_lost;
 	radio->ops = &loss->ops;
 	return loss;
+}
+
+double goodput_mbps(struct two_stations *t, double seconds)
+{
+	uint64_t before = t->node->traffic.delivered_bytes;
+
+	t->server->traffic.to_offer = TRAFFIC_ENDLESS;
+	world_run(t->world, seconds);
+	assert_int_equal(t->node->traffic.missing + t->node->traffic.wrong, 0);
+	assert_int_equal(wiglan_rx_stats(t->node->link->modem.rx)->unsupported, 0);
+	return 8e-6 * (double)(t->node->traffic.delivered_bytes - before) / seconds;
 }

@@ -24,6 +24,9 @@ void reconfigure(struct station *station, const char *words);
 /* Sends @frames more each way, and checks that all so far have arrived intact and in order. */
 void exchange(struct two_stations *t, uint64_t frames);
 
+/* Saturates the downlink for so long, and checks that nothing goes missing. */
+double goodput_mbps(struct two_stations *t, double seconds);
+
 /* A station's end of its link to the server, or the server's end of that to its first node. */
 static inline struct peer *link_end(const struct station *station)
 {

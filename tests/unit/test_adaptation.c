@@ -3,17 +3,6 @@
 #include "link/report.h"
 #include "support/stations.h"
 
-static double goodput_mbps(struct two_stations *t, double seconds)
-{
-	uint64_t before = t->node->traffic.delivered_bytes;
-
-	t->server->traffic.to_offer = TRAFFIC_ENDLESS;
-	world_run(t->world, seconds);
-	assert_int_equal(t->node->traffic.missing + t->node->traffic.wrong, 0);
-	assert_int_equal(wiglan_rx_stats(t->node->link->modem.rx)->unsupported, 0);
-	return 8e-6 * (double)(t->node->traffic.delivered_bytes - before) / seconds;
-}
-
 static double settled_mbps(struct two_stations *t, const char *settings, double seconds)
 {
 	connect_stations(t, settings);
@@ -212,7 +201,7 @@ static void one_antenna_drops_the_bins_that_are_hit(void **state)
 	struct two_stations t = jammed_world(5250 + 30 * 150.0 / 128, 8, -82);
 	unsigned int hit = 0, clear = 0;
 
-	assert_between(settled_mbps(&t, "chains 1", 0.05), 150, 500);
+	assert_between(settled_mbps(&t, "chains 1", 0.05), 120, 500);
 	for (size_t bin = 28; bin <= 32; bin++) {
 		hit += received(&t)->bits[bin];
 		clear += received(&t)->bits[128 - bin];

@@ -34,13 +34,11 @@ static const struct key keys[] = {
 	{ 0 },
 };
 
-static struct crosstalk coupling(int antennas, double isolation_db, double phase_deg)
+static void couple(struct crosstalk *c, int antennas, double isolation_db, double phase_deg)
 {
 	struct crosstalk_config config = { .isolation_db = isolation_db, .phase_deg = phase_deg };
-	struct crosstalk c;
 
-	crosstalk_passive(&c, &config, antennas);
-	return c;
+	crosstalk_passive(c, &config, antennas);
 }
 
 static double mean_over_phase(gain_function *gain, const struct crosstalk *c, double spread_deg)
@@ -59,8 +57,9 @@ static double equivalent_isolation_db(gain_function *gain, int antennas, double 
 
 	while (high_db - low_db > PRECISION_DB) {
 		double middle_db = (low_db + high_db) / 2;
-		struct crosstalk c = coupling(antennas, middle_db, WORST_PHASE_DEG);
+		struct crosstalk c;
 
+		couple(&c, antennas, middle_db, WORST_PHASE_DEG);
 		if (gain(&c, 0) < wanted)
 			low_db = middle_db;
 		else
@@ -86,10 +85,12 @@ static void row_losses(json_t *row, const char *prefix, const struct crosstalk *
 static int report(const struct point *p, const void *sum, json_t *rows, struct wiglan_error *err)
 {
 	const struct options *o = p->options;
-	struct crosstalk c = coupling(o->antennas, o->isolation_db, o->phase_deg);
-	double left = mean_over_phase(crosstalk_mean_gain, &c, o->spread_deg);
 	json_t *row = row_add(rows);
+	struct crosstalk c;
+	double left;
 
+	couple(&c, o->antennas, o->isolation_db, o->phase_deg);
+	left = mean_over_phase(crosstalk_mean_gain, &c, o->spread_deg);
 	row_losses(row, "", &c, 0);
 	row_losses(row, "random_", &c, o->spread_deg);
 	row_real(row, "gain_on_mean_db",

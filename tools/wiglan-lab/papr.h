@@ -7,10 +7,10 @@
 
 #include "lab/experiment.h"
 #include "shaping/efficiency.h"
+#include "wiglan-lab/emission.h"
 
 #define LEVEL_STEP_DB 0.01
 #define LEVELS	      2000
-#define SPECTRUM_BINS 512
 #define PIECE_SYMBOLS 500
 
 enum papr_show {
@@ -46,7 +46,7 @@ struct papr_tally {
 	double plain_efficiency, power_cost_db, rounds;
 	double clipped, distance_left;
 
-	double spectrum[SPECTRUM_BINS], segments;
+	struct emitted emitted;
 	double packets, delivered;
 };
 

@@ -1,13 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The transmitter's bursts, oversampled, through an amplifier and into the receiver. */
-#include <string.h>
-
 #include "model/rapp.h"
 #include "phy/tx.h"
 #include "shaping/kernels.h"
 #include "shaping/outphase.h"
 #include "shaping/oversample.h"
-#include "shaping/spectrum.h"
 #include "wiglan-lab/papr.h"
 
 #define TICKS	     ((size_t)65536)
@@ -117,8 +114,7 @@ static void amplify(struct bench *b, struct papr_tally *t)
 		t->efficiency[kind] =
 			amplifier_efficiency(kind, b->out, count, b->saturation).energy;
 	spectrum_add(&b->spectrum, b->out, count);
-	memcpy(t->spectrum, b->spectrum.power, sizeof(t->spectrum));
-	t->segments = (double)b->spectrum.segments;
+	emitted_take(&t->emitted, &b->spectrum);
 }
 
 /* The error is what one complex gain does not explain. */
@@ -172,32 +168,17 @@ int bursts_run(const struct papr_options *o, uint64_t seed, struct papr_tally *t
 	return status;
 }
 
-/* The channels lie one sample rate apart, as 802.11a's do. */
 void bursts_report(const struct papr_options *o, const struct papr_tally *t, json_t *rows)
 {
-	const struct power_spectrum spectrum = { SPECTRUM_BINS, (double *)t->spectrum,
-						 (size_t)t->segments };
-	const double spacing = 1.0 / RATE;
 	json_t *row;
 
-	for (long bin = -SPECTRUM_BINS / 2; o->show == SHOW_SPECTRUM && bin < SPECTRUM_BINS / 2;
-	     bin++) {
-		double offset = (double)bin / SPECTRUM_BINS / spacing;
-
-		row = row_add(rows);
-		row_real(row, "offset", offset, 4);
-		row_real(row, "density_db",
-			 power_to_db(t->spectrum[fft_bin(bin, SPECTRUM_BINS)] /
-				     spectrum_peak(&spectrum)),
-			 1);
-		row_real(row, "mask_db", spectrum_mask_db(offset), 1);
-	}
-	if (o->show == SHOW_SPECTRUM)
+	if (o->show == SHOW_SPECTRUM) {
+		rows_emitted(rows, "density_db", &t->emitted);
 		return;
+	}
 	row = row_add(rows);
 	row_real(row, "rare_power_db", levels_passed_db(t, 1e-4), 2);
-	row_real(row, "adjacent_dbc", spectrum_adjacent_db(&spectrum, 0.9 * spacing, spacing), 1);
-	row_real(row, "mask_margin_db", spectrum_mask_margin_db(&spectrum, spacing), 1);
+	row_emitted(row, "", &t->emitted);
 	row_real(row, "evm_db", power_to_db(t->error / t->signal), 1);
 	row_real(row, "loss", 1 - t->delivered / t->packets, 3);
 	row_classes(row, "percent", t->efficiency, 100.0 / o->bursts);

@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: GPL-2.0
+/* wiglan-lab crosstalk: what calibration makes of a transmitter whose chains leak into each other.
+ */
+#include "wiglan-lab/catalogue.h"
+#include "wiglan-lab/trimming.h"
+#include "wiglan-lab/vet.h"
+
+struct options {
+	struct trimming trimming;
+	int antennas;
+	double isolation_db, phase_deg, delay_ns;
+};
+
+static const struct key keys[] = {
+	{ "isolation", REAL(struct options, isolation_db), "auto",
+	  "between any two chains; auto is the scenario's, or 10", "dB", 0, 60 },
+	{ "phase", REAL(struct options, phase_deg), "auto",
+	  "of what leaks; auto is the scenario's, or 0", "deg", -360, 360 },
+	{ "delay", REAL(struct options, delay_ns), "auto", "the same for its delay", "ns", 0,
+	  1000 },
+	{ "antennas", WHOLE(struct options, antennas), "4", "each with its chain", NULL, 2,
+	  WIGLAN_MAX_ANTENNAS },
+	{ "power", REAL(struct options, trimming.chain_dbm), "14", "of each chain", "dBm", -30,
+	  40 },
+	{ "oversampling", WHOLE(struct options, trimming.oversampling), "2",
+	  "of the DACs and the loopback: 1, 2 or 4", NULL, 1, OVERSAMPLE_MOST },
+	{ "show", WORD(struct options, trimming.show), "figures", "or the spectrum under the mask",
+	  .words = trimming_show_names },
+	{ "scenario", TEXT(struct options, trimming.scenario),
+	  "a file with the rest of the front end, under [air]" },
+	{ 0 },
+};
+
+static int prepare(struct point *p, struct wiglan_error *err)
+{
+	struct options *o = p->options;
+	struct radio_config *radio = &o->trimming.air.any_radio.radio;
+	struct crosstalk_config *coupling = &radio->frontend.tx_crosstalk;
+	int status = trimming_prepare(p, err);
+
+	if (status)
+		return status;
+	if (isnan(o->isolation_db) && coupling->isolation_db >= FRONTEND_NONE_DB &&
+	    !(coupling->angle_deg > 0))
+		o->isolation_db = 10;
+	coupling->isolation_db = isnan(o->isolation_db) ? coupling->isolation_db : o->isolation_db;
+	coupling->phase_deg = isnan(o->phase_deg) ? coupling->phase_deg : o->phase_deg;
+	coupling->delay_ns = isnan(o->delay_ns) ? coupling->delay_ns : o->delay_ns;
+	radio->antennas = o->antennas;
+	o->trimming.parts = 1 << CORRECT_IQ | 1 << CORRECT_AMPLIFIER | 1 << CORRECT_CROSSTALK;
+	return vet_scenario(&o->trimming.air, err);
+}
+
+static int report(const struct point *p, const void *sum, json_t *rows, struct wiglan_error *err)
+{
+	const struct trimming_tally *t = sum;
+	json_t *row = trimming_report(p, t, rows);
+
+	if (!row)
+		return 0;
+	row_real(row, "before_crosstalk_db", t->before.crosstalk_db, 1);
+	row_real(row, "crosstalk_db", t->after.crosstalk_db, 1);
+	return 0;
+}
+
+static const struct chart chart = {
+	"dB",
+	.curves = { { "before_crosstalk_db", "crosstalk", PLOT_DASHED },
+		    { "crosstalk_db", "crosstalk after calibration", PLOT_MARKED },
+		    { "output_change_db", "change in radiated power", PLOT_MARKED } },
+};
+
+static const struct experiment crosstalk_experiment = {
+	.name = "crosstalk",
+	.summary = "A transmitter's crosstalk, before and after the daemon's calibration",
+	.help = "For what crosstalk costs a link, give link or ber the scenario's keys, such as\n"
+		"rx-crosstalk-angle 30. The experiment isolation has the closed forms.\n",
+	.keys = keys,
+	.options_size = sizeof(struct options),
+	.chart = &chart,
+	.prepare = prepare,
+	.release = trimming_release,
+	.tally_size = sizeof(struct trimming_tally),
+	.run = trimming_run,
+	.report = report,
+};
+EXPERIMENT(crosstalk_experiment);
