@@ -13,7 +13,8 @@
 
 #define WIGLAN_FCS_BYTES 4
 
-/* Limits of the wiglan waveform. An 802.11a burst is one packet of up to 4091 bytes. */
+/* Limits of the wiglan waveform. An 802.11a burst is one packet of up to 4091 bytes, and an
+ * 802.11n burst has up to 65535 in all. */
 #define WIGLAN_MAX_PACKET_BYTES	 65531 /* before the FCS is added */
 #define WIGLAN_MAX_BURST_PACKETS 4095
 #define WIGLAN_MAX_BURST_BYTES	 (4 << 20)
@@ -25,6 +26,7 @@ enum wiglan_waveform {
 	WIGLAN_WAVEFORM_11A,
 	WIGLAN_WAVEFORM_WIGLAN,
 	WIGLAN_WAVEFORM_JSPS, /* one antenna, 256 bins and no preamble */
+	WIGLAN_WAVEFORM_11N, /* mixed format, 20 MHz. A receiver for it or for 802.11a takes both */
 };
 
 enum wiglan_detection {
@@ -93,14 +95,19 @@ struct wiglan_mode {
 	enum wiglan_code code;
 	unsigned int scrambler; /* initial state, 1 to 127; 0 takes the next in turn */
 
-	/* The rest is for the wiglan waveform. */
 	enum wiglan_mimo mimo;
+
+	/* For the wiglan waveform. */
 	enum wiglan_papr papr;
 	const struct wiglan_table *table; /* if there is one, @bits does not count */
 	unsigned int retrain_symbols; /* between trainings: 0, or a power of two from 32 to 2048 */
 	unsigned int sounding;	      /* the fewest rounds of MIMO training to send, up to 7 */
 	unsigned int
 		lengthening; /* 0 to 3 quarters of the bins, added to the prefix after the header */
+
+	/* For 802.11n. */
+	bool short_guard;
+	bool aggregated; /* an A-MPDU even of one packet; one of several always is */
 
 	/* For the edge of range. */
 	bool robust;		/* more training, and a header four times as long */
@@ -117,6 +124,7 @@ struct wiglan_packet {
 struct wiglan_burst {
 	size_t start_sample; /* within the samples given */
 	size_t samples;
+	enum wiglan_waveform waveform;
 	struct wiglan_mode mode;
 	float snr_db; /* over the whole sampled band, at one antenna */
 	float cfo_hz;
@@ -142,7 +150,8 @@ struct wiglan_rx_stats {
 	uint64_t detections;
 	uint64_t sync_failed;
 	uint64_t headers_bad;
-	uint64_t unsupported; /* 802.11n, a later version, or a table that is not at hand */
+	uint64_t unsupported; /* 802.11ac, more streams than antennas, a later version, or a table
+				 that is not at hand */
 	uint64_t cut_off;
 	uint64_t bursts;
 	uint64_t packets_ok;
@@ -159,6 +168,17 @@ int wiglan_11a_mode(unsigned int bitrate_mbps, struct wiglan_mode *mode, struct 
 
 /* The rate in Mb/s of an 802.11a mode, or 0 if it is none. */
 unsigned int wiglan_11a_bitrate(const struct wiglan_mode *mode);
+
+/*
+ * Fills in the streams, bits and code of an MCS from 0 to 31, or returns -EINVAL. With one stream,
+ * @mode->mimo may then be set to WIGLAN_MIMO_STBC. The transmitter needs an antenna for each
+ * stream, or two for that.
+ */
+int wiglan_11n_mode(unsigned int mcs, bool ldpc, struct wiglan_mode *mode,
+		    struct wiglan_error *err);
+
+/* The MCS of an 802.11n mode, or -1 if it is none. */
+int wiglan_11n_mcs(const struct wiglan_mode *mode);
 
 struct wiglan_tx *wiglan_tx_create(const struct wiglan_phy_config *config,
 				   struct wiglan_error *err);

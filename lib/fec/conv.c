@@ -30,6 +30,11 @@ size_t conv_coded_bits(enum wiglan_code code, size_t steps)
 	return bits;
 }
 
+size_t conv_steps(enum wiglan_code code, size_t coded_bits)
+{
+	return coded_bits / patterns[code].kept * patterns[code].period / 2;
+}
+
 /* Moves bit i of 32 to bit 2i. */
 static uint64_t open_up(uint64_t x)
 {

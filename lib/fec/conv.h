@@ -18,6 +18,9 @@ struct conv_decoder {
 /* How many coded bits @steps input bits become. */
 size_t conv_coded_bits(enum wiglan_code code, size_t steps);
 
+/* The reverse, for whole periods of the puncturing. */
+size_t conv_steps(enum wiglan_code code, size_t coded_bits);
+
 /*
  * Encodes @bits of @data and then @tail_bits zeros. Each coded bit is written as a byte, -1 or +1,
  * like a soft bit. Returns their number.

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The two checksums on the air, by ISA-L. */
+/* The checksums on the air, by ISA-L where it has them. */
 #ifndef FEC_CRC_H
 #define FEC_CRC_H
 
@@ -29,6 +29,17 @@ static inline bool fcs_is_valid(const uint8_t *data, size_t length)
 static inline uint16_t crc16(const uint8_t *data, size_t length)
 {
 	return crc16_t10dif(0xffff, data, length);
+}
+
+/* 802.11n's, x^8 + x^2 + x + 1, on the low @bits of @value from the lowest up. It is sent the same
+ * way. */
+static inline unsigned int crc8(uint64_t value, unsigned int bits)
+{
+	unsigned int state = 0xff;
+
+	for (; bits--; value >>= 1)
+		state = state >> 1 ^ ((state ^ value) & 1 ? 0xe0 : 0);
+	return state ^ 0xff;
 }
 
 #endif

@@ -37,11 +37,25 @@ enum {
 	CHANNEL_QUARTER = 0x8000,
 };
 
+/* The MCS field has a byte that says which flags are known, the flags, and the index. */
+enum {
+	KNOWN_WIDTH = 0x01,
+	KNOWN_INDEX = 0x02,
+	KNOWN_STBC = 0x20,
+	MCS_WIDTH = 0x03,
+	MCS_SHORT_GUARD = 0x04, /* these three are known by the same bit */
+	MCS_GREENFIELD = 0x08,
+	MCS_LDPC = 0x10,
+	MCS_STBC = 0x20,
+	MCS_MORE_STBC = 0x40,
+};
+
 static const struct {
 	uint8_t size, alignment;
-} shapes[] = {
-	[TSFT] = { 8, 8 },    [FLAGS] = { 1, 1 },      [RATE] = { 1, 1 },
-	[CHANNEL] = { 4, 2 }, [SIGNAL_DBM] = { 1, 1 }, [NOISE_DBM] = { 1, 1 },
+} shapes[MCS + 1] = {
+	{ 8, 8 }, { 1, 1 }, { 1, 1 }, { 4, 2 }, { 2, 2 }, { 1, 1 }, { 1, 1 },
+	{ 2, 2 }, { 2, 2 }, { 2, 2 }, { 1, 1 }, { 1, 1 }, { 1, 1 }, { 1, 1 },
+	{ 2, 2 }, { 2, 2 }, { 1, 1 }, { 1, 1 }, { 8, 4 }, { 3, 1 },
 };
 
 static bool has(const uint8_t *bitmap, enum field field)
@@ -67,6 +81,31 @@ static uint64_t channel_field(const struct radiotap *h)
 	return flags << 16 | lrint(h->freq_mhz);
 }
 
+static uint64_t mcs_field(const struct radiotap *h)
+{
+	unsigned int known = KNOWN_WIDTH | KNOWN_INDEX | MCS_SHORT_GUARD | MCS_GREENFIELD |
+			     MCS_LDPC | KNOWN_STBC;
+	unsigned int flags = h->mcs.short_guard * MCS_SHORT_GUARD | h->mcs.ldpc * MCS_LDPC |
+			     h->mcs.stbc * MCS_STBC;
+
+	return known | flags << 8 | h->mcs.index << 16;
+}
+
+static void read_mcs(const uint8_t *field, struct radiotap *h)
+{
+	unsigned int known = field[0], flags = field[1];
+
+	flags &= (known & (MCS_SHORT_GUARD | MCS_GREENFIELD | MCS_LDPC)) |
+		 (known & KNOWN_WIDTH ? MCS_WIDTH : 0) |
+		 (known & KNOWN_STBC ? MCS_STBC | MCS_MORE_STBC : 0);
+	h->has_mcs = known & KNOWN_INDEX;
+	h->mcs.index = field[2];
+	h->mcs.short_guard = flags & MCS_SHORT_GUARD;
+	h->mcs.ldpc = flags & MCS_LDPC;
+	h->mcs.stbc = flags & MCS_STBC;
+	h->later = flags & (MCS_WIDTH | MCS_GREENFIELD | MCS_MORE_STBC);
+}
+
 static uint64_t level_field(double dbm)
 {
 	return lrint(fmin(fmax(dbm, INT8_MIN), INT8_MAX));
@@ -84,6 +123,8 @@ size_t radiotap_write(uint8_t *out, const struct radiotap *h)
 		put(out, CHANNEL, channel_field(h));
 	put(out, SIGNAL_DBM, level_field(h->signal_dbm));
 	put(out, NOISE_DBM, level_field(h->noise_dbm));
+	if (h->has_mcs)
+		put(out, MCS, mcs_field(h));
 	return get_le16(out + 2);
 }
 
@@ -100,7 +141,7 @@ size_t radiotap_read(const uint8_t *in, size_t length, struct radiotap *h)
 	while (at <= length && has(in + at - 4, MORE_BITMAPS))
 		at += 4;
 
-	for (enum field field = TSFT; field <= RATE; field++) {
+	for (enum field field = TSFT; field <= MCS; field++) {
 		if (!has(present, field))
 			continue;
 		at = roundup(at, shapes[field].alignment);
@@ -110,8 +151,10 @@ size_t radiotap_read(const uint8_t *in, size_t length, struct radiotap *h)
 			h->has_fcs = in[at] & FLAG_FCS;
 		if (field == RATE)
 			h->rate_mbps = in[at] / 2.0;
+		if (field == MCS)
+			read_mcs(in + at, h);
 		at += shapes[field].size;
 	}
-	h->has_mcs = has(present, MCS) || has(present, VHT) || has(present, HE);
+	h->later |= has(present, VHT) || has(present, HE);
 	return at <= length ? length : 0;
 }

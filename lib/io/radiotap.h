@@ -14,7 +14,12 @@ struct radiotap {
 	uint64_t time_us;
 	bool has_fcs; /* at the end of the frame */
 	bool bad_fcs;
-	bool has_mcs; /* of 802.11n or later */
+	bool has_mcs; /* of 802.11n at 20 MHz, in the mixed format */
+	struct {
+		unsigned int index;
+		bool short_guard, ldpc, stbc;
+	} mcs;
+	bool later; /* it asks for a wider channel, another format or a later standard */
 	double rate_mbps;
 	double freq_mhz, width_mhz;
 	double signal_dbm, noise_dbm;
@@ -23,7 +28,8 @@ struct radiotap {
 /* Returns the length of the header. */
 size_t radiotap_write(uint8_t *out, const struct radiotap *header);
 
-/* Takes what bears on sending: the FCS and the rate. Returns the length, or 0 if it is no header.
+/* Takes what bears on sending: the FCS, and the rate or MCS. Returns the length, or 0 if it is no
+ * header.
  */
 size_t radiotap_read(const uint8_t *in, size_t length, struct radiotap *header);
 

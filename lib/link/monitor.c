@@ -144,19 +144,27 @@ static bool queue_window(struct monitor *m, uint64_t start, uint32_t count)
 	return true;
 }
 
-/* Without a rate, a frame goes at the lowest. Any FCS that it has is made anew. */
-static bool prepare(const struct monitor *m, struct wiglan_packet *packet, struct wiglan_mode *mode)
+/* Without a rate, a frame goes at the lowest. Any FCS that it has is made anew. Returns the
+ * transmitter for it, or NULL. */
+static struct wiglan_tx *prepare(const struct monitor *m, struct wiglan_packet *packet,
+				 struct wiglan_mode *mode)
 {
 	struct radiotap header;
 	size_t skipped = radiotap_read(packet->data, packet->length, &header);
 	size_t fcs = header.has_fcs ? WIGLAN_FCS_BYTES : 0;
 	double mbps = header.rate_mbps ? header.rate_mbps * DOT11_RATE_HZ / m->phy.rate_hz : 6;
 
-	if (!skipped || skipped + fcs > packet->length || !is_dot11(m->phy.waveform))
-		return false;
+	if (!skipped || skipped + fcs > packet->length || !is_dot11(m->phy.waveform) ||
+	    header.later)
+		return NULL;
 	packet->data += skipped;
 	packet->length -= skipped + fcs;
-	return !header.has_mcs && !wiglan_11a_mode(lrint(mbps), mode, NULL);
+	if (!header.has_mcs)
+		return wiglan_11a_mode(lrint(mbps), mode, NULL) ? NULL : m->legacy_tx;
+	if (wiglan_11n_mode(header.mcs.index, header.mcs.ldpc, mode, NULL) || header.mcs.stbc)
+		return NULL;
+	mode->short_guard = header.mcs.short_guard;
+	return m->ht_tx;
 }
 
 static void inject(struct monitor *m, struct wiglan_packet packet)
@@ -164,15 +172,14 @@ static void inject(struct monitor *m, struct wiglan_packet packet)
 	struct wiglan_samples burst = { .channels = 1 };
 	struct radio *radio = m->radio;
 	struct wiglan_mode mode;
-	ssize_t samples = prepare(m, &packet, &mode) ?
-				  wiglan_tx_samples(m->tx, &mode, &packet, 1, NULL) :
-				  -EINVAL;
+	struct wiglan_tx *tx = prepare(m, &packet, &mode);
+	ssize_t samples = tx ? wiglan_tx_samples(tx, &mode, &packet, 1, NULL) : -EINVAL;
 
 	burst.count = MAX(samples, 0);
 	m->stats.refused += samples < 0;
 	if (samples < 0 || !radio->ops->reserve(radio, &burst))
 		return;
-	wiglan_tx_burst(m->tx, &mode, &packet, 1, &burst, NULL);
+	wiglan_tx_burst(tx, &mode, &packet, 1, &burst, NULL);
 	level_make_nominal(&burst);
 	radio->ops->send(radio, (struct radio_sending){ .start = m->send_from }, &burst);
 	m->send_from += burst.count + FRAME_GAP;
@@ -273,9 +280,10 @@ struct monitor *monitor_create(struct host *host, struct radio *radio,
 	m->phy.waveform = waveform;
 	m->start_wall_s = wall_seconds();
 	m->heard.data = calloc(MOST_HEARD, wiglan_sample_bytes(WIGLAN_CS16, WIGLAN_MAX_ANTENNAS));
-	m->tx = wiglan_tx_create(&(struct wiglan_phy_config){ .waveform = WIGLAN_WAVEFORM_11A },
-				 err);
-	if (m->heard.data && m->tx && !monitor_configure(m, settings, err))
+	m->ht_tx = wiglan_tx_create(&(struct wiglan_phy_config){ WIGLAN_WAVEFORM_11N }, err);
+	m->legacy_tx = wiglan_tx_create(
+		&(struct wiglan_phy_config){ .waveform = WIGLAN_WAVEFORM_11A }, err);
+	if (m->heard.data && m->legacy_tx && m->ht_tx && !monitor_configure(m, settings, err))
 		return m;
 	monitor_destroy(m);
 	return NULL;
@@ -286,7 +294,8 @@ void monitor_destroy(struct monitor *m)
 	if (!m)
 		return;
 	feeds_release(&m->feeds);
-	wiglan_tx_destroy(m->tx);
+	wiglan_tx_destroy(m->legacy_tx);
+	wiglan_tx_destroy(m->ht_tx);
 	wiglan_rx_destroy(m->rx);
 	free(m->heard.data);
 	free(m);

@@ -26,7 +26,7 @@ struct monitor {
 	struct radio *radio;
 	struct settings settings;
 	struct wiglan_phy_config phy;
-	struct wiglan_tx *tx;
+	struct wiglan_tx *legacy_tx, *ht_tx;
 	struct wiglan_rx *rx;
 	struct feeds feeds;
 	struct monitor_stats stats;

@@ -21,6 +21,7 @@ void demodulator_tune(struct demodulator *d, const struct wiglan_samples *in,
 	d->sync = *sync;
 	d->extra_prefix = 0;
 	d->extra_samples = 0;
+	d->earlier = 0;
 	dsp.phasors(d->carrier, 1 / sqrtf(sync->power * (float)bins), 0, -sync->cfo, bins);
 	dsp.split(d->carrier_planes, d->carrier_planes + bins, d->carrier, bins);
 }
@@ -80,9 +81,10 @@ void demodulator_start(struct demodulator *d, int64_t window, const struct wigla
 void demodulator_set_prefix(struct demodulator *d, size_t prefix)
 {
 	d->extra_prefix = (int64_t)prefix - d->layout->prefix;
+	d->earlier = extra_prefix_before(d->extra_prefix);
 }
 
-void demodulator_symbol(struct demodulator *d, struct wiglan_matrix *symbol)
+static void take_symbol(struct demodulator *d, struct wiglan_matrix *symbol, bool has_pilots)
 {
 	int64_t length = (int64_t)layout_symbol_samples(d->layout), shift;
 	struct tracker *t = &d->tracker;
@@ -92,15 +94,28 @@ void demodulator_symbol(struct demodulator *d, struct wiglan_matrix *symbol)
 	d->extra_samples += d->extra_prefix;
 	/* The window follows the drift in whole samples; the fraction is a slope in phase. */
 	tracker_predict(t, (float)(d->next - d->last));
-	shift = lrintf(t->delay.value) - extra_prefix_before(d->extra_prefix);
+	shift = lrintf(t->delay.value) - d->earlier;
 	phase = wrap_angle((double)d->sync.cfo * (double)(d->next + shift - d->reference));
 	demodulator_spectra(d, d->next + shift, symbol);
 	prefetch_window(d, d->next + shift + 2 * (length + d->extra_prefix));
-	tracker_update(t, symbol, (float)shift, phase);
+	if (has_pilots)
+		tracker_update(t, symbol, (float)shift, phase);
+	else
+		t->symbols++;
 	planar.delay(symbol, (float)shift - t->delay.value, -(phase + t->phase.value));
 
 	d->last = d->next;
 	d->next += length;
+}
+
+void demodulator_symbol(struct demodulator *d, struct wiglan_matrix *symbol)
+{
+	take_symbol(d, symbol, true);
+}
+
+void demodulator_coast(struct demodulator *d, struct wiglan_matrix *symbol)
+{
+	take_symbol(d, symbol, false);
 }
 
 double demodulator_cfo(const struct demodulator *d)

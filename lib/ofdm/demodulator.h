@@ -18,6 +18,7 @@ struct demodulator {
 	int64_t last;	   /* where the last window would have been without drift */
 	int64_t next;
 	int64_t extra_prefix;  /* of the coming symbols, beyond the layout's; it may be negative */
+	int64_t earlier;       /* their windows lie so much further from the symbols' ends */
 	int64_t extra_samples; /* the sum of that over the symbols so far */
 };
 
@@ -48,6 +49,9 @@ void demodulator_set_prefix(struct demodulator *d, size_t prefix);
 
 /* Writes the next symbol as one column. */
 void demodulator_symbol(struct demodulator *d, struct wiglan_matrix *symbol);
+
+/* The same for a symbol without pilots, by the phase and the delay that were predicted. */
+void demodulator_coast(struct demodulator *d, struct wiglan_matrix *symbol);
 
 /* The carrier offset over the burst so far, in radians a sample. */
 double demodulator_cfo(const struct demodulator *d);

@@ -14,10 +14,11 @@ void layout_add_pilot(struct ofdm_layout *layout, int frequency, float value)
 
 void layout_fill_data(struct ofdm_layout *layout, int edge)
 {
+	layout->data_count = 0;
 	for (int frequency = -edge; frequency <= edge; frequency++) {
 		size_t bin = fft_bin(frequency, layout->bins);
 
-		if (!frequency || layout->is_used[bin])
+		if (!frequency || (layout->is_used[bin] && !layout->is_data[bin]))
 			continue;
 		layout->is_used[bin] = 1;
 		layout->is_data[bin] = 1;

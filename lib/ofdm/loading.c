@@ -20,7 +20,7 @@ static size_t common_divisor(size_t a, size_t b)
  * Any run of coded bits is spread evenly over the band. The step is prime to the number of slots,
  * so it visits every stream and bit.
  */
-void golden_interleaver(uint16_t *slots, size_t count)
+void golden_interleaver(uint16_t *slots, size_t count, size_t streams)
 {
 	size_t step = count * 382 / 1000, slot = 0;
 
@@ -63,7 +63,7 @@ static void arrange_groups(struct loading *loading, size_t bins)
 	size_t total = 0;
 
 	loading->group_count = list_groups(loading, bins, places);
-	golden_interleaver(order, loading->group_count);
+	golden_interleaver(order, loading->group_count, 1);
 	for (size_t k = 0; k < loading->group_count; k++) {
 		unsigned int place = places[order[k]], plane = place / (unsigned int)bins,
 			     count = 0;
@@ -105,7 +105,7 @@ static void arrange_bits(struct loading *loading, const struct ofdm_layout *layo
 	}
 
 	loading->symbol_bits = count;
-	interleaver(loading->places, count);
+	interleaver(loading->places, count, loading->streams);
 	for (size_t k = 0; k < count; k++)
 		loading->places[k] = slot_places[loading->places[k]];
 }

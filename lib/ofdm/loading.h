@@ -29,10 +29,10 @@ struct loading {
  * An interleaver. The slots of a symbol are numbered by data bin, then stream, then bit; it sets
  * @slots[k] to the slot of coded bit k.
  */
-typedef void interleaver_fn(uint16_t *slots, size_t count);
+typedef void interleaver_fn(uint16_t *slots, size_t count, size_t streams);
 
 /* Steps through the slots by the golden section of their number. */
-void golden_interleaver(uint16_t *slots, size_t count);
+void golden_interleaver(uint16_t *slots, size_t count, size_t streams);
 
 /*
  * Works out the rest of a @loading that started zeroed, from the streams and their bits. Without an

@@ -39,40 +39,63 @@ float kalman_update(struct kalman *k, float error, float variance)
 	return value_gain * error;
 }
 
+/* The pilots are @values times the responses in one @column. */
+static void set_view(struct tracker *t, const struct wiglan_matrix *channel, size_t column,
+		     const float *values, const struct wiglan_matrix *noise)
+{
+	const struct ofdm_layout *layout = t->layout;
+	struct pilot_view *view = &t->views[column];
+	float weight[OFDM_MAX_PILOTS] = { 0 };
+
+	*view = (struct pilot_view){ .strength = 1e-9f, .slope_spread = 1e-9f };
+	for (size_t p = 0; p < layout->pilot_count; p++) {
+		size_t bin = layout->pilot_bins[p];
+
+		for (size_t a = 0; a < t->antennas; a++) {
+			cf32 response =
+				matrix_get(channel, a, column, bin) * (values ? values[p] : 1);
+			float variance = wiglan_real(noise, a, a)[bin];
+
+			view->combiner[p][a] = conjf(response) / variance;
+			weight[p] += norm(response) / variance;
+		}
+		view->strength += weight[p];
+		view->mean_slope += weight[p] * t->slope[p];
+	}
+	view->mean_slope /= view->strength;
+	for (size_t p = 0; p < layout->pilot_count; p++)
+		view->slope_spread += weight[p] * square(t->slope[p] - view->mean_slope);
+}
+
+void tracker_expect(struct tracker *t, const struct wiglan_matrix *pilots,
+		    const struct wiglan_matrix *noise)
+{
+	t->view_count = pilots->columns;
+	t->next_view = 0;
+	for (size_t column = 0; column < pilots->columns; column++)
+		set_view(t, pilots, column, NULL, noise);
+}
+
 void tracker_start(struct tracker *t, const struct ofdm_layout *layout,
 		   const struct wiglan_matrix *channel, const struct wiglan_matrix *noise)
 {
-	float weight[OFDM_MAX_PILOTS] = { 0 }, bins = (float)layout->bins, training;
+	float bins = (float)layout->bins, training;
 
 	*t = (struct tracker){
 		.layout = layout,
 		.antennas = channel->rows,
 		.phase.walk = layout->phase_walk,
 		.delay.walk = DELAY_WALK,
+		.view_count = 1,
 		.polarity_state = PRBS_ONES,
-		.strength = 1e-9f,
-		.slope_spread = 1e-9f,
 	};
-	for (size_t p = 0; p < layout->pilot_count; p++) {
-		size_t bin = layout->pilot_bins[p];
-
-		for (size_t a = 0; a < t->antennas; a++) {
-			cf32 response = matrix_get(channel, a, 0, bin);
-			float variance = wiglan_real(noise, a, a)[bin];
-
-			t->combiner[p][a] = conjf(response) * layout->pilot_values[p] / variance;
-			weight[p] += norm(response * layout->pilot_values[p]) / variance;
-		}
-		t->slope[p] = (float)-TAU * (float)fft_frequency(bin, layout->bins) / bins;
-		t->strength += weight[p];
-		t->mean_slope += weight[p] * t->slope[p];
-	}
-	t->mean_slope /= t->strength;
 	for (size_t p = 0; p < layout->pilot_count; p++)
-		t->slope_spread += weight[p] * square(t->slope[p] - t->mean_slope);
+		t->slope[p] = (float)-TAU *
+			      (float)fft_frequency(layout->pilot_bins[p], layout->bins) / bins;
+	set_view(t, channel, 0, layout->pilot_values, noise);
 
 	/* The frequency came from the phase between two symbols, on every bin. */
-	training = t->strength * (float)layout->data_count / (float)layout->pilot_count;
+	training = t->views->strength * (float)layout->data_count / (float)layout->pilot_count;
 	t->phase.rate_variance = (2 / training + square(SETTLING)) / square(bins);
 	t->delay.rate_variance = square(CLOCK_OFFSET);
 }
@@ -108,30 +131,32 @@ void tracker_update(struct tracker *t, const struct wiglan_matrix *spectra, floa
 		    float phase)
 {
 	const struct ofdm_layout *layout = t->layout;
+	const struct pilot_view *view = &t->views[t->next_view];
 	float common = phase + t->phase.value, late = t->delay.value - shift, error, moved;
 	cf32 sum = 0, tilt = 0;
 
+	t->next_view = t->next_view + 1 < t->view_count ? t->next_view + 1 : 0;
 	t->polarity = (float)prbs_sign(&t->polarity_state);
 	for (size_t p = 0; p < layout->pilot_count; p++) {
 		cf32 pilot = 0;
 
 		for (size_t a = 0; a < t->antennas; a++)
-			pilot += t->combiner[p][a] *
+			pilot += view->combiner[p][a] *
 				 matrix_get(spectra, a, 0, layout->pilot_bins[p]);
 		pilot *= quick_phasor(-(common + t->slope[p] * late)) * t->polarity;
 		sum += pilot;
-		tilt += pilot * (t->slope[p] - t->mean_slope);
+		tilt += pilot * (t->slope[p] - view->mean_slope);
 	}
 	t->symbols++;
-	t->agreement += crealf(sum) / t->strength;
+	t->agreement += crealf(sum) / view->strength;
 	if (!isnormal(norm(sum)))
 		return;
 
 	/* A sine cannot pass 1, so a burst of interference cannot throw the delay far. */
-	error = cimagf(tilt * conjf(sum)) / (sqrtf(norm(sum)) * t->slope_spread);
-	moved = kalman_update(&t->delay, CLAMP(error, -1, 1), 0.5f / t->slope_spread);
+	error = cimagf(tilt * conjf(sum)) / (sqrtf(norm(sum)) * view->slope_spread);
+	moved = kalman_update(&t->delay, CLAMP(error, -1, 1), 0.5f / view->slope_spread);
 	/* The angle of a sum that is mostly noise says less than its imaginary part does. */
-	error = t->strength > WEAK_PILOTS ? quick_angle(sum) : cimagf(sum) / t->strength;
-	error -= t->mean_slope * moved;
-	t->turned += kalman_update(&t->phase, error, 0.5f / t->strength);
+	error = view->strength > WEAK_PILOTS ? quick_angle(sum) : cimagf(sum) / view->strength;
+	error -= view->mean_slope * moved;
+	t->turned += kalman_update(&t->phase, error, 0.5f / view->strength);
 }

@@ -22,15 +22,23 @@ void kalman_predict(struct kalman *k, float samples);
 /* Takes in a measured @error of @variance, and returns how far the value moved. */
 float kalman_update(struct kalman *k, float error, float variance);
 
+#define PILOT_PATTERNS 4
+
+/* How to take one pattern of pilots from the antennas. */
+struct pilot_view {
+	cf32 combiner[OFDM_MAX_PILOTS][WIGLAN_MAX_ANTENNAS];
+	float strength, mean_slope, slope_spread;
+};
+
 struct tracker {
 	const struct ofdm_layout *layout;
 	unsigned int antennas;
 	struct kalman phase; /* radians */
 	struct kalman delay; /* samples */
 
-	cf32 combiner[OFDM_MAX_PILOTS][WIGLAN_MAX_ANTENNAS];
+	struct pilot_view views[PILOT_PATTERNS]; /* they take turns */
+	unsigned int view_count, next_view;
 	float slope[OFDM_MAX_PILOTS]; /* radians for each sample of delay */
-	float strength, mean_slope, slope_spread;
 	unsigned int polarity_state;
 	float polarity; /* of the last symbol's pilots */
 
@@ -42,6 +50,10 @@ struct tracker {
 /* @channel is one column, and @noise is the covariance across the antennas. */
 void tracker_start(struct tracker *t, const struct ofdm_layout *layout,
 		   const struct wiglan_matrix *channel, const struct wiglan_matrix *noise);
+
+/* From here on the pilots arrive as the columns of @pilots do, in turn, times their polarity. */
+void tracker_expect(struct tracker *t, const struct wiglan_matrix *pilots,
+		    const struct wiglan_matrix *noise);
 
 /* Keeps phase and timing as they are, for senders that follow this receiver's oscillator. */
 static inline void tracker_hold(struct tracker *t)

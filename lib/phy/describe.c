@@ -5,6 +5,7 @@
 #include "config/peaks.h"
 #include "config/settings.h"
 #include "phy/describe.h"
+#include "phy/dot11n.h"
 #include "phy/rx.h"
 
 /* A data frame to everyone, and the SNAP header of IEEE 802's first experimental EtherType. */
@@ -15,14 +16,22 @@ static const uint8_t carrier[CARRIER_BYTES] = {
 
 double describe_bitrate(const struct reception *r)
 {
-	return wiglan_11a_bitrate(&r->burst->mode) * r->phy->rate_hz / DOT11_RATE_HZ;
+	const struct wiglan_mode *mode = &r->burst->mode;
+	double mbps = r->burst->waveform == WIGLAN_WAVEFORM_11N ? ht_bitrate(mode) :
+								  wiglan_11a_bitrate(mode);
+
+	return mbps * r->phy->rate_hz / DOT11_RATE_HZ;
 }
 
 const char *describe_mode(const struct reception *r, char *text)
 {
 	const struct wiglan_mode *mode = &r->burst->mode;
 
-	if (is_dot11(r->phy->waveform))
+	if (r->burst->waveform == WIGLAN_WAVEFORM_11N)
+		snprintf(text, MODE_TEXT_SIZE, "11n MCS %d%s%s%s", wiglan_11n_mcs(mode),
+			 mode->short_guard ? " sgi" : "", code_is_ldpc(mode->code) ? " ldpc" : "",
+			 mode->mimo ? " stbc" : "");
+	else if (is_dot11(r->phy->waveform))
 		snprintf(text, MODE_TEXT_SIZE, "11a %.4g Mb/s", describe_bitrate(r));
 	else
 		snprintf(text, MODE_TEXT_SIZE, "%u x %s %s%s%s", mode->streams,
@@ -33,13 +42,17 @@ const char *describe_mode(const struct reception *r, char *text)
 
 size_t describe_frame(const struct reception *r, const struct wiglan_packet *packet, uint8_t *frame)
 {
-	bool dot11 = is_dot11(r->phy->waveform);
+	bool dot11 = is_dot11(r->phy->waveform), ht = r->burst->waveform == WIGLAN_WAVEFORM_11N;
+	const struct wiglan_mode *mode = &r->burst->mode;
 	double signal_dbm = r->full_scale_dbm + r->burst->level_dbfs;
 	struct radiotap header = {
 		.time_us = (uint64_t)llrint(r->time_s * 1e6),
 		.has_fcs = dot11,
 		.bad_fcs = !packet->fcs_ok,
-		.rate_mbps = dot11 ? describe_bitrate(r) : 0,
+		.has_mcs = ht,
+		.mcs = { ht ? wiglan_11n_mcs(mode) : 0, mode->short_guard, code_is_ldpc(mode->code),
+			 mode->mimo == WIGLAN_MIMO_STBC },
+		.rate_mbps = dot11 && !ht ? describe_bitrate(r) : 0,
 		.freq_mhz = r->freq_hz / 1e6,
 		.width_mhz = r->phy->rate_hz / 1e6,
 		.signal_dbm = signal_dbm,
@@ -55,6 +68,9 @@ size_t describe_frame(const struct reception *r, const struct wiglan_packet *pac
 /* Without MIMO training, the preamble has measured the channel from all antennas as one. */
 struct csi describe_channel(const struct wiglan_rx *rx, const struct wiglan_burst *burst)
 {
+	if (rx->format.kind)
+		return (struct csi){ .channel = burst->channel,
+				     .measured = rx->format.kind->layout.is_used };
 	if (burst->channel)
 		return (struct csi){ .channel = burst->channel, .measured = rx->layout.is_data };
 	return (struct csi){ .channel = &rx->channel, .measured = rx->layout.is_used };

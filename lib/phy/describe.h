@@ -25,7 +25,7 @@ struct reception {
 
 static inline bool is_dot11(enum wiglan_waveform waveform)
 {
-	return waveform == WIGLAN_WAVEFORM_11A;
+	return waveform == WIGLAN_WAVEFORM_11A || waveform == WIGLAN_WAVEFORM_11N;
 }
 
 /* The rate of an 802.11 burst at its own clock, which may be a half or a quarter of the usual. */

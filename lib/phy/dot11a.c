@@ -8,16 +8,14 @@
 #include "base/util.h"
 #include "fec/crc.h"
 #include "fec/scrambler.h"
-#include "phy/dot11a.h"
+#include "phy/dot11n.h"
 #include "phy/rx.h"
 #include "phy/tx.h"
 
-#define BINS	      64
-#define DATA_BINS     48
-#define EDGE	      26
-#define SIGNAL_BITS   18
-#define SERVICE_BYTES 2
-#define MAX_LENGTH    4095
+#define BINS	    64
+#define DATA_BINS   48
+#define EDGE	    26
+#define SIGNAL_BITS 18
 
 static const struct rate {
 	unsigned int mbps;   /* a symbol lasts 4 us, so it carries four times as many data bits */
@@ -40,8 +38,8 @@ static const struct rate *mode_rate(const struct wiglan_mode *mode)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(rates); i++)
 		if (mode->streams == 1 && !mode->mimo && !mode->table && !mode->papr &&
-		    !mode->lengthening && mode->bits == rates[i].bits &&
-		    mode->code == rates[i].code)
+		    !mode->lengthening && !mode->short_guard && !mode->aggregated &&
+		    mode->bits == rates[i].bits && mode->code == rates[i].code)
 			return &rates[i];
 	return NULL;
 }
@@ -70,14 +68,14 @@ static float sign(char symbol)
 	return (float)((symbol == '+') - (symbol == '-'));
 }
 
-static int dot11a_layout(struct ofdm_layout *layout, const struct wiglan_phy_config *config,
-			 struct wiglan_error *err)
+int dot11a_layout(struct ofdm_layout *layout, const struct wiglan_phy_config *config,
+		  struct wiglan_error *err)
 {
 	static const char short_signs[] = "+-+--+0--++++"; /* on every fourth bin from -24 */
 	static const char long_signs[] = "++--++-+-++++++--++-+-++++0+--++-+-+-----++--+-+-++++";
 
 	if (config->bins || config->prefix_samples)
-		return fail(err, EINVAL, "802.11a has no choice of bins or prefix");
+		return fail(err, EINVAL, "802.11 has no choice of bins or prefix");
 
 	*layout = (struct ofdm_layout){
 		.bins = BINS,
@@ -99,27 +97,32 @@ static int dot11a_layout(struct ofdm_layout *layout, const struct wiglan_phy_con
 	return 0;
 }
 
-/* Adjacent bits go to bins three apart, and take turns on an axis's more and less reliable bits. */
-static void dot11a_interleaver(uint16_t *slots, size_t count)
+/* Adjacent bits go to bins some way apart, and take turns on an axis's more and less reliable bits.
+ */
+void dot11_interleave(uint16_t *places, size_t count, size_t columns, size_t axis)
 {
-	size_t axis = axis_bits(count / DATA_BINS, 0);
-
-	for (size_t column = 0; column < 16; column++) {
+	for (size_t column = 0; column < columns; column++) {
 		size_t turned = (count - column) % axis;
 
-		for (size_t k = column, i = count / 16 * column; k < count; i += axis) {
-			for (size_t bit = 0; bit < axis; bit++, k += 16) {
-				slots[k] = (uint16_t)(i + turned);
+		for (size_t k = column, i = count / columns * column; k < count; i += axis) {
+			for (size_t bit = 0; bit < axis; bit++, k += columns) {
+				places[k] = (uint16_t)(i + turned);
 				turned = turned + 1 < axis ? turned + 1 : 0;
 			}
 		}
 	}
 }
 
+void dot11a_interleaver(uint16_t *slots, size_t count, size_t streams)
+{
+	dot11_interleave(slots, count, 16, axis_bits(count / DATA_BINS, 0));
+}
+
 /* @length counts the FCS, here and below. */
 static size_t data_symbols(const struct rate *rate, size_t length)
 {
-	return DIV_ROUND_UP(8 * (SERVICE_BYTES + length) + CONV_TAIL_BITS, 4 * (size_t)rate->mbps);
+	return DIV_ROUND_UP(8 * (DOT11_SERVICE_BYTES + length) + CONV_TAIL_BITS,
+			    4 * (size_t)rate->mbps);
 }
 
 static ssize_t dot11a_samples(const struct wiglan_tx *tx, const struct tx_request *request,
@@ -131,9 +134,10 @@ static ssize_t dot11a_samples(const struct wiglan_tx *tx, const struct tx_reques
 		return fail(err, EINVAL, "802.11a has no rate with those streams, bits and code");
 	if (tx->antennas != 1 || request->count != 1)
 		return fail(err, EINVAL, "802.11a sends one packet a burst, from one antenna");
-	if (!request->packets->length || request->packets->length > MAX_LENGTH - WIGLAN_FCS_BYTES)
+	if (!request->packets->length ||
+	    request->packets->length > DOT11A_MAX_LENGTH - WIGLAN_FCS_BYTES)
 		return fail(err, EMSGSIZE, "the packet has %zu bytes; 802.11a takes 1 to %d",
-			    request->packets->length, MAX_LENGTH - WIGLAN_FCS_BYTES);
+			    request->packets->length, DOT11A_MAX_LENGTH - WIGLAN_FCS_BYTES);
 	return (ssize_t)layout_burst_samples(
 		&tx->layout, 1 + data_symbols(rate, request->packets->length + WIGLAN_FCS_BYTES));
 }
@@ -145,29 +149,38 @@ size_t dot11a_data_field(uint8_t *field, const struct wiglan_mode *mode,
 	size_t bits = data_symbols(rate, packet->length + WIGLAN_FCS_BYTES) * 4 * rate->mbps;
 
 	memset(field, 0, DIV_ROUND_UP(bits, 8));
-	memcpy(field + SERVICE_BYTES, packet->data, packet->length);
-	fcs_append(field + SERVICE_BYTES, packet->length);
+	memcpy(field + DOT11_SERVICE_BYTES, packet->data, packet->length);
+	fcs_append(field + DOT11_SERVICE_BYTES, packet->length);
 	return bits;
 }
 
 void dot11a_scramble(uint8_t *field, size_t bits, size_t length, unsigned int state)
 {
 	scramble(field, DIV_ROUND_UP(bits, 8), state);
-	field[SERVICE_BYTES + length] &= 0xff << CONV_TAIL_BITS;
+	field[DOT11_SERVICE_BYTES + length] &= 0xff << CONV_TAIL_BITS;
+}
+
+void dot11a_send_signal(struct wiglan_tx *tx, unsigned int mbps, size_t length)
+{
+	const struct rate *rate = rates;
+	uint8_t signal[3] = { 0 };
+	uint32_t fields;
+
+	while (rate->mbps != mbps)
+		rate++;
+	fields = rate->signal | length << 5;
+	field_put(&(struct field_writer){ .data = signal }, SIGNAL_BITS,
+		  fields | __builtin_parity(fields) << 17);
+	tx_start_field(tx, plain_format(tx->antennas, 1));
+	tx_block(tx, WIGLAN_CONV_1_2, signal, SIGNAL_BITS, CONV_TAIL_BITS);
 }
 
 static void dot11a_transmit(struct wiglan_tx *tx, const struct tx_request *request)
 {
 	size_t length = request->packets->length + WIGLAN_FCS_BYTES, bits;
 	const struct rate *rate = mode_rate(&request->mode);
-	uint32_t fields = rate->signal | length << 5;
-	uint8_t signal[3] = { 0 };
 
-	field_put(&(struct field_writer){ .data = signal }, SIGNAL_BITS,
-		  fields | __builtin_parity(fields) << 17);
-	tx_start_field(tx, plain_format(tx->antennas, 1));
-	tx_block(tx, WIGLAN_CONV_1_2, signal, SIGNAL_BITS, CONV_TAIL_BITS);
-
+	dot11a_send_signal(tx, rate->mbps, length);
 	bits = dot11a_data_field(tx->payload, &request->mode, request->packets);
 	dot11a_scramble(tx->payload, bits, length, request->mode.scrambler);
 	tx_start_field(tx, plain_format(tx->antennas, rate->bits));
@@ -188,7 +201,7 @@ static const struct rate *parse_signal(const uint8_t *signal, size_t *length)
 	uint32_t fields =
 		field_get(&(struct field_reader){ .data = signal, .length = 3 }, SIGNAL_BITS);
 
-	*length = fields >> 5 & MAX_LENGTH;
+	*length = fields >> 5 & DOT11A_MAX_LENGTH;
 	if (__builtin_parity(fields) || *length <= WIGLAN_FCS_BYTES)
 		return NULL;
 	for (size_t i = 0; i < ARRAY_SIZE(rates); i++)
@@ -209,10 +222,35 @@ static bool is_surely_a_burst(const struct wiglan_rx *rx)
 	       2 * tracker->agreement > (float)tracker->symbols;
 }
 
-static enum rx_outcome dot11a_receive(struct wiglan_rx *rx, struct wiglan_burst *burst)
+/*
+ * 802.11n and ac pose as 6 Mb/s. The first turns the next symbol onto the imaginary axis, where it
+ * leaves only noise in the soft bits. Returns RX_BAD_HEADER with that symbol still to come, if not.
+ */
+static enum rx_outcome try_dot11n(struct wiglan_rx *rx, struct wiglan_burst *burst,
+				  int signal_strength)
 {
+	const struct demodulator before = rx->demodulator;
+	enum rx_outcome outcome;
 
+	if (!rx_has_symbols(rx, 3))
+		return RX_SHORT;
+	if (3 * strength(rx_soft_bits(rx, DATA_BINS)) > 2 * signal_strength) {
+		rx->soft_first = 0;
+		return RX_BAD_HEADER;
+	}
+	rx->demodulator = before;
+	outcome = dot11n_receive(rx, burst);
+	if (outcome == RX_BAD_HEADER) {
+		rx->demodulator = before;
+		rx_start_field(rx, plain_format(1, 1));
+	}
+	return outcome;
+}
+
+enum rx_outcome dot11_receive(struct wiglan_rx *rx, struct wiglan_burst *burst)
+{
 	struct wiglan_packet *packet = rx->packets;
+	enum rx_outcome outcome = RX_BAD_HEADER;
 	const struct rate *rate;
 	const int8_t *soft_bits;
 	int signal_strength;
@@ -229,20 +267,26 @@ static enum rx_outcome dot11a_receive(struct wiglan_rx *rx, struct wiglan_burst 
 	rate = parse_signal(signal, &length);
 	if (!rate)
 		return RX_BAD_HEADER;
+	if (rate->mbps == DOT11A_LOWEST_MBPS)
+		outcome = try_dot11n(rx, burst, signal_strength);
+	else
+		rx_start_field(rx, plain_format(1, rate->bits));
+	if (outcome != RX_BAD_HEADER)
+		return outcome;
 	if (!rx_has_symbols(rx, 1 + data_symbols(rate, length)))
 		return RX_SHORT;
 
-	bits = 8 * (SERVICE_BYTES + length);
-	rx_start_field(rx, plain_format(1, rate->bits));
+	bits = 8 * (DOT11_SERVICE_BYTES + length);
 	soft_bits = rx_soft_bits(rx, conv_coded_bits(rate->code, bits + CONV_TAIL_BITS));
-	/* 802.11n and ac pose as 6 Mb/s, and turn the second symbol onto the imaginary axis. */
+	/* 802.11ac turns the second symbol, and so does 802.11n whose header is damaged. */
 	turned = rate == &rates[0] && 2 * strength(soft_bits + DATA_BINS) < signal_strength;
 	rx_decode(rx, rate->code, soft_bits, rx->payload, bits);
 
 	burst->mode = rate_mode(rate);
 	burst->mode.scrambler = scrambler_recover(rx->payload[0]);
-	scramble(rx->payload, SERVICE_BYTES + length, burst->mode.scrambler);
-	*packet = (struct wiglan_packet){ .data = rx->payload + SERVICE_BYTES, .length = length };
+	scramble(rx->payload, DOT11_SERVICE_BYTES + length, burst->mode.scrambler);
+	*packet = (struct wiglan_packet){ .data = rx->payload + DOT11_SERVICE_BYTES,
+					  .length = length };
 	packet->fcs_ok = fcs_is_valid(packet->data, length);
 	burst->count = 1;
 
@@ -254,11 +298,7 @@ static enum rx_outcome dot11a_receive(struct wiglan_rx *rx, struct wiglan_burst 
 }
 
 const struct waveform dot11a_waveform = {
-	.default_rate_hz = 20e6,
-	.min_snr = 0.4f,
-	.interleaver = dot11a_interleaver,
-	.layout = dot11a_layout,
+	DOT11_WAVEFORM,
 	.samples = dot11a_samples,
 	.transmit = dot11a_transmit,
-	.receive = dot11a_receive,
 };

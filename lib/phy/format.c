@@ -31,6 +31,8 @@ int format_check(const struct format *f, const struct ofdm_layout *layout, struc
 		return fail(err, EINVAL,
 			    "retraining must be 0, or a power of two from %d to %d symbols",
 			    SHORTEST_RETRAINING, LONGEST_RETRAINING);
+	if (mode->short_guard || mode->aggregated)
+		return fail(err, EINVAL, "only 802.11n has a short guard and A-MPDUs");
 	if (mode->sounding > MAX_TRAINING_ROUNDS || mode->doublings > MAX_DOUBLINGS)
 		return fail(err, EINVAL, "sounding must be 0 to %d rounds, and doublings 0 to %d",
 			    MAX_TRAINING_ROUNDS, MAX_DOUBLINGS);
@@ -80,6 +82,10 @@ void format_loading(const struct format *f, const struct ofdm_layout *layout,
 {
 	const struct wiglan_mode *mode = &f->mode;
 
+	if (f->kind) {
+		layout = &f->kind->layout;
+		interleaver = f->kind->interleaver;
+	}
 	loading->streams = mode->streams;
 	for (size_t i = 0; i < (size_t)mode->streams * layout->bins; i++)
 		loading->bits[i] =
@@ -93,6 +99,12 @@ void format_mapping(const struct format *f, struct wiglan_matrix *mapping)
 	const struct wiglan_table *table = f->mode.table;
 	size_t bins = mapping->bins;
 
+	if (f->kind) {
+		matrix_clear(mapping, f->mode.streams, f->mode.streams);
+		for (size_t s = 0; s < f->mode.streams; s++)
+			matrix_fill(mapping, s, s, 1);
+		return;
+	}
 	if (f->mode.mimo == WIGLAN_MIMO_EIGEN)
 		matrix_copy(mapping, &table->directions);
 	else

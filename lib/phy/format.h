@@ -14,11 +14,19 @@
 #define MAX_TRAINING_ROUNDS 7
 #define MAX_DOUBLINGS	    3
 
+/* What a field may have in place of its waveform's own. The waveform trains and maps it. */
+struct field_kind {
+	struct ofdm_layout layout;
+	interleaver_fn *interleaver;
+	struct stbc stbc;
+};
+
 struct format {
 	struct wiglan_mode mode;
-	unsigned int antennas;	      /* the sender's */
-	unsigned int training_rounds; /* before the field, and at each retraining; 0 for none */
-	bool modulo;		      /* as struct wiglan_detector describes */
+	unsigned int antennas;	       /* the sender's */
+	unsigned int training_rounds;  /* before the field, and at each retraining; 0 for none */
+	bool modulo;		       /* as struct wiglan_detector describes */
+	const struct field_kind *kind; /* or NULL */
 };
 
 /* One stream of @bits on the preamble's channel. */
@@ -30,6 +38,12 @@ static inline struct format plain_format(unsigned int antennas, unsigned int bit
 static inline bool format_needs_training(const struct wiglan_mode *mode)
 {
 	return mode->streams > 1 || mode->mimo != WIGLAN_MIMO_MULTIPLEX || mode->table;
+}
+
+/* Whether the channel from each of the sender's antennas is measured for it. */
+static inline bool format_is_sounded(const struct format *f)
+{
+	return f->training_rounds || f->kind;
 }
 
 static inline bool format_is_modulo(const struct format *f)
@@ -45,6 +59,8 @@ int format_check(const struct format *f, const struct ofdm_layout *layout,
 /* The space-time code. Without one it is a block of one point and one time. */
 static inline struct stbc format_stbc(const struct format *f)
 {
+	if (f->kind && f->mode.mimo == WIGLAN_MIMO_STBC)
+		return f->kind->stbc;
 	return stbc_complex(f->mode.mimo == WIGLAN_MIMO_STBC ? f->antennas : 1);
 }
 
@@ -62,7 +78,7 @@ size_t format_symbols(const struct format *f, const struct ofdm_layout *layout, 
 
 static inline size_t format_prefix(const struct format *f, const struct ofdm_layout *layout)
 {
-	return layout->prefix + f->mode.lengthening * layout->bins / 4;
+	return (layout->prefix >> f->mode.short_guard) + f->mode.lengthening * layout->bins / 4;
 }
 
 static inline size_t format_symbol_samples(const struct format *f, const struct ofdm_layout *layout)

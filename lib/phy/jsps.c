@@ -70,6 +70,7 @@ static ssize_t jsps_samples(const struct wiglan_tx *tx, const struct tx_request 
 }
 
 const struct waveform jsps_waveform = {
+	.id = WIGLAN_WAVEFORM_JSPS,
 	.default_rate_hz = 1e6,
 	.interleaver = golden_interleaver,
 	.layout = jsps_layout,

@@ -127,7 +127,7 @@ static void rebuild_header(const struct wiglan_rx *rx, const uint8_t *bytes, cf3
 	uint16_t slots[JSPS_DATA_BINS];
 
 	conv_encode(WIGLAN_CONV_1_2, bytes, 8 * JSPS_HEADER_BYTES, JSPS_HEADER_TAIL, coded);
-	rx->waveform->interleaver(slots, JSPS_DATA_BINS);
+	rx->waveform->interleaver(slots, JSPS_DATA_BINS, 1);
 	memcpy(sent, j->sequences.sequence[j->sequence], JSPS_BINS * sizeof(*sent));
 	for (size_t k = 0; k < JSPS_DATA_BINS; k++) {
 		size_t bin = rx->layout.data_bins[slots[k]];

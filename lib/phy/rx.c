@@ -31,9 +31,9 @@ struct wiglan_rx *wiglan_rx_create(const struct wiglan_phy_config *config, struc
 	rx->assume_white = config->assume_white;
 	rx->payload = pool_alloc(pool, WIGLAN_MAX_BURST_BYTES, 1);
 	rx->packets = pool_alloc(pool, WIGLAN_MAX_BURST_PACKETS, sizeof(*rx->packets));
-	if (rx->waveform->init_rx) {
+	if (rx->waveform->init_rx)
 		rx->waveform->init_rx(rx, config);
-	} else {
+	if (layout_has_preamble(&rx->layout)) {
 		search_init(&rx->search, &rx->layout);
 		sync_init(&rx->synchroniser, pool, &rx->layout, rx->antennas);
 		preamble_init(&rx->preamble, pool, &rx->layout);
@@ -106,6 +106,7 @@ void rx_describe(const struct wiglan_rx *rx, struct wiglan_burst *burst)
 {
 	const struct demodulator *demodulator = &rx->demodulator;
 
+	burst->waveform = rx->format.kind ? WIGLAN_WAVEFORM_11N : rx->waveform->id;
 	burst->start_sample = MAX(rx->preamble.start, 0);
 	burst->samples = layout_burst_samples(&rx->layout, demodulator->tracker.symbols) +
 			 demodulator->extra_samples;
@@ -128,10 +129,10 @@ static enum rx_outcome receive(struct wiglan_rx *rx, const struct candidate *can
 
 	rx_describe(rx, burst);
 	memcpy(burst->spill, rx->preamble.spill, sizeof(burst->spill));
-	if (rx->format.training_rounds) {
+	if (format_is_sounded(&rx->format)) {
 		burst->channel = &rx->sounding;
 		burst->noise = &rx->noise;
-		burst->training_rounds = rx->format.training_rounds;
+		burst->training_rounds = MAX(rx->format.training_rounds, 1);
 		burst->sounding_sample = MAX(rx->sounded_at, 0);
 	}
 	return RX_BURST;

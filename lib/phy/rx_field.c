@@ -138,6 +138,8 @@ static void prepare_detector(struct wiglan_rx *rx)
 
 		rx_take_training(rx, antennas, rounds, rx->layout.is_data);
 		rx_estimate(rx, &rx->sounding, rx->layout.is_data, rounds * antennas);
+	}
+	if (format_is_sounded(&rx->format)) {
 		format_mapping(&rx->format, &rx->mapping);
 		if (combining)
 			prepare_combining(rx);

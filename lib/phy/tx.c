@@ -31,12 +31,12 @@ struct wiglan_tx *wiglan_tx_create(const struct wiglan_phy_config *config, struc
 	matrix_init(&tx->symbol, &tx->pool, tx->layout.bins);
 	modulator_init(&tx->modulator, &tx->pool, &tx->layout);
 	tx_peaks_init(&tx->peaks, &tx->pool, tx->layout.bins);
-	if (tx->waveform->init_tx)
+	if (!tx->pool.failed)
+		mimo_spread(&tx->common, tx->antennas, 1);
+	if (!tx->pool.failed && tx->waveform->init_tx)
 		tx->waveform->init_tx(tx, config);
-	if (tx->pool.failed)
-		goto no_memory;
-	mimo_spread(&tx->common, tx->antennas, 1);
-	return tx;
+	if (!tx->pool.failed)
+		return tx;
 
 no_memory:
 	error_set(err, "no memory for a transmitter");
@@ -133,7 +133,10 @@ void tx_start_field(struct wiglan_tx *tx, struct format format)
 	tx->field_symbols = 0;
 	format_loading(&format, &tx->layout, waveform_interleaver(tx->waveform, format.mode.code),
 		       &tx->loading);
-	format_mapping(&format, &tx->mapping);
+	if (format_needs_training(&format.mode) || format.kind)
+		format_mapping(&format, &tx->mapping);
+	else
+		matrix_copy(&tx->mapping, &tx->common);
 	for (size_t stream = 0; stream < format.mode.streams; stream++)
 		constellation_set(&tx->constellations[stream], tx->loading.bits + stream * bins,
 				  bins);

@@ -11,6 +11,7 @@ const struct waveform *waveform_select(const struct wiglan_phy_config *config,
 		[WIGLAN_WAVEFORM_11A] = &dot11a_waveform,
 		[WIGLAN_WAVEFORM_WIGLAN] = &wiglan_waveform,
 		[WIGLAN_WAVEFORM_JSPS] = &jsps_waveform,
+		[WIGLAN_WAVEFORM_11N] = &dot11n_waveform,
 	};
 
 	if ((size_t)config->waveform >= ARRAY_SIZE(waveforms))

@@ -26,6 +26,8 @@ struct tx_request {
 struct header;
 
 struct waveform {
+	enum wiglan_waveform
+		id; /* of the bursts that its receiver gives, unless they are 802.11n */
 	double default_rate_hz;
 	float min_snr; /* a preamble with less is taken for a false alarm */
 	interleaver_fn *interleaver;
@@ -41,18 +43,18 @@ struct waveform {
 	void (*transmit_header)(struct wiglan_tx *tx, const struct header *header);
 	enum rx_outcome (*receive_header)(struct wiglan_rx *rx, struct header *header);
 
-	/* The rest is for a waveform that has no preamble, but something in every symbol. */
+	/* The rest is optional. These two may set up @own. */
 	void (*init_tx)(struct wiglan_tx *tx, const struct wiglan_phy_config *config);
 	void (*init_rx)(struct wiglan_rx *rx, const struct wiglan_phy_config *config);
-	/* Add that to @tx->symbol, whose pilots have @polarity, and take it from @rx->symbol. */
+	/* Finish @tx->symbol, whose pilots have @polarity, and undo that in @rx->symbol. */
 	void (*superimpose)(struct wiglan_tx *tx, float polarity);
 	void (*strip)(struct wiglan_rx *rx);
-	/* Finds and receives a burst, as wiglan_rx_next() does. */
+	/* Finds and receives a burst that has no preamble, as wiglan_rx_next() does. */
 	int (*next)(struct wiglan_rx *rx, const struct wiglan_samples *in, size_t *position,
 		    struct wiglan_burst *burst);
 };
 
-extern const struct waveform dot11a_waveform, wiglan_waveform, jsps_waveform;
+extern const struct waveform dot11a_waveform, dot11n_waveform, wiglan_waveform, jsps_waveform;
 
 /* LDPC needs none. */
 static inline interleaver_fn *waveform_interleaver(const struct waveform *w, enum wiglan_code code)

@@ -190,6 +190,7 @@ enum rx_outcome wiglan_receive(struct wiglan_rx *rx, struct wiglan_burst *burst)
 }
 
 const struct waveform wiglan_waveform = {
+	.id = WIGLAN_WAVEFORM_WIGLAN,
 	.default_rate_hz = 150e6,
 	.min_snr = 0.05f,
 	.interleaver = golden_interleaver,

@@ -65,7 +65,7 @@ static void bit_stages(void **state)
 	assert_bytes(field, bits, "scrambled.bits");
 	assert_signs(coded, conv_encode(mode.code, field, bits, 0, coded), "coded.bits");
 
-	dot11a_waveform.interleaver(slots, ARRAY_SIZE(slots));
+	dot11a_waveform.interleaver(slots, ARRAY_SIZE(slots), 1);
 	for (size_t k = 0; k < ARRAY_SIZE(slots); k++)
 		interleaved[slots[k]] = coded[k];
 	assert_signs(interleaved, ARRAY_SIZE(interleaved), "interleaved_symbol1.bits");

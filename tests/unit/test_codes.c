@@ -4,6 +4,7 @@
 
 #include "fec/code.h"
 #include "fec/kernels.h"
+#include "fec/ldpc_field.h"
 #include "fec/reed_solomon.h"
 #include "support/support.h"
 
@@ -86,7 +87,8 @@ static void shortening_matches_the_standards_example(void **state)
 {
 	const char *data = ldpc_file("example1/2_scrambled.bits"),
 		   *sent = ldpc_file("example1/5_punctured.bits");
-	int8_t coded[LDPC_MAX_BITS];
+	struct ldpc_field field = ldpc_field_plan(WIGLAN_LDPC_3_4, 816, 208);
+	int8_t coded[LDPC_MAX_BITS], fitted[LDPC_MAX_BITS];
 	uint8_t bytes[102] = { 0 };
 
 	for (size_t i = 0; i < 8 * sizeof(bytes); i++)
@@ -94,6 +96,13 @@ static void shortening_matches_the_standards_example(void **state)
 	assert_int_equal(code_encode(WIGLAN_LDPC_3_4, bytes, sizeof(bytes), coded), 816 + 486);
 	for (size_t i = 0; i < 1248; i++)
 		assert_int_equal(coded[i], sent[i] == '1' ? 1 : -1);
+
+	/* That is what 802.11n's rules give for its 16-QAM symbols of 208 bits. */
+	assert_int_equal(field.sent_bits, 1248);
+	assert_int_equal(field.shortened, 642);
+	assert_int_equal(field.punctured, 54);
+	ldpc_field_encode(&field, bytes, fitted);
+	assert_memory_equal(fitted, coded, 1248);
 }
 
 #define WORDS 20

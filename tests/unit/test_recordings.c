@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The 802.11a receiver on other people's recordings: as they are, and as worse radios would give
+/* The 802.11 receiver on other people's recordings: as they are, and as worse radios would give
  * them. */
 #include <endian.h>
 
 #include "io/iqfile.h"
 #include "support/support.h"
 
-#define LISTED_PACKETS	263
+#define LISTED_LEGACY	263
+#define LISTED_HT	135
+#define FRAGILE_HT	2 /* at MCS 7, which the worse radios may lose */
 #define START_TOLERANCE 12
 #define MAX_FOUND	256
 
@@ -15,8 +17,9 @@ enum {
 	START,
 	FORMAT,
 	RATE,
-	LENGTH = 6,
-	STATUS = 8,
+	GUARD,
+	LENGTH = 7,
+	STATUS,
 	FCS,
 	COLUMNS
 };
@@ -24,48 +27,61 @@ enum {
 struct found {
 	long start;
 	size_t length;
-	unsigned int bitrate;
+	char rate[16];
+	bool short_guard;
 	uint32_t fcs;
 };
 
 /* Gives what a radio makes of sample @n, where the recording's peak is 1. */
 typedef cf32 impairment(cf32 sample, size_t n);
 
-static struct wiglan_samples load(const char *folder, const char *name, impairment *impair)
+static struct wiglan_samples load(const char *folder, const char *name, unsigned int channels,
+				  impairment *impair)
 {
-	struct wiglan_samples raw = { .channels = 1, .format = iq_format_of(name, NULL) }, result;
+	struct wiglan_samples raw = { .channels = channels, .format = iq_format_of(name, NULL) },
+			      result;
 	float peak = 0;
 	cf32 *samples;
 
 	raw.data = read_data(folder, name, &raw.count);
-	raw.count /= wiglan_sample_bytes(raw.format, 1);
+	raw.count /= wiglan_sample_bytes(raw.format, channels);
 	if (!impair)
 		return raw;
 
-	result = make_samples(raw.count, 1, WIGLAN_CF32);
+	result = make_samples(raw.count, channels, WIGLAN_CF32);
 	samples = result.data;
+	raw = (struct wiglan_samples){ raw.data, raw.count * channels, 1, raw.format };
 	samples_read(samples, 0, &raw, 0, raw.count);
-	for (size_t n = 0; n < raw.count; n++)
-		peak = fmaxf(peak, cabsf(samples[n]));
-	for (size_t n = 0; n < raw.count; n++)
-		samples[n] = impair(samples[n] / peak, n);
+	for (size_t i = 0; i < raw.count; i++)
+		peak = fmaxf(peak, cabsf(samples[i]));
+	for (size_t i = 0; i < raw.count; i++)
+		samples[i] = impair(samples[i] / peak, i / channels);
 	return result;
 }
 
 static size_t decode(struct wiglan_samples samples, struct found *found)
 {
-	struct wiglan_rx *rx =
-		wiglan_rx_create(&(struct wiglan_phy_config){ WIGLAN_WAVEFORM_11A }, NULL);
+	struct wiglan_rx *rx = wiglan_rx_create(
+		&(struct wiglan_phy_config){ WIGLAN_WAVEFORM_11A, samples.channels }, NULL);
 	size_t position = 0, count = 0;
 	struct wiglan_burst burst;
 
-	while (count < MAX_FOUND && wiglan_rx_next(rx, &samples, false, &position, &burst) > 0) {
-		const struct wiglan_packet *packet = burst.packets;
+	while (wiglan_rx_next(rx, &samples, false, &position, &burst) > 0) {
+		for (const struct wiglan_packet *p = burst.packets;
+		     p < burst.packets + burst.count && count < MAX_FOUND; p++) {
+			struct found *f = &found[count];
 
-		found[count] = (struct found){ (long)burst.start_sample, packet->length,
-					       wiglan_11a_bitrate(&burst.mode) };
-		memcpy(&found[count].fcs, packet->data + packet->length - 4, 4);
-		count += packet->fcs_ok;
+			*f = (struct found){ (long)burst.start_sample, p->length,
+					     .short_guard = burst.mode.short_guard };
+			if (burst.waveform == WIGLAN_WAVEFORM_11N)
+				snprintf(f->rate, sizeof(f->rate), "MCS%d",
+					 wiglan_11n_mcs(&burst.mode));
+			else
+				snprintf(f->rate, sizeof(f->rate), "%u",
+					 wiglan_11a_bitrate(&burst.mode));
+			memcpy(&f->fcs, p->data + p->length - 4, 4);
+			count += p->fcs_ok;
+		}
 	}
 	wiglan_rx_destroy(rx);
 	return count;
@@ -75,17 +91,22 @@ static bool is_found(char **row, const struct found *found, size_t count)
 {
 	for (const struct found *f = found; f < found + count; f++)
 		if (labs(f->start - strtol(row[START], NULL, 10)) <= START_TOLERANCE &&
-		    f->length == strtoul(row[LENGTH], NULL, 10) &&
-		    f->bitrate == strtoul(row[RATE], NULL, 10) &&
+		    f->length == strtoul(row[LENGTH], NULL, 10) && !strcmp(f->rate, row[RATE]) &&
+		    f->short_guard == !strcmp(row[GUARD], "short") &&
 		    be32toh(f->fcs) == strtoul(row[FCS], NULL, 16))
 			return true;
 	print_message("# missed the packet at %s in %s\n", row[START], row[FILE_NAME]);
 	return false;
 }
 
-static size_t recover_folder(const char *folder, impairment *impair)
+static unsigned int streams_of(const char *rate)
 {
-	size_t size, count = 0, recovered = 0;
+	return *rate == 'M' ? strtoul(rate + strlen("MCS"), NULL, 10) / 8 + 1 : 1;
+}
+
+static void recover_folder(const char *folder, impairment *impair, size_t *legacy, size_t *ht)
+{
+	size_t size, count = 0;
 	char *table = read_data(folder, "expected.tsv", &size);
 	struct found found[MAX_FOUND];
 	const char *current = "";
@@ -95,14 +116,14 @@ static size_t recover_folder(const char *folder, impairment *impair)
 
 		for (size_t i = 0; i < COLUMNS; i++)
 			row[i] = strsep(&line, "\t");
-		if (strcmp(row[FORMAT], "legacy") != 0 || strcmp(row[STATUS], "ok") != 0)
+		if (!strcmp(row[FORMAT], "VHT") || strcmp(row[STATUS], "ok") != 0)
 			continue;
 		if (strcmp(row[FILE_NAME], current) != 0)
-			count = decode(load(folder, row[FILE_NAME], impair), found);
+			count = decode(load(folder, row[FILE_NAME], streams_of(row[RATE]), impair),
+				       found);
 		current = row[FILE_NAME];
-		recovered += is_found(row, found, count);
+		*(strcmp(row[FORMAT], "legacy") ? ht : legacy) += is_found(row, found, count);
 	}
-	return recovered;
 }
 
 static void recover_all(void **state)
@@ -110,11 +131,12 @@ static void recover_all(void **state)
 	static const char *const folders[] = { "annex-l-2012", "iq-futuresdr-simulated",
 					       "iq-mimo-peer-generated", "iq-openofdm-real",
 					       "iq-openwifi-simulated" };
-	size_t recovered = 0;
+	size_t legacy = 0, ht = 0;
 
 	for (size_t i = 0; i < ARRAY_SIZE(folders); i++)
-		recovered += recover_folder(folders[i], (impairment *)*state);
-	assert_int_equal(recovered, LISTED_PACKETS);
+		recover_folder(folders[i], (impairment *)*state, &legacy, &ht);
+	assert_int_equal(legacy, LISTED_LEGACY);
+	assert_in_range(ht, *state ? LISTED_HT - FRAGILE_HT : LISTED_HT, LISTED_HT);
 }
 
 static cf32 dc_offset(cf32 sample, size_t n)
@@ -164,7 +186,7 @@ static void damaged_files_give_no_packet(void **state)
 					     "iq_11n_mcs7_gi0_100B_ht_unsupport.cs16" };
 
 	for (size_t i = 0; i < ARRAY_SIZE(names); i++) {
-		struct wiglan_samples samples = load("iq-openwifi-simulated", names[i], NULL);
+		struct wiglan_samples samples = load("iq-openwifi-simulated", names[i], 1, NULL);
 
 		assert_int_equal(receive_all(WIGLAN_WAVEFORM_11A, &samples).packets_ok, 0);
 	}

@@ -33,8 +33,8 @@ static const struct key keys[] = {
 	{ "bandwidth", REAL(struct decode_options, bandwidth_hz), "auto",
 	  "the signal's own sample rate; auto is the waveform's, if the recording holds it", "Hz",
 	  1e5, 1e9 },
-	{ "waveform", WORD(struct decode_options, waveform), "11a", "what to look for",
-	  .words = waveform_names },
+	{ "waveform", WORD(struct decode_options, waveform), "11a",
+	  "what to look for; 11a and 11n each find both", .words = waveform_names },
 	{ "bins", WHOLE(struct decode_options, bins), "auto", "wiglan: FFT size; auto is 128", NULL,
 	  64, WIGLAN_MAX_BINS },
 	{ "prefix", WHOLE(struct decode_options, prefix_samples), "auto",
@@ -43,6 +43,8 @@ static const struct key keys[] = {
 	  "jsps: where they lie, and their powers", .words = pilot_names },
 	{ "detector", WORD(struct decode_options, detector), "mmse", "how to separate streams",
 	  .words = detector_names },
+	{ "threads", WHOLE(struct decode_options, threads), "1",
+	  "to decode with; the results are the same", NULL, 1, 64 },
 	{ "count", WHOLE(struct decode_options, count), "auto",
 	  "stop after the burst that makes this many packets; auto is never", NULL, 1, INT32_MAX },
 	{ "json", FLAG(struct decode_options, json),
@@ -178,8 +180,9 @@ static void print_totals(const struct job *job)
 
 	if (stats->unsupported && !o->summary)
 		cli_note("skipped %ju bursts of %s", (uintmax_t)stats->unsupported,
-			 is_dot11(o->waveform) ? "802.11n or ac" :
-						 "a later version, or with a table of bits");
+			 is_dot11(o->waveform) ?
+				 "802.11ac, or of 802.11n that is too wide or needs more antennas" :
+				 "a later version, or with a table of bits");
 	for (const struct iq_file *f = reader->files; f < reader->files + reader->file_count; f++)
 		if (f->spare_bytes)
 			cli_note(

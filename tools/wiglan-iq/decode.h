@@ -8,7 +8,7 @@
 
 /* Numbers that were not given are KEY_AUTO or NAN. */
 struct decode_options {
-	int format, channels, waveform, bins, prefix_samples, pilots, detector, count;
+	int format, channels, waveform, bins, prefix_samples, pilots, detector, threads, count;
 	double rate_hz, bandwidth_hz, offset_hz, freq_mhz, gain_db, duration_s;
 	bool swap_iq, json, summary, progress;
 	const char *pcap, *csi, *stages, *output, *soapy;

@@ -216,7 +216,7 @@ static int try_waveforms(struct decode_options trial)
 	int used = trial.waveform, advice = 0;
 
 	for (trial.waveform = 0; !advice && waveform_names[trial.waveform]; trial.waveform++)
-		if (trial.waveform != used)
+		if (trial.waveform != used && !(is_dot11(used) && is_dot11(trial.waveform)))
 			advice = advise(trial, "the waveform looks wrong", " --waveform ",
 					waveform_names[trial.waveform]);
 	return advice;

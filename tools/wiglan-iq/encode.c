@@ -15,12 +15,14 @@
 
 struct options {
 	const char *payload, *output, *soapy;
-	int waveform, format, count, gap_samples, scrambler, bitrate;
+	int waveform, format, count, gap_samples, scrambler, bitrate, mcs, guard, fec;
 	int antennas, mimo, streams, bits, code, aggregate, bins, prefix_samples;
 	int papr, pilots, selection;
 	double rate_hz, freq_mhz, txpower_dbm, full_power_dbm;
 };
 
+static const char *const guard_names[] = { "long", "short", NULL };
+static const char *const fec_names[] = { "bcc", "ldpc", NULL };
 static const char *const scheme_names[] = { "multiplex", "stbc", NULL };
 
 /* From "bitrate" on, the help starts with the waveforms that a key is for. */
@@ -49,9 +51,16 @@ static const struct key keys[] = {
 	  "its initial state; auto changes with each burst", NULL, 1, 127 },
 	{ "bitrate", WHOLE(struct options, bitrate), "6",
 	  "11a: 6, 9, 12, 18, 24, 36, 48 or 54 Mb/s", NULL, 6, 54 },
-	{ "antennas", WHOLE(struct options, antennas), "1", "wiglan: channels to write", NULL, 1,
+	{ "mcs", WHOLE(struct options, mcs), "0", "11n: it writes a channel for each stream", NULL,
+	  0, 31 },
+	{ "guard", WORD(struct options, guard), "long", "11n: 800 or 400 ns",
+	  .words = guard_names },
+	{ "fec", WORD(struct options, fec), "bcc", "11n: the convolutional code, or LDPC",
+	  .words = fec_names },
+	{ "antennas", WHOLE(struct options, antennas), "auto",
+	  "wiglan, 11n: channels to write; auto is as few as will do", NULL, 1,
 	  WIGLAN_MAX_ANTENNAS },
-	{ "mimo", WORD(struct options, mimo), "multiplex", "wiglan: how the antennas are used",
+	{ "mimo", WORD(struct options, mimo), "multiplex", "wiglan, 11n: how the antennas are used",
 	  .words = scheme_names },
 	{ "streams", WHOLE(struct options, streams), "auto",
 	  "wiglan: auto is one for each antenna, or one for stbc", NULL, 1, WIGLAN_MAX_ANTENNAS },
@@ -59,8 +68,8 @@ static const struct key keys[] = {
 	  .words = modulation_names },
 	{ "code", WORD(struct options, code), "conv-1/2", "wiglan, jsps: the code",
 	  .words = code_names },
-	{ "aggregate", WHOLE(struct options, aggregate), "1", "wiglan, jsps: packets in a burst",
-	  NULL, 1, WIGLAN_MAX_BURST_PACKETS },
+	{ "aggregate", WHOLE(struct options, aggregate), "1",
+	  "wiglan, jsps, 11n: packets in a burst", NULL, 1, WIGLAN_MAX_BURST_PACKETS },
 	{ "bins", WHOLE(struct options, bins), "auto", "wiglan: FFT size; auto is 128", NULL, 64,
 	  WIGLAN_MAX_BINS },
 	{ "prefix", WHOLE(struct options, prefix_samples), "auto",
@@ -114,6 +123,14 @@ static int choose_mode(struct job *job, struct wiglan_error *err)
 		return -EINVAL;
 	job->mode = (struct wiglan_mode){ o->streams, o->bits, o->code, .mimo = o->mimo,
 					  .papr = o->papr };
+	if (o->waveform == WIGLAN_WAVEFORM_11N) {
+		wiglan_11n_mode(o->mcs, o->fec, &job->mode, NULL);
+		job->mode.mimo = o->mimo;
+		job->mode.short_guard = o->guard;
+		o->streams = (int)job->mode.streams;
+	}
+	if (o->antennas == KEY_AUTO)
+		o->antennas = o->mimo == WIGLAN_MIMO_STBC ? 2 : MAX(o->streams, 1);
 	if (o->streams == KEY_AUTO)
 		job->mode.streams = o->mimo == WIGLAN_MIMO_STBC ? 1 : o->antennas;
 	if (dot11a && wiglan_11a_mode(o->bitrate, &job->mode, err))

@@ -82,6 +82,7 @@ int input_open(struct input *in, const struct decode_options *o, struct wiglan_e
 
 	*in = (struct input){ .phy = { .waveform = o->waveform,
 				       .detection = o->detector,
+				       .threads = o->threads,
 				       .uniform_pilots = o->pilots == PILOTS_UNIFORM,
 				       .bins = MAX(o->bins, 0),
 				       .prefix_samples = MAX(o->prefix_samples, 0) } };

@@ -66,7 +66,7 @@ static json_t *dot11_keys(const struct heard *h)
 void print_json(const struct heard *h)
 {
 	const struct wiglan_burst *burst = h->reception.burst;
-	enum wiglan_waveform waveform = h->reception.phy->waveform;
+	enum wiglan_waveform waveform = burst->waveform;
 	json_t *object = json_pack(
 		"{sI sI so ss sI sb so so so si ss ss}", "packet", (json_int_t)h->number, "start",
 		(json_int_t)h->start, "time_s", json_rounded(h->reception.time_s, 9), "waveform",
@@ -78,6 +78,12 @@ void print_json(const struct heard *h)
 
 	if (is_dot11(waveform))
 		json_object_update_new(object, dot11_keys(h));
+	if (waveform == WIGLAN_WAVEFORM_11N)
+		json_object_update_new(
+			object, json_pack("{si sb sb sb}", "mcs", wiglan_11n_mcs(&burst->mode),
+					  "short_guard", burst->mode.short_guard, "stbc",
+					  burst->mode.mimo == WIGLAN_MIMO_STBC, "aggregated",
+					  burst->mode.aggregated));
 	if (waveform == WIGLAN_WAVEFORM_WIGLAN)
 		json_object_set_new(object, "papr", json_string(papr_names[burst->mode.papr]));
 	json_object_set_new(object, "payload", hex_string(h->packet->data, h->packet->length));

@@ -6,7 +6,7 @@
 #include "common/cli.h"
 #include "wiglan-iq/commands.h"
 
-const char *const waveform_names[] = { "11a", "wiglan", "jsps", NULL };
+const char *const waveform_names[] = { "11a", "wiglan", "jsps", "11n", NULL };
 
 volatile sig_atomic_t interrupted;
 

@@ -13,7 +13,7 @@ enum {
 const char *const ber_mimo_names[] = { "multiplex",	"mrc",	      "stbc",	   "svd",
 				       "svd-diversity", "repetition", "precoding", NULL };
 static const char *const receiver_names[] = { "real", "textbook", NULL };
-static const char *const waveforms[] = { "11a", "wiglan", "jsps", NULL };
+static const char *const waveforms[] = { "11a", "wiglan", "jsps", "11n", NULL };
 static const char *const fading_names[] = { "slow", "fast", "none", NULL };
 static const char *const off_on[] = { "off", "on", NULL };
 
@@ -52,6 +52,8 @@ static const struct key keys[] = {
 
 	{ "waveform", OPTION(WORD, waveform), "wiglan", "real: what is sent", .words = waveforms },
 	{ "bitrate", OPTION(WHOLE, bitrate), "auto", "real: of 11a; auto is 6", "Mb/s", 6, 54 },
+	{ "mcs", OPTION(WHOLE, mcs), "auto",
+	  "real: of 11n, which needs an antenna for each stream; auto is 0", NULL, 0, 31 },
 	{ "papr", OPTION(WORD, papr), "none", "real: how the wiglan waveform lowers its peaks",
 	  .words = papr_names },
 	{ "channel", OPTION(WORD, channel), "auto", "real: auto is the scenario's, or office",

@@ -56,6 +56,25 @@ static int choose_11a(struct point *p, struct ber_options *o, struct wiglan_erro
 	return 0;
 }
 
+static int choose_11n(struct point *p, struct ber_options *o, struct wiglan_error *err)
+{
+	static const char *const others[] = { "bitrate", "streams", "modulation", "bins",
+					      "prefix",	 "papr",    NULL };
+	struct wiglan_mode *mode = &o->trial.mode;
+
+	o->mcs = MAX(o->mcs, 0);
+	if (point_forbid(p, others, "does not apply to 11n", err) ||
+	    wiglan_11n_mode(o->mcs, code_is_ldpc(o->code), mode, err))
+		return -EDOM;
+	if (o->code != KEY_AUTO && o->code != (int)mode->code)
+		return refuse(err, "--code must be conv or ldpc at the rate of MCS %d, as in %s",
+			      o->mcs, code_names[mode->code]);
+	if (o->mimo > BER_STBC)
+		return refuse(err, "11n has no %s", ber_mimo_names[o->mimo]);
+	mode->mimo = o->mimo == BER_STBC ? WIGLAN_MIMO_STBC : WIGLAN_MIMO_MULTIPLEX;
+	return 0;
+}
+
 static int choose_mode(struct point *p, struct ber_options *o, struct wiglan_error *err)
 {
 	struct trial *t = &o->trial;
@@ -94,11 +113,15 @@ static int choose_waveform(struct point *p, struct ber_options *o, struct wiglan
 		o->offset_ppm = jsps ? JSPS_OFFSET_PPM : USUAL_OFFSET_PPM;
 	o->trial.clock_ppm = o->offset_ppm;
 	o->trial.cfo_hz = o->offset_ppm * 1e-6 * CARRIER_HZ;
-	if (o->waveform != WIGLAN_WAVEFORM_WIGLAN && o->antennas > 1)
+	if ((jsps || o->waveform == WIGLAN_WAVEFORM_11A) && o->antennas > 1)
 		return refuse(
 			err,
 			"this waveform sends on one antenna; give the others as --rx-antennas");
 	if (jsps && point_forbid(p, wiglan_only, "does not apply to jsps", err))
+		return -EDOM;
+	if (o->waveform == WIGLAN_WAVEFORM_11N)
+		return choose_11n(p, o, err);
+	if (point_forbid(p, (const char *[]){ "mcs", NULL }, "needs --waveform 11n", err))
 		return -EDOM;
 	return o->waveform == WIGLAN_WAVEFORM_11A ? choose_11a(p, o, err) : choose_mode(p, o, err);
 }
