@@ -157,9 +157,10 @@ test:
 	tests/run $(SUITES)
 
 bench:
-	@$(call install_groups,build bench)
-	@$(MAKE) $(JOBS) $(BUILD)/bench/bench
+	@$(call install_groups,build net bench)
+	@$(MAKE) $(JOBS) programs $(BUILD)/bench/bench
 	$(BUILD)/bench/bench
+	tests/bench/emulation
 
 goodput:
 	@$(call install_groups,build net)

@@ -14,6 +14,8 @@
 #define DIV_ROUND_UP(n, d)		    (((n) + (d)-1) / (d))
 #define container_of(pointer, type, member) ((type *)((char *)(pointer)-offsetof(type, member)))
 
+#define CACHE_LINE 64
+
 #define TAU (2 * M_PI)
 
 static inline double db_to_power(double db)
@@ -30,6 +32,13 @@ static inline double db_to_amplitude(double db)
 static inline double power_to_db(double power)
 {
 	return 10 * log10(fmax(power, 1e-30));
+}
+
+/* For two structs of @size that hold only uint64_t. */
+static inline void add_counters(void *sums, const void *counters, size_t size)
+{
+	for (size_t i = 0; i < size / sizeof(uint64_t); i++)
+		((uint64_t *)sums)[i] += ((const uint64_t *)counters)[i];
 }
 
 static inline double wall_seconds(void)

@@ -67,12 +67,14 @@ size_t code_batch_bytes(enum wiglan_code code, size_t soft_bits)
 static void encode_ldpc(const struct ldpc_code *ldpc, const uint8_t *data, size_t bytes,
 			int8_t *coded)
 {
-	uint8_t filled[LDPC_MAX_BYTES] = { 0 }, parity[LDPC_MAX_BYTES];
+	_Alignas(64) int8_t word[LDPC_WORD_ROOM];
+	size_t full = ldpc_data_bits(ldpc);
 
-	memcpy(filled, data, bytes);
-	ldpc_encode(ldpc, filled, parity);
-	fec.spread(coded, data, bytes);
-	fec.spread(coded + 8 * bytes, parity, DIV_ROUND_UP(ldpc_parity_bits(ldpc), 8));
+	fec.spread(word, data, bytes);
+	memset(word + 8 * bytes, -1, full - 8 * bytes);
+	fec.ldpc_encode(ldpc, word);
+	memcpy(coded, word, 8 * bytes);
+	memcpy(coded + 8 * bytes, word + full, LDPC_MAX_BITS - full);
 }
 
 static void submit_ldpc(struct ldpc_decoder *decoder, const struct ldpc_code *ldpc,

@@ -110,6 +110,39 @@ static void close_ring(int8_t *ring, size_t lanes)
 	memcpy(ring + lanes, ring, LDPC_OVERHANG);
 }
 
+/* In the encoder a zero is 0 and a one is 2, so that bits add by exclusive or. */
+static void add_turned(uint8_t *sum, const int8_t *block, size_t size, int shift)
+{
+	if (shift < 0)
+		return;
+	for (size_t i = 0; i < size - shift; i++)
+		sum[i] ^= block[shift + i] + 1;
+	for (size_t i = 0; i < (size_t)shift; i++)
+		sum[size - shift + i] ^= block[i] + 1;
+}
+
+static void ldpc_encode(const struct ldpc_code *code, int8_t *word)
+{
+	size_t size = code->size, first = LDPC_COLUMNS - code->rows;
+	uint8_t sums[LDPC_MAX_ROWS][LDPC_MAX_SIZE] = { 0 }, next[LDPC_MAX_SIZE] = { 0 };
+	int8_t *parity = word + first * size;
+
+	for (size_t row = 0; row < code->rows; row++) {
+		for (size_t column = 0; column < first; column++)
+			add_turned(sums[row], word + column * size, size,
+				   code->shifts[row][column]);
+		for (size_t i = 0; i < size; i++)
+			next[i] ^= sums[row][i];
+	}
+	for (size_t row = 0; row < code->rows; row++) {
+		for (size_t i = 0; i < size; i++) {
+			parity[row * size + i] = (int8_t)(next[i] - 1);
+			next[i] = (row ? next[i] : 0) ^ sums[row][i];
+		}
+		add_turned(next, parity, size, code->shifts[row][first]);
+	}
+}
+
 static void ldpc_load(struct ldpc_decoder *d, unsigned int way, const int8_t *word)
 {
 	size_t size = d->code->size;
@@ -243,6 +276,7 @@ const struct fec_kernels fec_c = {
 	.puncture = puncture,
 	.depuncture = depuncture,
 	.viterbi = viterbi,
+	.ldpc_encode = ldpc_encode,
 	.ldpc_load = ldpc_load,
 	.ldpc_iterate = ldpc_iterate,
 	.ldpc_check = ldpc_check,
@@ -256,6 +290,7 @@ void fec_init(struct fec_kernels *table, enum cpu_level level)
 	*table = fec_c;
 	CPU_OVERRIDE(bits, table, level);
 	CPU_OVERRIDE(viterbi, table, level);
+	CPU_OVERRIDE(ldpc_encoder, table, level);
 	CPU_OVERRIDE(ldpc, table, level);
 }
 

@@ -44,6 +44,14 @@ struct fec_kernels {
 	void (*viterbi)(uint8_t (*paths)[VITERBI_STATES], const int8_t *pairs, size_t legs,
 			size_t stride);
 
+	/*
+	 * Appends the parity to the data of a @word of -1 and +1, which has LDPC_WORD_ROOM.
+	 *
+	 * The parity part is one column of weight 3, whose shifts add up to the identity, and then
+	 * a double diagonal. So the sum of all rows is the first block, and each row then gives the
+	 * next.
+	 */
+	void (*ldpc_encode)(const struct ldpc_code *code, int8_t *word);
 	/* Replaces the word in one way with these soft bits, halved to leave room for messages. */
 	void (*ldpc_load)(struct ldpc_decoder *d, unsigned int way, const int8_t *word);
 	/* One iteration. The messages of the ways in the mask @fresh count as zero. */
@@ -62,6 +70,8 @@ void bits_init_avx2(struct fec_kernels *table);
 void bits_init_avx512(struct fec_kernels *table);
 void viterbi_init_avx2(struct fec_kernels *table);
 void viterbi_init_avx512(struct fec_kernels *table);
+void ldpc_encoder_init_avx2(struct fec_kernels *table);
+void ldpc_encoder_init_avx512(struct fec_kernels *table);
 void ldpc_init_avx2(struct fec_kernels *table);
 void ldpc_init_avx512(struct fec_kernels *table);
 

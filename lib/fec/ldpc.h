@@ -87,9 +87,6 @@ static inline size_t ldpc_lanes(const struct ldpc_decoder *d)
 	return LDPC_WAYS * (size_t)d->code->size;
 }
 
-/* From packed data to packed parity. Each buffer has LDPC_MAX_BYTES. */
-void ldpc_encode(const struct ldpc_code *code, const uint8_t *data, uint8_t *parity);
-
 /*
  * Takes the soft bits of a whole word, from a buffer of LDPC_WORD_ROOM. The first @bytes of its
  * data will be in @data once ldpc_finish() has returned. @decoder starts zeroed.

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/util.h"
+#include "fec/kernels.h"
 #include "fec/ldpc_field.h"
 
 /* The bits of one word that are sent: its data, some of its parity, and then all that again. */
@@ -92,16 +93,16 @@ static void copy_bits(uint8_t *to, size_t to_bit, const uint8_t *from, size_t fr
 void ldpc_field_encode(const struct ldpc_field *f, const uint8_t *data, int8_t *coded)
 {
 	for (size_t word = 0, at = 0; word < f->words; word++) {
-		uint8_t filled[LDPC_MAX_BYTES] = { 0 }, parity[LDPC_MAX_BYTES];
 		struct word_shape shape = shape_of(f, word);
+		_Alignas(64) int8_t whole[LDPC_WORD_ROOM];
 		const int8_t *again = coded;
 
-		copy_bits(filled, 0, data, at, shape.data);
-		ldpc_encode(f->code, filled, parity);
+		memset(whole, -1, sizeof(whole));
 		for (size_t i = 0; i < shape.data; i++)
-			*coded++ = bit_at(filled, i) ? 1 : -1;
-		for (size_t i = 0; i < shape.parity; i++)
-			*coded++ = bit_at(parity, i) ? 1 : -1;
+			whole[i] = bit_at(data, at + i) ? 1 : -1;
+		fec.ldpc_encode(f->code, whole);
+		coded = mempcpy(coded, whole, shape.data);
+		coded = mempcpy(coded, whole + ldpc_data_bits(f->code), shape.parity);
 		for (size_t i = 0; i < shape.repeated; i++)
 			*coded++ = *again++;
 		at += shape.data;

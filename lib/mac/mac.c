@@ -196,12 +196,6 @@ bool mac_take_event(struct mac *mac, struct mac_event *event)
 	return true;
 }
 
-static void add_counters(void *sums, const void *counters, size_t size)
-{
-	for (size_t i = 0; i < size / sizeof(uint64_t); i++)
-		((uint64_t *)sums)[i] += ((const uint64_t *)counters)[i];
-}
-
 void mac_add_totals(struct mac_totals *totals, const struct peer *p)
 {
 	add_counters(&totals->sent, &p->sender.stats, sizeof(totals->sent));

@@ -5,8 +5,6 @@
 #include "dsp/matrix.h"
 #include "dsp/planar.h"
 
-#define CACHE_LINE 64
-
 void demodulator_init(struct demodulator *d, const struct ofdm_layout *layout)
 {
 	d->layout = layout;

@@ -77,6 +77,19 @@ static void write_cs16(struct modulator *m, size_t first, size_t samples)
 		       MIN(bins - at, samples - done) * values * sizeof(*out));
 }
 
+/* A burst is larger than the caches. Unless this is inlined, GCC takes it for a function without
+ * effect. */
+UNROLLED void prefetch_field(const struct modulator *m, size_t samples)
+{
+	size_t bytes = samples * wiglan_sample_bytes(m->out->format, m->out->channels);
+	const char *next = m->position + 2 * samples <= m->out->count ?
+				   samples_part(m->out, m->position + samples, 0).data :
+				   NULL;
+
+	for (size_t at = 0; next && at < bytes; at += CACHE_LINE)
+		__builtin_prefetch(next + at, 1);
+}
+
 void modulator_field(struct modulator *m, const struct wiglan_matrix *symbol, size_t guard,
 		     size_t samples)
 {
@@ -91,6 +104,7 @@ void modulator_field(struct modulator *m, const struct wiglan_matrix *symbol, si
 		samples = follow_clock(m, samples);
 		symbol = &m->period;
 	}
+	prefetch_field(m, samples);
 	planar.transform(m->period.values, symbol, FFT_INVERSE);
 
 	for (size_t a = 0; a < symbol->rows; a++) {

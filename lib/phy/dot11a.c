@@ -276,6 +276,7 @@ enum rx_outcome dot11_receive(struct wiglan_rx *rx, struct wiglan_burst *burst)
 	if (!rx_has_symbols(rx, 1 + data_symbols(rate, length)))
 		return RX_SHORT;
 
+	rx_foresee(rx, layout_burst_samples(&rx->layout, 1 + data_symbols(rate, length)));
 	bits = 8 * (DOT11_SERVICE_BYTES + length);
 	soft_bits = rx_soft_bits(rx, conv_coded_bits(rate->code, bits + CONV_TAIL_BITS));
 	/* 802.11ac turns the second symbol, and so does 802.11n whose header is damaged. */

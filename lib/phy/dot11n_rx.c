@@ -145,6 +145,7 @@ enum rx_outcome dot11n_receive(struct wiglan_rx *rx, struct wiglan_burst *burst)
 	if (!rx_has_samples(rx, ht_burst_samples(&rx->layout, &s)))
 		return RX_SHORT;
 
+	rx_foresee(rx, ht_burst_samples(&rx->layout, &s));
 	take_trainings(rx, &ht->ldpc.layout, &s);
 	expect_pilots(rx);
 	receive_data(rx, ht, &s);

@@ -168,6 +168,15 @@ static size_t resume_after(const struct wiglan_rx *rx, const struct wiglan_burst
 	return MAX(rx->preamble.window + rx->layout.bins, 0);
 }
 
+void rx_foresee(const struct wiglan_rx *rx, size_t burst_samples)
+{
+	size_t symbols = burst_samples - layout_burst_samples(&rx->layout, 0);
+
+	if (rx->foresee && layout_has_preamble(&rx->layout))
+		rx->foresee(rx->foresee_context,
+			    rx->preamble.window + symbols + 3 * rx->layout.bins / 2);
+}
+
 int wiglan_rx_next(struct wiglan_rx *rx, const struct wiglan_samples *in, bool more,
 		   size_t *position, struct wiglan_burst *burst)
 {

@@ -24,6 +24,11 @@ struct wiglan_rx {
 	struct wiglan_stages stages;
 	struct wiglan_rx_stats stats;
 
+	/* If set, is told where the search will go on from, if the burst that has begun arrives
+	 * whole. */
+	void (*foresee)(void *context, size_t position);
+	void *foresee_context;
+
 	bool more; /* samples will follow those being searched */
 	struct search search;
 	struct synchroniser synchroniser;
@@ -72,6 +77,9 @@ static inline bool rx_has_symbols(const struct wiglan_rx *rx, size_t symbols)
 {
 	return rx_has_samples(rx, layout_burst_samples(&rx->layout, symbols));
 }
+
+/* To be called once the header has given the length of the burst. */
+void rx_foresee(const struct wiglan_rx *rx, size_t burst_samples);
 
 /* Estimates @rx->noise. Sets @quiet[bin] for the @measured bins on which nothing stands out. */
 void rx_estimate_noise(struct wiglan_rx *rx, const uint8_t *measured, uint8_t *quiet);

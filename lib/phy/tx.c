@@ -7,6 +7,7 @@
 #include "base/util.h"
 #include "dsp/prbs.h"
 #include "fec/code.h"
+#include "fec/kernels.h"
 #include "fec/scrambler.h"
 #include "mimo/spread.h"
 #include "ofdm/extension.h"
@@ -231,10 +232,13 @@ void tx_coded(struct wiglan_tx *tx, const int8_t *coded, size_t count)
 /* Constant padding would add up to one tall peak. */
 void tx_flush(struct wiglan_tx *tx)
 {
-	unsigned int state = PRBS_ONES;
+	size_t missing = roundup(tx->coded_count, block_bits(tx)) - tx->coded_count;
+	uint8_t padding[MAX_SYMBOL_BITS / 8];
 
-	while (tx->coded_count % block_bits(tx))
-		tx->coded[tx->coded_count++] = (int8_t)prbs_sign(&state);
+	memset(padding, 0, DIV_ROUND_UP(missing, 8));
+	scramble(padding, DIV_ROUND_UP(missing, 8), PRBS_ONES);
+	fec.spread(tx->coded + tx->coded_count, padding, DIV_ROUND_UP(missing, 8));
+	tx->coded_count += missing;
 	send_full_symbols(tx);
 }
 

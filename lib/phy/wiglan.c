@@ -180,6 +180,7 @@ enum rx_outcome wiglan_receive(struct wiglan_rx *rx, struct wiglan_burst *burst)
 	if (burst->cut_off && rx->more)
 		return RX_SHORT;
 
+	rx_foresee(rx, samples);
 	burst->mode = header.format.mode;
 	burst->count = aggregate_read(rx->payload, receive_payload(rx, &header, burst->cut_off),
 				      rx->packets, header.packets);

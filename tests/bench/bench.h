@@ -95,5 +95,7 @@ void bench_receivers(void);
 void bench_transmitters(void);
 void bench_peaks(void);
 void bench_threads(void);
+void bench_programs(void);
+void bench_scheduler(void);
 
 #endif

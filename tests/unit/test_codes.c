@@ -36,27 +36,19 @@ static void ldpc_matrices_are_the_standards(void **state)
 	}
 }
 
-static bool bit_of(const uint8_t *bytes, size_t bit)
-{
-	return bytes[bit / 8] >> bit % 8 & 1;
-}
-
-static bool codeword_bit(const struct ldpc_code *code, const uint8_t *data, const uint8_t *parity,
-			 size_t bit)
-{
-	return bit < ldpc_data_bits(code) ? bit_of(data, bit) :
-					    bit_of(parity, bit - ldpc_data_bits(code));
-}
-
 static void assert_encodes(const struct ldpc_code *code, const char *text, const char *expected)
 {
-	uint8_t data[LDPC_MAX_BYTES] = { 0 }, parity[LDPC_MAX_BYTES];
+	for (enum cpu_level level = 0; level <= cpu_level(); level++) {
+		int8_t word[LDPC_WORD_ROOM] = { 0 };
+		struct fec_kernels kernels;
 
-	for (size_t i = 0; i < ldpc_data_bits(code); i++)
-		data[i / 8] |= (text[i] - '0') << i % 8;
-	ldpc_encode(code, data, parity);
-	for (size_t i = 0; i < LDPC_COLUMNS * (size_t)code->size; i++)
-		assert_int_equal(codeword_bit(code, data, parity, i), expected[i] - '0');
+		fec_init(&kernels, level);
+		for (size_t i = 0; i < ldpc_data_bits(code); i++)
+			word[i] = text[i] == '1' ? 1 : -1;
+		kernels.ldpc_encode(code, word);
+		for (size_t i = 0; i < LDPC_COLUMNS * (size_t)code->size; i++)
+			assert_int_equal(word[i], expected[i] == '1' ? 1 : -1);
+	}
 }
 
 static void ldpc_encoder_matches_the_codewords(void **state)
@@ -113,17 +105,17 @@ static struct ldpc_stats decode_noisy(struct ldpc_decoder *decoder, const struct
 {
 	double rate = 1 - (double)code->rows / LDPC_COLUMNS,
 	       noise = 1 / sqrt(rate * db_to_power(ebn0_db));
-	uint8_t sent[WORDS][LDPC_MAX_BYTES], decoded[WORDS][LDPC_MAX_BYTES], parity[LDPC_MAX_BYTES];
+	uint8_t sent[WORDS][LDPC_MAX_BYTES], decoded[WORDS][LDPC_MAX_BYTES];
 	size_t bytes = ldpc_data_bits(code) / 8, wrong = 0;
 	int8_t word[LDPC_WORD_ROOM] = { 0 };
 
 	decoder->stats = (struct ldpc_stats){ 0 };
 	fill_random(sent, sizeof(sent), &seed);
 	for (size_t n = 0; n < WORDS; n++) {
-		ldpc_encode(code, sent[n], parity);
+		fec.spread(word, sent[n], LDPC_MAX_BYTES);
+		fec.ldpc_encode(code, word);
 		for (size_t i = 0; i < LDPC_COLUMNS * (size_t)code->size; i++) {
-			double sign = codeword_bit(code, sent[n], parity, i) ? 1 : -1;
-			double soft = 24 * (sign + noise * creal(random_gaussian(&seed)));
+			double soft = 24 * (word[i] + noise * creal(random_gaussian(&seed)));
 
 			word[i] = (int8_t)CLAMP(soft, -127, 127);
 		}

@@ -165,7 +165,7 @@ static int decode(struct job *job, struct wiglan_error *err)
 
 static void print_totals(const struct job *job)
 {
-	const struct wiglan_rx_stats *stats = wiglan_rx_stats(job->in.rx);
+	const struct wiglan_rx_stats *stats = rx_team_stats(job->in.team);
 	const struct decode_options *o = &job->options;
 	const struct iq_reader *reader = &job->in.reader;
 	json_t *summary = json_rx_stats(stats);
@@ -258,6 +258,8 @@ int decode_main(int argc, char **argv)
 	o->files = cli_parse(argc, argv, keys, o, NULL, decode_help);
 	if (o->soapy && (o->files || isnan(o->freq_mhz)))
 		return cli_usage_error("--soapy needs --freq, and takes no file");
+	if (o->stages && o->threads > 1)
+		return cli_usage_error("--stages needs --threads 1");
 	if (!o->soapy && !(isnan(o->gain_db) && isnan(o->duration_s)))
 		return cli_usage_error("--gain and --duration need --soapy");
 	if ((!o->files && !o->soapy) || o->files > WIGLAN_MAX_ANTENNAS)

@@ -5,6 +5,7 @@
 
 #include "io/iqreader.h"
 #include "phy/describe.h"
+#include "phy/team.h"
 
 /* Numbers that were not given are KEY_AUTO or NAN. */
 struct decode_options {
@@ -20,7 +21,7 @@ struct decode_options {
 struct input {
 	struct iq_reader reader;
 	struct wiglan_phy_config phy;
-	struct wiglan_rx *rx;
+	struct rx_team *team;
 	unsigned int bins;
 	double freq_hz; /* of the signal; 0 if it is unknown */
 	size_t position;
@@ -42,7 +43,7 @@ void input_close(struct input *in);
 
 static inline bool input_next_burst(struct input *in, struct wiglan_burst *burst)
 {
-	return wiglan_rx_next(in->rx, &in->reader.samples, in->reader.more, &in->position, burst) >
+	return rx_team_next(in->team, &in->reader.samples, in->reader.more, &in->position, burst) >
 	       0;
 }
 

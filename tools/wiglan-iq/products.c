@@ -88,7 +88,7 @@ int products_add_packet(struct products *p, const struct heard *h, struct wiglan
 		pcap_file_add(&p->pcap, p->in->reader.info.time, h->reception.time_s, frame,
 			      describe_frame(&h->reception, h->packet, frame));
 	if (p->has_csi) {
-		struct csi csi = describe_channel(p->in->rx, burst);
+		struct csi csi = describe_channel(rx_team_current(p->in->team), burst);
 
 		csi.packet = h->number;
 		csi.start_sample = h->start;

@@ -62,7 +62,7 @@ void stage_dump_forget(struct stage_dump *d)
 {
 	for (size_t i = 0; i < STAGES; i++)
 		restart(&d->arrays[i]);
-	d->candidate = wiglan_rx_stats(d->in->rx)->detections;
+	d->candidate = wiglan_rx_stats(rx_team_current(d->in->team))->detections;
 }
 
 /* Adds @rows by @columns elements, each from the lowest frequency up. Those that @m lacks are 0. */
@@ -100,7 +100,7 @@ static void refine(void *context, struct wiglan_matrix *channel, const uint8_t *
 {
 	struct stage_dump *d = context;
 
-	if (d->candidate != wiglan_rx_stats(d->in->rx)->detections)
+	if (d->candidate != wiglan_rx_stats(rx_team_current(d->in->team))->detections)
 		stage_dump_forget(d);
 	keep_last(&d->arrays[ESTIMATE], channel);
 	d->inner.estimator.refine(d->inner.estimator.context, channel, measured, variance);
@@ -173,7 +173,7 @@ static void decode(void *context, enum wiglan_code code, const int8_t *soft_bits
 struct stage_dump *stage_dump_create(const char *folder, const struct input *in,
 				     struct wiglan_error *err)
 {
-	struct wiglan_stages *stages = wiglan_rx_stages(in->rx);
+	struct wiglan_stages *stages = wiglan_rx_stages(rx_team_current(in->team));
 	struct stage_dump *d;
 
 	if (mkdir(folder, 0777) && errno != EEXIST) {

@@ -78,9 +78,10 @@ static const struct key keys[] = {
 	{ 0 },
 };
 
-static const char *const real_only[] = { "waveform", "bitrate",	     "papr",
-					 "channel",  "delay-spread", "offset",
-					 "txpower",  "scenario",     NULL };
+static const char *const real_only[] = { "waveform", "bitrate", "mcs",
+					 "papr",     "channel", "delay-spread",
+					 "offset",   "txpower", "scenario",
+					 NULL };
 static const char *const textbook_only[] = { "fading", "tx-crosstalk", "rx-crosstalk", "taps",
 					     NULL };
 

@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Two threads against one, in wall time: on a recording, and within each burst as the daemon has
+ * them. */
+#include <stdio.h>
+
+#include "base/util.h"
+#include "bench/bench.h"
+#include "phy/team.h"
+
+#define ROUNDS 15
+
+static bool team_receives(struct rx_team *team, const struct recording *r)
+{
+	uint64_t before = rx_team_stats(team)->packets_ok;
+	struct wiglan_burst burst;
+	size_t position = 0;
+
+	while (rx_team_next(team, &r->samples, false, &position, &burst) > 0)
+		continue;
+	return rx_team_stats(team)->packets_ok - before == r->packets;
+}
+
+static void compare(const char *name, struct recording *r, bool as_team)
+{
+	double best_s[2] = { INFINITY, INFINITY };
+	struct recording copies[2] = { *r, *r };
+	struct rx_team *teams[2];
+
+	for (unsigned int i = 0; i < 2; i++) {
+		copies[i].phy.threads = i + 1;
+		recording_survey(&copies[i]);
+		teams[i] = rx_team_create(&copies[i].phy, NULL);
+	}
+	for (unsigned int i = 0; i < 2 * ROUNDS; i++) {
+		double start_s = wall_seconds();
+
+		if (!teams[i % 2] ||
+		    !(as_team ? team_receives(teams[i % 2], r) : recording_receive(&copies[i % 2])))
+			bench_fail(name, "the result was wrong");
+		best_s[i % 2] = fmin(best_s[i % 2], wall_seconds() - start_s);
+	}
+	printf("| %s | %.0f | %.0f (%.2f×) |\n", name, 8e-6 * (double)r->payload_bytes / best_s[0],
+	       8e-6 * (double)r->payload_bytes / best_s[1], best_s[0] / best_s[1]);
+	for (size_t i = 0; i < 2; i++) {
+		rx_team_destroy(teams[i]);
+		wiglan_rx_destroy(copies[i].rx);
+	}
+	wiglan_rx_destroy(r->rx);
+}
+
+void bench_threads(void)
+{
+	struct link_figures link;
+	struct recording r;
+
+	printf("\n| Receiving, Mb/s of payload in wall time | One thread | Two |\n|---|---|---|\n");
+	record_fastest_mode(&r, 30, 32);
+	compare("A recording of 4 x 256-QAM, burst by burst", &r, true);
+	record_dot11a(&r);
+	compare("A recording of 802.11a, burst by burst", &r, true);
+	record_link(&r, &link);
+	compare("The adaptive link, within each burst", &r, false);
+}
