@@ -108,6 +108,7 @@ struct settings {
 	int multiuser;
 	int precoding;
 	int direct;
+	int doze_ms;
 	int band;
 	int reserve_mbps;
 	int reserve_delay_ms;

@@ -191,10 +191,10 @@ json_t *report_link(const struct link *link)
 				    json_string(report_reservation(mac->node.reservation)));
 	if (mac->state == MAC_CONNECTED) {
 		json_object_update_new(report, report_signal(&weakest_peer(mac)->signal));
-		json_object_update_new(report,
-				       json_pack("{so so so}", "duty", json_rounded(mac->duty, 2),
-						 "tx", report_usage(link, &link->modem.sent), "rx",
-						 report_received(link)));
+		json_object_update_new(report, json_pack("{sb so so so}", "dozing", mac->dozing,
+							 "duty", json_rounded(mac->duty, 2), "tx",
+							 report_usage(link, &link->modem.sent),
+							 "rx", report_received(link)));
 	}
 	json_object_update_new(report, report_times(link));
 	return report;

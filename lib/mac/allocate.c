@@ -151,7 +151,7 @@ static unsigned int add_polls(struct mapping *job)
 static void add_requests(struct mapping *job)
 {
 	const struct mac *mac = job->mac;
-	bool quiet = mac->server.present && allocate_idle_frames(mac) == 1;
+	bool quiet = mac->dozing || (mac->server.present && allocate_idle_frames(mac) == 1);
 	unsigned int count = mac->frame < mac->server.contention_until ?
 				     BUSY_REQUESTS :
 				     !quiet || job->frame % QUIET_FRAMES == QUIET_FRAMES / 2;

@@ -17,6 +17,8 @@
 #define REQUEST_GAIN_DB 30.0f
 #define REQUEST_DBFS	(-25)
 
+#define MOST_DOZING_NODES 8
+
 float beacon_request_gain_db(const struct mac *mac)
 {
 	return isnan(mac->settings.gain_db) ? fminf(REQUEST_GAIN_DB, mac->max_gain_db) :
@@ -74,10 +76,36 @@ static void announce_map(struct mac *mac, struct beacon *beacon)
 			beacon->map.grants[beacon->map.count++] = map->grants[i];
 }
 
+static bool is_busy(const struct mac *mac, const struct peer *p)
+{
+	const struct member *m = p->member;
+
+	return mac->frame < m->active_until || p->sender.oldest != p->sender.end || p->misses ||
+	       !m->confirmed || m->reservation;
+}
+
+/* A server without nodes stays awake to be found, and one with many has polls for every frame. */
+static bool may_doze(struct mac *mac)
+{
+	struct server *s = &mac->server;
+	bool busy = !s->present || s->present > MOST_DOZING_NODES || mac->own_samples ||
+		    mac->proposal.rate_hz || mac->frame < s->contention_until ||
+		    mac->lead + DOZE_FRAMES > MAX_LEAD;
+
+	for_each_peer(p, mac) busy |= p->present && is_busy(mac, p);
+	if (busy)
+		s->busy_frame = mac->frame;
+	return mac->settings.doze_ms && (double)(mac->frame - s->busy_frame) * mac_frame_s(mac) >
+						1e-3 * mac->settings.doze_ms;
+}
+
 static void compose(struct mac *mac, struct beacon *beacon)
 {
 	mac->lead = frame_lead(&mac->shape, mac->turnaround);
 	for_each_peer(p, mac) if (p->present) mac->lead = MAX(mac->lead, p->member->report.lead);
+	mac->dozing = may_doze(mac);
+	if (mac->dozing)
+		mac->lead = roundup(mac->frame + mac->lead, DOZE_FRAMES) - mac->frame;
 
 	beacon->network = mac->network;
 	beacon->epoch = mac->server.epoch;
@@ -85,10 +113,11 @@ static void compose(struct mac *mac, struct beacon *beacon)
 	beacon->period = mac->shape.period;
 	beacon->start = 0;
 	beacon->lead = mac->lead;
+	beacon->dozing = mac->dozing;
 	beacon->antennas = mac->antennas;
 	beacon->request_dbm = (float)mac->settings.txpower_dbm + mac->full_scale_dbm +
 			      REQUEST_DBFS - beacon_request_gain_db(mac);
-	beacon->idle_frames = allocate_idle_frames(mac);
+	beacon->idle_frames = mac->dozing ? DOZE_FRAMES : allocate_idle_frames(mac);
 	beacon->proposal = mac->own_proposal ? mac->proposal : (struct proposal){ 0 };
 	memcpy(beacon->address, mac->address, ADDRESS_BYTES);
 	admission_answer(mac, beacon);

@@ -220,6 +220,7 @@ bool follow_beacon(struct mac *mac, const struct mac_slot *slot, const struct wi
 	peer_heard(mac, mac->peers[NODE_SERVER], slot, burst, 0);
 	measure_channel(mac, burst, frame);
 	mac->lead = beacon->lead;
+	mac->dozing = beacon->dozing;
 	n->server_antennas = beacon->antennas;
 	n->idle_frames = beacon->idle_frames;
 	n->request_dbm = beacon->request_dbm;

@@ -48,6 +48,9 @@ struct wiglan_mode grant_mode(const struct grant *grant);
 struct grant frame_standing_request(const struct frame_shape *shape,
 				    const struct ofdm_layout *layout);
 
+/* In a network that dozes, only those same frames have any slots, and the rest are silent. */
+#define DOZE_FRAMES STANDING_REQUEST_FRAMES
+
 /* The reach that a control burst needs, to be heard at @snr_db by a receiver with @antennas. */
 unsigned int control_reach(float snr_db, unsigned int antennas);
 

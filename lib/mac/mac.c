@@ -64,6 +64,7 @@ void mac_start_over(struct mac *mac)
 	mac->next_grant = 0;
 	mac->frame_start = 0;
 	mac->stretch = 0;
+	mac->dozing = false;
 	for (size_t i = 0; i < ARRAY_SIZE(mac->maps); i++)
 		mac->maps[i].count = 0;
 	for_each_peer(p, mac)

@@ -87,6 +87,7 @@ struct mac {
 	struct frame_shape shape;
 	unsigned int timing; /* counts the times that the frames were started afresh */
 	unsigned int lead;
+	bool dozing;   /* as the last beacon said */
 	int64_t frame; /* the next slot is number @next_grant in this frame */
 	unsigned int next_grant;
 	double frame_start;

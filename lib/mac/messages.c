@@ -204,6 +204,7 @@ static void code_beacon(struct coder *c, struct beacon *b)
 	WHOLE_FIELD(20, b->period);
 	IN_UNITS(14, b->start, GRANT_UNIT);
 	WHOLE_FIELD(5, b->lead);
+	WHOLE_FIELD(1, b->dozing);
 	LESS_ONE(2, b->antennas);
 	IN_STEPS(7, b->request_dbm, -135, 1);
 	WHOLE_FIELD(9, b->idle_frames);

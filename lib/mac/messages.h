@@ -155,6 +155,7 @@ struct beacon {
 	uint32_t period;
 	uint32_t start;	   /* of this burst in its frame */
 	unsigned int lead; /* how many frames ahead the map is */
+	bool dozing;
 	unsigned int antennas;
 	float request_dbm;	  /* its power plus the level at which requests should arrive */
 	unsigned int idle_frames; /* between two polls of an idle node */

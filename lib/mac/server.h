@@ -17,6 +17,7 @@ struct server {
 		int64_t until_frame;
 	} refusals[MAX_ANSWERS];
 	unsigned int next_refusal;
+	int64_t busy_frame;	  /* the last in which there was a reason to stay awake */
 	int64_t contention_until; /* up to this frame the request channel has more slots */
 
 	size_t beacon_bytes, edge_bytes; /* that the last two needed */

@@ -81,6 +81,11 @@ static void skip_frames(struct mac *mac, uint64_t count)
 	mac->duty = fminf(mac->duty * DUTY_GROWTH, 1);
 }
 
+static bool is_silent(struct mac *mac)
+{
+	return mac->dozing && mac->frame % DOZE_FRAMES && !mac_map(mac, mac->frame)->count;
+}
+
 /* One window at a time, since what it finds decides the next. */
 static bool next_search(struct mac *mac, uint64_t earliest, struct mac_slot *slot)
 {
@@ -117,6 +122,12 @@ bool mac_next_slot(struct mac *mac, uint64_t earliest, uint64_t before, struct m
 	}
 
 	while (!ready) {
+		/* What is still to be heard may end the dozing, so no frame is skipped early. */
+		while (is_silent(mac)) {
+			if (mac->frame_start >= (double)before)
+				return false;
+			skip_frames(mac, 1);
+		}
 		*slot = upcoming_slot(mac);
 		if (slot->start >= before)
 			return false;

@@ -61,7 +61,9 @@ static inline struct stbc format_stbc(const struct format *f)
 {
 	if (f->kind && f->mode.mimo == WIGLAN_MIMO_STBC)
 		return f->kind->stbc;
-	return stbc_complex(f->mode.mimo == WIGLAN_MIMO_STBC ? f->antennas : 1);
+	if (f->mode.mimo == WIGLAN_MIMO_STBC)
+		return stbc_complex(f->antennas);
+	return (struct stbc){ 1, 1, 1, { { { 0, 1 } } } };
 }
 
 /* Where a point's magnitude alone counts, it carries what the real axis would. */

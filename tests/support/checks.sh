@@ -34,6 +34,10 @@ run_tests() {
 			ktap_test_pass "${name#test_}"
 		fi
 	done
+	# The kselftest runner waits for whatever still holds its pipes.
+	for name in "${!pid[@]}"; do
+		stop "$name" KILL
+	done
 	ktap_finished
 }
 

@@ -10,6 +10,11 @@
 
 static uint64_t seed = 11;
 
+static unsigned int bit_of(const uint8_t *bytes, size_t bit)
+{
+	return bytes[bit / 8] >> bit % 8 & 1;
+}
+
 static char *ldpc_file(const char *name)
 {
 	size_t size;

@@ -157,6 +157,38 @@ static void all_rejoin_a_server_that_has_restarted(void **state)
 	world_destroy(w);
 }
 
+static void an_idle_network_dozes_and_wakes_for_anything(void **state)
+{
+	struct world *w = make_world(25, 8).world;
+	const struct mac *server;
+	uint64_t bursts, missed;
+
+	start_network(w, 2, "doze 50");
+	server = w->stations->link->mac;
+	world_run(w, 0.02);
+	missed = server->stats.control_missed;
+	for (unsigned int from = 0; from <= 2; from++) {
+		struct traffic *source = &w->stations[from].traffic;
+		struct arrivals *flow = saturate(w, from, (from + 1) % 3);
+
+		source->to_offer = 0;
+		world_run(w, 0.2);
+		bursts = w->stations[1].radio->stats.bursts;
+		world_run(w, 0.16);
+		assert_true(server->dozing);
+		assert_in_range(w->stations[1].radio->stats.bursts - bursts, 9, 11);
+
+		source->to_offer = 5;
+		world_run(w, 0.064);
+		assert_int_equal(flow->delays.count, 5);
+	}
+	world_run(w, 0.2);
+	assert_int_equal(server->stats.control_missed, missed);
+	assert_true(server->dozing && world_connect(w, add_node(w, 3, ""), 1));
+	assert_int_equal(server->stats.joins, 3);
+	world_destroy(w);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -167,6 +199,7 @@ int main(void)
 		cmocka_unit_test(a_fifth_of_all_bursts_may_be_lost),
 		cmocka_unit_test(a_node_that_vanishes_stalls_no_one),
 		cmocka_unit_test(all_rejoin_a_server_that_has_restarted),
+		cmocka_unit_test(an_idle_network_dozes_and_wakes_for_anything),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
