@@ -1,0 +1,26 @@
+# SPDX-License-Identifier: GPL-2.0
+#
+#   make fuzz            each fuzzer, or FUZZERS, for FUZZ_SECONDS; with 0, a short seeded run
+#   make test-sanitize   the unit tests under ASan and UBSan, and the threaded ones under TSan
+.PHONY: fuzz fuzzers test-sanitize
+
+FUZZ_SECONDS ?= 600
+DEBS_fuzz := clang libclang-rt-dev
+SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
+
+fuzzers: $(patsubst tests/fuzz/%.c,$(BUILD)/fuzzers/%,$(wildcard tests/fuzz/*.c))
+$(BUILD)/fuzzers/%: $(BUILD)/obj/tests/fuzz/%.o $(LIBRARY)
+	$(call say,LD) $(LINK) -fsanitize=fuzzer $(LIBS)
+
+fuzz:
+	@$(call install_groups,build fuzz)
+	@$(MAKE) $(JOBS) programs
+	@$(MAKE) $(JOBS) BUILD=$(BUILD)/fuzz CC=clang CFLAGS='$(SANITIZE) -fsanitize=fuzzer-no-link' fuzzers
+	tests/fuzz/run $(FUZZ_SECONDS) $(FUZZERS)
+
+test-sanitize:
+	@$(call install_groups,build test)
+	@$(MAKE) $(JOBS) BUILD=$(BUILD)/asan CFLAGS='$(SANITIZE) -O2' $(UNIT_TESTS:$(BUILD)/%=$(BUILD)/asan/%)
+	@$(MAKE) $(JOBS) BUILD=$(BUILD)/tsan CFLAGS='-O2 -g -fsanitize=thread' $(BUILD)/tsan/tests/test_threads
+	$(BUILD)/tsan/tests/test_threads
+	WIGLAN_BUILD=$(abspath $(BUILD))/asan tests/run unit
