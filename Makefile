@@ -37,7 +37,7 @@ DEBS_net := iproute2 iputils-ping iperf3 socat jq util-linux
 DEBS_vm := qemu-system-x86 busybox-static cpio kmod xz-utils libelf1 gcc-12
 DEBS_test := libcmocka-dev libfec-dev perl python3-yaml python3-jsonschema
 DEBS_bench := libliquid-dev libvolk2-dev
-DEBS_lint := clang-format clang-tidy shellcheck sparse git
+DEBS_lint := clang-format clang-tidy shellcheck lua-check sparse git
 install_groups = $(INSTALL_PACKAGES) $(foreach group,$(1),$(DEBS_$(group)))
 
 deps:

@@ -20,7 +20,8 @@
 #include <linux/mm_types.h>
 #include <linux/wiglan_ring.h>
 
-/* For what a daemon makes us allocate: its cgroup pays, it hears of a failure, and it sees zeros.
+/*
+ * For what a daemon makes us allocate: its cgroup pays, it hears of a failure, and it sees zeros.
  */
 #define WGL_GFP_USER (GFP_KERNEL_ACCOUNT | __GFP_NOWARN | __GFP_ZERO)
 

@@ -107,7 +107,8 @@ static int wgl_exchange(struct wgl_session *session, u64 horizon)
 	return 0;
 }
 
-/* Returns -ETIME if the card got the descriptors later than @lead samples after it told the time.
+/*
+ * Returns -ETIME if the card got the descriptors later than @lead samples after it told the time.
  */
 static int wgl_loop_back(struct wgl_session *session, u64 lead, s32 txpower_cdbm)
 {

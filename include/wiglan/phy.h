@@ -13,8 +13,10 @@
 
 #define WIGLAN_FCS_BYTES 4
 
-/* Limits of the wiglan waveform. An 802.11a burst is one packet of up to 4091 bytes, and an
- * 802.11n burst has up to 65535 in all. */
+/*
+ * Limits of the wiglan waveform. An 802.11a burst is one packet of up to 4091 bytes, and an 802.11n
+ * burst has up to 65535 in all.
+ */
 #define WIGLAN_MAX_PACKET_BYTES	 65531 /* before the FCS is added */
 #define WIGLAN_MAX_BURST_PACKETS 4095
 #define WIGLAN_MAX_BURST_BYTES	 (4 << 20)
@@ -62,9 +64,9 @@ struct wiglan_phy_config {
 	unsigned int bins; /* wiglan: 64, 128 (default), 256 or 512 */
 	unsigned int prefix_samples; /* wiglan: 8 to @bins; 64 by default */
 	enum wiglan_detection detection;
-	bool assume_white;    /* takes no account of how noise differs by bin and by direction */
-	unsigned int threads; /* that a receiver may share a long burst among; the results are the
-				 same */
+	bool assume_white; /* takes no account of how noise differs by bin and by direction */
+	/* That a receiver may share a long burst among; the results are the same. */
+	unsigned int threads;
 
 	bool uniform_pilots; /* jsps: equal and evenly spaced, and not optimised */
 	/*
@@ -84,8 +86,8 @@ struct wiglan_table {
 	size_t symbol_bits;	 /* the sum of @bits */
 	const uint8_t *bits;	 /* 0 on bins that carry no data */
 	const float *amplitudes; /* 1 is what a stream has without a table */
-	struct wiglan_matrix
-		directions; /* WIGLAN_MIMO_EIGEN: columns of power antennas / streams */
+	/* WIGLAN_MIMO_EIGEN: columns of power antennas / streams */
+	struct wiglan_matrix directions;
 };
 
 /* What may change with every burst. The receiver learns it from the burst's header. */
@@ -102,8 +104,8 @@ struct wiglan_mode {
 	const struct wiglan_table *table; /* if there is one, @bits does not count */
 	unsigned int retrain_symbols; /* between trainings: 0, or a power of two from 32 to 2048 */
 	unsigned int sounding;	      /* the fewest rounds of MIMO training to send, up to 7 */
-	unsigned int
-		lengthening; /* 0 to 3 quarters of the bins, added to the prefix after the header */
+	/* 0 to 3 quarters of the bins, added to the prefix after the header */
+	unsigned int lengthening;
 
 	/* For 802.11n. */
 	bool short_guard;
@@ -140,7 +142,8 @@ struct wiglan_burst {
 	size_t sounding_sample;
 	unsigned int training_rounds; /* that the channel is the mean of */
 
-	/* The share of the power that echoes would turn into interference, with each lengthening.
+	/*
+	 * The share of the power that echoes would turn into interference, with each lengthening.
 	 */
 	float spill[WIGLAN_LENGTHENINGS];
 };
@@ -150,8 +153,8 @@ struct wiglan_rx_stats {
 	uint64_t detections;
 	uint64_t sync_failed;
 	uint64_t headers_bad;
-	uint64_t unsupported; /* 802.11ac, more streams than antennas, a later version, or a table
-				 that is not at hand */
+	/* 802.11ac, more streams than antennas, a later version, or a table that is not at hand. */
+	uint64_t unsupported;
 	uint64_t cut_off;
 	uint64_t bursts;
 	uint64_t packets_ok;

@@ -87,7 +87,8 @@ struct wiglan_detector {
 	 */
 	float (*assess)(void *context, size_t stream, float *sinr);
 	void *context;
-	/* For reports only; may be NULL. Writes a stream's points from one symbol since prepare().
+	/*
+	 * For reports only; may be NULL. Writes a stream's points from one symbol since prepare().
 	 */
 	void (*sample)(void *context, size_t stream, float *real, float *imag);
 };

@@ -101,9 +101,9 @@ struct air {
 	size_t radio_count;
 	uint64_t bursts_taken;
 	struct convolvers convolvers;
-	struct wiglan_error
-		fault; /* why a radio last could not hear a recording; for the caller to clear */
-	cf32 *rows;    /* scratch for air/render.c */
+	/* why a radio last could not hear a recording; for the caller to clear */
+	struct wiglan_error fault;
+	cf32 *rows; /* scratch for air/render.c */
 	int16_t *packed;
 };
 

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The channels to a radio, from other radios and from other sources. Each is made when first heard.
+/*
+ * The channels to a radio, from other radios and from other sources. Each is made when first heard.
  */
 #ifndef AIR_PATHS_H
 #define AIR_PATHS_H

@@ -143,7 +143,8 @@ static bool hear_air(struct hearing *h)
 	return true;
 }
 
-/* The loopback has a receiver of its own, with noise but no other flaw. It does not hear the air.
+/*
+ * The loopback has a receiver of its own, with noise but no other flaw. It does not hear the air.
  */
 static void hear_loopback(struct hearing *h)
 {
@@ -164,7 +165,7 @@ static void hear_loopback(struct hearing *h)
 static bool deliver(const struct hearing *h, uint32_t *next_page)
 {
 	const size_t sample_bytes = wiglan_sample_bytes(WIGLAN_CS16, h->chains);
-	const bool direct = WGL1_PAGE_SIZE % sample_bytes == 0;
+	const bool direct = powerof2(sample_bytes);
 	const size_t step = WGL1_PAGE_SIZE / (direct ? sample_bytes : sample_bytes / h->chains);
 	struct air_port *port = h->radio->port;
 	struct air *air = h->radio->air;

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The messages on the air's socket. Both ends come from the same release, and check that they do.
+/*
+ * The messages on the air's socket. Both ends come from the same release, and check that they do.
  */
 #ifndef AIR_WIRE_H
 #define AIR_WIRE_H

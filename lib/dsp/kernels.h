@@ -85,7 +85,8 @@ void dsp_init_avx512(struct dsp_kernels *table);
 #define MAX_BLOCK  (WIGLAN_MAX_BINS / 4) /* for correlate() */
 #define MEAN_FLOOR 1e-5f
 
-/* Minimax polynomials in x and its square, a float or a vector, for x within a quarter turn of 0.
+/*
+ * Minimax polynomials in x and its square, a float or a vector, for x within a quarter turn of 0.
  */
 #define HALF_TURN_SINE(x, x2) \
 	((x) * (0.99999661f + (x2) * (-0.16664824f + (x2) * (0.00830629f - (x2)*0.00018363f))))

@@ -21,7 +21,8 @@ void meter_init(struct noise_meter *m, struct pool *pool, unsigned int bins, uns
 /* Takes whole blocks, while there is room. A sample of full scale has the power @full_scale. */
 void meter_add(struct noise_meter *m, const struct wiglan_samples *samples, double full_scale);
 
-/* The power of Gaussian noise that has this bin's median, which bursts hardly move; and the mean.
+/*
+ * The power of Gaussian noise that has this bin's median, which bursts hardly move; and the mean.
  */
 double meter_noise(struct noise_meter *m, size_t antenna, size_t bin);
 double meter_mean(const struct noise_meter *m, size_t antenna, size_t bin);

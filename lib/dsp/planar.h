@@ -12,7 +12,8 @@
 #define PLANAR_MIN_SIZE 64
 
 struct planar_kernels {
-	/* Row c of the column @out is (channel c - @offsets[c]) * @carrier, which is one element.
+	/*
+	 * Row c of the column @out is (channel c - @offsets[c]) * @carrier, which is one element.
 	 */
 	void (*unpack)(struct wiglan_matrix *out, const int16_t *in, const cf32 *offsets,
 		       const float *carrier);

@@ -31,8 +31,10 @@ static inline uint16_t crc16(const uint8_t *data, size_t length)
 	return crc16_t10dif(0xffff, data, length);
 }
 
-/* 802.11n's, x^8 + x^2 + x + 1, on the low @bits of @value from the lowest up. It is sent the same
- * way. */
+/*
+ * 802.11n's, x^8 + x^2 + x + 1, on the low @bits of @value from the lowest up. It is sent the same
+ * way.
+ */
 static inline unsigned int crc8(uint64_t value, unsigned int bits)
 {
 	unsigned int state = 0xff;

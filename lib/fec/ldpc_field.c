@@ -115,6 +115,7 @@ static size_t rebuild_word(const struct ldpc_code *code, struct word_shape shape
 {
 	size_t once = shape.data + shape.parity, all = once + shape.repeated,
 	       shortened = ldpc_data_bits(code) - shape.data;
+	int copies = (int)MAX(all / once, 1);
 
 	memset(word, 0, word_bits(code));
 	memset(word + shape.data, -INT8_MAX, shortened);
@@ -124,7 +125,7 @@ static size_t rebuild_word(const struct ldpc_code *code, struct word_shape shape
 		for (size_t copy = i; copy < all; copy += once)
 			sum += soft_bits[copy];
 		word[i < shape.data ? i : i + shortened] =
-			(int8_t)CLAMP(sum / (int)(all / once), -INT8_MAX, INT8_MAX);
+			(int8_t)CLAMP(sum / copies, -INT8_MAX, INT8_MAX);
 	}
 	return all;
 }

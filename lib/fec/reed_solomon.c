@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Reed-Solomon by the textbook: syndromes, Berlekamp and Massey, Chien's search, Forney's formula.
+/*
+ * Reed-Solomon by the textbook: syndromes, Berlekamp and Massey, Chien's search, Forney's formula.
  */
 #include <stdbool.h>
 #include <string.h>
@@ -76,7 +77,8 @@ void rs_encode(uint8_t *word, size_t length, size_t parity)
 	memcpy(word + length - parity, copy + length - parity, parity);
 }
 
-/* Returns false if they are all zero. The remainder has the same values at the roots as the word.
+/*
+ * Returns false if they are all zero. The remainder has the same values at the roots as the word.
  */
 static bool find_syndromes(uint8_t *syndromes, const uint8_t *word, size_t length, size_t parity)
 {

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Asking about and setting up an interface, whether the module or a daemon on TAP stands behind it.
+/*
+ * Asking about and setting up an interface, whether the module or a daemon on TAP stands behind it.
  */
 #ifndef HOST_CLIENT_H
 #define HOST_CLIENT_H
@@ -15,7 +16,8 @@ struct client {
 
 typedef void message_fn(void *context, const struct message *m);
 
-/* Both return -ENOENT if there is nothing to connect to. Only the module must be asked for events.
+/*
+ * Both return -ENOENT if there is nothing to connect to. Only the module must be asked for events.
  */
 int client_open_module(struct client *c, bool events, struct wiglan_error *err);
 int client_open_socket(struct client *c, unsigned int ifindex, struct wiglan_error *err);

@@ -120,9 +120,10 @@ static void get_counters(struct nlattr *nest, struct device *device)
 	int left;
 
 	device->has_counters = true;
-	nla_for_each_nested(counter, nest, left) if (nla_type(counter) <= WIGLAN_A_COUNTERS_MAX &&
-						     nla_len(counter) == sizeof(uint64_t))
-		device->counters[nla_type(counter)] = nla_get_u64(counter);
+	nla_for_each_nested(counter, nest, left)
+		if (nla_type(counter) <= WIGLAN_A_COUNTERS_MAX &&
+		    nla_len(counter) == sizeof(uint64_t))
+			device->counters[nla_type(counter)] = nla_get_u64(counter);
 }
 
 void message_get_device(const struct message *m, struct device *device)

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The control messages. They are the same to the module over netlink and to a daemon over a socket.
+/*
+ * The control messages. They are the same to the module over netlink and to a daemon over a socket.
  */
 #ifndef HOST_MESSAGE_H
 #define HOST_MESSAGE_H

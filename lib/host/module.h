@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A card's device node, opened and mapped. Its frame rings are a host; lib/radio uses the others.
+/*
+ * A card's device node, opened and mapped. Its frame rings are a host; lib/radio uses the others.
  */
 #ifndef HOST_MODULE_H
 #define HOST_MODULE_H

@@ -8,7 +8,8 @@
 
 #include <wiglan/error.h>
 
-/* Becomes @user, unless that is NULL, and gives up every capability for good. Call it before
+/*
+ * Becomes @user, unless that is NULL, and gives up every capability for good. Call it before
  * starting threads: each has its own.
  */
 int privilege_drop(const char *user, struct wiglan_error *err);

@@ -21,8 +21,8 @@
 struct tap {
 	struct host host;
 	uint8_t frame[WIGLAN_MAX_FRAME + 1]; /* the spare byte shows a frame that is too long */
-	size_t info_size; /* of the struct tun_pi before each frame: without one, TUN takes only IP
-			   */
+	/* Of the struct tun_pi before each frame: without one, TUN takes only IP. */
+	size_t info_size;
 };
 
 static const uint8_t *take(struct host *host, size_t *length)

@@ -35,7 +35,8 @@ struct iq_file {
 	uint64_t size, position; /* in bytes; only a regular file has a size */
 	char meta_path[PATH_MAX];
 
-	/* Samples in binary are @planes runs, one after another, that share the I and Q among them.
+	/*
+	 * Samples in binary are @planes runs, one after another, that share the I and Q among them.
 	 */
 	struct number_type type;
 	unsigned int planes;

@@ -28,7 +28,8 @@ struct radiotap {
 /* Returns the length of the header. */
 size_t radiotap_write(uint8_t *out, const struct radiotap *header);
 
-/* Takes what bears on sending: the FCS, and the rate or MCS. Returns the length, or 0 if it is no
+/*
+ * Takes what bears on sending: the FCS, and the rate or MCS. Returns the length, or 0 if it is no
  * header.
  */
 size_t radiotap_read(const uint8_t *in, size_t length, struct radiotap *header);

@@ -11,7 +11,8 @@
 #define CAPACITY_SAMPLES 10 /* in a draw */
 #define CAPACITY_BINS	 128
 
-/* The textbook figure, for a transmitter that knows the channel exactly. Interferers do not count.
+/*
+ * The textbook figure, for a transmitter that knows the channel exactly. Interferers do not count.
  */
 static double capacity_mbps(const struct goodput_job *job, struct world *w,
 			    const struct station *from, const struct station *to)
@@ -77,7 +78,8 @@ static struct station *add_station(struct world *w, const struct goodput_job *jo
 	settings.role = role;
 	w->scenario.any_radio.radio.antennas =
 		(int)(role == ROLE_SERVER ? job->server_antennas : job->node_antennas);
-	/* A station that only receives has no use for the streams, and may not have the antennas.
+	/*
+	 * A station that only receives has no use for the streams, and may not have the antennas.
 	 */
 	if ((role == ROLE_SERVER) == job->uplink)
 		settings.streams = KEY_AUTO;

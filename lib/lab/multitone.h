@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The ways of loading one channel, side by side. After V. Stojanovic, "Practical multitone
- * architectures". */
+/*
+ * The ways of loading one channel, side by side. After V. Stojanovic, "Practical multitone
+ * architectures".
+ */
 #ifndef LAB_MULTITONE_H
 #define LAB_MULTITONE_H
 

@@ -80,8 +80,7 @@ static void count_packets(const struct network_job *job, struct world *w, uint64
 		result->transmissions += sign * sent.transmissions;
 		result->lost += sign * sent.lost;
 	}
-	for_each_peer(p, w->stations->link->mac)
-	{
+	for_each_peer(p, w->stations->link->mac) {
 		const struct flow *flow =
 			flow_of(p->member, job->traffic == TRAFFIC_DOWNLINK ? SLOT_DOWN : SLOT_UP);
 

@@ -10,8 +10,8 @@
 enum network_traffic {
 	TRAFFIC_DOWNLINK,
 	TRAFFIC_UPLINK,
-	TRAFFIC_PAIRS, /* from the first node to the second, from the third to the fourth, and so on
-			*/
+	/* From the first node to the second, from the third to the fourth, and so on. */
+	TRAFFIC_PAIRS,
 };
 
 struct network_job {
@@ -41,8 +41,8 @@ struct network_result {
 	uint64_t grants, shared_grants;
 	unsigned int unjoined;
 	double joined_s; /* the longest that it took for all to join */
-	double fairness; /* Jain's index, in the worst draw: 1 if all got the same, 1 / n if one got
-			    all */
+	/* Jain's index, in the worst draw: 1 if all got the same, 1 / n if one got all. */
+	double fairness;
 	double air_time_s;
 };
 

@@ -32,7 +32,8 @@ struct textbook {
 	enum wiglan_code code;
 	size_t bytes; /* in a packet; 0 is one block of the scheme, uncoded */
 
-	/* With more than one tap, all of equal mean power, the streams are multiplexed over OFDM.
+	/*
+	 * With more than one tap, all of equal mean power, the streams are multiplexed over OFDM.
 	 */
 	unsigned int taps, bins, prefix;
 };

@@ -20,8 +20,8 @@ struct station {
 };
 
 struct world {
-	struct scenario
-		scenario; /* may be changed before stations are added; its sections are borrowed */
+	/* may be changed before stations are added; its sections are borrowed */
+	struct scenario scenario;
 	struct air air;
 	struct station stations[WORLD_MAX_STATIONS];
 	size_t places; /* that have ever been used */

@@ -24,7 +24,8 @@ enum feed_kind {
 	FEED_KINDS
 };
 
-/* Samples follow as cs16. A channel follows as its matrix's values, and then a flag for each bin.
+/*
+ * Samples follow as cs16. A channel follows as its matrix's values, and then a flag for each bin.
  */
 struct feed_record {
 	uint64_t start_sample; /* by the radio's clock */

@@ -41,7 +41,8 @@ struct link *link_create(struct host *host, struct radio *radio, const struct se
 			 uint64_t seed, struct wiglan_error *err);
 void link_destroy(struct link *link);
 
-/* Takes checked settings. A new rate, bins or prefix is first announced to the peer, which follows.
+/*
+ * Takes checked settings. A new rate, bins or prefix is first announced to the peer, which follows.
  */
 int link_configure(struct link *link, const struct settings *settings, struct wiglan_error *err);
 

@@ -26,8 +26,10 @@ struct modem {
 	struct quality received;
 };
 
-/* Starts from zeros, a MAC and feeds. The PHY is made anew if @config differs, and stays if that
- * fails. */
+/*
+ * Starts from zeros, a MAC and feeds. The PHY is made anew if @config differs, and stays if that
+ * fails.
+ */
 int modem_configure(struct modem *m, const struct wiglan_phy_config *config,
 		    struct wiglan_error *err);
 void modem_release(struct modem *m);

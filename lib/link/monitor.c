@@ -144,8 +144,10 @@ static bool queue_window(struct monitor *m, uint64_t start, uint32_t count)
 	return true;
 }
 
-/* Without a rate, a frame goes at the lowest. Any FCS that it has is made anew. Returns the
- * transmitter for it, or NULL. */
+/*
+ * Without a rate, a frame goes at the lowest. Any FCS that it has is made anew. Returns the
+ * transmitter for it, or NULL.
+ */
 static struct wiglan_tx *prepare(const struct monitor *m, struct wiglan_packet *packet,
 				 struct wiglan_mode *mode)
 {

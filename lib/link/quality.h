@@ -10,8 +10,8 @@
 
 /* Arrays are indexed by stream * bins + bin. */
 struct usage {
-	struct wiglan_mode
-		mode; /* with no table, and no bits if it had one; no streams if there is none */
+	/* with no table, and no bits if it had one; no streams if there is none */
+	struct wiglan_mode mode;
 	unsigned int antennas;
 	bool shared; /* it is one member's part of a shared burst */
 	uint8_t bits[MAX_TONES];

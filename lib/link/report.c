@@ -170,9 +170,9 @@ static const struct peer *weakest_peer(const struct mac *mac)
 
 	if (!mac_is_server(mac))
 		return mac->peers[NODE_SERVER];
-	for_each_peer(p, mac) if (p->present &&
-				  (!weakest || p->signal.snr_db < weakest->signal.snr_db)) weakest =
-		p;
+	for_each_peer(p, mac)
+		if (p->present && (!weakest || p->signal.snr_db < weakest->signal.snr_db))
+			weakest = p;
 	return weakest;
 }
 

@@ -75,7 +75,8 @@ json_t *report_stations(const struct link *link)
 {
 	json_t *report = json_array();
 
-	for_each_peer(p, link->mac) if (p->present)
-		json_array_append_new(report, report_peer(link->mac, p));
+	for_each_peer(p, link->mac)
+		if (p->present)
+			json_array_append_new(report, report_peer(link->mac, p));
 	return report;
 }

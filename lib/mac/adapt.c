@@ -215,8 +215,10 @@ bool adapt_make_plan(struct adapt *a, const struct adapt_link *link, size_t most
 
 	if (!a->due || !a->forecast.known || !policy_unpack(a->policy, &policy))
 		return false;
-	/* If the sender has confirmed none of the last plans, the latest is made over; it cannot
-	 * have that. */
+	/*
+	 * If the sender has confirmed none of the last plans, the latest is made over; it cannot
+	 * have that.
+	 */
 	if (ahead(id, a->oldest) >= KEPT_PLANS - 1) {
 		if (ahead(a->heard_frame, a->sent_frame) < 0)
 			return false;

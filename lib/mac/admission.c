@@ -87,8 +87,7 @@ void admission_leave(struct mac *mac, struct peer *p, const char *reason)
 
 void server_configure(struct mac *mac)
 {
-	for_each_peer(p, mac)
-	{
+	for_each_peer(p, mac) {
 		if (!is_allowed(mac, p->address)) {
 			admission_leave(mac, p, verdict_reason(VERDICT_NOT_ALLOWED));
 			peer_destroy(mac, p);
@@ -105,9 +104,10 @@ static struct peer *create_node(struct mac *mac, const uint8_t *address)
 	while (id <= MAX_NODES && mac->peers[id])
 		id++;
 	if (id > MAX_NODES) {
-		for_each_peer(other, mac) if (!other->present &&
-					      (!p || other->member->absent_frame <
-							     p->member->absent_frame)) p = other;
+		for_each_peer(other, mac)
+			if (!other->present &&
+			    (!p || other->member->absent_frame < p->member->absent_frame))
+				p = other;
 		if (!p)
 			return NULL;
 		id = p->id;
@@ -127,7 +127,9 @@ static struct peer *create_node(struct mac *mac, const uint8_t *address)
 
 static struct peer *find_node(const struct mac *mac, const uint8_t *address)
 {
-	for_each_peer(p, mac) if (!memcmp(p->address, address, ADDRESS_BYTES)) return p;
+	for_each_peer(p, mac)
+		if (!memcmp(p->address, address, ADDRESS_BYTES))
+			return p;
 	return NULL;
 }
 
@@ -225,7 +227,8 @@ void admission_reserve(struct mac *mac, struct peer *p)
 		samples_to_reserve(mac, report, report->demand.symbol_bits);
 	flow_of(m, SLOT_DOWN)->reserved_samples =
 		samples_to_reserve(mac, report, data_demand(mac, p).symbol_bits);
-	for_each_peer(other, mac) total += reserved_samples(other->member);
+	for_each_peer(other, mac)
+		total += reserved_samples(other->member);
 	if ((double)total > limit)
 		m->reservation = RESERVATION_NO_ROOM;
 	if (report->reserve_delay_ms && report->reserve_delay_ms < least_delay_ms - 1e-3)
@@ -235,8 +238,7 @@ void admission_reserve(struct mac *mac, struct peer *p)
 void admission_answer(struct mac *mac, struct beacon *beacon)
 {
 	beacon->answer_count = 0;
-	for_each_peer(p, mac)
-	{
+	for_each_peer(p, mac) {
 		struct answer *answer = &beacon->answers[beacon->answer_count];
 
 		if (!p->present && mac->frame > p->member->absent_frame + KEPT_FRAMES) {

@@ -136,8 +136,7 @@ static unsigned int add_polls(struct mapping *job)
 	struct peer **due = job->mac->server.sorted;
 	unsigned int count = 0, active = 0;
 
-	for_each_peer(p, job->mac)
-	{
+	for_each_peer(p, job->mac) {
 		if (p->present && p->member->poll_frame <= job->frame)
 			due[count++] = p;
 		active += p->present && job->frame < p->member->active_until;
@@ -208,8 +207,7 @@ static size_t rank_claims(struct mac *mac)
 {
 	size_t count = 0;
 
-	for_each_peer(p, mac)
-	{
+	for_each_peer(p, mac) {
 		const struct member *m = p->member;
 
 		if (!peer_is_responsive(p) || !m->confirmed)
@@ -369,8 +367,7 @@ void allocate_frame(struct mac *mac, int64_t frame, struct map *map)
 	if (frame % STANDING_REQUEST_FRAMES == 0)
 		job.standing = frame_standing_request(&mac->shape, &mac->layout);
 	job.end = job.standing.samples ? job.standing.start : rounddown_grant(mac->shape.period);
-	for_each_peer(p, mac)
-	{
+	for_each_peer(p, mac) {
 		if (!p->present)
 			continue;
 		edge_reach = MAX(edge_reach, server_beacon_reach(p));

@@ -12,8 +12,10 @@
 #include "mac/direct.h"
 #include "mac/member.h"
 
-/* Strong nodes turn their requests down to this level. The weakest is still above the converter's
- * noise. */
+/*
+ * Strong nodes turn their requests down to this level. The weakest is still above the converter's
+ * noise.
+ */
 #define REQUEST_GAIN_DB 30.0f
 #define REQUEST_DBFS	(-25)
 
@@ -55,7 +57,9 @@ static void list_orders(struct mac *mac, struct beacon *beacon)
 	struct peer **owed = mac->server.sorted;
 	size_t count = 0;
 
-	for_each_peer(p, mac) if (p->present && p->member->order_owed) owed[count++] = p;
+	for_each_peer(p, mac)
+		if (p->present && p->member->order_owed)
+			owed[count++] = p;
 	qsort((void *)owed, count, sizeof(struct peer *), by_last_order);
 	beacon->order_count = MIN(count, MAX_ORDERS);
 	for (size_t i = 0; i < beacon->order_count; i++)
@@ -92,7 +96,8 @@ static bool may_doze(struct mac *mac)
 		    mac->proposal.rate_hz || mac->frame < s->contention_until ||
 		    mac->lead + DOZE_FRAMES > MAX_LEAD;
 
-	for_each_peer(p, mac) busy |= p->present && is_busy(mac, p);
+	for_each_peer(p, mac)
+		busy |= p->present && is_busy(mac, p);
 	if (busy)
 		s->busy_frame = mac->frame;
 	return mac->settings.doze_ms && (double)(mac->frame - s->busy_frame) * mac_frame_s(mac) >
@@ -102,7 +107,9 @@ static bool may_doze(struct mac *mac)
 static void compose(struct mac *mac, struct beacon *beacon)
 {
 	mac->lead = frame_lead(&mac->shape, mac->turnaround);
-	for_each_peer(p, mac) if (p->present) mac->lead = MAX(mac->lead, p->member->report.lead);
+	for_each_peer(p, mac)
+		if (p->present)
+			mac->lead = MAX(mac->lead, p->member->report.lead);
 	mac->dozing = may_doze(mac);
 	if (mac->dozing)
 		mac->lead = roundup(mac->frame + mac->lead, DOZE_FRAMES) - mac->frame;

@@ -44,7 +44,8 @@ void data_choose_mode(const struct mac *mac, struct peer *p)
 		MAX(QUEUE_FRAMES * bytes_in(mac, &p->mode, mac->shape.period), MIN_QUEUE_BYTES);
 }
 
-/* No one acknowledges a plan, so on its own it is sent with care. Repetition never costs a packet.
+/*
+ * No one acknowledges a plan, so on its own it is sent with care. Repetition never costs a packet.
  */
 static struct wiglan_mode burst_mode(const struct mac *mac, const struct peer *p, size_t next_bytes)
 {

@@ -10,12 +10,16 @@ void data_choose_mode(const struct mac *mac, struct peer *p);
 
 struct demand data_demand(const struct mac *mac, const struct peer *p);
 
-/* Sets the mode and packets of a slot that is @p's alone. Returns false if there is nothing to
- * send. */
+/*
+ * Sets the mode and packets of a slot that is @p's alone. Returns false if there is nothing to
+ * send.
+ */
 bool data_fill_slot(struct mac *mac, struct peer *p, struct mac_slot *slot);
 
-/* Sets one member's load in a shared slot. @p may be NULL. Returns false if that has nothing of
- * use. */
+/*
+ * Sets one member's load in a shared slot. @p may be NULL. Returns false if that has nothing of
+ * use.
+ */
 bool data_fill_share(struct mac *mac, struct peer *p, struct mac_slot *slot, size_t member);
 
 /* Returns whether the burst had anything for this link. */

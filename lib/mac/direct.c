@@ -9,7 +9,8 @@
 #define LISTENING_FRAMES   16
 #define RETRY_FRAMES	   1000
 #define IDLE_FRAMES	   500
-/* Of the rate through the server: a direct link starts above the first, and ends below the second.
+/*
+ * Of the rate through the server: a direct link starts above the first, and ends below the second.
  */
 #define BETTER 1.1f
 #define WORSE  0.6f
@@ -107,8 +108,7 @@ static void review_pair(struct mac *mac, struct peer *a, struct peer *b)
 
 void direct_review(struct mac *mac)
 {
-	for_each_peer(p, mac)
-	{
+	for_each_peer(p, mac) {
 		struct member *m = p->member;
 		struct peer *to = server_node(mac, m->relayed_to);
 

@@ -33,7 +33,8 @@ void follow_disconnect(struct mac *mac, const char *reason)
 	drop_partner(mac);
 }
 
-/* One oscillator drives a radio's carrier and its clock, so the carrier offset gives the clock's.
+/*
+ * One oscillator drives a radio's carrier and its clock, so the carrier offset gives the clock's.
  */
 static void follow_clock(struct mac *mac, const struct mac_slot *slot,
 			 const struct wiglan_burst *burst, int64_t frame)
@@ -77,8 +78,10 @@ static void take_answer(struct mac *mac, const struct answer *answer)
 			follow_disconnect(mac, verdict_reason(answer->verdict));
 		return;
 	}
-	/* An answer counts only if this node has asked: it may be for one that had its address
-	 * before. */
+	/*
+	 * An answer counts only if this node has asked: it may be for one that had its address
+	 * before.
+	 */
 	if (mac->state == MAC_CONNECTED || !n->requests ||
 	    memcmp(answer->address, mac->address, ADDRESS_BYTES) != 0)
 		return;

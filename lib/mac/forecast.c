@@ -6,7 +6,8 @@
 
 #define SMOOTHED_SHARE 0.45f /* of a least-squares estimate's error that smoothing leaves */
 #define DRIFT_MEMORY   8     /* comparisons */
-/* A line holds while this much of the channel changes, and then takes away this much of the error.
+/*
+ * A line holds while this much of the channel changes, and then takes away this much of the error.
  */
 #define STRAIGHT_SHARE	0.6f
 #define PREDICTED_SHARE 0.65f

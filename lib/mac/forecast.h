@@ -14,8 +14,8 @@ struct forecast {
 	double time_s;
 	float snr;
 
-	float drift; /* the share of the channel's power that changes, over the square of the time
-		      */
+	/* The share of the channel's power that changes, over the square of the time. */
+	float drift;
 	unsigned int comparisons;
 	struct wiglan_matrix trend; /* the change in a second */
 	float trust;		    /* how much of the trend is not noise, from 0 to 1 */

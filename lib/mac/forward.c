@@ -49,8 +49,9 @@ static void enqueue(struct mac *mac, const struct peer *from, struct peer *to, c
 
 static void flood(struct mac *mac, const struct peer *from, const uint8_t *frame, size_t length)
 {
-	for_each_peer(to, mac) if (to != from && (to->present || mac->carrier_hold))
-		enqueue(mac, from, to, frame, length);
+	for_each_peer(to, mac)
+		if (to != from && (to->present || mac->carrier_hold))
+			enqueue(mac, from, to, frame, length);
 }
 
 /* The one peer that a frame from the host goes to, or NULL if it is not just one. */
@@ -66,7 +67,8 @@ static struct peer *route(const struct mac *mac, const uint8_t *address)
 		return direct ? partner : mac->peers[NODE_SERVER];
 	}
 	if (mac->peer_count == 1)
-		for_each_peer(only, mac) return only;
+		for_each_peer(only, mac)
+			return only;
 	port = bridge_find(&mac->bridge, address);
 	return port > PORT_HOST ? mac->peers[port] : NULL;
 }

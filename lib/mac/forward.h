@@ -21,7 +21,8 @@ bool forward_has_room_for(const struct mac *mac, const uint8_t *address, size_t 
 /* Takes a frame of ETH_HLEN to WIGLAN_MAX_FRAME bytes from the host. */
 void forward_put(struct mac *mac, const uint8_t *frame, size_t length);
 
-/* Relays what it can, and gives the next frame for the host or NULL. That stays until it is popped.
+/*
+ * Relays what it can, and gives the next frame for the host or NULL. That stays until it is popped.
  */
 const uint8_t *forward_peek(struct mac *mac, size_t *length);
 void forward_pop(struct mac *mac);

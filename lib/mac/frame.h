@@ -54,7 +54,8 @@ struct grant frame_standing_request(const struct frame_shape *shape,
 /* The reach that a control burst needs, to be heard at @snr_db by a receiver with @antennas. */
 unsigned int control_reach(float snr_db, unsigned int antennas);
 
-/* The slot for a burst with @bytes of payload, counted as aggregate_bytes() does; and the reverse.
+/*
+ * The slot for a burst with @bytes of payload, counted as aggregate_bytes() does; and the reverse.
  */
 uint32_t slot_samples(const struct ofdm_layout *layout, unsigned int antennas,
 		      const struct wiglan_mode *mode, size_t bytes);

@@ -9,7 +9,8 @@
 #include "mac/mac.h"
 #include "phy/waveform.h"
 
-/* A change is announced for this many frames, and carrier is held while the ends find each other.
+/*
+ * A change is announced for this many frames, and carrier is held while the ends find each other.
  */
 #define PROPOSAL_FRAMES 8
 #define SERVER_HOLD	200 /* frames */
@@ -45,7 +46,8 @@ void mac_destroy(struct mac *mac)
 {
 	if (!mac)
 		return;
-	for_each_peer(p, mac) peer_destroy(mac, p);
+	for_each_peer(p, mac)
+		peer_destroy(mac, p);
 	pool_release(&mac->pool);
 	free(mac);
 }
@@ -67,8 +69,7 @@ void mac_start_over(struct mac *mac)
 	mac->dozing = false;
 	for (size_t i = 0; i < ARRAY_SIZE(mac->maps); i++)
 		mac->maps[i].count = 0;
-	for_each_peer(p, mac)
-	{
+	for_each_peer(p, mac) {
 		p->rate.following = false;
 		p->open_windows = 0;
 	}
@@ -95,7 +96,8 @@ bool mac_configure(struct mac *mac, const struct settings *settings,
 	}
 
 	if (settings->role != old.role) {
-		for_each_peer(p, mac) peer_destroy(mac, p);
+		for_each_peer(p, mac)
+			peer_destroy(mac, p);
 		mac->node.stage = DIRECT_NONE;
 		mac->node.token = (uint16_t)random_next(&mac->random);
 		if (!mac_is_server(mac) && !peer_create(mac, NODE_SERVER)) {
@@ -108,7 +110,8 @@ bool mac_configure(struct mac *mac, const struct settings *settings,
 		mac_start_over(mac);
 	if (mac_is_server(mac))
 		server_configure(mac);
-	for_each_peer(p, mac) peer_configure(mac, p);
+	for_each_peer(p, mac)
+		peer_configure(mac, p);
 	return true;
 }
 
@@ -207,6 +210,7 @@ struct mac_totals mac_totals(const struct mac *mac)
 {
 	struct mac_totals totals = mac->departed;
 
-	for_each_peer(p, mac) mac_add_totals(&totals, p);
+	for_each_peer(p, mac)
+		mac_add_totals(&totals, p);
 	return totals;
 }

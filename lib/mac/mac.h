@@ -35,7 +35,8 @@ struct mac_slot {
 	unsigned int member; /* a node's place in a shared slot */
 	float gain_db;	     /* to listen with */
 
-	/* The rest is for sending. A slot that is not shared has a mode, and only the first load.
+	/*
+	 * The rest is for sending. A slot that is not shared has a mode, and only the first load.
 	 */
 	struct wiglan_mode mode;
 	struct share_load loads[SHARE_MEMBERS];
@@ -99,8 +100,8 @@ struct mac {
 
 	struct proposal proposal;
 	bool own_proposal;
-	unsigned int
-		carrier_hold; /* misses for which carrier outlasts the link, after such a change */
+	/* misses for which carrier outlasts the link, after such a change */
+	unsigned int carrier_hold;
 
 	float duty; /* the share of a frame that the host can cope with */
 	int64_t slowed_frame;
@@ -163,8 +164,10 @@ void mac_end_slot(struct mac *mac, const struct mac_slot *slot);
 /* The other end of a slot that is not shared, or NULL. */
 struct peer *mac_slot_peer(const struct mac *mac, const struct mac_slot *slot);
 
-/* Asks for one SLOT_OWN of at least @samples. It comes within a few frames, in any state. It is
- * given as one to send; the station may listen in it too, and does not end it. */
+/*
+ * Asks for one SLOT_OWN of at least @samples. It comes within a few frames, in any state. It is
+ * given as one to send; the station may listen in it too, and does not end it.
+ */
 static inline void mac_request_own_slot(struct mac *mac, uint32_t samples)
 {
 	mac->own_samples = roundup(samples, GRANT_UNIT);
@@ -190,7 +193,8 @@ void mac_hear_proposal(struct mac *mac, const struct proposal *proposal);
 void mac_add_event(struct mac *mac, int kind, const uint8_t *address, const char *reason);
 void mac_add_totals(struct mac_totals *totals, const struct peer *p);
 
-/* Adds a message to a slot, and sets the mode that its grant calls for. A length of 0 gives false.
+/*
+ * Adds a message to a slot, and sets the mode that its grant calls for. A length of 0 gives false.
  */
 bool mac_send_control(struct mac *mac, struct mac_slot *slot, const uint8_t *data, size_t length);
 

@@ -85,7 +85,8 @@ unsigned int ack_run_bits(unsigned int length)
 	return 2 * top_bit(length) + 1;
 }
 
-/* Elias's gamma code: a zero for each of the number's bits after its first, a one, and those bits.
+/*
+ * Elias's gamma code: a zero for each of the number's bits after its first, a one, and those bits.
  */
 static void code_run(struct coder *c, uint16_t *length)
 {

@@ -5,8 +5,10 @@
 
 #include <wiglan/stages.h>
 
-/* For 0 to WIGLAN_MAX_BITS bits: the SNR on one bin, not in dB, at which 3% of 1500-byte packets
- * are lost. */
+/*
+ * For 0 to WIGLAN_MAX_BITS bits: the SNR on one bin, not in dB, at which 3% of 1500-byte packets
+ * are lost.
+ */
 void code_needs(enum wiglan_code code, float *needs);
 
 /* The same in dB, for one constellation on all bins. An oblong one needs a little more. */

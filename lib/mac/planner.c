@@ -15,8 +15,8 @@
 struct choice {
 	struct wiglan_mode mode; /* its bits are those of the uniform and threshold loadings */
 	enum loading_kind loading;
-	float score; /* data bits in a symbol, or if it is not expected to work, a negative margin
-		      */
+	/* Data bits in a symbol, or if it is not expected to work, a negative margin. */
+	float score;
 };
 
 void planner_init(struct planner *p, struct pool *pool)

@@ -12,8 +12,8 @@ struct planning {
 	const struct wiglan_matrix *channel, *noise;
 	struct policy policy;
 	float margin_db;
-	float staleness; /* the share of the channel's power that will have changed when it is used
-			  */
+	/* The share of the channel's power that will have changed when it is used. */
+	float staleness;
 	double symbols_per_s;
 	const struct plan *previous; /* or NULL */
 };

@@ -11,7 +11,8 @@
 #define DOWNLINK_LOSS_DB 1.5f
 #define WATER_GAP	 2.0f
 
-/* Power control: a member is heard at no more than this, nor further above the weakest than this.
+/*
+ * Power control: a member is heard at no more than this, nor further above the weakest than this.
  */
 #define MOST_SNR_DB    34
 #define MOST_SPREAD_DB 10
@@ -155,19 +156,19 @@ static void design_downlink(struct mac *mac, const struct group *group)
 
 	t->count = group->count * layout->data_count;
 	t->budget = (float)(mac->antennas * layout->data_count);
-	for (size_t n = 0; n < t->count; n++) {
-		size_t i = n / layout->data_count;
-
-		t->tone[n].gain = p->precoder.gains[i][layout->data_bins[n % layout->data_count]] /
-				  (1 + p->interference[i]);
-	}
+	for (size_t i = 0, n = 0; i < group->count; i++)
+		for (size_t k = 0; k < layout->data_count; k++)
+			t->tone[n++].gain = p->precoder.gains[i][layout->data_bins[k]] /
+					    (1 + p->interference[i]);
 	load_water_fill(t, WATER_GAP);
 	memset(p->energy, 0, sizeof(p->energy));
-	for (size_t n = 0; n < t->count; n++) {
-		size_t i = n / layout->data_count, bin = layout->data_bins[n % layout->data_count];
+	for (size_t i = 0, n = 0; i < group->count; i++) {
+		for (size_t k = 0; k < layout->data_count; k++, n++) {
+			size_t bin = layout->data_bins[k];
 
-		p->energy[i][bin] = t->tone[n].energy;
-		p->sinr[i][bin] = t->tone[n].energy * t->tone[n].gain;
+			p->energy[i][bin] = t->tone[n].energy;
+			p->sinr[i][bin] = t->tone[n].energy * t->tone[n].gain;
+		}
 	}
 }
 
@@ -208,7 +209,8 @@ static float spare_db(const struct worth *w, const float *needs_db, const uint8_
 	return sum;
 }
 
-/* Adds bits one at a time, each where it costs least, while the parts together have SNR to spare.
+/*
+ * Adds bits one at a time, each where it costs least, while the parts together have SNR to spare.
  */
 static bool load_parts(const struct worth *w, const float *needs_db, unsigned int least_bits,
 		       uint8_t *bits)

@@ -84,7 +84,8 @@ static double find_level(struct turn *turns, size_t count, double low, double hi
 	return low;
 }
 
-/* Whole packets leave a gap when the next does not fit. Those turns then stand, and the rest rise.
+/*
+ * Whole packets leave a gap when the next does not fit. Those turns then stand, and the rest rise.
  */
 static void fill_room(struct turn *turns, size_t count, uint32_t room, uint32_t guard)
 {

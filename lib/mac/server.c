@@ -25,7 +25,8 @@ void server_init(struct server *s, struct pool *pool)
 
 void server_start_over(struct mac *mac)
 {
-	for_each_peer(p, mac) admission_leave(mac, p, "the server has started its frames afresh");
+	for_each_peer(p, mac)
+		admission_leave(mac, p, "the server has started its frames afresh");
 	mac->server.present = 0;
 	mac->state = MAC_WAITING;
 	mac->server.epoch = (uint16_t)random_next(&mac->random);

@@ -21,8 +21,8 @@
 #define MOST_RISE_DB   1.0f
 #define MIN_MARGIN_DB  (-3.0f)
 #define MAX_MARGIN_DB  12.0f
-#define MARGIN_FADE_DB 0.01f /* in each frame without a shared slot, so that it gets another try \
-			      */
+/* In each frame without a shared slot, so that it gets another try. */
+#define MARGIN_FADE_DB 0.01f
 
 static bool is_narrow(const struct member *m)
 {

@@ -24,7 +24,8 @@ unsigned int sharing_feedback_frames(const struct mac *mac, const struct claim *
 bool sharing_form_group(struct mac *mac, int64_t frame, struct turn *turn,
 			const struct claim *claims, size_t count, uint32_t placed);
 
-/* For a downlink slot, from the latest feedback. It is valid until the next call of any of these.
+/*
+ * For a downlink slot, from the latest feedback. It is valid until the next call of any of these.
  */
 struct precoder *sharing_precoder(struct mac *mac, const struct grant *grant);
 

@@ -62,7 +62,8 @@ static void estimate_locally(const struct covariance *c, const float *mask,
 		dsp.scale_add(power, wiglan_real(local, a, a), 1, bins);
 }
 
-/* Drops the loud bins from @mask until none stands out from those left, and returns their number.
+/*
+ * Drops the loud bins from @mask until none stands out from those left, and returns their number.
  */
 static float keep_ordinary(float *mask, const float *power, size_t bins)
 {
@@ -107,7 +108,8 @@ static void estimate_band(const struct covariance *c, const float *mask, float s
 				matrix_fill(band, i, j, mean[i][j]);
 }
 
-/* With D = band^-1 local - I, trace(D^2) has a mean of antennas^2 / samples if they are the same.
+/*
+ * With D = band^-1 local - I, trace(D^2) has a mean of antennas^2 / samples if they are the same.
  */
 static void measure_distance(struct covariance *c, const struct wiglan_matrix *band,
 			     const struct wiglan_matrix *local, float *distance)

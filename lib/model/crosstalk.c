@@ -75,7 +75,8 @@ void crosstalk_apply(const struct crosstalk *c, double rate_hz, cf32 *rows, size
 	for (size_t at = 0; crosstalk_couples(c) && at < count; at += BLOCK) {
 		size_t length = MIN(BLOCK, count - at);
 
-		/* The rows before this block have been overwritten, so their sums are carried over.
+		/*
+		 * The rows before this block have been overwritten, so their sums are carried over.
 		 */
 		for (cf32 *sums = block; sums < block + c->chains * span; sums += span) {
 			if (at)

@@ -49,14 +49,17 @@ static void draw_rayleigh(struct fading *f, double spread_samples, uint64_t *ran
 		bool wanted = row / SIDE % SIDE < f->rows && row % SIDE < f->columns;
 		double power = first;
 
-		for (size_t tap = 0; wanted && tap < f->taps; tap++, power *= decay)
+		for (size_t tap = 0; wanted && tap < f->taps; tap++) {
 			*gain++ = draw_gain(power, random);
+			power *= decay;
+		}
 		if (!wanted)
 			random_skip(random, 2 * f->taps);
 	}
 }
 
-/* Antennas @apart rows apart, of which there are @count, come to be correlated as @correlation^n.
+/*
+ * Antennas @apart rows apart, of which there are @count, come to be correlated as @correlation^n.
  */
 static void correlate_antennas(struct fading *f, size_t apart, size_t count, float correlation)
 {

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A steady interferer on one antenna: Gaussian noise in a band, or a tone, through a channel of its
- * own. */
+/*
+ * A steady interferer on one antenna: Gaussian noise in a band, or a tone, through a channel of its
+ * own.
+ */
 #ifndef MODEL_INTERFERER_H
 #define MODEL_INTERFERER_H
 
@@ -18,7 +20,8 @@ struct interferer *interferer_create(const struct interferer_config *config, dou
 				     double rate_hz, uint64_t seed);
 void interferer_destroy(struct interferer *i);
 
-/* Adds it to @antennas rows of @sum. @heard gives the time, period and gain, from sample @first on.
+/*
+ * Adds it to @antennas rows of @sum. @heard gives the time, period and gain, from sample @first on.
  */
 void interferer_add(struct interferer *i, struct arrival heard, uint64_t first, cf32 *sum,
 		    size_t stride, unsigned int antennas, size_t count);

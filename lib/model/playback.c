@@ -75,7 +75,8 @@ static double loudest(const struct wiglan_samples *samples)
 	return most;
 }
 
-/* One of the two bands must lie within the other: a wider recording is tuned, a narrower shifted.
+/*
+ * One of the two bands must lie within the other: a wider recording is tuned, a narrower shifted.
  */
 static int load(struct playback *p, const struct recording_config *config, uint64_t seed,
 		struct wiglan_error *err)

@@ -157,8 +157,8 @@ int recorded_load(struct recorded *r, struct pool *pool, const char *input, cons
  */
 static bool fit_around_gain(struct polynomial *p, const struct recorded *r, size_t count)
 {
-	cf32 *rest = malloc(count * sizeof(cf32)),
-	     gain = compare_signals(r->in, r->out, count).gain;
+	cf32 *rest = malloc(MAX(count, 1) * sizeof(cf32));
+	cf32 gain = compare_signals(r->in, r->out, count).gain;
 	bool fitted;
 
 	if (!rest)

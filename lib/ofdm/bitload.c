@@ -194,8 +194,10 @@ static size_t switch_on(struct tones *t, unsigned int bits, float energy)
 	return load_total_bits(t) / bits;
 }
 
-/* More energy on each tone lets more of them in, so the search is for the most that the budget
- * allows. */
+/*
+ * More energy on each tone lets more of them in, so the search is for the most that the budget
+ * allows.
+ */
 void load_threshold(struct tones *t, unsigned int bits, float most_energy)
 {
 	float low = t->budget / (float)t->count, high = fminf(most_energy, t->budget);

@@ -31,7 +31,8 @@ struct tones {
 float load_needed(const struct tones *t);
 size_t load_total_bits(const struct tones *t);
 
-/* Sets the energies that give most capacity, for a code that falls short of it by the factor @gap.
+/*
+ * Sets the energies that give most capacity, for a code that falls short of it by the factor @gap.
  */
 void load_water_fill(struct tones *t, float gap);
 

@@ -65,8 +65,10 @@ static inline size_t layout_symbol_samples(const struct ofdm_layout *layout)
 	return layout->prefix + layout->bins;
 }
 
-/* The preamble, @symbols after it with the layout's prefix, and the half sample that windowing
- * adds. */
+/*
+ * The preamble, @symbols after it with the layout's prefix, and the half sample that windowing
+ * adds.
+ */
 static inline size_t layout_burst_samples(const struct ofdm_layout *layout, size_t symbols)
 {
 	return layout_short_samples(layout) + layout_long_samples(layout) +

@@ -42,7 +42,8 @@ void golden_interleaver(uint16_t *slots, size_t count, size_t streams);
 void loading_arrange(struct loading *loading, const struct ofdm_layout *layout,
 		     interleaver_fn *interleaver);
 
-/* One symbol, from the order of the code into planes, and back. @coded needs GROUP_BINS to spare.
+/*
+ * One symbol, from the order of the code into planes, and back. @coded needs GROUP_BINS to spare.
  */
 void loading_scatter(const struct loading *loading, int8_t *planes, const int8_t *coded);
 void loading_gather(const struct loading *loading, int8_t *coded, const int8_t *planes);

@@ -77,8 +77,10 @@ static void write_cs16(struct modulator *m, size_t first, size_t samples)
 		       MIN(bins - at, samples - done) * values * sizeof(*out));
 }
 
-/* A burst is larger than the caches. Unless this is inlined, GCC takes it for a function without
- * effect. */
+/*
+ * A burst is larger than the caches. Unless this is inlined, GCC takes it for a function without
+ * effect.
+ */
 UNROLLED void prefetch_field(const struct modulator *m, size_t samples)
 {
 	size_t bytes = samples * wiglan_sample_bytes(m->out->format, m->out->channels);

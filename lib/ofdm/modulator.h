@@ -14,7 +14,8 @@ struct modulator {
 	size_t position;
 	cf32 overhang[WIGLAN_MAX_ANTENNAS]; /* how the last field would have gone on */
 
-	/* For a sender that follows another radio's oscillator. Both are 0 for one that does not.
+	/*
+	 * For a sender that follows another radio's oscillator. Both are 0 for one that does not.
 	 */
 	double turns_per_sample; /* by which to move the carrier */
 	double stretch;		 /* the other's sample lasts 1 + this of ours */

@@ -77,9 +77,8 @@ static long place_prefix(const struct ofdm_layout *layout, const float *profile,
 	long bins = layout->bins, prefix = layout->prefix;
 	long earliest = -3 * bins / 8, first = -prefix / 4;
 	/* Above the floor, before and from each delay; counted from the earliest. */
-	float before[WIGLAN_MAX_BINS + 1], from[2 * WIGLAN_MAX_BINS] = { 0 };
+	float before[WIGLAN_MAX_BINS + 1] = { 0 }, from[2 * WIGLAN_MAX_BINS] = { 0 };
 
-	before[0] = 0;
 	for (long i = 0, j = bins - 1; i < bins; i++, j--) {
 		before[i + 1] = before[i] + MAX(profile[fft_bin(earliest + i, bins)] - floor, 0);
 		from[j] = from[j + 1] + MAX(profile[fft_bin(earliest + j, bins)] - floor, 0);
@@ -96,8 +95,10 @@ static long place_prefix(const struct ofdm_layout *layout, const float *profile,
 	return first;
 }
 
-/* A path that is outside the prefix by a part of the symbol loses that part, and brings as much of
- * the symbol before. */
+/*
+ * A path that is outside the prefix by a part of the symbol loses that part, and brings as much of
+ * the symbol before.
+ */
 static void measure_spill(struct preamble *p, const struct ofdm_layout *layout,
 			  const float *profile, long first, float floor)
 {

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What the long training tells: a fine frequency, where the FFT window belongs, channel and noise.
+/*
+ * What the long training tells: a fine frequency, where the FFT window belongs, channel and noise.
  */
 #ifndef OFDM_PREAMBLE_H
 #define OFDM_PREAMBLE_H
@@ -22,8 +23,8 @@ struct preamble {
 	struct wiglan_matrix difference;  /* between the two symbols: noise, of twice the power */
 	float snr;			  /* over the whole band */
 	float flatness;			  /* 1 if all bins are as strong, and 1 / bins for a tone */
-	float spill[PREFIX_STEPS]; /* the power that interferes, with a prefix longer by this many
-				      quarters */
+	/* The power that interferes, with a prefix longer by this many quarters. */
+	float spill[PREFIX_STEPS];
 };
 
 void preamble_init(struct preamble *p, struct pool *pool, const struct ofdm_layout *layout);

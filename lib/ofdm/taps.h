@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Fitting a channel of a few taps to one symbol, of which some bins are better known than others.
+/*
+ * Fitting a channel of a few taps to one symbol, of which some bins are better known than others.
  */
 #ifndef OFDM_TAPS_H
 #define OFDM_TAPS_H

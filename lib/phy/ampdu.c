@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A delimiter is 4 reserved bits, 12 of length, a CRC-8 and a signature. It starts on a multiple of
- * four bytes. */
+/*
+ * A delimiter is 4 reserved bits, 12 of length, a CRC-8 and a signature. It starts on a multiple of
+ * four bytes.
+ */
 #include "phy/ampdu.h"
 #include "base/fields.h"
 #include "base/util.h"

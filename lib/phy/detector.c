@@ -14,7 +14,8 @@
  * reliable bit of a noise-free point on an average bin: fine steps, yet room for strong bins.
  */
 #define TYPICAL_SOFT_BIT 24
-/* Zero forcing is MMSE for points of unbounded power. This bound keeps a singular channel finite.
+/*
+ * Zero forcing is MMSE for points of unbounded power. This bound keeps a singular channel finite.
  */
 #define ZERO_FORCING_PRIOR 1e-4f
 #define EVM_INTERVAL	   64 /* symbols */

@@ -97,7 +97,8 @@ int dot11a_layout(struct ofdm_layout *layout, const struct wiglan_phy_config *co
 	return 0;
 }
 
-/* Adjacent bits go to bins some way apart, and take turns on an axis's more and less reliable bits.
+/*
+ * Adjacent bits go to bins some way apart, and take turns on an axis's more and less reliable bits.
  */
 void dot11_interleave(uint16_t *places, size_t count, size_t columns, size_t axis)
 {

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The parts of 802.11a that 802.11n shares, and that tests hold against the standard's worked
- * example. */
+/*
+ * The parts of 802.11a that 802.11n shares, and that tests hold against the standard's worked
+ * example.
+ */
 #ifndef PHY_DOT11A_H
 #define PHY_DOT11A_H
 

@@ -58,7 +58,8 @@ int wiglan_11n_mcs(const struct wiglan_mode *mode)
 	return -1;
 }
 
-/* The streams take turns, each for the bits of one axis. Each stream's bits are then @interleaved.
+/*
+ * The streams take turns, each for the bits of one axis. Each stream's bits are then @interleaved.
  */
 static void deal(uint16_t *slots, size_t count, size_t streams, bool interleaved)
 {
@@ -88,8 +89,10 @@ static void deal_only(uint16_t *slots, size_t count, size_t streams)
 
 struct dot11n *dot11n_create(struct pool *pool, const struct ofdm_layout *legacy)
 {
-	/* Alamouti's code as table 19-18 has it: x0 and x1 from one antenna, -x1* and x0* from the
-	 * other. */
+	/*
+	 * Alamouti's code as table 19-18 has it: x0 and x1 from one antenna, -x1* and x0* from the
+	 * other.
+	 */
 	static const struct stbc alamouti = {
 		2, 2, 2, { { { 0, 1 }, { 1, 1 } }, { { 1, -1, true }, { 0, 1, true } } }
 	};

@@ -69,8 +69,8 @@ size_t format_symbol_bits(const struct format *f, const struct ofdm_layout *layo
 size_t format_symbols(const struct format *f, const struct ofdm_layout *layout, size_t coded_bits)
 {
 	struct stbc stbc = format_stbc(f);
-	size_t symbols =
-		DIV_ROUND_UP(coded_bits, format_symbol_bits(f, layout) * stbc.points) * stbc.times;
+	size_t block_bits = MAX(format_symbol_bits(f, layout) * stbc.points, 1);
+	size_t symbols = DIV_ROUND_UP(coded_bits, block_bits) * stbc.times;
 	size_t trainings =
 		f->mode.retrain_symbols ? DIV_ROUND_UP(symbols, f->mode.retrain_symbols) : 1;
 

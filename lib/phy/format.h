@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* How the symbols of a field carry its bits: what a transmitter and a receiver must both work out.
+/*
+ * How the symbols of a field carry its bits: what a transmitter and a receiver must both work out.
  */
 #ifndef PHY_FORMAT_H
 #define PHY_FORMAT_H
@@ -98,8 +99,10 @@ static inline bool format_trains_at(const struct format *f, size_t symbol)
 void format_loading(const struct format *f, const struct ofdm_layout *layout,
 		    interleaver_fn *interleaver, struct loading *loading);
 
-/* The matrix from the streams to the antennas, power included. With a space-time code, the power
- * alone. */
+/*
+ * The matrix from the streams to the antennas, power included. With a space-time code, the power
+ * alone.
+ */
 void format_mapping(const struct format *f, struct wiglan_matrix *mapping);
 
 #endif

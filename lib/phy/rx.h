@@ -24,8 +24,10 @@ struct wiglan_rx {
 	struct wiglan_stages stages;
 	struct wiglan_rx_stats stats;
 
-	/* If set, is told where the search will go on from, if the burst that has begun arrives
-	 * whole. */
+	/*
+	 * If set, is told where the search will go on from, if the burst that has begun arrives
+	 * whole.
+	 */
 	void (*foresee)(void *context, size_t position);
 	void *foresee_context;
 

@@ -218,7 +218,7 @@ const int8_t *rx_repeated_bits(struct wiglan_rx *rx, size_t count)
 	int16_t sums[CONV_MAX_BITS];
 	int8_t *soft_bits = NULL;
 
-	if (copies == 1)
+	if (copies <= 1)
 		return rx_soft_bits(rx, count);
 	memset(sums, 0, count * sizeof(*sums));
 	for (size_t copy = 0; copy < copies; copy++) {

@@ -21,8 +21,8 @@
 
 struct share_member {
 	enum wiglan_code code;
-	uint8_t bits[SHARE_PARTS]; /* on the bins of each part, from the lowest; 0 if it is not used
-				    */
+	/* On the bins of each part, from the lowest; 0 if it is not used. */
+	uint8_t bits[SHARE_PARTS];
 };
 
 struct share {
@@ -92,7 +92,8 @@ bool share_receive_down(struct share_rx *r, const struct share *share, size_t me
 /* Then decodes one member's packets. Returns false if that member was silent. */
 bool share_decode(struct share_rx *r, size_t member, struct wiglan_burst *burst);
 
-/* As a detector's assess() and sample(), for one member. Gives NAN if the detector cannot assess.
+/*
+ * As a detector's assess() and sample(), for one member. Gives NAN if the detector cannot assess.
  */
 float share_assess(struct share_rx *r, size_t member, float *sinr, float *real, float *imag);
 

@@ -220,7 +220,8 @@ bool share_receive_up(struct share_rx *r, const struct share *share,
 	return true;
 }
 
-/* A precoded channel jumps from bin to bin, so it is not smoothed. Only the first antenna counts.
+/*
+ * A precoded channel jumps from bin to bin, so it is not smoothed. Only the first antenna counts.
  */
 static void train_alone(struct share_rx *r)
 {

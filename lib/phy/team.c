@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A round gives each member one call of wiglan_rx_next(). Their results are then handed out in
- * order. */
+/*
+ * A round gives each member one call of wiglan_rx_next(). Their results are then handed out in
+ * order.
+ */
 #include <sched.h>
 #include <stdatomic.h>
 #include <stdlib.h>

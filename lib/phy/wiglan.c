@@ -66,8 +66,10 @@ static size_t samples_up_to(const struct ofdm_layout *layout, const struct forma
 		       format_symbol_samples(format, layout);
 }
 
-/* The longer an estimate is used, the more training repays. A short plain burst needs none, nor
- * does a robust one, whose extension is better. */
+/*
+ * The longer an estimate is used, the more training repays. A short plain burst needs none, nor
+ * does a robust one, whose extension is better.
+ */
 static struct format choose_format(const struct ofdm_layout *layout, unsigned int antennas,
 				   const struct wiglan_mode *mode, size_t bytes)
 {

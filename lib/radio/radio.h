@@ -51,15 +51,18 @@ struct radio_ops {
 		     const struct wiglan_samples *burst);
 	bool (*listen)(struct radio *radio, uint64_t start, uint32_t count, unsigned int chains,
 		       float gain_db);
-	/* If the radio has a loopback: a window on its own amplifiers, of @ticks * @oversampling.
+	/*
+	 * If the radio has a loopback: a window on its own amplifiers, of @ticks * @oversampling.
 	 */
 	bool (*loop_back)(struct radio *radio, uint64_t start, uint32_t ticks, unsigned int chains,
 			  float gain_db, unsigned int oversampling);
 	/* Gives the oldest window once it is complete. It stays until it is released. */
 	bool (*peek)(struct radio *radio, struct radio_window *window);
 	void (*release)(struct radio *radio);
-	/* Hands over what is queued, and promises nothing more before @horizon. Fails if it has
-	 * gone. */
+	/*
+	 * Hands over what is queued, and promises nothing more before @horizon. Fails if it has
+	 * gone.
+	 */
 	int (*flush)(struct radio *radio, uint64_t horizon, struct wiglan_error *err);
 	/* To be called when a poll reports @fd. Fails if the radio has gone. */
 	int (*wake)(struct radio *radio, short events, struct wiglan_error *err);

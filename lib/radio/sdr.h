@@ -13,7 +13,8 @@
 
 #define SDR_BLOCK 16384 /* the most samples in one read or write */
 
-/* Few radios come near this, so that one that has not been measured sends less than it is told to.
+/*
+ * Few radios come near this, so that one that has not been measured sends less than it is told to.
  */
 #define SDR_FULL_POWER "20"
 #define SDR_FULL_POWER_HELP \
@@ -30,8 +31,8 @@ struct sdr_request {
 
 struct sdr {
 	struct SoapySDRDevice *device;
-	struct SoapySDRStream
-		*streams[2]; /* by SoapySDR's direction; NULL for one that is unused */
+	/* by SoapySDR's direction; NULL for one that is unused */
+	struct SoapySDRStream *streams[2];
 	struct card_limits limits;
 	bool has_time;
 	double lowest_gain_db;	/* of the receiver, in the device's terms */

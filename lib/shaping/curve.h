@@ -23,7 +23,8 @@ struct gain_curve {
 
 cf32 curve_gain(const struct gain_curve *curve, float amplitude);
 
-/* Sends @scale times each sample through the curve, and divides by @scale again. @out may be @in.
+/*
+ * Sends @scale times each sample through the curve, and divides by @scale again. @out may be @in.
  */
 void curve_apply(const struct gain_curve *curve, float scale, cf32 *out, const cf32 *in,
 		 size_t count);

@@ -27,10 +27,10 @@ enum probe_kind {
 
 /* The worst chain's, or pair's. */
 struct transmitter_figures {
-	double evm_db;	       /* the error in the band, with all chains sending */
-	double out_of_band_db; /* then, in the worse neighbouring channel; NAN without oversampling
-				*/
-	double output_db;      /* then, the power in the loopback over that at the DACs' input */
+	double evm_db; /* the error in the band, with all chains sending */
+	/* Then, in the worse neighbouring channel; NAN without oversampling. */
+	double out_of_band_db;
+	double output_db; /* then, the power in the loopback over that at the DACs' input */
 	double crosstalk_db, image_db, dc_dbc;
 };
 

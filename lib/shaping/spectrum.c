@@ -18,7 +18,8 @@ void spectrum_init(struct power_spectrum *s, struct pool *pool, size_t bins)
 	if (pool->failed)
 		return;
 
-	/* Blackman and Harris's four terms, scaled so that the bins add up to the signal's power.
+	/*
+	 * Blackman and Harris's four terms, scaled so that the bins add up to the signal's power.
 	 */
 	for (size_t n = 0; n < bins; n++) {
 		double angle = TAU * (double)n / (double)bins;

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The decoders alone: Viterbi on packets at rate 1/2 beside VOLK's, traceback included, and LDPC.
+/*
+ * The decoders alone: Viterbi on packets at rate 1/2 beside VOLK's, traceback included, and LDPC.
  */
 #include <stdio.h>
 #include <string.h>

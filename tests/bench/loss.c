@@ -100,7 +100,7 @@ static bool fast_decodes(struct block *b, const double *values, double variance)
 	for (size_t at = 0; at < coded_bits(b); at += (size_t)BINS * b->bits) {
 		for (size_t bin = 0; bin < BINS; bin++, values += 2)
 			matrix_set(&b->symbol, 0, 0, bin,
-				   (cf32)(CMPLX(values[0], values[1]) * unit_of(b)));
+				   CMPLXF(values[0] * unit_of(b), values[1] * unit_of(b)));
 		detector->detect(detector->context, &b->symbol, planes);
 		for (size_t i = 0; i < (size_t)BINS * b->bits; i++)
 			heard[at + i] =

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-/* wiglan-iq decode as a user runs it: its speed on a file, and its memory and time on a long pipe.
+/*
+ * wiglan-iq decode as a user runs it: its speed on a file, and its memory and time on a long pipe.
  */
 #include <fcntl.h>
 #include <spawn.h>

@@ -74,8 +74,10 @@ static bool ldpc_decodes(enum wiglan_code kind, const double *ratios, const int8
 	return true;
 }
 
-/* The path that was sent wins unless another scores more. Rate 3/4 leaves out two of every six
- * bits. */
+/*
+ * The path that was sent wins unless another scores more. Rate 3/4 leaves out two of every six
+ * bits.
+ */
 static bool conv_decodes(const double *ratios, const int8_t *coded)
 {
 	static const bool kept[] = { 1, 1, 1, 0, 0, 1 };

@@ -44,14 +44,16 @@ static double frame_us(unsigned int nodes)
 	for (unsigned int number = 1; number <= nodes; number++)
 		add_node(mac, number, &seed);
 	for (int64_t frame = 1; frame <= FRAMES; frame++) {
-		for_each_peer(p, mac) p->member->flows->channel.frame = frame;
+		for_each_peer(p, mac)
+			p->member->flows->channel.frame = frame;
 		spent_s -= cpu_seconds();
 		while (mac->frame < frame && mac_next_slot(mac, 1, UINT64_MAX, &slot))
 			shared += slot.grant.kind == SLOT_SHARED_UP;
 		spent_s += cpu_seconds();
 	}
-	for_each_peer(p, mac) if (!p->member->flows->grants || !shared)
-		bench_fail("the scheduler", "a node was never served, or none shared");
+	for_each_peer(p, mac)
+		if (!p->member->flows->grants || !shared)
+			bench_fail("the scheduler", "a node was never served, or none shared");
 	mac_destroy(mac);
 	return 1e6 * spent_s / FRAMES;
 }

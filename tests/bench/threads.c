@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Two threads against one, in wall time: on a recording, and within each burst as the daemon has
- * them. */
+/*
+ * Two threads against one, in wall time: on a recording, and within each burst as the daemon has
+ * them.
+ */
 #include <stdio.h>
 
 #include "base/util.h"

@@ -83,11 +83,17 @@ static void hear(struct network *n, size_t station, const struct mac_slot *windo
 	struct wiglan_matrix noise = { .bins = mac->layout.bins, .values = values[1] };
 	bool trained = sent->slot.mode.sounding || slot_is_shared(sent->slot.grant.kind);
 	size_t start = sent->slot.start - window->start, node = MAX(station, sent->station);
-	struct wiglan_burst burst = { start, sent->slot.samples, WIGLAN_WAVEFORM_WIGLAN,
-				      sent->slot.mode, .snr_db = 25, .level_dbfs = -20,
-				      .packets = sent->packets, .count = sent->count,
+	struct wiglan_burst burst = { start,
+				      sent->slot.samples,
+				      WIGLAN_WAVEFORM_WIGLAN,
+				      sent->slot.mode,
+				      .snr_db = 25,
+				      .level_dbfs = -20,
+				      .packets = sent->packets,
+				      .count = sent->count,
 				      .channel = trained ? &channel : NULL,
-				      .noise = trained ? &noise : NULL, .sounding_sample = start,
+				      .noise = trained ? &noise : NULL,
+				      .sounding_sample = start,
 				      .training_rounds = trained };
 
 	matrix_clear(&channel, mac->antennas, n->macs[sent->station]->antennas);
@@ -137,7 +143,8 @@ static void step(struct network *n, size_t s, uint64_t now, uint64_t samples)
 		if (window->start + window->samples > now)
 			break;
 		for (size_t i = n->bursts - MIN(n->bursts, MOST_SLOTS); i < n->bursts; i++)
-			if (n->sent[i % MOST_SLOTS].station != s && is_within(&n->sent[i % MOST_SLOTS], window))
+			if (n->sent[i % MOST_SLOTS].station != s &&
+			    is_within(&n->sent[i % MOST_SLOTS], window))
 				hear(n, s, window, &n->sent[i % MOST_SLOTS]);
 		mac_end_slot(mac, window);
 	}

@@ -42,7 +42,8 @@ static struct wiglan_mode take_mode(struct input *in, enum wiglan_waveform wavef
 {
 	static const unsigned int bitrates[] = { 6, 9, 12, 18, 24, 36, 48, 54 };
 	unsigned int choice = take_byte(in), flags = take_byte(in);
-	struct wiglan_mode mode = { 1 + choice % 4, 1 + choice / 4 % 8, take_choice(in, CODE_COUNT) };
+	struct wiglan_mode mode = { 1 + choice % 4, 1 + choice / 4 % 8,
+				    take_choice(in, CODE_COUNT) };
 
 	if (waveform == WIGLAN_WAVEFORM_11A) {
 		wiglan_11a_mode(bitrates[choice % 8], &mode, NULL);

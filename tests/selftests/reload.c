@@ -60,7 +60,8 @@ static bool carries_traffic(void)
 
 static bool load(void)
 {
-	int fd = open(getenv("WIGLAN_MODULE"), O_RDONLY);
+	const char *path = getenv("WIGLAN_MODULE");
+	int fd = path ? open(path, O_RDONLY) : -1;
 	bool loaded = !syscall(SYS_finit_module, fd, "", 0);
 
 	close(fd);

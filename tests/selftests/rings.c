@@ -260,8 +260,9 @@ SLOW_TEST(rings, another_process_scribbles_under_traffic_and_does_no_harm)
 
 	expect_log("no progress; resetting it|callbacks suppressed");
 	scribbler = fork();
-	while (!scribbler)
-		scribble(&self->rings[random_next(&seed) % WIGLAN_RING_COUNT], &seed);
+	if (!scribbler)
+		for (;;)
+			scribble(&self->rings[random_next(&seed) % WIGLAN_RING_COUNT], &seed);
 	for (int round = 0; round < 20000; round++) {
 		scribble(&self->rings[round % WIGLAN_RING_COUNT], &seed);
 		send(self->packets, frame, make_frame(frame, round), MSG_DONTWAIT);

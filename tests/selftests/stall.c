@@ -158,8 +158,8 @@ SLOW_TEST(stall, what_a_killed_daemon_has_queued_is_not_sent)
 	window = listen_around(&self->receiver, start + self->skew, WINDOW);
 	send_marker(&self->sender, start);
 	daemon = fork();
-	while (!daemon)
-		pause();
+	if (!daemon)
+		_exit(pause());
 	card_close(&self->sender);
 	self->sender = (struct card){ 0 };
 	kill(daemon, SIGKILL);

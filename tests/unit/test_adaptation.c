@@ -141,8 +141,10 @@ static void any_mix_of_antennas(void **state)
 	}
 }
 
-/* A table that the receiver lacked would count as unsupported, and a wrong one would fail every
- * packet. */
+/*
+ * A table that the receiver lacked would count as unsupported, and a wrong one would fail every
+ * packet.
+ */
 static void lost_feedback_never_splits_the_tables(void **state)
 {
 	struct two_stations t = make_world(20, 4);

@@ -123,7 +123,7 @@ static void an_amplifier_is_straightened(void **state)
 	build(scenario_from("antennas = 2;amplifier = rapp;saturation = 20;am-pm = 5"));
 	calibrate(USUAL, 4);
 	assert_int_equal(calibrator->found.parts, 1 << CORRECT_AMPLIFIER);
-	assert_near(20 * log10(calibrator->corrector.saturation), 20, 0.3);
+	assert_near(20 * log10f(calibrator->corrector.saturation), 20, 0.3);
 	assert_between(calibrator->after.evm_db, -300, calibrator->before.evm_db - 5);
 
 	/* The same correction serves a lower power. */

@@ -137,7 +137,8 @@ static void flat_is_twice_a_unitary_matrix(void **state)
 	pool_release(&pool);
 }
 
-/* A tone has an exact value at any instant, so delay, clock and carrier can all be checked at once.
+/*
+ * A tone has an exact value at any instant, so delay, clock and carrier can all be checked at once.
  */
 static void a_tone_arrives_as_computed(void **state)
 {

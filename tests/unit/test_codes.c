@@ -206,8 +206,10 @@ static void reed_solomon_agrees_with_libfec(void **state)
 		result = rs_decode(ours, length, parity);
 		if (2 * errors <= parity)
 			assert_memory_equal(ours, sent, length);
-		/* libfec also "corrects" into the padding, or past half the parity. We refuse
-		 * those. */
+		/*
+		 * libfec also "corrects" into the padding, or past half the parity. We refuse
+		 * those.
+		 */
 		if (result >= 0) {
 			assert_int_equal(result, decode_rs_char(libfec, theirs, NULL, 0));
 			assert_memory_equal(ours, theirs, length);

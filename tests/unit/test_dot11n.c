@@ -47,8 +47,10 @@ static struct wiglan_samples transmit(const struct wiglan_mode *mode,
 	return out;
 }
 
-/* What is left of one chain's symbol after the best gain, in dB. The samples at its edges are
- * windowed. */
+/*
+ * What is left of one chain's symbol after the best gain, in dB. The samples at its edges are
+ * windowed.
+ */
 static double mismatch_db(const struct wiglan_samples *ours, const struct wiglan_samples *peer,
 			  size_t chain, size_t symbol, cf32 *gain)
 {

@@ -155,7 +155,8 @@ static void a_seed_decides_everything(void **state)
 		connect_stations(&t, "mimo multiplex streams 4 modulation 64qam code conv-3/4");
 		t.server->traffic.to_offer = TRAFFIC_ENDLESS;
 		t.server->traffic.now_s = NULL;
-		/* The size of the air's steps, which follows the machine's load, must not matter.
+		/*
+		 * The size of the air's steps, which follows the machine's load, must not matter.
 		 */
 		for (int steps = run ? 1 : 97, i = 0; i < steps; i++)
 			world_run(t.world, 0.03 / steps);

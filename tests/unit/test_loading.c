@@ -7,8 +7,10 @@
 static struct tones tones;
 static uint64_t seed = 5;
 
-/* The channel 1 + 0.9/D with 8 dimensions, noise of 0.181 and a gap of 8.8 dB. Its end tones are
- * real. */
+/*
+ * The channel 1 + 0.9/D with 8 dimensions, noise of 0.181 and a gap of 8.8 dB. Its end tones are
+ * real.
+ */
 static void set_up_example(const char *bits)
 {
 	static float pam[WIGLAN_MAX_BITS + 1], qam[WIGLAN_MAX_BITS + 1];

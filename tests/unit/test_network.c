@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-/* How a network shares the air. These are single draws; `wiglan-lab network` has the full figures.
+/*
+ * How a network shares the air. These are single draws; `wiglan-lab network` has the full figures.
  */
 #include "mac/member.h"
 #include "support/networks.h"

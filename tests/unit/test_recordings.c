@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The 802.11 receiver on other people's recordings: as they are, and as worse radios would give
- * them. */
+/*
+ * The 802.11 receiver on other people's recordings: as they are, and as worse radios would give
+ * them.
+ */
 #include <endian.h>
 
 #include "io/iqfile.h"

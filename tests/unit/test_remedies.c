@@ -47,8 +47,10 @@ static void calibrate(struct two_stations *t, struct station *station)
 	assert_null(link->calibration.calibrator);
 }
 
-/* Gaussian samples pass 9.6 dB once in 10,000, and class B then has an efficiency of about 16% at
- * 15 dB. */
+/*
+ * Gaussian samples pass 9.6 dB once in 10,000, and class B then has an efficiency of about 16% at
+ * 15 dB.
+ */
 static void each_way_to_lower_peaks_works_and_shows(void **state)
 {
 	static const char *const ways[] = { "papr none", "papr clip", "papr precode",

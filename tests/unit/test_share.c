@@ -251,7 +251,8 @@ static double delivered_down(double snr_db, bool precoded, uint64_t seed)
 	return sum;
 }
 
-/* The mean over three rooms of the SNR at which nine packets in ten arrive, to a quarter of a dB.
+/*
+ * The mean over three rooms of the SNR at which nine packets in ten arrive, to a quarter of a dB.
  */
 static double needed_snr_db(bool precoded)
 {

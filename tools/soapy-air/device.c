@@ -111,7 +111,8 @@ static void release(struct air_device *d)
 	d->taken = 0;
 }
 
-/* Drops the windows that are queued, and then has the air at or beyond @sample, with a known clock.
+/*
+ * Drops the windows that are queued, and then has the air at or beyond @sample, with a known clock.
  */
 static void catch_up(struct air_device *d, uint64_t sample)
 {

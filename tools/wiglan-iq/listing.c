@@ -41,7 +41,7 @@ void print_row(const struct heard *h)
 	printf("%6ju %10ju %11.6f  %-20s %6zu  %-3s %6.1f %8.0f%s%s\n", (uintmax_t)h->number,
 	       (uintmax_t)h->start, h->reception.time_s, describe_mode(&h->reception, mode),
 	       h->packet->length, h->packet->fcs_ok ? "ok" : "bad", burst->snr_db,
-	       rint(burst->cfo_hz) + 0.0, *frame ? "  " : "", frame);
+	       rintf(burst->cfo_hz) + 0.0, *frame ? "  " : "", frame);
 }
 
 static json_t *hex_string(const uint8_t *data, size_t length)

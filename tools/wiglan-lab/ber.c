@@ -179,8 +179,10 @@ static int report(const struct point *p, const void *sum, json_t *rows, struct w
 	"--receiver textbook --antennas 2 --detector zf --bins 64 --taps 11 --snr 30 " \
 	"--errors 0 --packets 3000 "
 
-/* Liang prints curves and no numbers, so what is expected of those was worked out apart from this
- * program: in closed form, or for a short prefix by another simulation. */
+/*
+ * Liang prints curves and no numbers, so what is expected of those was worked out apart from this
+ * program: in closed form, or for a short prefix by another simulation.
+ */
 static const struct figure figures[] = {
 	{ "ber-1x1", "SNR for BER 1e-3, 64-QAM, Rayleigh (dB)", NAN, 38.2, 0.4,
 	  UNCODED "--mimo repetition --errors 5000 --snr 37,39", "snr_db", "ber", 1e-3 },

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-/* wiglan-lab crosstalk: what calibration makes of a transmitter whose chains leak into each other.
+/*
+ * wiglan-lab crosstalk: what calibration makes of a transmitter whose chains leak into each other.
  */
 #include "wiglan-lab/catalogue.h"
 #include "wiglan-lab/trimming.h"

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What an amplifier's output looks like against 802.11a's mask, with channels one sample rate
- * apart. */
+/*
+ * What an amplifier's output looks like against 802.11a's mask, with channels one sample rate
+ * apart.
+ */
 #ifndef WIGLAN_LAB_EMISSION_H
 #define WIGLAN_LAB_EMISSION_H
 
@@ -16,11 +18,14 @@ struct emitted {
 
 void emitted_take(struct emitted *e, const struct power_spectrum *spectrum);
 
-/* Adds the adjacent channel's power and the margin under the mask, in columns that start with
- * @prefix. */
+/*
+ * Adds the adjacent channel's power and the margin under the mask, in columns that start with
+ * @prefix.
+ */
 void row_emitted(json_t *row, const char *prefix, const struct emitted *e);
 
-/* Fills in a row for each bin, with its density in @column. It adds the rows if there are none yet.
+/*
+ * Fills in a row for each bin, with its density in @column. It adds the rows if there are none yet.
  */
 void rows_emitted(json_t *rows, const char *column, const struct emitted *e);
 

@@ -165,7 +165,8 @@ int symbols_run(const struct papr_options *o, size_t piece, uint64_t seed, struc
 	return status;
 }
 
-/* The energy for a bit pays for the added power, and for the half of the rate that synthesis loses.
+/*
+ * The energy for a bit pays for the added power, and for the half of the rate that synthesis loses.
  */
 static void report_method(const struct papr_options *o, const struct papr_tally *t, json_t *row)
 {

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The figures are the calibrator's own, from its probes. The spectra are those of a wiglan burst.
+/*
+ * The figures are the calibrator's own, from its probes. The spectra are those of a wiglan burst.
  */
 #include <string.h>
 
@@ -93,7 +94,8 @@ static void emit(struct bench *b, struct corrector *corrector, const struct corr
 	emitted_take(emitted, &spectrum);
 }
 
-/* A calibration that is refused is a result like any other, and leaves the transmitter as it was.
+/*
+ * A calibration that is refused is a result like any other, and leaves the transmitter as it was.
  */
 static int calibrate(struct bench *b, const struct trimming *o, struct trimming_tally *t,
 		     struct wiglan_error *err)

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What dpd and crosstalk share: a transmitter that is calibrated as the daemon does it, and then
- * sends a burst. */
+/*
+ * What dpd and crosstalk share: a transmitter that is calibrated as the daemon does it, and then
+ * sends a burst.
+ */
 #ifndef WIGLAN_LAB_TRIMMING_H
 #define WIGLAN_LAB_TRIMMING_H
 

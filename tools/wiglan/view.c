@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The screen of `top`: the link and its goodput, then the bins beside the constellation, then the
- * stations. */
+/*
+ * The screen of `top`: the link and its goodput, then the bins beside the constellation, then the
+ * stations.
+ */
 #include <curses.h>
 #include <string.h>
 

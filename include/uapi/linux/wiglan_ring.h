@@ -105,7 +105,8 @@ struct wiglan_rings {
 #define WIGLAN_IOC_CARRIER _IOW(WIGLAN_IOC_MAGIC, 0x43, __u32)
 /* While it streams, a card changes its sample rate only by this, so that the daemon can time it. */
 #define WIGLAN_IOC_RATE _IOW(WIGLAN_IOC_MAGIC, 0x44, __u32)
-/* Makes the interface carry WIGLAN_DESCRIPTOR_ETHERNET or _RADIOTAP frames, until it is told again.
+/*
+ * Makes the interface carry WIGLAN_DESCRIPTOR_ETHERNET or _RADIOTAP frames, until it is told again.
  */
 #define WIGLAN_IOC_FRAMING _IOW(WIGLAN_IOC_MAGIC, 0x45, __u32)
 

@@ -24,7 +24,8 @@ static inline void set(struct wiglan_matrix m, size_t row, size_t column, size_t
 	store(wiglan_imag(&m, row, column) + bin, x.imag);
 }
 
-/* From 16-bit samples, one in each lane. Each part is moved to the top, where full scale is 2^31.
+/*
+ * From 16-bit samples, one in each lane. Each part is moved to the top, where full scale is 2^31.
  */
 static inline struct element parts_of(vfloat samples)
 {

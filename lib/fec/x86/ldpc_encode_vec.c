@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* LDPC encoding, a bit in each byte. Here a zero is 0 and a one is 2, so that bits add by exclusive
- * or. */
+/*
+ * LDPC encoding, a bit in each byte. Here a zero is 0 and a one is 2, so that bits add by exclusive
+ * or.
+ */
 #include "base/util.h"
 #include "dsp/x86/bytes.h"
 #include "fec/kernels.h"

@@ -43,10 +43,11 @@ static void demap(int8_t *planes, size_t count, const float *in, const float *ga
 			middle[i] = load(half + bin);
 		}
 #pragma GCC unroll 4
-		for (size_t plane = 0; plane < AXIS_PLANES && plane < count; plane++, share /= 2) {
+		for (size_t plane = 0; plane < AXIS_PLANES && plane < count; plane++) {
 			store_bytes(planes + plane * bins + first, to_soft_bits(soft));
 			for (size_t i = 0; i < 4; i++)
 				soft[i] = middle[i] * share - magnitude(soft[i]);
+			share /= 2;
 		}
 	}
 }
