@@ -84,11 +84,12 @@ static void write_cs16(struct modulator *m, size_t first, size_t samples)
 UNROLLED void prefetch_field(const struct modulator *m, size_t samples)
 {
 	size_t bytes = samples * wiglan_sample_bytes(m->out->format, m->out->channels);
-	const char *next = m->position + 2 * samples <= m->out->count ?
-				   samples_part(m->out, m->position + samples, 0).data :
-				   NULL;
+	const char *next;
 
-	for (size_t at = 0; next && at < bytes; at += CACHE_LINE)
+	if (m->position + 2 * samples > m->out->count)
+		return;
+	next = samples_part(m->out, m->position + samples, 0).data;
+	for (size_t at = 0; at < bytes; at += CACHE_LINE)
 		__builtin_prefetch(next + at, 1);
 }
 

@@ -2,6 +2,7 @@
 /* Phase and clock tracking. */
 #include "ofdm/track.h"
 #include "base/util.h"
+#include "dsp/cholesky.h"
 #include "dsp/fft.h"
 #include "dsp/matrix.h"
 #include "dsp/prbs.h"
@@ -39,6 +40,18 @@ float kalman_update(struct kalman *k, float error, float variance)
 	return value_gain * error;
 }
 
+static void divide_by_noise(double complex *column, const struct wiglan_matrix *noise, size_t bin)
+{
+	double complex m[WIGLAN_MAX_ANTENNAS * WIGLAN_MAX_ANTENNAS];
+	size_t size = noise->rows;
+
+	for (size_t i = 0; i < size; i++)
+		for (size_t j = 0; j < size; j++)
+			m[i * size + j] = matrix_get(noise, i, j, bin);
+	cholesky_factor(m, size);
+	cholesky_solve(m, size, column);
+}
+
 /* The pilots are @values times the responses in one @column. */
 static void set_view(struct tracker *t, const struct wiglan_matrix *channel, size_t column,
 		     const float *values, const struct wiglan_matrix *noise)
@@ -50,14 +63,15 @@ static void set_view(struct tracker *t, const struct wiglan_matrix *channel, siz
 	*view = (struct pilot_view){ .strength = 1e-9f, .slope_spread = 1e-9f };
 	for (size_t p = 0; p < layout->pilot_count; p++) {
 		size_t bin = layout->pilot_bins[p];
+		double complex response[WIGLAN_MAX_ANTENNAS], whitened[WIGLAN_MAX_ANTENNAS];
 
-		for (size_t a = 0; a < t->antennas; a++) {
-			cf32 response =
+		for (size_t a = 0; a < t->antennas; a++)
+			whitened[a] = response[a] =
 				matrix_get(channel, a, column, bin) * (values ? values[p] : 1);
-			float variance = wiglan_real(noise, a, a)[bin];
-
-			view->combiner[p][a] = conjf(response) / variance;
-			weight[p] += norm(response) / variance;
+		divide_by_noise(whitened, noise, bin);
+		for (size_t a = 0; a < t->antennas; a++) {
+			view->combiner[p][a] = (cf32)conj(whitened[a]);
+			weight[p] += (float)creal(conj(whitened[a]) * response[a]);
 		}
 		view->strength += weight[p];
 		view->mean_slope += weight[p] * t->slope[p];

@@ -44,6 +44,28 @@ test_space_time_codes_and_every_family_of_code() {
 	done
 }
 
+test_every_form_of_11n() {
+	local form
+
+	for form in "7 1 --guard short" "12 2 --fec ldpc" "31 4 --aggregate 3" "4 2 --mimo stbc"; do
+		read -ra form <<<"$form"
+		"${encode[@]}" --waveform 11n --count 3 --mcs "${form[0]}" "${form[@]:2}" -o "$work/n.cf32"
+		holds "length == 3 and all(.fcs_ok and .waveform == \"11n\" and .mcs == ${form[0]})" \
+			wiglan-iq decode "$work/n.cf32" --channels "${form[1]}" --json
+	done
+}
+
+test_threads_change_nothing() {
+	local decode=(wiglan-iq decode "$work/w.cs16" --waveform wiglan --channels 2 --json)
+
+	"${encode[@]}" --waveform wiglan --antennas 2 --modulation 64qam --code ldpc-3/4 --aggregate 7 --count 700 -o "$work/w.cs16"
+	dd if=/dev/zero of="$work/w.cs16" bs=4096 seek=100 count=2 conv=notrunc status=none
+	"${decode[@]}" >"$work/one"
+	holds 'map(select(.fcs_ok)) | length | . > 680 and . < 700' cat "$work/one"
+	"${decode[@]}" --threads 2 | cmp - "$work/one"
+	"${decode[@]}" --threads 5 | cmp - "$work/one"
+}
+
 test_the_wrong_waveform_is_named() {
 	"${encode[@]}" --waveform jsps --pilots uniform -o "$work/j.cf32"
 	holds '.[0].fcs_ok' wiglan-iq decode "$work/j.cf32" --waveform jsps --pilots uniform --json

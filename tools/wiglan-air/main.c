@@ -37,6 +37,8 @@ static void help(void)
 	keys_describe(path_keys, "", stdout);
 	printf("\nThese under [interferer NAME]:\n");
 	keys_describe(interferer_keys, "", stdout);
+	printf("\nThese under [recording NAME]:\n");
+	keys_describe(recording_keys, "", stdout);
 }
 
 static void note(const char *radio, const char *what)
