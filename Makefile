@@ -2,6 +2,7 @@
 #
 #   make             the library, the programs and, given kernel headers, the module
 #   make deps        installs what that needs
+#   make install     the programs and the library, under PREFIX and DESTDIR; also uninstall
 #   make demo        ping and TCP through the module and two emulated cards, in QEMU
 #   make demo-tap    ping and iperf3 at native speed, with no VM and no module
 #   make test        the unit, program and kernel tests
@@ -37,7 +38,7 @@ DEBS_net := iproute2 iputils-ping iperf3 socat jq util-linux
 DEBS_vm := qemu-system-x86 busybox-static cpio kmod xz-utils libelf1 gcc-12
 DEBS_test := libcmocka-dev libfec-dev perl python3-yaml python3-jsonschema
 DEBS_bench := libliquid-dev libvolk2-dev
-DEBS_lint := clang-format clang-tidy shellcheck lua-check sparse git
+DEBS_lint := clang-format clang-tidy shellcheck lua-check mypy sparse git
 install_groups = $(INSTALL_PACKAGES) $(foreach group,$(1),$(DEBS_$(group)))
 
 deps:
@@ -54,7 +55,7 @@ INCLUDES = -std=gnu11 -D_GNU_SOURCE -DWIGLAN_VERSION='"$(VERSION)"' -Iinclude -I
 # No result here depends on errno from libm, or on complex products with infinities.
 MATH := -fno-math-errno -fno-trapping-math \
 	$(if $(findstring clang,$(CC)),,-fcx-limited-range)
-COMPILE = mkdir -p $(@D) && $(CC) $(INCLUDES) $(WARNINGS) $(MATH) -fvisibility=hidden $(CPPFLAGS) \
+COMPILE = mkdir -p $(@D) && $(CC) $(INCLUDES) $(WARNINGS) $(MATH) -fPIC -fvisibility=hidden $(CPPFLAGS) \
 	$(CFLAGS) -MMD -MP -c
 LIBS = -Wl,--as-needed $(shell pkg-config --libs $(PACKAGES)) -lm -pthread
 LINK = mkdir -p $(@D) && $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^
@@ -176,4 +177,4 @@ clean:
 	rm -rf $(BUILD)
 
 # A folder that needs more rules or packages than these has a file of its own.
-include $(wildcard lib/*/rules.mk tools/*/rules.mk tests/*/rules.mk)
+include $(wildcard lib/*/rules.mk tools/*/rules.mk tests/*/rules.mk) packaging/rules.mk

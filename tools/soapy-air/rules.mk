@@ -16,7 +16,6 @@ INCLUDES += -DHAVE_SOAPYSDR
 programs: $(SOAPY_MODULE)
 endif
 
-$(BUILD)/obj/tools/soapy-air/%.o: MATH += -fPIC
 $(BUILD)/obj/tools/soapy-air/module.o: tools/soapy-air/module.cpp Makefile
 	$(call say,CXX) mkdir -p $(@D) && $(CXX) -std=c++17 -O2 -fPIC -fvisibility=hidden \
 		$(filter-out -std=%,$(INCLUDES)) $(filter-out -Wmissing-prototypes,$(WARNINGS)) -MMD -MP -c -o $@ $<
