@@ -15,7 +15,7 @@ WAVEFORM_11N, CF32 = 3, 1
 # These follow <wiglan/phy.h>. What is not needed here is left as bytes.
 class Config(Structure):
     _fields_ = [("waveform", c_uint), ("antennas", c_uint), ("rate_hz", c_double),
-                ("rest", ctypes.c_char * 32)]
+                ("rest", ctypes.c_char * 24)]
 
 
 class Samples(Structure):

@@ -64,9 +64,9 @@ struct wiglan_phy_config {
 	unsigned int bins; /* wiglan: 64, 128 (default), 256 or 512 */
 	unsigned int prefix_samples; /* wiglan: 8 to @bins; 64 by default */
 	enum wiglan_detection detection;
-	bool assume_white; /* takes no account of how noise differs by bin and by direction */
 	/* That a receiver may share a long burst among; the results are the same. */
 	unsigned int threads;
+	bool assume_white; /* takes no account of how noise differs by bin and by direction */
 
 	bool uniform_pilots; /* jsps: equal and evenly spaced, and not optimised */
 	/*

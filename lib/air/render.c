@@ -165,8 +165,10 @@ static void hear_loopback(struct hearing *h)
 static bool deliver(const struct hearing *h, uint32_t *next_page)
 {
 	const size_t sample_bytes = wiglan_sample_bytes(WIGLAN_CS16, h->chains);
-	const bool direct = powerof2(sample_bytes);
-	const size_t step = WGL1_PAGE_SIZE / (direct ? sample_bytes : sample_bytes / h->chains);
+	const bool direct = powerof2(h->chains);
+	const size_t step =
+		WGL1_PAGE_SIZE /
+		wiglan_sample_bytes(WIGLAN_CS16, direct && h->chains > 1 ? h->chains : 1);
 	struct air_port *port = h->radio->port;
 	struct air *air = h->radio->air;
 

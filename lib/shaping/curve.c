@@ -147,5 +147,5 @@ bool curve_invert(struct gain_curve *predistortion, const struct gain_curve *amp
 	}
 	predistortion->gain[0] = predistortion->gain[1];
 	predistortion->least_gain = fminf(1, cabsf(predistortion->gain[INVERSE_POINTS - 1]));
-	return last < 0.999f * amplifier->top;
+	return last < 0.999f * amplifier->top || predistortion->top < last * (float)M_SQRT1_2;
 }

@@ -34,7 +34,7 @@ bool curve_fit(struct gain_curve *amplifier, const cf32 *in, const cf32 *out, si
 
 /*
  * The predistortion that gives @amplifier the constant @gain, up to the output at which it all but
- * stops rising. Returns whether it does so within its curve.
+ * stops rising. Returns whether it does so within its curve, or at least loses 3 dB of gain.
  */
 bool curve_invert(struct gain_curve *predistortion, const struct gain_curve *amplifier, cf32 gain);
 

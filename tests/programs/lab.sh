@@ -38,7 +38,7 @@ test_a_measured_channel_is_replayed() {
 # The SNR at 10 m is 35.4 dB.
 test_a_scenarios_keys_can_be_swept() {
 	holds 'map([.noise_figure_db, (.snr_db | round)]) == [[10, 25], [25, 10]] and .[0].goodput_mbps > 1.5 * .[1].goodput_mbps' \
-		"${short[@]}" --antennas 1 --duration 10 code ldpc-1/2 noise-figure 10,25 retries 4 --json
+		"${short[@]}" --antennas 1 code ldpc-1/2 noise-figure 10,25 retries 4 --json
 	refuses 2 "leaves nothing to" "${short[@]}" --snr 10 noise-figure 5
 	refuses 2 "as the option --antennas" "${short[@]}" antennas 2
 }

@@ -55,7 +55,7 @@ test_the_channel_streams_from_the_link() {
 
 # Thermal noise is -174 dBm in each hertz.
 test_a_survey_hears_none_of_the_link() {
-	holds '.[0] | .noise_dbm[0] as $noise | ($noise[16:48] | add / 32) + 174 - 10 * (20e6 / ($noise | length) | log10) | fabs < 2' \
+	holds '.[0].noise_dbm[0] | (.[16:48] | add / 32) + 174 - 10 * (20e6 / length | log10) | fabs < 2' \
 		inside server wiglan -j dev wgl0 survey
 }
 

@@ -238,9 +238,11 @@ static void whole_packets_before_a_cut_are_kept(void **state)
 
 	for (train.count = 0; train.count < 2 * period; train.count += 211) {
 		size_t whole = (train.count + JSPS_GUARD / 2) / period;
+		/* The code may make up for the end of the last symbol. */
+		size_t nearly = (train.count + JSPS_BINS / 2) / period;
 
 		assert_in_range(receive_all(WIGLAN_WAVEFORM_JSPS, &train).packets_ok, 3 * whole,
-				3 * whole + 2);
+				MAX(3 * whole + 2, 3 * nearly));
 	}
 }
 

@@ -152,7 +152,7 @@ static double bit_error_rate(struct setup s, double snr_db, double errors_wanted
 		for (size_t i = 0; i < sizeof(planes); i++) {
 			int8_t truth = ((int8_t *)planes)[i];
 
-			errors += truth && truth * ((int8_t *)soft)[i] <= 0;
+			errors += truth && (truth < 0) != (((int8_t *)soft)[i] < 0);
 			count += truth != 0;
 		}
 	}
