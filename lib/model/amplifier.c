@@ -49,16 +49,37 @@ static int add_row(struct table *t, struct wiglan_error *err)
 	return 0;
 }
 
+/* A row that has lost only its first number is no heading. */
+static bool is_heading(const struct table *t)
+{
+	return !t->rows && t->text.words & 1 && (t->text.words > 1 || t->text.count == 1);
+}
+
+static bool names_another_order(const struct table *t)
+{
+	const char *line = t->reader.line, *in = strcasestr(line, "in");
+	const char *out = strcasestr(line, "out"), *phase = strcasestr(line, "phase");
+
+	return in && out && (out < in || (phase && phase < out));
+}
+
 static int read_rows(struct table *t, const char *path, struct wiglan_error *err)
 {
+	bool misordered = false;
 	int status;
 
 	while ((status = text_next_row(&t->reader, &t->text, err))) {
 		if (status < 0 && status != -EILSEQ)
 			return status;
-		/* Headings may stand above the first row. */
-		if (status == -EILSEQ && !t->rows && t->text.words & 1)
+		if (is_heading(t)) {
+			misordered = names_another_order(t);
 			continue;
+		}
+		if (misordered)
+			return fail(
+				err, EINVAL,
+				"%s: the columns must be input, output and phase, in that order",
+				path);
 		status = add_row(t, err);
 		if (status) {
 			error_prefix(err, "%s: line %zu", path, t->text.line);
