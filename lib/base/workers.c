@@ -1,11 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The worker pool. A job is long beside a lock, so one lock guards everything. */
 #include <pthread.h>
+#include <sched.h>
 #include <signal.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 
 #include "base/util.h"
 #include "base/workers.h"
+
+/* Waking a thread that has gone to sleep takes as long as a short job, so it first stays up. */
+#define AWAKE_S 300e-6
 
 struct workers {
 	pthread_mutex_t lock;
@@ -16,10 +21,24 @@ struct workers {
 
 	job_fn *run;
 	void *context;
-	size_t count, next, unfinished;
+	size_t count, next;
+	atomic_size_t unfinished, rounds;
 };
 
-/* Called, and returns, with the lock held. */
+/* Both are called, and return, with the lock held. */
+static void wait_until(struct workers *w, pthread_cond_t *change, const atomic_size_t *counter,
+		       size_t value, bool equal)
+{
+	double deadline_s = wall_seconds() + AWAKE_S;
+
+	pthread_mutex_unlock(&w->lock);
+	while ((*counter == value) != equal && wall_seconds() < deadline_s)
+		sched_yield();
+	pthread_mutex_lock(&w->lock);
+	while ((*counter == value) != equal)
+		pthread_cond_wait(change, &w->lock);
+}
+
 static void take_jobs(struct workers *w, unsigned int worker)
 {
 	while (w->next < w->count) {
@@ -41,7 +60,7 @@ static void *help(void *context)
 	pthread_mutex_lock(&w->lock);
 	worker = ++w->numbered;
 	for (take_jobs(w, worker); !w->closing; take_jobs(w, worker))
-		pthread_cond_wait(&w->posted, &w->lock);
+		wait_until(w, &w->posted, &w->rounds, w->rounds, false);
 	pthread_mutex_unlock(&w->lock);
 	return NULL;
 }
@@ -52,6 +71,7 @@ static void destroy(void *context)
 
 	pthread_mutex_lock(&w->lock);
 	w->closing = true;
+	w->rounds++;
 	pthread_cond_broadcast(&w->posted);
 	pthread_mutex_unlock(&w->lock);
 	while (w->started)
@@ -89,10 +109,12 @@ void workers_run(struct workers *w, job_fn *run, void *context, size_t count)
 	w->count = count;
 	w->unfinished = count;
 	w->next = 0;
-	if (count > 1)
+	if (count > 1) {
+		w->rounds++;
 		pthread_cond_broadcast(&w->posted);
+	}
 	take_jobs(w, 0);
-	while (w->unfinished)
-		pthread_cond_wait(&w->ended, &w->lock);
+	if (w->unfinished)
+		wait_until(w, &w->ended, &w->unfinished, 0, true);
 	pthread_mutex_unlock(&w->lock);
 }

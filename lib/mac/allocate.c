@@ -12,7 +12,8 @@
 
 #define BEACON_BYTES	   32 /* with nothing mapped */
 #define BEACON_SPARE_BYTES 24
-#define EDGE_FRAMES	   8 /* between the edge beacons that let a weak node find the server */
+#define EDGE_FRAMES	   8  /* between the edge beacons that let a weak node find the server */
+#define DOZING_EDGE_FRAMES 64 /* the same while dozing, and between the standing request slots */
 
 #define PARTNER_BYTES  72
 #define MOST_POLLS     12
@@ -151,9 +152,10 @@ static void add_requests(struct mapping *job)
 {
 	const struct mac *mac = job->mac;
 	bool quiet = mac->dozing || (mac->server.present && allocate_idle_frames(mac) == 1);
+	int64_t round = mac->dozing ? job->frame / DOZE_FRAMES : job->frame;
 	unsigned int count = mac->frame < mac->server.contention_until ?
 				     BUSY_REQUESTS :
-				     !quiet || job->frame % QUIET_FRAMES == QUIET_FRAMES / 2;
+				     !quiet || round % QUIET_FRAMES == QUIET_FRAMES / 2;
 
 	while (count--)
 		add_control(job, (struct grant){ SLOT_REQUEST }, WIGLAN_MAX_ANTENNAS, REPORT_BYTES);
@@ -361,10 +363,12 @@ static void lay_out(struct mapping *job)
 void allocate_frame(struct mac *mac, int64_t frame, struct map *map)
 {
 	struct mapping job = { mac, frame, map };
-	unsigned int edge_reach = frame % EDGE_FRAMES ? 0 : EDGE_REACH, rounds = 0, active;
+	bool for_the_weak = !mac->dozing || frame % DOZING_EDGE_FRAMES == 0;
+	unsigned int edge_reach = for_the_weak && frame % EDGE_FRAMES == 0 ? EDGE_REACH : 0;
+	unsigned int rounds = 0, active;
 	size_t count = rank_claims(mac);
 
-	if (frame % STANDING_REQUEST_FRAMES == 0)
+	if (for_the_weak && frame % STANDING_REQUEST_FRAMES == 0)
 		job.standing = frame_standing_request(&mac->shape, &mac->layout);
 	job.end = job.standing.samples ? job.standing.start : rounddown_grant(mac->shape.period);
 	for_each_peer(p, mac) {

@@ -9,7 +9,8 @@
 #include "bench/bench.h"
 #include "phy/team.h"
 
-#define ROUNDS 15
+#define ROUNDS 60
+#define STINT  20 /* rounds in a row, in which the scheduler can give each thread a core */
 
 static bool team_receives(struct rx_team *team, const struct recording *r)
 {
@@ -33,13 +34,14 @@ static void compare(const char *name, struct recording *r, bool as_team)
 		recording_survey(&copies[i]);
 		teams[i] = rx_team_create(&copies[i].phy, NULL);
 	}
-	for (unsigned int i = 0; i < 2 * ROUNDS; i++) {
+	for (unsigned int round = 0; round < 2 * ROUNDS; round++) {
+		unsigned int i = round / STINT % 2;
 		double start_s = wall_seconds();
 
-		if (!teams[i % 2] ||
-		    !(as_team ? team_receives(teams[i % 2], r) : recording_receive(&copies[i % 2])))
+		if (!teams[i] ||
+		    !(as_team ? team_receives(teams[i], r) : recording_receive(&copies[i])))
 			bench_fail(name, "the result was wrong");
-		best_s[i % 2] = fmin(best_s[i % 2], wall_seconds() - start_s);
+		best_s[i] = fmin(best_s[i], wall_seconds() - start_s);
 	}
 	printf("| %s | %.0f | %.0f (%.2f×) |\n", name, 8e-6 * (double)r->payload_bytes / best_s[0],
 	       8e-6 * (double)r->payload_bytes / best_s[1], best_s[0] / best_s[1]);

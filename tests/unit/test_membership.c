@@ -185,7 +185,10 @@ static void an_idle_network_dozes_and_wakes_for_anything(void **state)
 	world_run(w, 0.2);
 	assert_int_equal(server->stats.control_missed, missed);
 	assert_true(server->dozing && world_connect(w, add_node(w, 3, ""), 1));
-	assert_int_equal(server->stats.joins, 3);
+	world_run(w, 0.2);
+	place(w, "server", "node4", -4);
+	assert_true(server->dozing && world_connect(w, add_node(w, 4, ""), 6));
+	assert_int_equal(server->stats.joins, 4);
 	world_destroy(w);
 }
 
