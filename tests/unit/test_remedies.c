@@ -13,6 +13,7 @@ static struct two_stations link_with(const char *scenario, double snr_db, const 
 	struct settings settings = settings_with(words);
 
 	t.world->scenario = scenario_from("%s", scenario);
+	t.world->own_sections = t.world->scenario.sections;
 	world_set_snr(t.world, &settings, snr_db);
 	connect_stations(&t, words);
 	return t;
@@ -82,6 +83,7 @@ static void jsps_carries_the_link(void **state)
 	struct settings settings = settings_with("rate 1");
 
 	t.world->scenario = scenario_from("[radio server];offset = 5;[radio node];offset = -5");
+	t.world->own_sections = t.world->scenario.sections;
 	world_set_snr(t.world, &settings, 18);
 	connect_stations(&t, "waveform jsps rate 1 freq 144 selection distortion");
 	assert_between(settled_mbps(&t), 0.7, 4);
