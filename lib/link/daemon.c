@@ -29,14 +29,6 @@ static void apply(void *context, const struct settings *settings)
 		daemon->note(daemon->control->device.name, err.text);
 }
 
-static char *to_text(json_t *json)
-{
-	char *text = json_dumps(json, JSON_STYLE | JSON_COMPACT);
-
-	json_decref(json);
-	return text;
-}
-
 static json_t *report_calibration(const struct link *link)
 {
 	return calibration_report(&link->calibration, &link->exciter);
@@ -78,7 +70,7 @@ static char *query(void *context, const char *topic, struct wiglan_error *err)
 
 	for (size_t i = 0; i < ARRAY_SIZE(reports); i++)
 		if (!strcmp(topic, reports[i].topic))
-			return to_text(reports[i].report(daemon->link));
+			return report_to_text(reports[i].report(daemon->link));
 	error_set(err, "the daemon knows no topic '%s'", topic);
 	return NULL;
 }
@@ -89,7 +81,7 @@ static void announce(const struct daemon *daemon, json_t *event)
 	char *text;
 
 	json_object_set_new(event, "air_time_s", json_rounded(daemon->link->air_time_s, 6));
-	text = to_text(event);
+	text = report_to_text(event);
 	if (text)
 		daemon->control->ops->announce(daemon->control, text);
 	free(text);

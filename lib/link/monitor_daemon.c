@@ -6,6 +6,7 @@
 #include "base/error.h"
 #include "base/util.h"
 #include "link/monitor_daemon.h"
+#include "link/report.h"
 #include "phy/stats.h"
 
 struct service {
@@ -18,12 +19,6 @@ static const struct counter monitor_counters[] = {
 	COUNTER(struct monitor_stats, no_room),
 	COUNTER(struct monitor_stats, injected),
 	COUNTER(struct monitor_stats, refused),
-};
-
-static const struct counter radio_counters[] = {
-	COUNTER(struct radio_stats, bursts),	COUNTER(struct radio_stats, bursts_late),
-	COUNTER(struct radio_stats, windows),	COUNTER(struct radio_stats, overflows),
-	COUNTER(struct radio_stats, ring_full), COUNTER(struct radio_stats, faults),
 };
 
 static void apply(void *context, const struct settings *settings)
@@ -42,26 +37,21 @@ static json_t *report(const struct monitor *m, const char *topic)
 				 json_rounded(m->gain_db, 2));
 	if (strcmp(topic, "stats") != 0)
 		return NULL;
-	return json_pack(
-		"{so so so}", "radio",
-		json_counters(radio_counters, ARRAY_SIZE(radio_counters), &m->radio->stats), "phy",
-		json_rx_stats(wiglan_rx_stats(m->rx)), "monitor",
-		json_counters(monitor_counters, ARRAY_SIZE(monitor_counters), &m->stats));
+	return json_pack("{so so so}", "radio", report_radio(m->radio), "phy",
+			 json_rx_stats(wiglan_rx_stats(m->rx)), "monitor",
+			 json_counters(monitor_counters, ARRAY_SIZE(monitor_counters), &m->stats));
 }
 
 static char *query(void *context, const char *topic, struct wiglan_error *err)
 {
 	const struct monitor *m = ((struct service *)context)->monitor;
 	json_t *answer = report(m, topic);
-	char *text;
 
 	json_object_set_new(answer, "air_time_s", json_rounded(m->air_time_s, 6));
 	json_object_set_new(answer, "wall_time_s",
 			    json_rounded(wall_seconds() - m->start_wall_s, 3));
-	text = json_dumps(answer, JSON_STYLE | JSON_COMPACT);
-	json_decref(answer);
 	error_set(err, "in monitor mode there is no '%.40s'", topic);
-	return text;
+	return report_to_text(answer);
 }
 
 static char *command(void *context, const char *topic, struct wiglan_error *err)

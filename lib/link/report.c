@@ -234,6 +234,11 @@ static const struct counter reorder_counters[] = {
 	COUNTER(struct reorder_stats, skipped),
 };
 
+json_t *report_radio(const struct radio *radio)
+{
+	return json_counters(radio_counters, ARRAY_SIZE(radio_counters), &radio->stats);
+}
+
 json_t *report_sent(const struct sender_stats *sent)
 {
 	json_t *report = json_counters(sender_counters, ARRAY_SIZE(sender_counters), sent);
@@ -272,12 +277,18 @@ json_t *report_stats(const struct link *link)
 	json_object_set_new(tx, "bad_length", json_integer((json_int_t)link->bad_frames));
 	json_object_set_new(report, "tx", tx);
 	json_object_set_new(report, "amplifier", report_drive(link, totals.sent.payload_bytes));
-	json_object_set_new(
-		report, "radio",
-		json_counters(radio_counters, ARRAY_SIZE(radio_counters), &link->radio->stats));
+	json_object_set_new(report, "radio", report_radio(link->radio));
 	json_object_set_new(report, "phy", json_rx_stats(wiglan_rx_stats(link->modem.rx)));
 	json_object_set_new(report, "mac",
 			    json_counters(mac_counters, ARRAY_SIZE(mac_counters), &mac->stats));
 	json_object_set_new(report, "rx", report_delivered(&totals.received));
 	return report;
+}
+
+char *report_to_text(json_t *json)
+{
+	char *text = json_dumps(json, JSON_STYLE | JSON_COMPACT);
+
+	json_decref(json);
+	return text;
 }

@@ -15,8 +15,12 @@ json_t *report_stations(const struct link *link);
 
 /* Parts that those have in common. */
 json_t *report_signal(const struct peer_signal *signal);
+json_t *report_radio(const struct radio *radio);
 json_t *report_sent(const struct sender_stats *sent);
 json_t *report_delivered(const struct reorder_stats *delivered);
 const char *report_reservation(enum reservation reservation);
+
+/* Takes @json, and returns its text for the caller to free, or NULL. */
+char *report_to_text(json_t *json);
 
 #endif
