@@ -17,6 +17,7 @@ BUILD ?= build
 CACHE ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/wiglan
 KERNEL ?= 6.12
 INSTALL_PACKAGES ?= scripts/install-packages
+PKG_CONFIG ?= pkg-config
 
 MAKEFLAGS += --no-builtin-rules --no-print-directory
 JOBS = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
@@ -51,13 +52,13 @@ CFLAGS ?= -O3 -g
 WARNINGS := -Wall -Wextra -Wshadow -Wmissing-prototypes -Wvla -Wno-unused-parameter \
 	-Wno-missing-field-initializers $(if $(WERROR),-Werror)
 INCLUDES = -std=gnu11 -D_GNU_SOURCE -DWIGLAN_VERSION='"$(VERSION)"' -Iinclude -Iinclude/uapi -Ilib \
-	-Itools -Itests $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(PACKAGES)))
+	-Itools -Itests $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(PACKAGES)))
 # No result here depends on errno from libm, or on complex products with infinities.
 MATH := -fno-math-errno -fno-trapping-math \
 	$(if $(findstring clang,$(CC)),,-fcx-limited-range)
 COMPILE = mkdir -p $(@D) && $(CC) $(INCLUDES) $(WARNINGS) $(MATH) -fPIC -fvisibility=hidden $(CPPFLAGS) \
 	$(CFLAGS) -MMD -MP -c
-LIBS = -Wl,--as-needed $(shell pkg-config --libs $(PACKAGES)) -lm -pthread
+LIBS = -Wl,--as-needed $(shell $(PKG_CONFIG) --libs $(PACKAGES)) -lm -pthread
 LINK = mkdir -p $(@D) && $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^
 
 FLAGS_avx2 := -mavx2 -mfma -mbmi2
@@ -77,7 +78,7 @@ all: programs module
 programs: $(PROGRAMS)
 
 have-libraries:
-	@pkg-config --exists --print-errors $(PACKAGES) || \
+	@$(PKG_CONFIG) --exists --print-errors $(PACKAGES) || \
 		{ echo "On Debian, 'make deps' installs what is missing." >&2; false; }
 
 $(BUILD)/obj/%.o: %.c Makefile | have-libraries

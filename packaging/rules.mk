@@ -25,7 +25,7 @@ $(PUBLIC)/libwiglan.a: $(PUBLIC)/wiglan.o
 	$(call say,AR) $(AR) rcs $@ $<
 $(PUBLIC)/$(SONAME): $(PUBLIC)/wiglan.o
 	$(call say,LD) $(LINK) -shared -Wl,-soname,$(SONAME),--version-script,packaging/libwiglan.map,-z,defs \
-		-Wl,--as-needed $(shell pkg-config --libs $(PUBLIC_PACKAGES)) -lm -pthread
+		-Wl,--as-needed $(shell $(PKG_CONFIG) --libs $(PUBLIC_PACKAGES)) -lm -pthread
 
 $(BUILD)/man/%.1: $(BUILD)/bin/% scripts/man-page
 	$(call say,MAN) mkdir -p $(@D) && scripts/man-page $< >$@

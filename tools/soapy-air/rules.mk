@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 # SoapySDR is used if it is installed, unless SOAPYSDR=no.
-SOAPYSDR ?= $(shell pkg-config --atleast-version=0.8 SoapySDR 2>/dev/null && echo yes || echo no)
+SOAPYSDR ?= $(shell $(PKG_CONFIG) --atleast-version=0.8 SoapySDR 2>/dev/null && echo yes || echo no)
 SOAPYSDR := $(SOAPYSDR)
 SOAPY_MODULE := $(BUILD)/lib/SoapySDR/libwiglanSupport.so
 DEBS_test += libsoapysdr-dev g++

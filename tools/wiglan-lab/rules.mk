@@ -4,12 +4,12 @@
 DEBS_test += gnuplot-nox libopenmpi-dev openmpi-bin
 
 ifeq ($(origin MPI),undefined)
-MPI := $(shell pkg-config --exists mpi-c 2>/dev/null && echo mpi-c)
+MPI := $(shell $(PKG_CONFIG) --exists mpi-c 2>/dev/null && echo mpi-c)
 endif
 ifneq ($(MPI),)
-MPI_FLAGS := -DWITH_MPI $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(MPI)))
+MPI_FLAGS := -DWITH_MPI $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(MPI)))
 INCLUDES += $(MPI_FLAGS)
-$(BUILD)/bin/wiglan-lab: LIBS += $(shell pkg-config --libs $(MPI))
+$(BUILD)/bin/wiglan-lab: LIBS += $(shell $(PKG_CONFIG) --libs $(MPI))
 endif
 
 # The one file that knows of MPI is built again when that comes or goes.
