@@ -192,7 +192,7 @@ static void mixers_give_images_and_dc(void **state)
 
 static void phase_noise_and_clipping_have_their_size(void **state)
 {
-	double peak = 0;
+	float peak = 0;
 
 	start(scenario_from(
 		LINK
@@ -204,7 +204,7 @@ static void phase_noise_and_clipping_have_their_size(void **state)
 	start(scenario_from(LINK "antennas = 1;[radio a];[radio b];converter-clip = -20 dBFS"));
 	exchange((struct tone){ 0, 1.0 / 64, 1 }, 1);
 	for (size_t n = 0; n < TICKS; n++)
-		peak = fmax(peak, crealf(heard[0][n]));
+		peak = fmaxf(peak, crealf(heard[0][n]));
 	assert_near(peak, 0.1, 1e-4);
 }
 
