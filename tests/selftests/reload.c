@@ -93,13 +93,45 @@ SLOW_TEST(module, rounds_of_load_traffic_and_unload)
 	TH_LOG("%d rounds", rounds);
 }
 
+#define ADDRESS_SIZE 19
+
+/* Where a function of the kernel begins, and where the next one does. */
+static bool find_function(const char *name, char start[ADDRESS_SIZE], char end[ADDRESS_SIZE])
+{
+	FILE *file = fopen("/proc/kallsyms", "r");
+	char address[17], symbol[512];
+	int found = 0;
+
+	while (file && found < 2 && fscanf(file, "%16s %*c %511[^\n]", address, symbol) == 2)
+		if (found || !strcmp(symbol, name))
+			snprintf(found++ ? end : start, ADDRESS_SIZE, "0x%s", address);
+	return file && !fclose(file) && found == 2;
+}
+
+static bool set_injector(const char *injector, const char *setting, const char *value)
+{
+	char path[128];
+
+	snprintf(path, sizeof(path), "/sys/kernel/debug/%s/%s", injector, setting);
+	return write_file(path, value);
+}
+
+/*
+ * The entries of /proc/irq/N are spared. When one cannot be made, register_irq_proc() tells no
+ * driver, and the kernel later warns of its own attempt to remove it.
+ */
 static bool allow_failures(const char *least_order)
 {
-	return write_file("/sys/kernel/debug/failslab/ignore-gfp-wait", "N") &&
-	       write_file("/sys/kernel/debug/failslab/verbose", "0") &&
-	       write_file("/sys/kernel/debug/fail_page_alloc/ignore-gfp-wait", "N") &&
-	       write_file("/sys/kernel/debug/fail_page_alloc/verbose", "0") &&
-	       write_file("/sys/kernel/debug/fail_page_alloc/min-order", least_order);
+	static const char *const injectors[] = { "failslab", "fail_page_alloc" };
+	char start[ADDRESS_SIZE], end[ADDRESS_SIZE];
+	bool allowed = find_function("register_irq_proc", start, end);
+
+	for (size_t i = 0; i < ARRAY_SIZE(injectors); i++)
+		allowed = allowed && set_injector(injectors[i], "ignore-gfp-wait", "N") &&
+			  set_injector(injectors[i], "verbose", "0") &&
+			  set_injector(injectors[i], "reject-start", start) &&
+			  set_injector(injectors[i], "reject-end", end);
+	return allowed && set_injector("fail_page_alloc", "min-order", least_order);
 }
 
 static void fail_allocation(int control, int nth)
@@ -126,8 +158,9 @@ SLOW_TEST(module, each_allocation_in_probe_fails_in_turn)
 	int bind = open(DRIVER "bind", O_WRONLY);
 	bool failed = true, bound = true;
 
-	if (!allow_failures("0"))
+	if (control < 0)
 		SKIP(return, "this needs a kernel that can fail allocations");
+	ASSERT_TRUE(allow_failures("0"));
 	expect_log("wiglan|kobject|sysfs|[Ff]ail|[Cc]annot|[Cc]ould not|alloc|genirq");
 	while (failed) {
 		ASSERT_TRUE(!bound || write_file(DRIVER "unbind", self->bus));
@@ -149,8 +182,9 @@ SLOW_TEST(module, each_allocation_in_open_fails_in_turn)
 	int control = open("/proc/self/fail-nth", O_RDWR), nth = 0, refused = 0;
 	bool failed = true;
 
-	if (!allow_failures("1"))
+	if (control < 0)
 		SKIP(return, "this needs a kernel that can fail allocations");
+	ASSERT_TRUE(allow_failures("1"));
 	while (failed) {
 		int fd, error;
 
