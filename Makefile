@@ -169,7 +169,8 @@ goodput:
 	@$(MAKE) $(JOBS) programs
 	tests/bench/goodput
 
-lint:
+# Make asks pkg-config for the flags before it runs the first line, so the libraries come first.
+lint: deps
 	@$(call install_groups,build vm test bench lint)
 	@$(MAKE) -s $(CACHE)/kernel-6.1/complete $(CACHE)/kernel-6.12/complete $(KERNEL_TOOLS)/complete
 	@COMPILE_FLAGS="$(subst ",\",$(subst ',,$(INCLUDES)))" VECTOR_FLAGS='$(FLAGS_avx512)' scripts/lint
