@@ -5,10 +5,10 @@
 
 #include "lab/request.h"
 
-const struct key request_seed_key = { "seed",	WHOLE(struct point, seed),
-				      "auto",	"auto is the scenario's, or 1",
-				      NULL,	0,
-				      INT32_MAX };
+static const struct key seed_key = { "seed",   WHOLE(struct point, seed),
+				     "auto",   "auto is the scenario's, or 1",
+				     NULL,     0,
+				     INT32_MAX };
 
 static int add_axis(struct request *r, struct axis new, const char *text, struct wiglan_error *err)
 {
@@ -27,8 +27,8 @@ static int add_axis(struct request *r, struct axis new, const char *text, struct
 static int add_options(struct request *r, struct wiglan_error *err)
 {
 	const struct key *keys = r->experiment->keys;
-	int status = add_axis(r, (struct axis){ &request_seed_key, AXIS_SEED },
-			      r->seed ? r->seed : request_seed_key.fallback, err);
+	int status = add_axis(r, (struct axis){ &seed_key, AXIS_SEED },
+			      r->seed ? r->seed : seed_key.fallback, err);
 
 	for (size_t i = 0; !status && keys[i].name; i++) {
 		const char *text = r->options[i] ? r->options[i] : keys[i].fallback;
@@ -239,7 +239,7 @@ void request_describe(const struct request *r, struct point *p, json_t *row)
 	for (size_t i = 0; keys[i].name; i++)
 		if (r->options[i] || (keys[i].type != KEY_TEXT && keys[i].type != KEY_PATH))
 			describe_key(&keys[i], p->options, row);
-	describe_key(&request_seed_key, p, row);
+	describe_key(&seed_key, p, row);
 	for (size_t i = 0; i < r->axis_count; i++)
 		if (r->axes[i].kind >= AXIS_SETTING)
 			describe_key(r->axes[i].key, object_of(&r->axes[i], p), row);

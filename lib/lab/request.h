@@ -40,8 +40,6 @@ struct request {
 	const struct chart *chart;
 };
 
-extern const struct key request_seed_key;
-
 /* Whether it takes the keys of radios and paths. */
 static inline bool takes_scenario(const struct experiment *e)
 {

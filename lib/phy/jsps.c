@@ -11,7 +11,7 @@
 #define FIELD_BYTES   (JSPS_HEADER_BYTES - 2)
 #define RESERVED_BITS 12 /* zero; a later version that needs to be told apart sets one */
 
-void jsps_pack_header(uint8_t *bytes, const struct header *header)
+static void pack_header(uint8_t *bytes, const struct header *header)
 {
 	struct field_writer w = { .data = bytes };
 
@@ -51,7 +51,7 @@ static void transmit_header(struct wiglan_tx *tx, const struct header *header)
 {
 	uint8_t bytes[JSPS_HEADER_BYTES];
 
-	jsps_pack_header(bytes, header);
+	pack_header(bytes, header);
 	tx_start_field(tx, plain_format(1, 1));
 	tx_block(tx, WIGLAN_CONV_1_2, bytes, 8 * sizeof(bytes), JSPS_HEADER_TAIL);
 }

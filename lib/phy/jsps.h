@@ -61,7 +61,6 @@ static inline const struct jsps_plan *jsps_plan(const struct wiglan_phy_config *
 	return config->uniform_pilots ? &jsps_uniform_plan : &jsps_optimised_plan;
 }
 
-void jsps_pack_header(uint8_t *bytes, const struct header *header);
 enum rx_outcome jsps_unpack_header(const struct ofdm_layout *layout, const uint8_t *bytes,
 				   struct header *header);
 
