@@ -25,7 +25,7 @@ JOBS = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
 .DEFAULT_GOAL := all
 .SECONDARY:
 .SECONDEXPANSION:
-.PHONY: all programs module test-programs clean demo demo-tap test bench goodput lint deps have-libraries
+.PHONY: all programs module test-programs clean demo demo-tap test bench goodput lint deps have-libraries always
 
 ifneq ($(V),1)
 say = @printf '  %-7s %s\n' $(1) $@;
@@ -80,6 +80,10 @@ programs: $(PROGRAMS)
 have-libraries:
 	@$(PKG_CONFIG) --exists --print-errors $(PACKAGES) || \
 		{ echo "On Debian, 'make deps' installs what is missing." >&2; false; }
+
+# The value of a variable, written only when it changes.
+$(BUILD)/choices/%: always
+	@mkdir -p $(@D) && echo '$($*)' | cmp -s - $@ || echo '$($*)' >$@
 
 $(BUILD)/obj/%.o: %.c Makefile | have-libraries
 	$(call say,CC) $(COMPILE) $(FLAGS_$(lastword $(subst _, ,$*))) -o $@ $<

@@ -105,4 +105,13 @@ test_a_stalled_daemon_sees_an_overflow_and_recovers() {
 	pings node 1
 }
 
+test_the_build_follows_when_soapysdr_comes_and_goes() {
+	local object=$work/build/obj/tools/wiglan-iq/radio.o choice
+
+	for choice in no yes no; do
+		make -s -C "$top" BUILD="$work/build" SOAPYSDR=$choice "$object"
+		[[ $choice == $(grep -q "has no SoapySDR" "$object" && echo no || echo yes) ]]
+	done
+}
+
 run_tests

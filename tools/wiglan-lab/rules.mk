@@ -13,7 +13,4 @@ $(BUILD)/bin/wiglan-lab: LIBS += $(shell $(PKG_CONFIG) --libs $(MPI))
 endif
 
 # The one file that knows of MPI is built again when that comes or goes.
-.PHONY: mpi-check
-$(BUILD)/obj/tools/wiglan-lab/ranks.o: $(BUILD)/obj/mpi-name
-$(BUILD)/obj/mpi-name: mpi-check
-	@mkdir -p $(@D) && echo '$(MPI)' | cmp -s - $@ || echo '$(MPI)' >$@
+$(BUILD)/obj/tools/wiglan-lab/ranks.o: $(BUILD)/choices/MPI
