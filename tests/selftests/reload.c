@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Loading and unloading, allocations that fail, and at the end a search for leaks. */
-#include <sys/syscall.h>
+/* Loading and unloading, and allocations that fail. What they leave behind is for leaks.c. */
+#include <glob.h>
 
-#include "selftests/card.h"
+#include "selftests/module.h"
 
-#define KMEMLEAK "/sys/kernel/debug/kmemleak"
-#define DRIVER	 "/sys/bus/pci/drivers/wiglan/"
+#define DRIVER "/sys/bus/pci/drivers/wiglan/"
 
 FIXTURE(module)
 {
@@ -23,19 +22,6 @@ FIXTURE_SETUP(module)
 
 FIXTURE_TEARDOWN(module)
 {
-}
-
-/* Counts the lines of a file that hold @text, and shows them. */
-static int count_lines(const char *path, const char *text)
-{
-	FILE *file = fopen(path, "r");
-	char line[512];
-	int count = 0;
-
-	while (file && fgets(line, sizeof(line), file))
-		if (strstr(line, text) && count++ < 100)
-			fputs(line, stderr);
-	return file && !fclose(file) ? count : -1;
 }
 
 /* A frame each way and a window. It closes the card with a frame and a window still queued. */
@@ -56,25 +42,6 @@ static bool carries_traffic(void)
 	close(packets);
 	card_close(&card);
 	return good;
-}
-
-static bool load(void)
-{
-	const char *path = getenv("WIGLAN_MODULE");
-	int fd = path ? open(path, O_RDONLY) : -1;
-	bool loaded = !syscall(SYS_finit_module, fd, "", 0);
-
-	close(fd);
-	return loaded;
-}
-
-/* A closed netlink socket or file lets go of the module a moment later. */
-static bool unload(void)
-{
-	for (int waited_ms = 0; waited_ms < WAIT_MS; waited_ms += 10, usleep(10000))
-		if (!syscall(SYS_delete_module, "wiglan", O_NONBLOCK))
-			return true;
-	return false;
 }
 
 /* Only the debug kernel can find every leak, so the others do a few rounds. */
@@ -117,14 +84,33 @@ static bool set_injector(const char *injector, const char *setting, const char *
 }
 
 /*
- * The entries of /proc/irq/N are spared. When one cannot be made, register_irq_proc() tells no
+ * The caches that the checkers themselves draw on are spared. DMA debugging turns itself off when
+ * it cannot have a node for its radix tree.
+ */
+static bool choose_caches(void)
+{
+	glob_t caches;
+	bool chosen = !glob("/sys/kernel/slab/*/failslab", 0, NULL, &caches);
+
+	for (size_t i = 0; chosen && i < caches.gl_pathc; i++) {
+		const char *path = caches.gl_pathv[i];
+
+		if (!strstr(path, "/kmemleak_") && !strstr(path, "/radix_tree_node/"))
+			chosen = write_file(path, "1");
+	}
+	globfree(&caches);
+	return chosen && set_injector("failslab", "cache-filter", "Y");
+}
+
+/*
+ * The entries of /proc/irq/N are spared too. When one cannot be made, register_irq_proc() tells no
  * driver, and the kernel later warns of its own attempt to remove it.
  */
 static bool allow_failures(const char *least_order)
 {
 	static const char *const injectors[] = { "failslab", "fail_page_alloc" };
 	char start[ADDRESS_SIZE], end[ADDRESS_SIZE];
-	bool allowed = find_function("register_irq_proc", start, end);
+	bool allowed = choose_caches() && find_function("register_irq_proc", start, end);
 
 	for (size_t i = 0; i < ARRAY_SIZE(injectors); i++)
 		allowed = allowed && set_injector(injectors[i], "ignore-gfp-wait", "N") &&
@@ -199,21 +185,6 @@ SLOW_TEST(module, each_allocation_in_open_fails_in_turn)
 	TH_LOG("%d allocations failed, and %d of those failed the open", nth - 1, refused);
 	EXPECT_LT(12, refused);
 	EXPECT_TRUE(carries_traffic());
-}
-
-/* kmemleak reports what is five seconds old and has not changed between two scans. */
-SLOW_TEST(module, nothing_has_leaked)
-{
-	if (access(KMEMLEAK, F_OK))
-		SKIP(return, "this needs a kernel with kmemleak");
-	ASSERT_TRUE(unload());
-	ASSERT_TRUE(write_file(KMEMLEAK, "scan"));
-	sleep(6);
-	ASSERT_TRUE(write_file(KMEMLEAK, "scan"));
-	EXPECT_EQ(0, count_lines(KMEMLEAK, ""));
-	EXPECT_EQ(0, count_lines("/sys/kernel/debug/dma-api/dump", "wiglan"));
-	EXPECT_EQ(0, count_lines("/sys/kernel/debug/dma-api/disabled", "Y"));
-	ASSERT_TRUE(load());
 }
 
 TEST_HARNESS_MAIN
