@@ -102,22 +102,27 @@ static bool choose_caches(void)
 	return chosen && set_injector("failslab", "cache-filter", "Y");
 }
 
+/* Lets @injector fail any allocation but those made within the function @spared. */
+static bool arm_injector(const char *injector, const char *spared)
+{
+	char start[ADDRESS_SIZE], end[ADDRESS_SIZE];
+
+	return find_function(spared, start, end) && set_injector(injector, "reject-start", start) &&
+	       set_injector(injector, "reject-end", end) &&
+	       set_injector(injector, "ignore-gfp-wait", "N") &&
+	       set_injector(injector, "verbose", "0");
+}
+
 /*
- * The entries of /proc/irq/N are spared too. When one cannot be made, register_irq_proc() tells no
- * driver, and the kernel later warns of its own attempt to remove it.
+ * When an entry of /proc/irq/N cannot be made, register_irq_proc() tells no driver, and the kernel
+ * later warns of its own attempt to remove it. A cache's objects fail one by one, so the pages that
+ * it grows by need not; the checkers' caches grow by hundreds in each open.
  */
 static bool allow_failures(const char *least_order)
 {
-	static const char *const injectors[] = { "failslab", "fail_page_alloc" };
-	char start[ADDRESS_SIZE], end[ADDRESS_SIZE];
-	bool allowed = choose_caches() && find_function("register_irq_proc", start, end);
-
-	for (size_t i = 0; i < ARRAY_SIZE(injectors); i++)
-		allowed = allowed && set_injector(injectors[i], "ignore-gfp-wait", "N") &&
-			  set_injector(injectors[i], "verbose", "0") &&
-			  set_injector(injectors[i], "reject-start", start) &&
-			  set_injector(injectors[i], "reject-end", end);
-	return allowed && set_injector("fail_page_alloc", "min-order", least_order);
+	return choose_caches() && arm_injector("failslab", "register_irq_proc") &&
+	       arm_injector("fail_page_alloc", "___slab_alloc") &&
+	       set_injector("fail_page_alloc", "min-order", least_order);
 }
 
 static void fail_allocation(int control, int nth)
