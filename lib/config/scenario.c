@@ -26,6 +26,15 @@ struct loading {
 	struct scenario_section *section; /* NULL in [air] */
 };
 
+struct path_config default_path(enum channel_kind kind)
+{
+	struct path_config path;
+
+	keys_set_defaults(path_keys, &path);
+	path.channel = kind;
+	return path;
+}
+
 void scenario_init(struct scenario *s)
 {
 	memset(s, 0, sizeof(*s));

@@ -103,6 +103,9 @@ struct scenario {
 extern const struct key air_keys[], radio_keys[], path_keys[], interferer_keys[], recording_keys[];
 extern const char *const channel_names[];
 
+/* The path with this kind of channel, and the defaults otherwise. */
+struct path_config default_path(enum channel_kind kind);
+
 void scenario_init(struct scenario *s);
 int scenario_load(struct scenario *s, const char *path, struct wiglan_error *err);
 void scenario_free(struct scenario *s);

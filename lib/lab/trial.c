@@ -35,15 +35,6 @@ struct bench {
 	struct wiglan_samples radiated;
 };
 
-struct path_config trial_path(enum channel_kind kind)
-{
-	struct path_config path;
-
-	keys_set_defaults(path_keys, &path);
-	path.channel = kind;
-	return path;
-}
-
 static struct frontend *make_front_end(const struct trial *t, unsigned int antennas, uint64_t end,
 				       struct wiglan_error *err)
 {

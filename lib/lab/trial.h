@@ -41,9 +41,6 @@ struct trial_result {
 	double snr_db, cfo_hz; /* the means of what the receiver reported */
 };
 
-/* The path with this kind of channel, and the defaults otherwise. */
-struct path_config trial_path(enum channel_kind kind);
-
 /* Fails if the sender cannot make such a burst. */
 int trial_check(const struct trial *trial, struct wiglan_error *err);
 

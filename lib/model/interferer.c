@@ -29,13 +29,11 @@ struct interferer *interferer_create(const struct interferer_config *config, dou
 {
 	double offset_hz = isnan(config->freq_mhz) ? 0 : config->freq_mhz * 1e6 - freq_hz;
 	struct interferer *i = calloc(1, sizeof(*i));
-	struct path_config path;
+	struct path_config path = default_path(config->channel);
 	struct fft inverse;
 
 	if (!i)
 		return NULL;
-	keys_set_defaults(path_keys, &path);
-	path.channel = config->channel;
 	i->channel = channel_create(&path, 1, rate_hz, random_next(&seed));
 	i->amplitude = (float)db_to_amplitude(config->level_dbm);
 	fft_init(&inverse, &i->pool, PERIOD, 1, FFT_INVERSE);

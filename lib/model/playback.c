@@ -83,7 +83,7 @@ static int load(struct playback *p, const struct recording_config *config, uint6
 {
 	struct iq_tuning tuning = { .rate_hz = p->rate_hz };
 	struct iq_source source;
-	struct path_config path;
+	struct path_config path = default_path(config->channel);
 	struct iq_info info;
 
 	if (inspect(&source, &info, config, err))
@@ -102,8 +102,6 @@ static int load(struct playback *p, const struct recording_config *config, uint6
 	p->start_s = config->start_ms / 1e3;
 	p->period_s = (double)MAX(p->samples.count, 1) / p->rate_hz + config->gap_ms / 1e3;
 	p->plays = config->plays;
-	keys_set_defaults(path_keys, &path);
-	path.channel = config->channel;
 	p->channel = channel_create(&path, p->samples.channels, p->rate_hz, seed);
 	return p->channel ? 0 : fail(err, ENOMEM, "no memory for a channel");
 }

@@ -118,7 +118,7 @@ void record_fastest_mode(struct recording *r, double snr_db, size_t packets)
 	record_trial(r, (struct trial){ .phy = { WIGLAN_WAVEFORM_WIGLAN, 4, 150e6 },
 					.mode = { 4, 8, WIGLAN_LDPC_5_6 },
 					.burst_packets = packets,
-					.path = trial_path(CHANNEL_FLAT),
+					.path = default_path(CHANNEL_FLAT),
 					.snr_db = snr_db });
 }
 
@@ -141,7 +141,7 @@ void record_dot11a(struct recording *r)
 	record_trial(r, (struct trial){ .phy = { WIGLAN_WAVEFORM_11A, 1, 20e6 },
 					.mode = { 1, 6, WIGLAN_CONV_3_4 },
 					.burst_packets = 1,
-					.path = trial_path(CHANNEL_CABLE),
+					.path = default_path(CHANNEL_CABLE),
 					.snr_db = 30 });
 	close_gaps(r);
 }

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The channel model against theory. */
-#include "lab/trial.h"
 #include "model/channel.h"
 #include "support/support.h"
 
@@ -30,7 +29,7 @@ static void noise_is_white_and_gaussian(void **state)
 
 static void office_has_its_profile(void **state)
 {
-	struct path_config config = trial_path(CHANNEL_OFFICE);
+	struct path_config config = default_path(CHANNEL_OFFICE);
 	double power = 0, delay = 0, delay_squared = 0, fades = 0;
 	const int draws = 200;
 	cf32 taps[FADING_PATHS][128];
@@ -63,7 +62,7 @@ static void office_has_its_profile(void **state)
 
 static void walking_follows_the_bessel_function(void **state)
 {
-	struct path_config config = trial_path(CHANNEL_WALKING);
+	struct path_config config = default_path(CHANNEL_WALKING);
 	static cf32 before[FADING_PATHS * 128], after[FADING_PATHS * 128];
 
 	for (int lag_ms = 2; lag_ms < 60; lag_ms += 8) {
@@ -89,7 +88,7 @@ static void walking_follows_the_bessel_function(void **state)
 
 static void a_direct_ray_and_correlation_have_their_moments(void **state)
 {
-	struct path_config rician = trial_path(CHANNEL_OFFICE), correlated = rician;
+	struct path_config rician = default_path(CHANNEL_OFFICE), correlated = rician;
 	double fourth = 0, across[3] = { 0 };
 	const int draws = 4000;
 	cf32 m[4][4];
@@ -120,7 +119,7 @@ static void a_direct_ray_and_correlation_have_their_moments(void **state)
 
 static void flat_is_twice_a_unitary_matrix(void **state)
 {
-	struct path_config config = trial_path(CHANNEL_FLAT);
+	struct path_config config = default_path(CHANNEL_FLAT);
 	struct pool pool = { 0 };
 	struct fading fading;
 	cf32 m[4][4];
@@ -143,7 +142,7 @@ static void flat_is_twice_a_unitary_matrix(void **state)
 static void a_tone_arrives_as_computed(void **state)
 {
 	const size_t count = 50000;
-	struct path_config config = trial_path(CHANNEL_CABLE);
+	struct path_config config = default_path(CHANNEL_CABLE);
 	struct channel *channel = channel_create(&config, 1, RATE_HZ, 1);
 	struct arrival arrival = {
 		.burst = make_samples(count, 1, WIGLAN_CF32),
@@ -177,7 +176,7 @@ static void a_tone_arrives_as_computed(void **state)
 static void a_part_of_a_channel_convolves_as_the_whole(void **state)
 {
 	const size_t count = 6000;
-	struct path_config config = trial_path(CHANNEL_OFFICE);
+	struct path_config config = default_path(CHANNEL_OFFICE);
 	struct convolvers shared = { .keep_spectra = true };
 	struct arrival arrival = { make_samples(count, 3, WIGLAN_CF32), .serial = 7,
 				   .reverse = true, .ratio = 1 - 30e-6, .gain = 1 };
@@ -257,7 +256,7 @@ static void vector_kernels_agree_with_c(void **state)
 
 static void link_budget(void **state)
 {
-	struct path_config config = trial_path(CHANNEL_OFFICE);
+	struct path_config config = default_path(CHANNEL_OFFICE);
 
 	assert_near(20 - path_loss_db(&config, 5.25e9) - thermal_noise_dbm(RATE_HZ), 35.4, 0.05);
 }

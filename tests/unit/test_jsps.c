@@ -107,7 +107,7 @@ static struct trial plain_trial(double snr_db)
 		.packet_bytes = 100,
 		.burst_packets = 1,
 		.bursts = 100,
-		.path = trial_path(CHANNEL_CABLE),
+		.path = default_path(CHANNEL_CABLE),
 		.snr_db = snr_db,
 		.cfo_hz = HALF_BIN_HZ,
 		.clock_ppm = 4,
@@ -142,7 +142,7 @@ static void echoes_within_the_guard_do_no_harm(void **state)
 {
 	struct trial trial = plain_trial(35);
 
-	trial.path = trial_path(CHANNEL_OFFICE);
+	trial.path = default_path(CHANNEL_OFFICE);
 	trial.path.delay_spread_ns = 1500;
 	trial.mode = (struct wiglan_mode){ 1, 6, WIGLAN_CONV_3_4 };
 	trial.phy.limiter_db = 5;
@@ -154,7 +154,7 @@ static void the_pilots_follow_a_moving_channel(void **state)
 {
 	struct trial trial = plain_trial(30);
 
-	trial.path = trial_path(CHANNEL_OFFICE);
+	trial.path = default_path(CHANNEL_OFFICE);
 	trial.path.delay_spread_ns = 1000;
 	trial.path.doppler_hz = 2;
 	trial.mode.bits = 4;

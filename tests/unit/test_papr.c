@@ -173,7 +173,7 @@ static size_t delivered(enum wiglan_papr papr, double snr_db)
 		.packet_bytes = 1000,
 		.burst_packets = 4,
 		.bursts = 10,
-		.path = trial_path(CHANNEL_CABLE),
+		.path = default_path(CHANNEL_CABLE),
 		.snr_db = snr_db,
 		.cfo_hz = 100e3,
 		.clock_ppm = 20,

@@ -13,7 +13,7 @@ static struct trial dot11a(unsigned int bitrate, double snr_db)
 		.packet_bytes = 1500,
 		.burst_packets = 1,
 		.bursts = 400,
-		.path = trial_path(CHANNEL_CABLE),
+		.path = default_path(CHANNEL_CABLE),
 		.snr_db = snr_db,
 		.cfo_hz = 200e3,
 		.clock_ppm = 40,
@@ -34,7 +34,7 @@ static struct trial wiglan(unsigned int antennas, struct wiglan_mode mode, enum 
 		.packet_bytes = 1500,
 		.burst_packets = 3,
 		.bursts = 2,
-		.path = trial_path(kind),
+		.path = default_path(kind),
 		.snr_db = snr_db,
 		.cfo_hz = -210e3,
 		.clock_ppm = -40,
@@ -114,7 +114,7 @@ static void dot11a_combines_antennas(void **state)
 {
 	struct trial trial = dot11a(24, 11);
 
-	trial.path = trial_path(CHANNEL_OFFICE);
+	trial.path = default_path(CHANNEL_OFFICE);
 	trial.bursts = 100;
 	assert_between(show_loss("24 Mb/s on office, 1 antenna", &trial), 0.3, 1);
 	trial.rx_antennas = 4;

@@ -49,7 +49,7 @@ static void open_end(struct end *e, struct pool *pool, unsigned int antennas)
 
 static struct room *open_room(uint64_t seed)
 {
-	struct path_config path = trial_path(CHANNEL_OFFICE);
+	struct path_config path = default_path(CHANNEL_OFFICE);
 	struct room *r = allocate(1, sizeof(*r));
 
 	open_end(&r->server, &r->pool, WIGLAN_MAX_ANTENNAS);
@@ -289,7 +289,7 @@ static void robust_bursts_reach_one_antenna_at_the_edge(void **state)
 		.packet_bytes = 64,
 		.burst_packets = 1,
 		.bursts = 200,
-		.path = trial_path(CHANNEL_OFFICE),
+		.path = default_path(CHANNEL_OFFICE),
 		.snr_db = -5,
 		.cfo_hz = 210e3,
 		.clock_ppm = 40,
