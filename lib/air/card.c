@@ -248,7 +248,8 @@ static uint32_t read_control(struct card *card, uint32_t offset)
 	const uint32_t registers[] = {
 		[WGL1_ID / 4] = WGL1_ID_VALUE,
 		[WGL1_VERSION / 4] = faults(card) & FAULT_UNKNOWN_VERSION ? 2 * VERSION : VERSION,
-		[WGL1_CAPS / 4] = limits->chains | radio->config.converter_bits << 8 | OPTIONS,
+		[WGL1_CAPS / 4] = limits->chains | OPTIONS |
+				  radio->config.converter_bits << __builtin_ctz(WGL1_CAPS_BITS),
 		[WGL1_FREQ_MIN / 4] = limits->min_freq_khz,
 		[WGL1_FREQ_MAX / 4] = limits->max_freq_khz,
 		[WGL1_RATE_MIN / 4] = limits->min_rate_hz,
