@@ -151,19 +151,37 @@ static void join(cf32 *out, const float *real, const float *imag, size_t count)
 		out[n] = CMPLXF(real[n], imag[n]);
 }
 
-/* Box and Muller's method, on two hashes of the sample's number. */
+/* The natural logarithm of @x / 2^31. */
+static float log_of_fraction(int32_t x)
+{
+	union {
+		float value;
+		int32_t bits;
+	} m = { (float)x }, least = { (float)M_SQRT1_2 };
+	int32_t exponent = (m.bits - least.bits) >> 23;
+	float z;
+
+	m.bits -= exponent * (1 << 23);
+	z = (m.value - 1) / (m.value + 1);
+	return (float)(exponent - 31) * (float)M_LN2 + TWICE_ARTANH(z, z * z);
+}
+
+/*
+ * Box and Muller's method, on two hashes of the sample's number. With no call to libm, the
+ * compiler can use the vectors of any processor.
+ */
 static void noise_add(cf32 *sum, float rms, uint32_t key, uint32_t first, size_t count)
 {
 	for (size_t n = 0; n < count; n++) {
-		uint32_t radius = first + (uint32_t)n, angle;
+		uint32_t size = first + (uint32_t)n, angle;
 
-		NOISE_HASH(radius);
-		radius ^= key;
-		NOISE_HASH(radius);
-		angle = radius + key + 1;
+		NOISE_HASH(size);
+		size ^= key;
+		NOISE_HASH(size);
+		angle = size + key + 1;
 		NOISE_HASH(angle);
-		sum[n] += rms * sqrtf(-logf((float)(radius >> 1 | 1) * 0x1p-31f)) *
-			  phasor((int32_t)angle * (TAU * 0x1p-32));
+		sum[n] += quick_polar(rms * sqrtf(-log_of_fraction((int32_t)(size >> 1 | 1))),
+				      (float)(int32_t)angle * 0x1p-32f);
 	}
 }
 

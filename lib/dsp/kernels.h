@@ -94,6 +94,9 @@ void dsp_init_avx512(struct dsp_kernels *table);
 	(0.99999995f +       \
 	 (x2) * (-0.49999905f + (x2) * (0.04166358f + (x2) * (-0.00138537f + (x2)*0.00002315f))))
 
+/* With x = m * 2^e and m near 1, ln x = e ln 2 + 2 artanh(z), where z = (m - 1) / (m + 1). */
+#define TWICE_ARTANH(z, z2) ((z) * (2 + (z2) * (2.0f / 3 + (z2) * (2.0f / 5 + (z2) * (2.0f / 7)))))
+
 /* The hash behind noise_add(), for a uint32_t or a vector of them. */
 #define NOISE_HASH(x)               \
 	do {                        \
@@ -130,6 +133,14 @@ static inline float wrap_angle(double angle)
 static inline cf32 phasor(double angle)
 {
 	return (cf32)cexp(I * angle);
+}
+
+/* Good to 1e-5 of @radius, for @turns within a half of 0. It doubles half the angle. */
+static inline cf32 quick_polar(float radius, float turns)
+{
+	float x = turns * (float)M_PI, sine = HALF_TURN_SINE(x, x * x), twice = 2 * radius * sine;
+
+	return CMPLXF(radius - twice * sine, twice * HALF_TURN_COSINE(x * x));
 }
 
 #endif

@@ -126,10 +126,8 @@ void tracker_predict(struct tracker *t, float samples)
 static inline cf32 quick_phasor(float angle)
 {
 	float turns = angle * (float)(1 / TAU);
-	float x = (turns - (float)(int)(turns + copysignf(0.5f, turns))) * (float)M_PI;
-	float sine = HALF_TURN_SINE(x, x * x), cosine = HALF_TURN_COSINE(x * x);
 
-	return CMPLXF(1 - 2 * sine * sine, 2 * sine * cosine);
+	return quick_polar(1, turns - (float)(int)(turns + copysignf(0.5f, turns)));
 }
 
 static float quick_angle(cf32 x)

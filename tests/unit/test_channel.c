@@ -5,6 +5,27 @@
 
 #define RATE_HZ 150e6
 
+/* The kernels use polynomials for what libm does here. */
+static void noise_follows_box_and_muller(void **state)
+{
+	const uint32_t key = 77, count = 1 << 16;
+	cf32 *noise = allocate(count, sizeof(cf32));
+
+	dsp.noise_add(noise, 1, key, 0, count);
+	for (uint32_t n = 0; n < count; n++) {
+		uint32_t size = n, angle;
+		float radius;
+
+		NOISE_HASH(size);
+		size ^= key;
+		NOISE_HASH(size);
+		angle = size + key + 1;
+		NOISE_HASH(angle);
+		radius = sqrtf(-logf((float)(size >> 1 | 1) * 0x1p-31f));
+		assert_near(cabsf(noise[n] - radius * phasor(angle * (TAU * 0x1p-32))), 0, 5e-5);
+	}
+}
+
 static void noise_is_white_and_gaussian(void **state)
 {
 	const size_t count = 1 << 20;
@@ -264,6 +285,7 @@ static void link_budget(void **state)
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(noise_follows_box_and_muller),
 		cmocka_unit_test(noise_is_white_and_gaussian),
 		cmocka_unit_test(office_has_its_profile),
 		cmocka_unit_test(walking_follows_the_bessel_function),

@@ -294,15 +294,13 @@ static void join(cf32 *out, const float *real, const float *imag, size_t count)
 		dsp_c.join(out + n, real + n, imag + n, count - n);
 }
 
-/* With x = m * 2^e and m near 1, ln x = e ln 2 + 2 artanh((m - 1) / (m + 1)). */
 static inline vfloat logarithm(vfloat x)
 {
 	vint exponent = ((vint)x - (vint)splat((float)M_SQRT1_2)) >> 23;
 	vfloat m = (vfloat)((vint)x - exponent * (1 << 23));
-	vfloat z = (m - 1) / (m + 1), z2 = z * z;
+	vfloat z = (m - 1) / (m + 1);
 
-	return to_float(exponent) * (float)M_LN2 +
-	       z * (2 + z2 * (2.0f / 3 + z2 * (2.0f / 5 + z2 * (2.0f / 7))));
+	return to_float(exponent) * (float)M_LN2 + TWICE_ARTANH(z, z * z);
 }
 
 /* Three short loops overlap in the core, where one long one would not. */
