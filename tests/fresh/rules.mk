@@ -17,7 +17,7 @@ test-install:
 	$(in_fresh_root) tests/fresh/install
 
 test-arm64:
-	$(in_fresh_root) sh -c 'dpkg --add-architecture arm64 && make cross-arm64'
+	$(in_fresh_root) sh -c 'dpkg --add-architecture arm64 && make cross-arm64 UNITS="$(UNITS)"'
 
 cross-arm64:
 	@$(INSTALL_PACKAGES) gcc-aarch64-linux-gnu qemu-user pkgconf:arm64 \
@@ -25,4 +25,4 @@ cross-arm64:
 	@$(MAKE) $(JOBS) BUILD=$(BUILD)/arm64 CC=aarch64-linux-gnu-gcc AR=aarch64-linux-gnu-ar \
 		PKG_CONFIG=aarch64-linux-gnu-pkg-config WERROR=1 programs libraries \
 		$(UNIT_TESTS:$(BUILD)/%=$(BUILD)/arm64/%)
-	EMULATOR=qemu-aarch64 WIGLAN_BUILD=$(abspath $(BUILD))/arm64 tests/run unit
+	EMULATOR='qemu-aarch64 -cpu cortex-a72' WIGLAN_BUILD=$(abspath $(BUILD))/arm64 tests/run unit
