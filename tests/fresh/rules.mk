@@ -2,7 +2,7 @@
 # Each of these takes the last commit into a minimal Debian 12 of its own, and needs root.
 #
 #   make test-fresh     make demo and make test
-#   make test-install   the getting-started page: installing from source, and from the packages
+#   make test-install   the getting-started page: installing from source, and from the packages; a boot
 #   make test-arm64     the unit tests, cross-compiled, under qemu-user
 .PHONY: test-fresh test-install test-arm64 cross-arm64
 
