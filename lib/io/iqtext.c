@@ -191,8 +191,7 @@ int iq_text_open(struct iq_file *f, struct wiglan_error *err)
 	t->reader.file = f;
 
 	status = find_first_row(t, err);
-	for (t->row_count = status > 0;
-	     status > 0 && t->row_count<FIRST_ROWS; t->row_count += status> 0)
+	while (status > 0 && ++t->row_count < FIRST_ROWS)
 		status = next_row(t, &t->rows[t->row_count], err);
 	if (status < 0)
 		return status;

@@ -142,14 +142,24 @@ static size_t take_number(const char **next, double *value)
 	return count;
 }
 
+/* Spreadsheets may write -0.5 as (0.5). */
+static bool is_bracketed(const char *line, const char *start, const char *end)
+{
+	return start > line && start[-1] == '(' && *end == ')' &&
+	       (isdigit(*start) || *start == '.');
+}
+
 /* Words fill their cell, where there are cells. */
 static int parse_row(const char *line, struct text_row *row, struct wiglan_error *err)
 {
 	const char *cell_ends = strpbrk(line, ",;\t") ? ",;\t" : " ";
 
 	for (const char *at = line; *(at += strspn(at, SEPARATORS));) {
+		const char *start = at;
 		size_t count = take_number(&at, row->values + row->count), length;
 
+		if (count == 1 && is_bracketed(line, start, at))
+			row->values[row->count] *= -1;
 		row->count += count;
 		if (count)
 			continue;

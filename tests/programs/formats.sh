@@ -101,6 +101,7 @@ np.savetxt('dated.csv', raw, '1/5/2024 10:00,%d,%d,\"a, b\"', header='when,I (V)
 np.savetxt('rssi.txt', np.c_[raw, 0 * index], '%d')
 np.savetxt('two.csv', np.c_[raw, -raw], '%d', ',')
 open('matlab.txt', 'w').write('  '.join('%.5f %s %.5fi' % (v.real, '+-'[int(v.imag < 0)], abs(v.imag)) for v in x))
+open('brackets.csv', 'w').write(''.join('%s,%s\n' % tuple('(%.5f)' % -v if v < 0 else '%.5f' % v for v in p) for p in parts))
 open('python.txt', 'w').write(str(x.tolist()))
 open('german.csv', 'w', encoding='utf-16').write('I;Q\n' + ''.join(('%.5f;%.5f\n' % tuple(p)).replace('.', ',') for p in parts))"
 	for file in "$work"/text/*; do
