@@ -13,10 +13,17 @@
 #define SETTLING     0.02f /* radians in one FFT: a carrier still moves during the preamble */
 
 #define WEAK_PILOTS 8 /* the SNR of all of them together */
+#define QPSK_LEVEL  ((float)M_SQRT1_2)
 
 static float square(float x)
 {
 	return x * x;
+}
+
+/* Radians for each sample of delay. */
+static float slope_at(const struct ofdm_layout *layout, size_t bin)
+{
+	return (float)-TAU * (float)fft_frequency(bin, layout->bins) / (float)layout->bins;
 }
 
 void kalman_predict(struct kalman *k, float samples)
@@ -104,8 +111,7 @@ void tracker_start(struct tracker *t, const struct ofdm_layout *layout,
 		.polarity_state = PRBS_ONES,
 	};
 	for (size_t p = 0; p < layout->pilot_count; p++)
-		t->slope[p] = (float)-TAU *
-			      (float)fft_frequency(layout->pilot_bins[p], layout->bins) / bins;
+		t->slope[p] = slope_at(layout, layout->pilot_bins[p]);
 	set_view(t, channel, 0, layout->pilot_values, noise);
 
 	/* The frequency came from the phase between two symbols, on every bin. */
@@ -171,4 +177,49 @@ void tracker_update(struct tracker *t, const struct wiglan_matrix *spectra, floa
 	error = view->strength > WEAK_PILOTS ? quick_angle(sum) : cimagf(sum) / view->strength;
 	error -= view->mean_slope * moved;
 	t->turned += kalman_update(&t->phase, error, 0.5f / view->strength);
+}
+
+/* The point that was sent, on average. Each axis is a hyperbolic tangent, roughly. */
+static cf32 likely_point(cf32 matched, unsigned int bits)
+{
+	if (bits == 1)
+		return CLAMP(2 * crealf(matched), -1, 1);
+	return CMPLXF(CLAMP(crealf(matched), -QPSK_LEVEL, QPSK_LEVEL),
+		      CLAMP(cimagf(matched), -QPSK_LEVEL, QPSK_LEVEL));
+}
+
+/* How much such a point tells of the phase, as the SNR of a pilot that would tell as much. */
+static float pilot_worth(float snr, unsigned int bits)
+{
+	return snr * (bits == 1 ? snr / (snr + 0.4f) : square(snr) / (square(snr) + 5));
+}
+
+void tracker_follow_data(struct tracker *t, const struct wiglan_matrix *matched, const float *snr,
+			 const uint8_t *bits)
+{
+	float strength = 0, mean_slope = 0, spread = 0, turn = 0, tilt = 0, moved;
+
+	for (size_t bin = 0; bin < matched->bins; bin++) {
+		cf32 point = matrix_get(matched, 0, 0, bin);
+		float slope = slope_at(t->layout, bin), worth, error;
+
+		if (bits[bin] != 1 && bits[bin] != 2)
+			continue;
+		worth = pilot_worth(snr[bin], bits[bin]);
+		error = cimagf(point * conjf(likely_point(point, bits[bin])));
+		strength += worth;
+		mean_slope += worth * slope;
+		spread += worth * square(slope);
+		turn += error;
+		tilt += error * slope;
+	}
+	mean_slope /= strength;
+	spread -= strength * square(mean_slope);
+	if (!(spread > 1) || !isfinite(tilt))
+		return;
+
+	tilt = (tilt - mean_slope * turn) / spread;
+	moved = kalman_update(&t->delay, CLAMP(tilt, -1, 1), 0.5f / spread);
+	t->turned += kalman_update(&t->phase, CLAMP(turn / strength, -1, 1) - mean_slope * moved,
+				   0.5f / strength);
 }

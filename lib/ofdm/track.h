@@ -69,4 +69,12 @@ void tracker_predict(struct tracker *t, float samples);
 void tracker_update(struct tracker *t, const struct wiglan_matrix *spectra, float shift,
 		    float phase);
 
+/*
+ * At the edge of range the pilots are too few to hold the clock, so the data's BPSK and QPSK points
+ * serve too. @matched is the last symbol, corrected, through a filter that is matched to its one
+ * stream and whitened. Its gain on each bin is then the @snr.
+ */
+void tracker_follow_data(struct tracker *t, const struct wiglan_matrix *matched, const float *snr,
+			 const uint8_t *bits);
+
 #endif

@@ -118,12 +118,14 @@ static enum rx_outcome receive_copies(struct wiglan_rx *rx, bool robust, struct 
 {
 	size_t count = sent_bits(&rx->layout, robust);
 	unsigned int whitener = PRBS_ONES;
+	struct format format = plain_format(1, 1);
 	int sums[CODED_BITS] = { 0 };
 	uint8_t bytes[HEADER_BITS / 8];
 	int8_t combined[CODED_BITS];
 	const int8_t *soft_bits;
 
-	rx_start_field(rx, plain_format(1, 1));
+	format.mode.robust = robust;
+	rx_start_field(rx, format);
 	soft_bits = rx_soft_bits(rx, count);
 	for (size_t i = 0; i < count; i++)
 		sums[i % CODED_BITS] += soft_bits[i] * prbs_sign(&whitener);

@@ -127,6 +127,19 @@ static void prepare_combining(struct wiglan_rx *rx)
 	dsp.matrix_multiply(&rx->channel, &rx->combined_noise, &rx->mapping);
 }
 
+static bool tracks_by_data(const struct format *f)
+{
+	return f->mode.robust && f->mode.streams == 1 && f->mode.mimo != WIGLAN_MIMO_STBC &&
+	       f->mode.papr <= WIGLAN_PAPR_CLIP;
+}
+
+static void track_by_data(struct wiglan_rx *rx)
+{
+	dsp.matrix_multiply(&rx->mapping, &rx->combiner.matched, &rx->symbol);
+	tracker_follow_data(&rx->demodulator.tracker, &rx->mapping,
+			    wiglan_real(&rx->combiner.error, 0, 0), rx->loading.bits);
+}
+
 static void prepare_detector(struct wiglan_rx *rx)
 {
 	const struct wiglan_detector *detector = &rx->stages.detector;
@@ -146,6 +159,8 @@ static void prepare_detector(struct wiglan_rx *rx)
 		else
 			dsp.matrix_multiply(&rx->channel, &rx->sounding, &rx->mapping);
 	}
+	if (tracks_by_data(&rx->format))
+		mmse_match(&rx->combiner, &rx->channel, noise);
 	detector->prepare(detector->context, &rx->channel, noise, rx->loading.bits,
 			  format_is_modulo(&rx->format));
 	if (rx->format.mode.papr == WIGLAN_PAPR_SYNTHESIS)
@@ -205,6 +220,8 @@ const int8_t *rx_soft_bits(struct wiglan_rx *rx, size_t count)
 			demodulator_symbol(&rx->demodulator, &rx->symbol);
 			if (rx->waveform->strip)
 				rx->waveform->strip(rx);
+			if (tracks_by_data(&rx->format))
+				track_by_data(rx);
 			detect(rx, &rx->symbol);
 		}
 	}

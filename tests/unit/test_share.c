@@ -280,13 +280,13 @@ static void the_precoder_beats_channel_inversion(void **state)
 	assert_between(inverted_db - precoded_db, 2, 10);
 }
 
-static void robust_bursts_reach_one_antenna_at_the_edge(void **state)
+static struct trial at_the_edge(unsigned int packet_bytes, unsigned int doublings)
 {
-	struct trial trial = {
+	return (struct trial){
 		.phy = { WIGLAN_WAVEFORM_WIGLAN, 4, RATE_HZ },
 		.rx_antennas = 1,
-		.mode = { 1, 1, WIGLAN_LDPC_1_2, .robust = true, .doublings = 3 },
-		.packet_bytes = 64,
+		.mode = { 1, 1, WIGLAN_LDPC_1_2, .robust = true, .doublings = doublings },
+		.packet_bytes = packet_bytes,
 		.burst_packets = 1,
 		.bursts = 200,
 		.path = default_path(CHANNEL_OFFICE),
@@ -294,6 +294,11 @@ static void robust_bursts_reach_one_antenna_at_the_edge(void **state)
 		.cfo_hz = 210e3,
 		.clock_ppm = 40,
 	};
+}
+
+static void robust_bursts_reach_one_antenna_at_the_edge(void **state)
+{
+	struct trial trial = at_the_edge(64, 3);
 	struct trial_result robust, plain;
 
 	assert_int_equal(trial_run(&trial, &robust, NULL), 0);
@@ -306,6 +311,16 @@ static void robust_bursts_reach_one_antenna_at_the_edge(void **state)
 	assert_between(plain.delivered, 0, 100);
 }
 
+/* By the pilots alone, little more than half arrive. */
+static void tracking_holds_through_long_bursts_at_the_edge(void **state)
+{
+	struct trial trial = at_the_edge(1500, 2);
+	struct trial_result result;
+
+	assert_int_equal(trial_run(&trial, &result, NULL), 0);
+	assert_between(result.delivered, 150, 200);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -314,6 +329,7 @@ int main(void)
 		cmocka_unit_test(members_may_use_parts_of_the_band),
 		cmocka_unit_test(the_precoder_beats_channel_inversion),
 		cmocka_unit_test(robust_bursts_reach_one_antenna_at_the_edge),
+		cmocka_unit_test(tracking_holds_through_long_bursts_at_the_edge),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
