@@ -88,6 +88,8 @@ static void jsps_carries_the_link(void **state)
 	connect_stations(&t, "waveform jsps rate 1 freq 144 selection distortion");
 	assert_between(settled_mbps(&t), 0.7, 4);
 	assert_near(fabsf(link_end(t.node)->signal.cfo_hz), 1440, 30);
+	/* The figure is one sample in 10,000, and so far rests on only four of those. */
+	goodput_mbps(&t, 90 * mac_frame_s(t.server->link->mac));
 	assert_between(amplifier_figure(t.server, "papr_db"), 4, 7.5);
 	world_destroy(t.world);
 }
