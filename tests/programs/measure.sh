@@ -14,6 +14,11 @@ dissect() {
 	tshark -n -X "lua_script:$top/tools/wireshark/wiglan.lua" -r "$@" 2>"$work/tshark.log"
 }
 
+# The file may end in the middle of a packet.
+has_sniffed_a_ping() {
+	[[ $(dissect "$work/sniffed" -Y 'wiglan.sequence && icmp.type == 8 && ip.src == 10.77.0.2') == *"Echo (ping) request"* ]]
+}
+
 test_wireshark_reads_a_node_joining_and_its_traffic() {
 	local address
 
@@ -27,6 +32,8 @@ test_wireshark_reads_a_node_joining_and_its_traffic() {
 	start_tap_station node 2 "${plain[@]}"
 	wait_for_link node
 	pings node 1
+	# Packets reach tcpdump in batches, up to a second late.
+	wait_until 60 has_sniffed_a_ping
 	kill "$sniffer"
 	finish_sniffer
 	stop monitor
@@ -36,7 +43,6 @@ test_wireshark_reads_a_node_joining_and_its_traffic() {
 		-e wiglan.antennas -e wiglan.period -e wiglan.verdict -e wiglan.session -e icmp.type -e wiglan.short \
 		-e radiotap.flags.badfcs -e _ws.lua.error | jq -c '.[]._source.layers | with_entries(.key |= sub(".*\\."; "")
 			| .value |= join(" "))' >"$work/messages"
-	dissect "$work/sniffed" -Y 'wiglan.sequence && icmp.type == 8 && ip.src == 10.77.0.2' | grep "Echo (ping) request"
 	holds "map(select(.badfcs == \"0\")) | all(.short == null and .error == null) and
 		any(.type == \"5\" and .address == \"$address\" and .antennas == \"2\") and
 		any(.verdict == \"0\" and (.address | endswith(\"$address\"))) and

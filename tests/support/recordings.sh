@@ -27,7 +27,7 @@ $1" "$(realpath "$real")")
 
 # start_sniffer NAMESPACE COUNT: tcpdump writes so many frames to $work/sniffed.
 start_sniffer() {
-	ip netns exec "$1" timeout 240 tcpdump -Z root -i wgl0 -Q in -c "$2" -w - \
+	ip netns exec "$1" timeout 240 tcpdump -Z root -U -i wgl0 -Q in -c "$2" -w - \
 		>"$work/sniffed" 2>"$work/tcpdump.log" &
 	sniffer=$!
 	wait_until 60 grep -q "listening on wgl0, link-type IEEE802_11_RADIO" "$work/tcpdump.log"
