@@ -28,7 +28,7 @@ run_tests() {
 		"$name" >"$work/output" 2>&1
 		cat "$work/notes"
 		if [[ -s $work/failures ]]; then
-			tail -n 30 "$work/output" "$work"/*.log 2>/dev/null | sed 's/^/# /'
+			tail -n 30 "$work"/*.log "$work/output" "$work/failures" 2>/dev/null | sed 's/^/# /'
 			ktap_test_fail "${name#test_}"
 		else
 			ktap_test_pass "${name#test_}"
