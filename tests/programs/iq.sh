@@ -7,7 +7,7 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
 printf 123456789 >"$work/digits"
-head -c 1496 /dev/urandom >"$work/payload"
+seeded_bytes 1496 >"$work/payload"
 encode=(wiglan-iq encode --payload "$work/payload")
 
 test_json_has_the_documented_keys_and_the_standard_crc() {

@@ -46,7 +46,7 @@ test_packets_cross_between_radios_without_timestamps() {
 	local listener
 
 	restart_air 'channel = cable' 'loss = 50 dB' 'wait-for = 2'
-	head -c 500 /dev/urandom >"$work/payload"
+	seeded_bytes 500 >"$work/payload"
 	wiglan-iq decode --soapy "$(radio b),timestamps=off" --freq 2412 --gain 30 --channels 2 \
 		--waveform wiglan --rate 10e6 --duration 40ms --json -o "$work/heard.sigmf" >"$work/packets" &
 	listener=$!

@@ -61,6 +61,17 @@ holds() {
 	jq -se "$filter" <<<"$output"
 }
 
+# seeded_bytes COUNT: bytes that look random and are the same in every run.
+seeded_bytes() {
+	local i state=1 escape
+
+	for ((i = 0; i < $1; i++)); do
+		state=$((state * 48271 % 2147483647))
+		printf -v escape '\\x%02x' $((state & 255))
+		printf %b "$escape"
+	done
+}
+
 # ends NAME STATUS: that process exits by itself, with that status.
 ends() {
 	local status=0
