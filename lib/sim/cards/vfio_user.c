@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Most commands are the ioctls of the kernel's VFIO, and carry their structures. */
+#include <fcntl.h>
+#include <limits.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/eventfd.h>
 #include <sys/socket.h>
@@ -95,46 +98,63 @@ static void raise_vector(struct pcie_bus *bus, unsigned int vector)
 		eventfd_write(of_bus(bus)->vectors[vector], 1);
 }
 
-/* QEMU cannot inherit this socket, so it is an abstract one, which leaves no file behind. */
+/* Listens in @folder. Leaves no name there, but a descriptor of the socket's file for QEMU. */
+static int listen_in(struct slot *slot, const char *folder, struct wiglan_error *err)
+{
+	struct sockaddr_un address = { .sun_family = AF_UNIX };
+	char *path = address.sun_path;
+	int status = 0;
+
+	if (snprintf(path, sizeof(address.sun_path), "%s/card", folder) >=
+	    (int)sizeof(address.sun_path))
+		return fail(err, ENAMETOOLONG, "TMPDIR is too long for a socket's name");
+	slot->fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
+	if (slot->fd >= 0 && !bind(slot->fd, (struct sockaddr *)&address, sizeof(address)) &&
+	    !listen(slot->fd, 1))
+		slot->far_fd = open(path, O_PATH | O_CLOEXEC);
+	if (slot->far_fd < 0)
+		status = fail_errno(err, "cannot make a socket for QEMU in %s", folder);
+	unlink(path);
+	return status;
+}
+
+/*
+ * QEMU takes neither an open socket nor an abstract one, only a path. It gets that of an inherited
+ * descriptor, so nobody else can connect and no file is left behind.
+ */
 static int open_slot(struct slot *slot, char *option, struct wiglan_error *err)
 {
 	struct vfio_user *v = container_of(slot, struct vfio_user, slot);
-	struct sockaddr_un address = { .sun_family = AF_UNIX };
-	socklen_t size = sizeof(address);
+	const char *parent = getenv("TMPDIR");
+	char folder[PATH_MAX];
+	int status;
 
 	memset(v->vectors, -1, sizeof(v->vectors));
 	slot->bus = (struct pcie_bus){ .memory = guest_memory, .raise = raise_vector };
-	slot->fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
-	/* Given no name, the kernel chooses one of five hexadecimal digits. */
-	if (slot->fd < 0 ||
-	    bind(slot->fd, (struct sockaddr *)&address, sizeof(address.sun_family)) ||
-	    listen(slot->fd, 1) || getsockname(slot->fd, (struct sockaddr *)&address, &size))
-		return fail_errno(err, "cannot make a socket for QEMU");
+	if (!parent || !*parent)
+		parent = "/tmp";
+	snprintf(folder, sizeof(folder), "%s/wiglan.XXXXXX", parent);
+	if (!mkdtemp(folder))
+		return fail_errno(err, "cannot make a socket for QEMU in %s", parent);
+	status = listen_in(slot, folder, err);
+	rmdir(folder);
 	snprintf(option, SLOT_OPTION_SIZE,
 		 "{\"driver\":\"vfio-user-pci\",\"id\":\"wiglan%u\",\"bus\":\"wiglan-port%u\","
 		 "\"x-msg-timeout\":%d,"
-		 "\"socket\":{\"type\":\"unix\",\"abstract\":true,\"path\":\"%.5s\"}}",
-		 slot->number, slot->number, PATIENCE_MS, address.sun_path + 1);
-	return 0;
+		 "\"socket\":{\"type\":\"unix\",\"path\":\"/proc/self/fd/%d\"}}",
+		 slot->number, slot->number, PATIENCE_MS, slot->far_fd);
+	return status;
 }
 
-/* Anyone can connect to an abstract socket, so other users are turned away. */
 static void accept_qemu(struct vfio_user *v)
 {
 	int fd = accept4(v->slot.fd, NULL, NULL, SOCK_CLOEXEC);
-	struct ucred peer;
 
 	if (fd < 0)
 		return;
-	v->connected =
-		!getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &peer, &(socklen_t){ sizeof(peer) }) &&
-		(peer.uid == geteuid() || !peer.uid);
-	if (v->connected) {
-		close(v->slot.fd);
-		v->slot.fd = fd;
-	} else {
-		close(fd);
-	}
+	close(v->slot.fd);
+	v->slot.fd = fd;
+	v->connected = true;
 }
 
 static void set_vector(struct vfio_user *v, size_t vector, int fd)
