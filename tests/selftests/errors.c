@@ -7,7 +7,9 @@
 
 #include "selftests/card.h"
 
-/* What /dev/aer_inject takes. No header has it. */
+#define INJECTOR "/dev/aer_inject"
+
+/* What the injector takes. No header has it. */
 struct injection {
 	uint8_t bus, device, function;
 	uint32_t uncorrectable, correctable, header_log[4], domain;
@@ -23,9 +25,10 @@ FIXTURE_SETUP(link)
 {
 	if (!card_find(&self->card, SPARE))
 		SKIP(return, "this needs an emulated card, " SPARE);
-	if (system("modprobe aer_inject")) /* NOLINT(cert-env33-c) */
-		SKIP(return, "this needs the module aer_inject");
-	self->injector = open("/dev/aer_inject", O_WRONLY);
+	/* NOLINTNEXTLINE(cert-env33-c) */
+	if (access(INJECTOR, F_OK) && system("modprobe aer_inject"))
+		SKIP(return, "this needs a kernel with aer_inject");
+	self->injector = open(INJECTOR, O_WRONLY);
 	ASSERT_LE(0, self->injector);
 	ASSERT_TRUE(card_start(&self->card));
 }
