@@ -41,6 +41,8 @@ test_the_emulated_card_keeps_every_rule() {
 	# The proxy's interrupts cannot be remapped.
 	modprobe vfio_iommu_type1 allow_unsafe_interrupts=1
 	modprobe vfio-pci
+	# Newer kernels log each of VFIO's resets as a warning.
+	expect_log 'vfio-pci .*: reset(ting| done)$'
 	hand_to vfio-pci
 	"$conformance" "${bus[spare]}" >"$work/rules.log"
 	test "$(grep -c '^ok [^#]*$' "$work/rules.log")" = "$(sed -n 's/^1\.\.//p' "$work/rules.log")"
@@ -68,6 +70,7 @@ test_a_mute_transmitter_is_caught() {
 
 test_the_driver_takes_the_card_back() {
 	hand_to ""
+	expect_log
 	ethtool -t wgl2 offline
 }
 

@@ -92,6 +92,10 @@ test_probe_refuses_a_strange_card_and_a_silent_one() {
 }
 
 test_one_interrupt_vector_is_enough() {
+	if [[ $WIGLAN_TRANSPORT == vfio-user ]]; then
+		skip "QEMU counts a vfio-user card's vectors only when it starts"
+		return
+	fi
 	rebind ONE_VECTOR
 	test "$(find "/sys/bus/pci/devices/${bus[spare]}/msi_irqs" -type f | wc -l)" = 1
 	self_test "0 0 0"

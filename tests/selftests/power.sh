@@ -32,6 +32,10 @@ test_the_link_works_after_suspend_and_resume() {
 test_ejecting_the_card_ends_the_daemon_with_a_message() {
 	local address
 
+	if [[ $WIGLAN_TRANSPORT == vfio-user ]]; then
+		skip "QEMU 11.1 aborts when a vfio-user card is ejected"
+		return
+	fi
 	address=$(grep -l "${bus[node]%.*}" /sys/bus/pci/slots/*/address)
 	echo 0 >"${address%/*}/power"
 	daemon_reports_the_loss
