@@ -69,6 +69,10 @@ attribute-sets:
         type: u32
         doc: In a reply, the text goes on. Repeat the request with this to get the next page.
       - { name: address, type: binary, doc: The 6 bytes of the interface's Ethernet address. }
+      - name: down
+        type: flag
+        doc: The interface has been set down since it was last up, so the daemon is to send nothing.
+      - { name: blocked, type: flag, doc: The card's rfkill switch keeps it from streaming. }
 
   - name: counters
     attributes:
@@ -96,7 +100,7 @@ operations:
           attributes: [ ifindex, ifname, node, bus, daemon, carrier, max-chains, min-freq-khz,
                         max-freq-khz, min-rate-hz, max-rate-hz, min-txpower-cdbm, max-txpower-cdbm,
                         max-gain-cdb, full-scale-cdbm, freq-khz, rate-hz, txpower-cdbm, gain-cdb,
-                        chains, blob-version, blob, generation, counters, address ]
+                        chains, blob-version, blob, generation, counters, address, down, blocked ]
       dump:
         reply: *description
     - name: set
@@ -131,8 +135,8 @@ operations:
     - { name: del-ntf, notify: get, mcgrp: events, doc: An interface has left it. }
     - name: change-ntf
       doc: |
-        Its settings, carrier, daemon, name or address have changed. This is how a daemon learns of
-        new settings.
+        Its settings, carrier, daemon, name, address, down or blocked have changed. This is how a
+        daemon learns of new settings.
       notify: get
       mcgrp: events
     - name: daemon-ntf

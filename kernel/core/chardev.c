@@ -11,7 +11,7 @@
 #include <net/net_namespace.h>
 
 #include "core/chardev.h"
-#include "core/session.h"
+#include "core/framing.h"
 
 /* Ring n is mapped at n times this. */
 #define RING_SPACING SZ_256M
@@ -85,6 +85,8 @@ static __poll_t wgl_poll(struct file *file, struct poll_table_struct *table)
 
 union wgl_argument {
 	struct wiglan_rings rings;
+	struct wiglan_channel channel;
+	struct wiglan_report report;
 	u64 horizon;
 	u32 word;
 };
@@ -123,6 +125,10 @@ static int wgl_command(struct wgl_session *session, unsigned int command, union 
 		return wgl_session_set_carrier(session, arg->word);
 	case WIGLAN_IOC_RATE:
 		return wgl_session_set_rate(session, arg->word);
+	case WIGLAN_IOC_CHANNEL:
+		return wgl_session_set_channel(session, &arg->channel);
+	case WIGLAN_IOC_REPORT:
+		return wgl_session_report(session, &arg->report);
 	default:
 		return -ENOTTY;
 	}
@@ -143,7 +149,7 @@ static long wgl_ioctl(struct file *file, unsigned int command, unsigned long add
 	if (_IOC_DIR(command) & _IOC_WRITE && copy_from_user(&arg, user, size))
 		return -EFAULT;
 	if (command == WIGLAN_IOC_FRAMING)
-		return session->wgl->frontend->set_framing(session, arg.word);
+		return wgl_set_framing(session, arg.word);
 
 	mutex_lock(&session->wgl->lock);
 	err = wgl_command(session, command, &arg);

@@ -35,6 +35,7 @@ struct wgl_device *wgl_device_create(const struct wgl_card *card,
 	mutex_init(&wgl->lock);
 	wgl->card = *card;
 	wgl->frontend = frontend;
+	INIT_LIST_HEAD(&wgl->wifi_link);
 	wgl->tx_entries = DEFAULT_FRAME_ENTRIES;
 	wgl->rx_entries = DEFAULT_FRAME_ENTRIES;
 	wgl_default_settings(&wgl->settings, &card->limits);
@@ -129,6 +130,10 @@ void wgl_device_tune(struct wgl_device *wgl)
 		return;
 	if (wgl->stream_rate_hz)
 		tuning.rate_hz = wgl->stream_rate_hz;
+	if (wgl->channel.freq_khz) {
+		tuning.freq_khz = wgl->channel.freq_khz;
+		tuning.txpower_cdbm = wgl->channel.txpower_cdbm;
+	}
 	wgl->card.ops->tune(&wgl->card, &tuning);
 }
 

@@ -55,6 +55,8 @@ struct wgl_device {
 	struct wgl_card card;
 	const struct wgl_frontend_ops *frontend;
 	void *frontend_data;
+	struct list_head wifi_link; /* not empty while it is lent to the Wi-Fi front end */
+	void *wifi_data;
 	struct miscdevice node;
 	char node_name[IFNAMSIZ + 2];
 	u32 number;
@@ -64,15 +66,21 @@ struct wgl_device {
 	struct mutex lock; /* for the card, the session, and all that follows */
 	struct wgl_interface interface;
 	bool carrier;
+	bool down; /* it has been set so; an interface that has never been up is not */
 	unsigned int holds;
 	u32 tx_entries, rx_entries; /* of the next session's frame rings */
 	struct wgl_session __rcu *session;
-	struct wgl_port daemon; /* once its session has started; the self-test has none */
-	u32 stream_rate_hz;	/* of a session that has started, or else 0 */
+	struct wgl_port daemon;	       /* once its session has started; the self-test has none */
+	u32 stream_rate_hz;	       /* of a session that has started, or else 0 */
+	struct wiglan_channel channel; /* that the daemon has tuned to, or else zeros */
 	struct wgl_settings settings;
 	struct wgl_relay relay;
 
 	atomic64_t counters[WIGLAN_A_COUNTERS_MAX + 1]; /* by netlink attribute */
+
+	/* What the daemons have reported, all together. */
+	atomic64_t tx_aborted, tx_dropped, rx_crc_errors, rx_lost;
+	u32 speed_mbps;
 };
 
 #define wgl_count(wgl, name) atomic64_inc(&(wgl)->counters[WIGLAN_A_COUNTERS_##name])
@@ -98,7 +106,7 @@ void wgl_device_leave(struct wgl_device *wgl);
 /* The rest need the device's lock. */
 bool wgl_device_is_in(const struct wgl_device *wgl, const struct net *net);
 
-/* Gives the card its settings, with the daemon's rate once it starts. */
+/* Gives the card its settings, or the daemon's rate and channel once it has chosen them. */
 void wgl_device_tune(struct wgl_device *wgl);
 
 /* Cuts a failed card off from memory. The watchdog revokes its session. */

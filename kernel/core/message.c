@@ -91,6 +91,8 @@ bool wgl_put_device(struct sk_buff *skb, struct wgl_device *wgl)
 	       nla_put_string(skb, ATTR(BUS), pci_name(wgl->card.pci)) ||
 	       (wgl->daemon.socket && nla_put_flag(skb, ATTR(DAEMON))) ||
 	       (wgl->carrier && nla_put_flag(skb, ATTR(CARRIER))) ||
+	       (wgl->down && nla_put_flag(skb, ATTR(DOWN))) ||
+	       (wgl->holds & WGL_BLOCKED && nla_put_flag(skb, ATTR(BLOCKED))) ||
 	       wgl_put_limits(skb, &wgl->card.limits) || wgl_put_settings(skb, &wgl->settings) ||
 	       wgl_put_counters(skb, wgl);
 }

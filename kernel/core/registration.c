@@ -3,6 +3,7 @@
 #include <linux/rfkill.h>
 
 #include "core/chardev.h"
+#include "core/framing.h"
 #include "core/message.h"
 #include "core/registration.h"
 #include "core/relay.h"
@@ -78,6 +79,7 @@ void wgl_unregister(struct wgl_device *wgl)
 {
 	wgl_chardev_unregister(wgl);
 	wgl_remove_interface(wgl);
+	wgl_leave_wifi(wgl);
 	wgl_rfkill_unregister(wgl);
 	wgl_device_unlist(wgl);
 }
@@ -95,5 +97,15 @@ void wgl_set_interface(struct wgl_device *wgl, const struct wgl_interface *inter
 	wgl->interface = *interface;
 	if (interface->net)
 		wgl_notify(wgl, was_here ? WIGLAN_CMD_CHANGE_NTF : WIGLAN_CMD_ADD_NTF);
+	mutex_unlock(&wgl->lock);
+}
+
+void wgl_set_down(struct wgl_device *wgl, bool down)
+{
+	mutex_lock(&wgl->lock);
+	if (down != wgl->down) {
+		wgl->down = down;
+		wgl_notify(wgl, WIGLAN_CMD_CHANGE_NTF);
+	}
 	mutex_unlock(&wgl->lock);
 }

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Rings. Their pages are counted by each mapping, so they outlive the card and even this struct. */
+#include <linux/export.h>
 #include <linux/mm.h>
 #include <linux/nospec.h>
 #include <linux/vmalloc.h>
@@ -63,6 +64,7 @@ void *wgl_ring_data(const struct wgl_ring *ring, u32 block, u64 bytes)
 		return NULL;
 	return ring->data + (size_t)array_index_nospec(block, ring->blocks) * ring->block_size;
 }
+EXPORT_SYMBOL_GPL(wgl_ring_data);
 
 static struct wiglan_descriptor *wgl_ring_slot(const struct wgl_ring *ring, u32 index)
 {
@@ -75,6 +77,7 @@ u32 wgl_ring_room(const struct wgl_ring *ring)
 
 	return used > ring->entries ? 0 : ring->entries - used;
 }
+EXPORT_SYMBOL_GPL(wgl_ring_room);
 
 void wgl_ring_produce(struct wgl_ring *ring, const struct wiglan_descriptor *descriptor)
 {
@@ -82,6 +85,7 @@ void wgl_ring_produce(struct wgl_ring *ring, const struct wiglan_descriptor *des
 	WRITE_ONCE(ring->index, ring->index + 1);
 	smp_store_release(&ring->header->producer, ring->index); /* B */
 }
+EXPORT_SYMBOL_GPL(wgl_ring_produce);
 
 int wgl_ring_waiting(const struct wgl_ring *ring)
 {
@@ -89,6 +93,7 @@ int wgl_ring_waiting(const struct wgl_ring *ring)
 
 	return waiting > ring->entries ? -EINVAL : (int)waiting;
 }
+EXPORT_SYMBOL_GPL(wgl_ring_waiting);
 
 void wgl_ring_read(const struct wgl_ring *ring, u32 index, struct wiglan_descriptor *descriptor)
 {
@@ -96,6 +101,7 @@ void wgl_ring_read(const struct wgl_ring *ring, u32 index, struct wiglan_descrip
 	/* Or the compiler could go back to the shared copy for a field that has been checked. */
 	barrier();
 }
+EXPORT_SYMBOL_GPL(wgl_ring_read);
 
 void wgl_ring_consume(struct wgl_ring *ring, const struct wiglan_descriptor *result)
 {
@@ -106,3 +112,4 @@ void wgl_ring_consume(struct wgl_ring *ring, const struct wiglan_descriptor *res
 	WRITE_ONCE(ring->index, ring->index + 1);
 	smp_store_release(&ring->header->consumer, ring->index); /* D */
 }
+EXPORT_SYMBOL_GPL(wgl_ring_consume);

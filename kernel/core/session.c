@@ -33,6 +33,7 @@ static struct wgl_session *wgl_session_alloc(struct wgl_device *wgl)
 	if (!session)
 		return NULL;
 	session->wgl = wgl;
+	session->frontend = wgl->frontend;
 	init_waitqueue_head(&session->wait);
 
 	if (wgl_alloc_frames(&session->rings[WIGLAN_RING_FRAME_TX], wgl->tx_entries) ||
@@ -134,10 +135,10 @@ static void wgl_session_run(struct wgl_session *session)
 	wgl_session_submit(session, session->horizon);
 }
 
-static void wgl_set_carrier(struct wgl_device *wgl, bool on)
+static void wgl_set_carrier(struct wgl_session *session, bool on)
 {
-	wgl->carrier = on;
-	wgl->frontend->set_carrier(wgl, on);
+	session->wgl->carrier = on;
+	session->frontend->set_carrier(session->wgl, on);
 }
 
 void wgl_session_update(struct wgl_session *session)
@@ -153,19 +154,24 @@ void wgl_session_update(struct wgl_session *session)
 	carrier = session->running && session->link_up && !session->stalled;
 	if (carrier == wgl->carrier)
 		return;
-	wgl_set_carrier(wgl, carrier);
+	wgl_set_carrier(session, carrier);
 	wgl_notify(wgl, WIGLAN_CMD_CHANGE_NTF);
 }
 
 void wgl_session_hold(struct wgl_device *wgl, enum wgl_hold hold, bool on)
 {
+	unsigned int before;
+
 	mutex_lock(&wgl->lock);
+	before = wgl->holds;
 	if (on)
 		wgl->holds |= hold;
 	else
 		wgl->holds &= ~hold;
 	if (wgl_session_of(wgl))
 		wgl_session_update(wgl_session_of(wgl));
+	if ((before ^ wgl->holds) & WGL_BLOCKED && wgl->interface.net)
+		wgl_notify(wgl, WIGLAN_CMD_CHANGE_NTF);
 	mutex_unlock(&wgl->lock);
 }
 
@@ -177,8 +183,9 @@ static void wgl_session_detach(struct wgl_session *session)
 	RCU_INIT_POINTER(wgl->session, NULL);
 	wgl_session_halt(session);
 	wgl->stream_rate_hz = 0;
-	wgl_set_carrier(wgl, false);
-	wgl->frontend->detach(wgl);
+	wgl->channel = (struct wiglan_channel){};
+	wgl_set_carrier(session, false);
+	session->frontend->detach(wgl);
 	wgl_dma_unmap(&session->dma[WGL_BURSTS]);
 	wgl_dma_unmap(&session->dma[WGL_WINDOWS]);
 
@@ -236,7 +243,7 @@ int wgl_session_kick(struct wgl_session *session, u64 horizon)
 		session->horizon = horizon;
 	if (session->running)
 		wgl_session_submit(session, horizon);
-	session->wgl->frontend->kick(session);
+	session->frontend->kick(session);
 
 	session->idle_periods = 0;
 	session->stalled = false;
@@ -254,6 +261,37 @@ int wgl_session_set_rate(struct wgl_session *session, u32 rate_hz)
 		return -ERANGE;
 	session->wgl->stream_rate_hz = rate_hz;
 	wgl_device_tune(session->wgl);
+	return 0;
+}
+
+int wgl_session_set_channel(struct wgl_session *session, const struct wiglan_channel *channel)
+{
+	const struct wgl_limits *limits = &session->wgl->card.limits;
+
+	if (!session->started)
+		return -ENOTCONN;
+	if (channel->freq_khz < limits->min_freq_khz || channel->freq_khz > limits->max_freq_khz ||
+	    channel->txpower_cdbm < limits->min_txpower_cdbm ||
+	    channel->txpower_cdbm > limits->max_txpower_cdbm)
+		return -ERANGE;
+	session->wgl->channel = *channel;
+	wgl_device_tune(session->wgl);
+	return 0;
+}
+
+int wgl_session_report(struct wgl_session *session, const struct wiglan_report *report)
+{
+	const struct wiglan_report *last = &session->report;
+	struct wgl_device *wgl = session->wgl;
+
+	if (report->reserved || report->speed_mbps > INT_MAX)
+		return -EINVAL;
+	atomic64_add(report->tx_aborted - last->tx_aborted, &wgl->tx_aborted);
+	atomic64_add(report->tx_dropped - last->tx_dropped, &wgl->tx_dropped);
+	atomic64_add(report->rx_crc_errors - last->rx_crc_errors, &wgl->rx_crc_errors);
+	atomic64_add(report->rx_lost - last->rx_lost, &wgl->rx_lost);
+	WRITE_ONCE(wgl->speed_mbps, report->speed_mbps);
+	session->report = *report;
 	return 0;
 }
 

@@ -12,6 +12,7 @@
 
 struct wgl_session {
 	struct wgl_device *wgl;
+	const struct wgl_frontend_ops *frontend; /* that has its frames */
 	struct wgl_ring rings[WIGLAN_RING_COUNT];
 	struct wgl_dma dma[WGL_QUEUES];
 	wait_queue_head_t wait;
@@ -19,7 +20,8 @@ struct wgl_session {
 	bool running; /* the card streams: the session has started, and nothing holds it */
 	u64 horizon;
 
-	bool link_up; /* as the daemon says */
+	struct wiglan_report report; /* the daemon's last */
+	bool link_up;		     /* as the daemon says */
 	bool stalled;
 	unsigned int idle_periods; /* of the watchdog, since the last kick */
 };
@@ -41,6 +43,8 @@ static inline struct wgl_session *wgl_session_of(struct wgl_device *wgl)
 int wgl_session_start(struct wgl_session *session, u32 portid);
 int wgl_session_kick(struct wgl_session *session, u64 horizon);
 int wgl_session_set_rate(struct wgl_session *session, u32 rate_hz);
+int wgl_session_set_channel(struct wgl_session *session, const struct wiglan_channel *channel);
+int wgl_session_report(struct wgl_session *session, const struct wiglan_report *report);
 int wgl_session_set_carrier(struct wgl_session *session, bool on);
 /* Passes the card's results on, and returns whether there were any. */
 bool wgl_session_complete(struct wgl_session *session);

@@ -43,6 +43,17 @@ static void wgl_get_drvinfo(struct net_device *netdev, struct ethtool_drvinfo *i
 	snprintf(info->fw_version, sizeof(info->fw_version), "%u.%u", card->major, card->minor);
 }
 
+/* The two directions take turns on the air. */
+static int wgl_get_link_ksettings(struct net_device *netdev, struct ethtool_link_ksettings *link)
+{
+	u32 speed_mbps = netif_carrier_ok(netdev) ? READ_ONCE(wgl_of(netdev)->speed_mbps) : 0;
+
+	link->base.speed = speed_mbps ?: SPEED_UNKNOWN;
+	link->base.duplex = speed_mbps ? DUPLEX_HALF : DUPLEX_UNKNOWN;
+	link->base.port = PORT_OTHER;
+	return 0;
+}
+
 static int wgl_get_sset_count(struct net_device *netdev, int set)
 {
 	if (set == ETH_SS_STATS)
@@ -160,6 +171,7 @@ const struct ethtool_ops wgl_ethtool_ops = {
 	.supported_coalesce_params = ETHTOOL_COALESCE_USECS | ETHTOOL_COALESCE_MAX_FRAMES,
 	.get_drvinfo = wgl_get_drvinfo,
 	.get_link = ethtool_op_get_link,
+	.get_link_ksettings = wgl_get_link_ksettings,
 	.get_ts_info = ethtool_op_get_ts_info,
 	.get_sset_count = wgl_get_sset_count,
 	.get_strings = wgl_get_strings,

@@ -14,6 +14,12 @@ static u16 wgl_framing(const struct wgl_device *wgl)
 								 WIGLAN_DESCRIPTOR_RADIOTAP;
 }
 
+/* Gives NULL for a session whose frames go to another front end. */
+static struct wgl_session *wgl_if_ours(struct wgl_session *session)
+{
+	return session && READ_ONCE(session->frontend) == session->wgl->frontend ? session : NULL;
+}
+
 static bool wgl_may_wake(const struct wgl_ring *ring)
 {
 	return wgl_ring_room(ring) >= ring->entries / 4;
@@ -58,7 +64,7 @@ static bool wgl_send(struct wgl_session *session, const struct sk_buff *skb)
 netdev_tx_t wgl_start_xmit(struct sk_buff *skb, struct net_device *netdev)
 {
 	struct wgl_device *wgl = wgl_of(netdev);
-	struct wgl_session *session = rcu_dereference_bh(wgl->session);
+	struct wgl_session *session = wgl_if_ours(rcu_dereference_bh(wgl->session));
 
 	/* Opening the interface wakes the queue, as does a resume, whatever the ring holds. */
 	if (session && wgl_stop_if_full(netdev, session))
@@ -124,7 +130,7 @@ int wgl_napi_poll(struct napi_struct *napi, int budget)
 	int done = 0;
 
 	rcu_read_lock();
-	session = rcu_dereference(ether->wgl->session);
+	session = wgl_if_ours(rcu_dereference(ether->wgl->session));
 	if (session) {
 		struct wgl_ring *ring = &session->rings[WIGLAN_RING_FRAME_RX];
 		int waiting = min(wgl_ring_waiting(ring), budget);

@@ -21,6 +21,7 @@ static int wgl_netdev_open(struct net_device *netdev)
 	napi_enable(&ether->napi);
 	netif_start_queue(netdev);
 	mutex_unlock(&ether->wgl->lock);
+	wgl_set_down(ether->wgl, false);
 	return 0;
 }
 
@@ -33,6 +34,7 @@ static int wgl_netdev_stop(struct net_device *netdev)
 	napi_disable(&ether->napi);
 	ether->up = false;
 	mutex_unlock(&ether->wgl->lock);
+	wgl_set_down(ether->wgl, true);
 	return 0;
 }
 
@@ -43,6 +45,12 @@ static void wgl_get_stats64(struct net_device *netdev, struct rtnl_link_stats64 
 	dev_fetch_sw_netstats(stats, netdev->tstats);
 	stats->tx_dropped = atomic64_read(&wgl->counters[WIGLAN_A_COUNTERS_TX_DROPPED]);
 	stats->rx_dropped = atomic64_read(&wgl->counters[WIGLAN_A_COUNTERS_RX_DROPPED]);
+
+	stats->tx_dropped += atomic64_read(&wgl->tx_dropped);
+	stats->tx_aborted_errors = atomic64_read(&wgl->tx_aborted);
+	stats->tx_errors = stats->tx_aborted_errors;
+	stats->rx_crc_errors = atomic64_read(&wgl->rx_crc_errors);
+	stats->rx_errors = stats->rx_crc_errors + atomic64_read(&wgl->rx_lost);
 }
 
 static const struct net_device_ops wgl_netdev_ops = {

@@ -51,6 +51,14 @@ enum wiglan_descriptor_type {
 	WIGLAN_DESCRIPTOR_BURST,
 	WIGLAN_DESCRIPTOR_WINDOW,
 	WIGLAN_DESCRIPTOR_RADIOTAP, /* an 802.11 frame behind a radiotap header */
+
+	/* For the Wi-Fi front end. wiglan_wifi.h has the structures that they hold. */
+	WIGLAN_DESCRIPTOR_DOT11,       /* an 802.11 frame behind a wiglan_wifi_tx or _rx */
+	WIGLAN_DESCRIPTOR_WIFI_CONFIG, /* the only other that the kernel produces */
+	WIGLAN_DESCRIPTOR_TX_STATUS,   /* any number of them */
+	WIGLAN_DESCRIPTOR_PEERS,       /* any number of them */
+	WIGLAN_DESCRIPTOR_SURVEY,
+	WIGLAN_DESCRIPTOR_SCAN_DONE,
 };
 
 /* A window of each chain's own amplifier, 40 dB down. */
@@ -95,6 +103,21 @@ struct wiglan_rings {
 	struct wiglan_ring_place rings[WIGLAN_RING_COUNT];
 };
 
+struct wiglan_channel {
+	__u32 freq_khz;
+	__s32 txpower_cdbm;
+};
+
+/* What only the daemon knows of the link. The counters are totals since it started. */
+struct wiglan_report {
+	__u64 tx_aborted;    /* frames given up */
+	__u64 tx_dropped;    /* frames dropped from its queues */
+	__u64 rx_crc_errors; /* packets that arrived damaged; most are sent again */
+	__u64 rx_lost;	     /* frames that the sender gave up */
+	__u32 speed_mbps;    /* 0 if it is not known */
+	__u32 reserved;
+};
+
 #define WIGLAN_IOC_MAGIC 0xe7
 
 #define WIGLAN_IOC_RINGS _IOR(WIGLAN_IOC_MAGIC, 0x40, struct wiglan_rings)
@@ -107,7 +130,11 @@ struct wiglan_rings {
 #define WIGLAN_IOC_RATE _IOW(WIGLAN_IOC_MAGIC, 0x44, __u32)
 /*
  * Makes the interface carry WIGLAN_DESCRIPTOR_ETHERNET or _RADIOTAP frames, until it is told again.
+ * _DOT11 makes the card a Wi-Fi device instead, and must be asked for before the start.
  */
 #define WIGLAN_IOC_FRAMING _IOW(WIGLAN_IOC_MAGIC, 0x45, __u32)
+/* Tunes the card without changing its settings, which then no longer tune it in this session. */
+#define WIGLAN_IOC_CHANNEL _IOW(WIGLAN_IOC_MAGIC, 0x46, struct wiglan_channel)
+#define WIGLAN_IOC_REPORT  _IOW(WIGLAN_IOC_MAGIC, 0x47, struct wiglan_report)
 
 #endif
