@@ -36,6 +36,13 @@ static size_t parse(const char *text, size_t length, uint8_t *address)
 	return count;
 }
 
+int address_parse(const char *text, uint8_t *address, struct wiglan_error *err)
+{
+	if (parse(text, strlen(text), address) == ADDRESS_BYTES)
+		return 0;
+	return fail(err, EINVAL, "'%.40s' is not an address such as 02:00:5e:10:00:01", text);
+}
+
 /* Copies the list's next entry, or as much as fits, and moves past it. Returns its length. */
 static size_t next_entry(const char **list, const char *end, char entry[ENTRY_SIZE])
 {

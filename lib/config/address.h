@@ -15,6 +15,8 @@
 /* Returns @text. */
 const char *address_format(const uint8_t *address, char text[ADDRESS_TEXT_SIZE]);
 
+int address_parse(const char *text, uint8_t *address, struct wiglan_error *err);
+
 /* A list has addresses, or their first bytes, with commas or spaces between. */
 int address_list_check(const char *list, size_t most, struct wiglan_error *err);
 bool address_list_has(const char *list, const uint8_t *address);

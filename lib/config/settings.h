@@ -114,6 +114,7 @@ struct settings {
 	int precoding;
 	int direct;
 	int doze_ms;
+	int find;
 	int band;
 	int reserve_mbps;
 	int reserve_delay_ms;

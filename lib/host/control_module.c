@@ -48,6 +48,7 @@ static void follow(struct control_port *port, const struct message *m)
 
 	if (message_u32(m, ATTR(IFINDEX)) != port->device.ifindex)
 		return;
+	port->device.down = m->attrs[ATTR(DOWN)];
 	if (address && nla_len(address) == ETH_ALEN && port->handler.set_address)
 		port->handler.set_address(port->handler.context, nla_data(address));
 	if (message_u32(m, ATTR(GENERATION)) == port->device.generation ||

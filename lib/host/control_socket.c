@@ -13,16 +13,18 @@
 #include "base/socket.h"
 #include "base/util.h"
 #include "host/control.h"
+#include "host/link_watch.h"
 #include "host/privilege.h"
 
 #define MAX_CLIENTS	  64
 #define ADMIN_PLACES	  (MAX_CLIENTS / 2) /* are kept for those who may change settings */
 #define LISTENER	  MAX_CLIENTS
+#define LINK_WATCH	  (MAX_CLIENTS + 1)
 #define SEND_BUFFER_BYTES (4 * MESSAGE_MAX_BYTES)
 
 struct socket_control {
 	struct control_port port; /* its descriptor is an epoll set of those below */
-	int fds[MAX_CLIENTS + 1];
+	int fds[MAX_CLIENTS + 2];
 	bool overrun[MAX_CLIENTS]; /* the client has been told that it is missing events */
 	uid_t owner;		   /* who started the daemon */
 };
@@ -243,6 +245,15 @@ static void accept_client(struct socket_control *c)
 		turn_away(fd, status, err.text);
 }
 
+static void follow_link(struct control_port *port, int fd)
+{
+	bool was_down = port->device.down;
+
+	link_watch_read(fd, port->device.ifindex, &port->device.down);
+	if (port->device.down != was_down)
+		notify(port, WIGLAN_CMD_CHANGE_NTF, NULL);
+}
+
 static void serve(struct control_port *port)
 {
 	struct socket_control *c = container_of(port, struct socket_control, port);
@@ -254,6 +265,8 @@ static void serve(struct control_port *port)
 	fd = &c->fds[event.data.u64];
 	if (event.data.u64 == LISTENER) {
 		accept_client(c);
+	} else if (event.data.u64 == LINK_WATCH) {
+		follow_link(port, *fd);
 	} else if (!serve_client(port, *fd)) {
 		close(*fd);
 		*fd = -1;
@@ -293,10 +306,14 @@ struct control_port *control_open_socket(const struct device *device, struct wig
 	c->owner = geteuid();
 	memset(c->fds, -1, sizeof(c->fds));
 	c->fds[LISTENER] = socket_listen(socket_name(device->ifindex, name), err);
-	if (c->fds[LISTENER] >= 0 && watch(c, LISTENER, c->fds[LISTENER]))
-		return &c->port;
 	if (c->fds[LISTENER] >= 0)
+		c->fds[LINK_WATCH] = link_watch_open(err);
+	if (c->fds[LINK_WATCH] >= 0) {
+		if (watch(c, LISTENER, c->fds[LISTENER]) &&
+		    watch(c, LINK_WATCH, c->fds[LINK_WATCH]))
+			return &c->port;
 		fail_errno(err, "cannot watch %s", name);
+	}
 	close_control(&c->port);
 	return NULL;
 }

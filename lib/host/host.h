@@ -9,6 +9,8 @@
 
 #include <wiglan/error.h>
 
+struct wiglan_report;
+
 struct host {
 	const struct host_ops *ops;
 	int fd; /* readable when a frame waits */
@@ -23,6 +25,13 @@ struct host_ops {
 	int (*flush)(struct host *host, struct wiglan_error *err);
 	void (*set_carrier)(struct host *host, bool on);
 	void (*close)(struct host *host);
+	/* For ethtool and the interface's counters. NULL if they cannot be told. */
+	void (*report)(struct host *host, struct wiglan_report *report);
+
+	/* In Wi-Fi mode these stand for the first two. They carry descriptors of any type. */
+	const uint8_t *(*take_any)(struct host *host, uint16_t *type, size_t *length);
+	/* Returns the room to fill before the next flush, or NULL if there is none yet. */
+	void *(*append)(struct host *host, uint16_t type, size_t length);
 };
 
 /* Creates the interface @name, which lasts until it is closed. */

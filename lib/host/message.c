@@ -41,6 +41,8 @@ static uint16_t type_of(int attribute)
 		return NLA_STRING;
 	case ATTR(DAEMON):
 	case ATTR(CARRIER):
+	case ATTR(DOWN):
+	case ATTR(BLOCKED):
 		return NLA_FLAG;
 	case ATTR(ADDRESS):
 	case ATTR(BLOB):
@@ -133,6 +135,8 @@ void message_get_device(const struct message *m, struct device *device)
 		.ifindex = message_u32(m, ATTR(IFINDEX)),
 		.daemon = m->attrs[ATTR(DAEMON)],
 		.carrier = m->attrs[ATTR(CARRIER)],
+		.down = m->attrs[ATTR(DOWN)],
+		.blocked = m->attrs[ATTR(BLOCKED)],
 		.generation = message_u32(m, ATTR(GENERATION)),
 	};
 	snprintf(device->name, sizeof(device->name), "%s", message_text(m, ATTR(IFNAME)));
@@ -200,6 +204,8 @@ void message_put_device(struct nl_msg *msg, const struct device *device)
 		put(msg, ATTR(DAEMON), "", 0);
 	if (device->carrier)
 		put(msg, ATTR(CARRIER), "", 0);
+	if (device->down)
+		put(msg, ATTR(DOWN), "", 0);
 	for (size_t i = 0; i < ARRAY_SIZE(limit_fields); i++)
 		put(msg, limit_fields[i].type,
 		    (const char *)&device->limits + limit_fields[i].offset, sizeof(uint32_t));

@@ -27,6 +27,8 @@ struct device {
 	char node[32]; /* empty without the module */
 	char bus[32];
 	bool daemon, carrier;
+	bool down;    /* it has been set so; an interface that has never been up is not */
+	bool blocked; /* by rfkill */
 	struct card_limits limits;
 	struct settings settings;
 	struct wiglan_error bad_settings; /* why the stored ones could not be read; usually empty */

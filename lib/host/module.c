@@ -23,14 +23,18 @@ static int command(struct module *m, unsigned long request, void *argument,
 	return fail_errno(err, "the driver refuses a command");
 }
 
-int module_set_monitor(struct module *m, bool monitor, struct wiglan_error *err)
+int module_set_framing(struct module *m, uint32_t framing, struct wiglan_error *err)
 {
 	int status;
 
-	m->framing = monitor ? WIGLAN_DESCRIPTOR_RADIOTAP : WIGLAN_DESCRIPTOR_ETHERNET;
+	m->framing = framing;
 	status = command(m, WIGLAN_IOC_FRAMING, &m->framing, err);
 	if (status == -EBUSY)
 		error_set(err, "a bridge, a VLAN or the like depends on it being Ethernet");
+	if (status == -ENOPKG)
+		error_set(err, "Wi-Fi mode needs the module wiglan_wifi, which cannot be loaded");
+	if (status == -ERANGE)
+		error_set(err, "the card cannot tune to any Wi-Fi channel");
 	return status;
 }
 
@@ -44,38 +48,61 @@ int module_set_rate(struct module *m, uint32_t rate_hz, struct wiglan_error *err
 	return command(m, WIGLAN_IOC_RATE, &rate_hz, err);
 }
 
+int module_set_channel(struct module *m, struct wiglan_channel channel, struct wiglan_error *err)
+{
+	return command(m, WIGLAN_IOC_CHANNEL, &channel, err);
+}
+
 int module_kick(struct module *m, uint64_t horizon, struct wiglan_error *err)
 {
 	return command(m, WIGLAN_IOC_KICK, &horizon, err);
 }
 
-static const uint8_t *take(struct host *host, size_t *length)
+static const uint8_t *take_any(struct host *host, uint16_t *type, size_t *length)
 {
 	struct module *m = container_of(host, struct module, host);
 	const struct ring *ring = &m->rings[WIGLAN_RING_FRAME_TX];
+	const struct wiglan_descriptor *frame;
 
-	while (m->taken != ring_load(ring, producer)) {
-		const struct wiglan_descriptor *frame = ring_slot(ring, m->taken++);
-
-		*length = frame->length;
-		if (frame->type == m->framing)
-			return ring_block(ring, frame->block);
-	}
-	return NULL;
+	if (m->taken == ring_load(ring, producer))
+		return NULL;
+	frame = ring_slot(ring, m->taken++);
+	*type = frame->type;
+	*length = frame->length;
+	return ring_block(ring, frame->block);
 }
 
-static bool give(struct host *host, const uint8_t *frame, size_t length)
+static const uint8_t *take(struct host *host, size_t *length)
+{
+	const uint8_t *frame;
+	uint16_t type;
+
+	do
+		frame = take_any(host, &type, length);
+	while (frame && type != container_of(host, struct module, host)->framing);
+	return frame;
+}
+
+static void *append(struct host *host, uint16_t type, size_t length)
 {
 	struct module *m = container_of(host, struct module, host);
 	const struct ring *ring = &m->rings[WIGLAN_RING_FRAME_RX];
 	uint32_t block = m->given % ring->blocks;
 
 	if (m->given - ring_load(ring, consumer) >= ring->entries)
-		return false;
-	memcpy(ring_block(ring, block), frame, length);
+		return NULL;
 	*ring_slot(ring, m->given++) =
-		(struct wiglan_descriptor){ .type = m->framing, .block = block, .length = length };
-	return true;
+		(struct wiglan_descriptor){ .type = type, .block = block, .length = length };
+	return ring_block(ring, block);
+}
+
+static bool give(struct host *host, const uint8_t *frame, size_t length)
+{
+	void *room = append(host, container_of(host, struct module, host)->framing, length);
+
+	if (room)
+		memcpy(room, frame, length);
+	return room;
 }
 
 static int flush(struct host *host, struct wiglan_error *err)
@@ -95,6 +122,11 @@ static void set_carrier(struct host *host, bool on)
 {
 	command(container_of(host, struct module, host), WIGLAN_IOC_CARRIER, &(uint32_t){ on },
 		NULL);
+}
+
+static void report(struct host *host, struct wiglan_report *news)
+{
+	command(container_of(host, struct module, host), WIGLAN_IOC_REPORT, news, NULL);
 }
 
 static void close_module(struct host *host)
@@ -141,7 +173,8 @@ static int open_node(struct module *m, const char *node, unsigned int ifindex,
 
 struct module *module_open(const char *node, unsigned int ifindex, struct wiglan_error *err)
 {
-	static const struct host_ops ops = { take, give, flush, set_carrier, close_module };
+	static const struct host_ops ops = { take,	   give,   flush,    set_carrier,
+					     close_module, report, take_any, append };
 	struct module *m = calloc(1, sizeof(*m));
 
 	if (!m) {

@@ -22,10 +22,11 @@ struct module {
 /* Opens /dev/@node, which must belong to the interface @ifindex. Close it as a host. */
 struct module *module_open(const char *node, unsigned int ifindex, struct wiglan_error *err);
 
-/* Makes the interface one of radiotap frames, or of Ethernet frames again. */
-int module_set_monitor(struct module *m, bool monitor, struct wiglan_error *err);
+/* Takes WIGLAN_DESCRIPTOR_ETHERNET, _RADIOTAP or _DOT11. */
+int module_set_framing(struct module *m, uint32_t framing, struct wiglan_error *err);
 int module_start(struct module *m, uint32_t netlink_port, struct wiglan_error *err);
 int module_set_rate(struct module *m, uint32_t rate_hz, struct wiglan_error *err);
+int module_set_channel(struct module *m, struct wiglan_channel channel, struct wiglan_error *err);
 int module_kick(struct module *m, uint64_t horizon, struct wiglan_error *err);
 
 #endif

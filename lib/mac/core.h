@@ -72,6 +72,12 @@ struct mac {
 	uint8_t held[WIGLAN_MAX_FRAME]; /* a frame from the host that has found no room yet */
 	size_t held_length;
 
+	/* See mac/dot11.h. */
+	bool dot11;
+	unsigned int dot11_sender; /* the peer whose frames go to the host next */
+	struct receipts receipts;
+
+	struct announcement announcement; /* a server sends none while its body is empty */
 	struct mac_stats stats;
 	struct mac_totals departed;
 	struct mac_event events[MAC_EVENTS];
@@ -79,7 +85,7 @@ struct mac {
 
 	struct mode_selector *selector;
 	struct beacon beacon; /* the last that was sent or heard */
-	uint8_t control_data[2][MAX_CONTROL_BYTES];
+	uint8_t control_data[3][MAX_CONTROL_BYTES];
 	struct wiglan_packet packets[WIGLAN_MAX_BURST_PACKETS];
 };
 
@@ -123,12 +129,6 @@ static inline double frame_duration_s(const struct mac *mac)
 static inline double mac_air_time_s(const struct mac *mac)
 {
 	return (double)mac->frame * frame_duration_s(mac);
-}
-
-/* The length of a packet that arrived intact, without its FCS; else 0, which no reader takes. */
-static inline size_t message_length(const struct wiglan_packet *packet)
-{
-	return packet->fcs_ok ? packet->length - WIGLAN_FCS_BYTES : 0;
 }
 
 #endif

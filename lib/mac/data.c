@@ -107,6 +107,7 @@ static size_t fill(struct mac *mac, struct peer *p, struct burst_budget budget,
 	budget.packets -= count;
 	budget.session = p->session;
 	budget.frame = (uint16_t)mac->frame;
+	budget.dot11 = mac->dot11;
 	budget.now_s = mac_air_time_s(mac);
 	budget.target_s = fmax(CODEL_TARGET_S, QUEUE_FRAMES * frame_duration_s(mac));
 	return count + sender_fill(&p->sender, &budget, packets + count);
@@ -163,13 +164,15 @@ bool data_fill_mu(struct mac *mac, struct peer *p, struct mac_slot *slot, size_t
 	return count;
 }
 
-static bool take_frame(struct peer *p, const struct wiglan_packet *packet)
+static bool take_frame(const struct mac *mac, struct peer *p, const struct wiglan_packet *packet)
 {
 	size_t length = packet->length - WIGLAN_FCS_BYTES;
 	uint16_t session, sequence;
 
 	if (!data_header_read(packet->data, length, &session, &sequence) || session != p->session ||
 	    p->fresh || length < DATA_HEADER_BYTES + ETH_HLEN || length > STORE_JUMBO_BYTES)
+		return false;
+	if ((packet->data[0] == MESSAGE_DOT11) != mac->dot11)
 		return false;
 	reorder_put(&p->reorder, sequence, packet->data + DATA_HEADER_BYTES,
 		    length - DATA_HEADER_BYTES);
@@ -198,12 +201,14 @@ bool data_take_burst(struct mac *mac, struct peer *p, const struct mac_slot *slo
 			continue;
 		if (packet->data[0] == MESSAGE_PLAN && take_plan(mac, p, slot, packet))
 			plans++;
-		else if (take_frame(p, packet))
+		else if (take_frame(mac, p, packet))
 			frames++;
 		else
 			foreign++;
 	}
 	mac->stats.foreign += foreign;
+	if (frames)
+		p->active_frame = mac->frame;
 
 	/* A burst in which everything failed says most about the channel. */
 	if (frames || !(plans + foreign)) {

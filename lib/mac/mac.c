@@ -11,6 +11,7 @@
 #include "mac/node/node.h"
 #include "mac/proposal.h"
 #include "mac/role.h"
+#include "mac/server/admission.h"
 #include "mac/server/server.h"
 #include "phy/waveforms.h"
 
@@ -80,6 +81,10 @@ bool mac_configure(struct mac *mac, const struct settings *settings,
 	mac->settings = *settings;
 	mac->network =
 		crc32_gzip_refl(0, (const uint8_t *)settings->network, strlen(settings->network));
+	if (!mac->dot11) {
+		mac->announcement.length = strlen(settings->network);
+		memcpy(mac->announcement.body, settings->network, mac->announcement.length);
+	}
 	mac->antennas = phy.antennas;
 	mac->turnaround = turnaround_samples;
 	mac->min_rate_hz = limits->min_rate_hz;
@@ -110,6 +115,23 @@ void mac_set_address(struct mac *mac, const uint8_t *address)
 		return;
 	memcpy(mac->address, address, ADDRESS_BYTES);
 	mac_start_over(mac);
+}
+
+void mac_interrupt(struct mac *mac)
+{
+	mac->carrier_hold = 0;
+	mac_start_over(mac);
+}
+
+void mac_forget_peers(struct mac *mac)
+{
+	mac_interrupt(mac);
+	take_role(mac);
+}
+
+bool mac_expel(struct mac *mac, const uint8_t *address)
+{
+	return mac_is_server(mac) && admission_expel(mac, address);
 }
 
 struct wiglan_phy_config mac_phy_config(const struct settings *settings,
@@ -210,9 +232,19 @@ const struct ofdm_layout *mac_layout(const struct mac *mac)
 	return &mac->layout;
 }
 
+uint32_t mac_network(const struct mac *mac)
+{
+	return mac->network;
+}
+
 double mac_frame_s(const struct mac *mac)
 {
 	return frame_duration_s(mac);
+}
+
+double mac_bit_rate(const struct mac *mac, double symbol_bits)
+{
+	return symbol_bits * mac_rate_hz(mac) / (double)layout_symbol_samples(&mac->layout);
 }
 
 float mac_max_gain_db(const struct mac *mac)
@@ -259,6 +291,9 @@ bool mac_next_peer(const struct mac *mac, unsigned int *cursor, struct peer_stat
 		.signal = p->signal,
 		.totals = { p->sender.stats, p->reorder.stats },
 		.symbol_bits = data_symbol_bits(mac, &p->mode),
+		.connected_s = (double)(mac->frame - p->joined_frame) * frame_duration_s(mac),
+		.inactive_s = (double)(mac->frame - p->active_frame) * frame_duration_s(mac),
+		.credit_bytes = peer_credit_bytes(mac, p),
 	};
 	memcpy(status->address, p->address, ADDRESS_BYTES);
 	mac->role->ops->peer_status(mac, p, status);

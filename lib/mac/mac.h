@@ -23,6 +23,14 @@ void mac_destroy(struct mac *mac);
 /* Peers know a station by its address, so with a new one the link starts afresh. */
 void mac_set_address(struct mac *mac, const uint8_t *address);
 
+/* For when the radio is taken away. The links break, but their sessions and queues stay. */
+void mac_interrupt(struct mac *mac);
+/* For a move to another network. Those go too. mac_configure() must follow. */
+void mac_forget_peers(struct mac *mac);
+
+/* At a server, drops a node with its session and its queue. Returns false if there is none. */
+bool mac_expel(struct mac *mac, const uint8_t *address);
+
 /* The PHY that goes with these settings. */
 struct wiglan_phy_config mac_phy_config(const struct settings *settings,
 					const struct card_limits *limits);
@@ -99,7 +107,10 @@ bool mac_take_proposal(struct mac *mac, struct proposal *proposal);
 /* The settings in use, which lag behind the station's while a change is on its way. */
 const struct settings *mac_settings(const struct mac *mac);
 const struct ofdm_layout *mac_layout(const struct mac *mac);
+uint32_t mac_network(const struct mac *mac); /* as beacons have it */
 double mac_frame_s(const struct mac *mac);
+/* In bits a second of air time, for so many in each symbol. */
+double mac_bit_rate(const struct mac *mac, double symbol_bits);
 float mac_max_gain_db(const struct mac *mac);
 
 enum mac_state mac_state(const struct mac *mac);

@@ -288,6 +288,15 @@ static void code_join(struct coder *c, struct join *j)
 	code_version(c);
 }
 
+static void code_announcement(struct coder *c, struct announcement *a)
+{
+	WHOLE_FIELD(16, a->primary_mhz);
+	a->length = code_count(c, 16, a->length, MAX_ANNOUNCED_BYTES);
+	for (size_t i = 0; i < a->length; i++)
+		WHOLE_FIELD(8, a->body[i]);
+	code_address(c, a->address);
+}
+
 static struct coder start_writing(uint8_t *data, size_t room, enum message_type type)
 {
 	struct coder c = { { data }, { .length = room } };
@@ -334,6 +343,7 @@ MESSAGE(beacon, MESSAGE_BEACON, beacon)
 MESSAGE(report, MESSAGE_REPORT, report)
 MESSAGE(join, MESSAGE_JOIN, join)
 MESSAGE(partner, MESSAGE_PARTNER, feedback)
+MESSAGE(announcement, MESSAGE_ANNOUNCEMENT, announcement)
 
 bool beacon_is_for(const uint8_t *data, size_t length, uint32_t network)
 {
@@ -351,16 +361,16 @@ bool join_address(const uint8_t *data, size_t length, uint8_t *address)
 	return !c.reader.overrun;
 }
 
-void data_header_write(uint8_t *header, uint16_t session, uint16_t sequence)
+void data_header_write(uint8_t *header, bool dot11, uint16_t session, uint16_t sequence)
 {
-	header[0] = MESSAGE_DATA;
+	header[0] = dot11 ? MESSAGE_DOT11 : MESSAGE_DATA;
 	put_le16(header + 1, session);
 	put_le16(header + 3, sequence);
 }
 
 bool data_header_read(const uint8_t *data, size_t length, uint16_t *session, uint16_t *sequence)
 {
-	if (length <= DATA_HEADER_BYTES || data[0] != MESSAGE_DATA)
+	if (length <= DATA_HEADER_BYTES || (data[0] != MESSAGE_DATA && data[0] != MESSAGE_DOT11))
 		return false;
 	*session = get_le16(data + 1);
 	*sequence = get_le16(data + 3);

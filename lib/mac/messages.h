@@ -15,6 +15,9 @@
 #define MAX_COVERAGE	  4
 #define GRANT_UNIT	  16 /* samples */
 
+#define ANNOUNCEMENT_FRAMES 8 /* from one to the next; a server that dozes still has these */
+#define MAX_ANNOUNCED_BYTES 768
+
 #define ACK_MAX_BITS 640 /* of run lengths */
 #define ACK_MAX_RUNS 255
 
@@ -31,6 +34,8 @@ enum message_type {
 	MESSAGE_PARTNER,
 	MESSAGE_NOTHING,
 	MESSAGE_PLAN,
+	MESSAGE_DOT11, /* as MESSAGE_DATA, but with an 802.11 frame */
+	MESSAGE_ANNOUNCEMENT,
 };
 
 /*
@@ -79,6 +84,7 @@ enum slot_kind {
 	SLOT_EDGE,   /* the beacon again, with only what concerns the weak nodes */
 	SLOT_OWN,    /* time that a station keeps for its own front end */
 	SLOT_SEARCH, /* not in the frame: a node looks for one */
+	SLOT_SCAN,   /* not the MAC's at all: the station looks for any network */
 };
 
 static inline bool slot_is_mu(enum slot_kind kind)
@@ -212,6 +218,22 @@ struct join {
 	float snr_db, attenuation_db;
 };
 
+/* What a server says of its network for those who scan. It rides behind a beacon. */
+struct announcement {
+	unsigned int primary_mhz; /* of a Wi-Fi network; 0 for an Ethernet one */
+	unsigned int length;
+	uint8_t address[ADDRESS_BYTES];
+	uint8_t body[MAX_ANNOUNCED_BYTES]; /* the 802.11 beacon, or the name */
+};
+
+#define ANNOUNCEMENT_HEADER_BYTES 11
+
+/* The length of a packet that arrived intact, without its FCS; else 0, which no reader takes. */
+static inline size_t message_length(const struct wiglan_packet *packet)
+{
+	return packet->fcs_ok ? packet->length - WIGLAN_FCS_BYTES : 0;
+}
+
 /* How many bits a run of @length takes. */
 unsigned int ack_run_bits(unsigned int length);
 
@@ -227,6 +249,8 @@ size_t join_write(uint8_t *data, size_t room, struct join *join);
 bool join_read(const uint8_t *data, size_t length, struct join *join);
 size_t partner_write(uint8_t *data, size_t room, struct feedback *feedback);
 bool partner_read(const uint8_t *data, size_t length, struct feedback *feedback);
+size_t announcement_write(uint8_t *data, size_t room, struct announcement *announcement);
+bool announcement_read(const uint8_t *data, size_t length, struct announcement *announcement);
 
 /*
  * In every version a beacon starts with its network, and a join with its address. These recognise
@@ -235,7 +259,8 @@ bool partner_read(const uint8_t *data, size_t length, struct feedback *feedback)
 bool beacon_is_for(const uint8_t *data, size_t length, uint32_t network);
 bool join_address(const uint8_t *data, size_t length, uint8_t *address);
 
-void data_header_write(uint8_t *header, uint16_t session, uint16_t sequence);
+/* These are for MESSAGE_DATA and MESSAGE_DOT11 alike. */
+void data_header_write(uint8_t *header, bool dot11, uint16_t session, uint16_t sequence);
 bool data_header_read(const uint8_t *data, size_t length, uint16_t *session, uint16_t *sequence);
 
 #endif

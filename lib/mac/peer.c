@@ -21,6 +21,7 @@ struct peer *peer_create(struct mac *mac, uint16_t id)
 	adapt_init(&p->adapt, &p->pool);
 	p->id = id;
 	sender_init(&p->sender, &mac->sending);
+	p->sender.receipts = &mac->receipts;
 	p->reorder.store = &mac->receiving;
 	mac->peers[id] = p;
 	mac->peer_end = MAX(mac->peer_end, id + 1u);
@@ -83,6 +84,7 @@ void peer_join(struct mac *mac, struct peer *p, uint16_t session, float snr_db,
 		p->fresh = true;
 		p->rate.newest = 0;
 	}
+	p->joined_frame = p->active_frame = mac->frame;
 	p->present = true;
 	p->misses = 0;
 	rate_start(&p->rate, snr_db, antennas);
@@ -115,6 +117,8 @@ void peer_take_feedback(struct mac *mac, struct peer *p, const struct feedback *
 	reorder_abandon(&p->reorder, feedback->oldest);
 	if (feedback->ack.valid)
 		sender_take_ack(&p->sender, &feedback->ack);
+	if (after->acknowledged != before.acknowledged)
+		p->active_frame = mac->frame;
 	/* What happens to MU-MIMO bursts says nothing of the modes that this end picks. */
 	if (p->last_was_mu)
 		before = *after;

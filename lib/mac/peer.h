@@ -19,6 +19,8 @@
 
 /* A queue holds what this many TDMA frames can carry. */
 #define QUEUE_FRAMES 2
+/* From the frame that carries a packet to the last in which its acknowledgement may come. */
+#define ACK_FRAMES 2
 
 struct peer {
 	struct pool pool;
@@ -28,6 +30,8 @@ struct peer {
 	bool present; /* it has joined, and has not been silent for long */
 	bool fresh;   /* it has not yet said where its packets start */
 	unsigned int misses;
+	int64_t joined_frame,
+		active_frame; /* the second is the last with news of data, either way */
 	struct agc agc;
 	struct peer_signal signal;
 
@@ -85,6 +89,12 @@ static inline bool peer_is_responsive(const struct peer *p)
 static inline bool peer_is_careful(const struct mac *mac, const struct peer *p)
 {
 	return mac->frame < p->careful_until;
+}
+
+/* What a host must leave with the MAC to keep the slots full: the queue, and what is in flight. */
+static inline size_t peer_credit_bytes(const struct mac *mac, const struct peer *p)
+{
+	return p->queue_limit_bytes / QUEUE_FRAMES * (QUEUE_FRAMES + mac->lead + ACK_FRAMES);
 }
 
 static inline bool peer_has_room(const struct peer *p, size_t length)

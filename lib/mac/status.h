@@ -74,6 +74,9 @@ struct peer_status {
 	struct peer_signal signal;
 	struct mac_totals totals;
 	unsigned int symbol_bits; /* of data, in the mode that this station sends it */
+	double connected_s,
+		inactive_s;  /* the air time since it joined; since any data went either way */
+	size_t credit_bytes; /* see mac/dot11.h */
 
 	/* Only a server knows the rest. At a node, @number is 0. */
 	unsigned int number;

@@ -17,10 +17,14 @@ static int kick(struct ring_radio *r, struct wiglan_error *err)
 	return module_kick(((struct card_radio *)r)->module, r->horizon, err);
 }
 
-/* The module has set the rest already, when it stored the settings. */
+/* A scan, or mac80211, takes the card away from the settings that the module has stored. */
 static void tune(struct radio *radio, const struct card_tuning *tuning)
 {
-	module_set_rate(((struct card_radio *)radio)->module, tuning->rate_hz, NULL);
+	struct module *module = ((struct card_radio *)radio)->module;
+
+	module_set_channel(module,
+			   (struct wiglan_channel){ tuning->freq_khz, tuning->txpower_cdbm }, NULL);
+	module_set_rate(module, tuning->rate_hz, NULL);
 }
 
 /* After a hang-up every command fails, and says why. */

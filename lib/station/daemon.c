@@ -5,6 +5,7 @@
 #include <sys/eventfd.h>
 
 #include "base/error.h"
+#include "host/regulatory.h"
 #include "station/daemon.h"
 #include "station/telemetry/report.h"
 
@@ -21,13 +22,46 @@ enum {
 	SOURCES
 };
 
+/* Takes @event, logs it, and tells the listeners. */
+static void announce(const struct daemon *daemon, json_t *event)
+{
+	const char *address = json_string_value(json_object_get(event, "address"));
+	const char *reason = json_string_value(json_object_get(event, "reason"));
+	char line[300], *text;
+
+	snprintf(line, sizeof(line), "%s%s%s%s%s", address ? address : "", address ? " " : "",
+		 json_string_value(json_object_get(event, "event")), reason ? ": " : "",
+		 reason ? reason : "");
+	json_object_set_new(event, "air_time_s",
+			    json_rounded(daemon->station->timing.air_time_s, 6));
+	text = report_to_text(event);
+	if (text)
+		daemon->control->ops->announce(daemon->control, text);
+	free(text);
+	daemon->note(daemon->control->device.name, line);
+}
+
+static void check_rules(const struct daemon *daemon)
+{
+	struct regulatory_domain domain;
+	struct wiglan_error err;
+
+	if (daemon->checks_rules && !regulatory_get(&domain, NULL) &&
+	    regulatory_check(&domain, card_tuning_of(&daemon->station->settings), &err))
+		announce(daemon, json_pack("{ss ss}", "event", "warning", "reason", err.text));
+}
+
 static void apply(void *context, const struct settings *settings)
 {
 	const struct daemon *daemon = context;
+	struct card_tuning old = card_tuning_of(&daemon->station->settings),
+			   new = card_tuning_of(settings);
 	struct wiglan_error err;
 
 	if (station_configure(daemon->station, settings, &err))
 		daemon->note(daemon->control->device.name, err.text);
+	if (memcmp(&old, &new, sizeof(new)) != 0)
+		check_rules(daemon);
 }
 
 static void set_address(void *context, const uint8_t *address)
@@ -58,25 +92,6 @@ static char *query(void *context, const char *topic, struct wiglan_error *err)
 	return report_to_text(st->mode->report(st, topic, err));
 }
 
-/* Takes @event, logs it, and tells the listeners. */
-static void announce(const struct daemon *daemon, json_t *event)
-{
-	const char *address = json_string_value(json_object_get(event, "address"));
-	const char *reason = json_string_value(json_object_get(event, "reason"));
-	char line[200], *text;
-
-	snprintf(line, sizeof(line), "%s%s%s%s%s", address ? address : "", address ? " " : "",
-		 json_string_value(json_object_get(event, "event")), reason ? ": " : "",
-		 reason ? reason : "");
-	json_object_set_new(event, "air_time_s",
-			    json_rounded(daemon->station->timing.air_time_s, 6));
-	text = report_to_text(event);
-	if (text)
-		daemon->control->ops->announce(daemon->control, text);
-	free(text);
-	daemon->note(daemon->control->device.name, line);
-}
-
 /* Only a mode that has events has a peer to be connected to. */
 static void announce_changes(const struct daemon *daemon, bool had_carrier)
 {
@@ -91,8 +106,10 @@ static void announce_changes(const struct daemon *daemon, bool had_carrier)
 	if (st->carrier != had_carrier && st->mode->take_event)
 		announce(daemon,
 			 json_pack("{ss}", "event", st->carrier ? "connected" : "disconnected"));
-	if (st->adopted)
+	if (st->adopted) {
 		control->ops->store(control, &st->settings);
+		check_rules(daemon);
+	}
 	st->adopted = false;
 }
 
@@ -139,9 +156,11 @@ int daemon_run(const struct daemon *daemon, struct wiglan_error *err)
 
 	daemon->control->handler =
 		(struct control_handler){ apply, query, (void *)daemon, command, set_address };
+	check_rules(daemon);
 	while (!status) {
 		bool had_carrier = daemon->station->carrier;
 
+		daemon->station->interface_down = daemon->control->device.down;
 		status = station_step(daemon->station, err);
 		announce_changes(daemon, had_carrier);
 		if (status >= 0)

@@ -10,6 +10,7 @@ struct daemon {
 	struct station *station;
 	struct control_port *control;
 	int stop_fd;
+	bool checks_rules; /* it warns of settings that the regulatory domain does not allow */
 	void (*note)(const char *interface, const char *what);
 };
 

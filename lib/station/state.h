@@ -3,6 +3,7 @@
 #ifndef STATION_STATE_H
 #define STATION_STATE_H
 
+#include "config/channels.h"
 #include "host/host.h"
 #include "mac/tdma.h"
 #include "radio/radio.h"
@@ -88,9 +89,11 @@ struct station {
 	double start_wall_s;
 
 	struct settings settings;
+	struct radio_channel channel; /* that the radio is tuned to, which need not be theirs */
 	bool adopted; /* set when the network has changed them; for the caller to clear */
 	bool carrier;
-	short host_events; /* what the mode is waiting for on the host's descriptor */
+	bool interface_down; /* the caller keeps this up to date */
+	short host_events;   /* what the mode is waiting for on the host's descriptor */
 	struct feeds feeds;
 	struct wiglan_rx_stats rx_stats;
 
@@ -115,6 +118,12 @@ struct station {
 static inline double station_wall_s(const struct station *st)
 {
 	return wall_or_simulated_s(st->simulated_s);
+}
+
+/* The level at an antenna that shows as @level_dbfs in a window with @gain_db. */
+static inline float station_level_dbm(const struct station *st, float level_dbfs, float gain_db)
+{
+	return level_dbfs - gain_db + (float)st->radio->limits.full_scale_cdbm / 100;
 }
 
 static inline bool station_is_listening(const struct station *st)

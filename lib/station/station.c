@@ -10,6 +10,7 @@
  * then, and that time is its horizon. It runs each job at once, and a seed decides everything.
  */
 #include <sched.h>
+#include <string.h>
 #include <sys/eventfd.h>
 #include <unistd.h>
 
@@ -132,6 +133,7 @@ int station_tune(struct station *st, const struct settings *settings, uint32_t f
 		if (start_workers(st, kind, workers[kind], err))
 			return -ENOMEM;
 	st->radio->ops->tune(st->radio, &tuning);
+	st->channel = settings_channel(settings);
 	timing_configure(&st->timing, &config);
 	return 0;
 }
@@ -149,6 +151,15 @@ void station_set_carrier(struct station *st, bool on)
 	st->carrier = on;
 }
 
+const char *words_after(const char *words, const char *command)
+{
+	size_t length = strlen(command);
+
+	if (strncmp(words, command, length) != 0 || (words[length] && words[length] != ' '))
+		return NULL;
+	return words + length + (words[length] == ' ');
+}
+
 struct feed_record station_record(const struct station *st, uint64_t start, float gain_db)
 {
 	const struct timing *t = &st->timing;
@@ -158,7 +169,7 @@ struct feed_record station_record(const struct station *st, uint64_t start, floa
 		.air_time_s =
 			t->air_time_s - (double)(int64_t)(t->seen - start) / t->config.rate_hz,
 		.rate_hz = t->config.rate_hz,
-		.freq_hz = st->settings.freq_mhz * 1e6,
+		.freq_hz = st->channel.center_mhz * 1e6,
 		.full_scale_dbm = st->radio->limits.full_scale_cdbm / 100.0 - gain_db,
 	};
 }

@@ -2,7 +2,7 @@
 /*
  * A station: the one loop that joins a host, a PHY and a radio. It keeps the time, has workers make
  * bursts and decode windows, and hands their results on in order. What the slots are for is left
- * to a mode: a link or a monitor. Documentation/real-time.md describes the threads.
+ * to a mode: Ethernet, Wi-Fi or a monitor. Documentation/real-time.md describes the threads.
  */
 #ifndef STATION_STATION_H
 #define STATION_STATION_H
@@ -42,6 +42,9 @@ int station_tune(struct station *st, const struct settings *settings, uint32_t f
 struct slot_span station_span(const struct station *st);
 
 void station_set_carrier(struct station *st, bool on);
+
+/* What follows the words of a @command in @words, or NULL if they start otherwise. */
+const char *words_after(const char *words, const char *command);
 
 /* Describes samples from @start on, for the feeds. */
 struct feed_record station_record(const struct station *st, uint64_t start, float gain_db);

@@ -189,9 +189,9 @@ SLOW_TEST(rings, a_monitor_interface_carries_radiotap_both_ways)
 
 	ASSERT_NE(NULL, tun);
 	check_radiotap(_metadata, tun, "monitor0");
-	ASSERT_EQ(0, module_set_monitor(self->card.module, true, NULL));
+	ASSERT_EQ(0, module_set_framing(self->card.module, WIGLAN_DESCRIPTOR_RADIOTAP, NULL));
 	check_radiotap(_metadata, self->card.host, SPARE);
-	ASSERT_EQ(0, module_set_monitor(self->card.module, false, NULL));
+	ASSERT_EQ(0, module_set_framing(self->card.module, WIGLAN_DESCRIPTOR_ETHERNET, NULL));
 }
 
 SLOW_TEST(rings, a_window_fills_its_blocks_with_noise_and_no_others)
@@ -344,7 +344,7 @@ SLOW_TEST(rings, the_rings_outlive_the_card)
 	ASSERT_TRUE(write_file(DRIVER "unbind", self->card.device.bus));
 	EXPECT_TRUE(events_of(self->card.host->fd, POLLIN, 0) & POLLHUP);
 	EXPECT_EQ(-ENODEV, module_kick(self->card.module, UINT64_MAX / 8, NULL));
-	EXPECT_EQ(-ENODEV, module_set_monitor(self->card.module, true, NULL));
+	EXPECT_EQ(-ENODEV, module_set_framing(self->card.module, WIGLAN_DESCRIPTOR_RADIOTAP, NULL));
 	memset(ring->data, 0x5a, 1 << 20);
 	ASSERT_TRUE(write_file(DRIVER "bind", self->card.device.bus));
 

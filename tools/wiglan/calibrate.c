@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* wiglan dev INTERFACE calibrate */
-#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -12,7 +11,6 @@
 #include "station/calibration_file.h"
 #include "wiglan/measure.h"
 
-#define POLL_MS	    50
 #define PIECE_BYTES (WIGLAN_MAX_TOPIC - 64)
 
 struct request {
@@ -32,14 +30,6 @@ static const struct key keys[] = {
 	{ 0 },
 };
 
-static int tell(struct invocation *call, const char *topic)
-{
-	json_t *answer = tell_daemon(call, topic, &call->err);
-
-	json_decref(answer);
-	return answer ? EXIT_SUCCESS : EXIT_FAILURE;
-}
-
 static int print_report(struct invocation *call, json_t *report)
 {
 	if (!report)
@@ -56,15 +46,9 @@ static int show(struct invocation *call)
 /* Returns the report, or NULL unless the calibration was taken. */
 static json_t *wait_for_verdict(struct invocation *call)
 {
-	json_t *report = ask_daemon(call, "calibration");
-	const char *refusal;
+	json_t *report = await_daemon(call, "calibration");
+	const char *refusal = json_string_value(json_object_get(report, "refused"));
 
-	while (json_is_true(json_object_get(report, "running"))) {
-		json_decref(report);
-		poll(NULL, 0, POLL_MS);
-		report = ask_daemon(call, "calibration");
-	}
-	refusal = json_string_value(json_object_get(report, "refused"));
 	if (!refusal)
 		return report;
 	error_set(&call->err, "the calibration is refused, and nothing has changed: %s", refusal);
@@ -88,12 +72,13 @@ static int calibrate(struct invocation *call)
 		parts |= request.parts[part] << part;
 	snprintf(topic, sizeof(topic), "calibrate start %u %d", parts,
 		 MAX(request.oversampling, 0));
-	return tell(call, topic) ? EXIT_FAILURE : print_report(call, wait_for_verdict(call));
+	return order_daemon(call, topic) ? EXIT_FAILURE :
+					   print_report(call, wait_for_verdict(call));
 }
 
 static int clear(struct invocation *call)
 {
-	return tell(call, "calibrate clear");
+	return order_daemon(call, "calibrate clear");
 }
 
 static int save(struct invocation *call)
@@ -150,10 +135,10 @@ static int load(struct invocation *call)
 	for (size_t at = 0; !status && at < strlen(text); at += PIECE_BYTES) {
 		snprintf(topic, sizeof(topic), "calibrate append %zu %.*s", at, PIECE_BYTES,
 			 text + at);
-		status = tell(call, topic);
+		status = order_daemon(call, topic);
 	}
 	free(text);
-	if (status || tell(call, "calibrate load"))
+	if (status || order_daemon(call, "calibrate load"))
 		return EXIT_FAILURE;
 	report = wait_for_verdict(call);
 	json_decref(report);

@@ -28,11 +28,16 @@ struct command {
 
 /* Each list ends with a command without words. */
 extern const struct command device_commands[], config_commands[], status_commands[],
-	measure_commands[], calibrate_commands[], top_commands[], event_commands[];
+	measure_commands[], calibrate_commands[], top_commands[], event_commands[], scan_commands[];
 
 /* Both give the daemon's answer, or NULL. The second needs CAP_NET_ADMIN. */
 json_t *ask_daemon(struct invocation *call, const char *topic);
 json_t *tell_daemon(struct invocation *call, const char *topic, struct wiglan_error *err);
+
+/* For a command whose answer says nothing. Returns an exit status. */
+int order_daemon(struct invocation *call, const char *topic);
+/* Asks until the answer no longer says "running". */
+json_t *await_daemon(struct invocation *call, const char *topic);
 
 /* Prints @json as JSON or as indented text, and releases it. */
 void print_result(const struct invocation *call, json_t *json);

@@ -3,6 +3,7 @@
 #include <poll.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 
 #include "io/json.h"
 #include "wiglan/command.h"
@@ -23,12 +24,24 @@ struct watch {
 	json_t *refused; /* an object, whose keys name the interfaces whose daemons had no place */
 };
 
+/* When this program heard of it, by the wall clock, as in RFC 3339. */
+static json_t *timestamp(void)
+{
+	struct timespec now;
+	char seconds[32];
+
+	clock_gettime(CLOCK_REALTIME, &now);
+	strftime(seconds, sizeof(seconds), "%FT%T", gmtime(&now.tv_sec));
+	return json_sprintf("%s.%06ldZ", seconds, now.tv_nsec / 1000);
+}
+
 static void print_event(const struct invocation *call, const char *interface, json_t *details)
 {
 	json_t *event = json_pack("{so}", "interface", name_json(interface)), *value;
 	const char *key;
 
 	json_object_update_new(event, details);
+	json_object_set_new(event, "time", timestamp());
 	if (call->json) {
 		json_print_line(event, stdout);
 	} else {
@@ -52,8 +65,10 @@ static void print_device_event(const struct invocation *call, const struct devic
 			       const char *what)
 {
 	print_event(call, device->name,
-		    json_pack("{ss sb sb sI}", "event", what, "daemon", device->daemon, "carrier",
-			      device->carrier, "generation", (json_int_t)device->generation));
+		    json_pack("{ss sb sb sI sb sb}", "event", what, "daemon", device->daemon,
+			      "carrier", device->carrier, "generation",
+			      (json_int_t)device->generation, "down", device->down, "rfkill",
+			      device->blocked));
 }
 
 static void handle(void *context, const struct message *m)

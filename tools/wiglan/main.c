@@ -7,10 +7,10 @@
 #include "io/claim.h"
 #include "wiglan/command.h"
 
-static const struct command *const topics[] = { device_commands,    status_commands,
-						config_commands,    measure_commands,
-						calibrate_commands, top_commands,
-						event_commands };
+static const struct command *const topics[] = { device_commands,  status_commands,
+						scan_commands,	  config_commands,
+						measure_commands, calibrate_commands,
+						top_commands,	  event_commands };
 
 static const struct key keys[] = {
 	{ "json", FLAG(struct invocation, json), "print JSON", .letter = 'j' },

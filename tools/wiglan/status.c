@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
-/* wiglan dev INTERFACE link, bins, stats and station dump */
+/* wiglan dev INTERFACE link, bins, stats and station */
 #include <stdlib.h>
 
 #include "base/util.h"
+#include "config/address.h"
 #include "io/json.h"
 #include "wiglan/command.h"
 
@@ -32,6 +33,10 @@ static int show_link(struct invocation *call)
 
 	if (!result)
 		return EXIT_FAILURE;
+	/* A card that is blocked has no clock, so its daemon cannot tell. */
+	if (call->device.blocked)
+		json_object_set_new(result, "state", json_string("blocked"));
+	json_object_set_new(result, "rfkill", json_boolean(call->device.blocked));
 	print_result(call, result);
 	return EXIT_SUCCESS;
 }
@@ -105,11 +110,24 @@ static int show_stations(struct invocation *call)
 	return EXIT_SUCCESS;
 }
 
+static int delete_station(struct invocation *call)
+{
+	uint8_t address[ADDRESS_BYTES];
+	char topic[64];
+
+	if (address_parse(call->args[0], address, &call->err))
+		return EXIT_USAGE;
+	snprintf(topic, sizeof(topic), "station del %s", call->args[0]);
+	return order_daemon(call, topic);
+}
+
 const struct command status_commands[] = {
 	{ true, "link", NULL, "Show the link's state, signal and rates.", show_link },
 	{ true, "bins", NULL, "Show the SNR, bits and power on each bin.", show_bins },
 	{ true, "stats", NULL, "Count frames and losses, stage by stage.", show_stats },
 	{ true, "station dump", NULL,
 	  "Show each peer's signal, rates, air time, retries and grants.", show_stations },
+	{ true, "station del", "ADDRESS",
+	  "At a server, drop a node and its queue. It may join again.", delete_station },
 	{ 0 },
 };

@@ -13,13 +13,15 @@
 #include "phy/describe.h"
 #include "radio/soapy.h"
 #include "station/daemon.h"
-#include "station/modes/link.h"
+#include "station/modes/ethernet.h"
 #include "station/modes/monitor.h"
+#include "station/modes/wifi.h"
 
 struct options {
 	const char *air, *radio, *soapy, *config, *user, *plugin;
 	double turnaround_us, full_power_dbm;
 	int monitor, seed;
+	bool wifi;
 	const char *interface;
 	char **pairs;
 	size_t pair_words;
@@ -53,6 +55,8 @@ static const struct key keys[] = {
 	{ "monitor", WORD(struct options, monitor), "off",
 	  "in place of a link, make INTERFACE show all such packets, with radiotap headers",
 	  .words = monitor_names },
+	{ "wifi", FLAG(struct options, wifi),
+	  "make the card a Wi-Fi device, for iw, hostapd and wpa_supplicant" },
 	{ "config", TEXT(struct options, config), "a config file to load first" },
 	{ "plugin", TEXT(struct options, plugin),
 	  "a shared object with receiver stages of your own" },
@@ -89,6 +93,13 @@ static int change_settings(void *context, struct settings *settings, struct wigl
 	return settings_set(settings, o->pairs, o->pair_words, err) ? -EDOM : 0;
 }
 
+static uint32_t framing(const struct options *o)
+{
+	if (o->wifi)
+		return WIGLAN_DESCRIPTOR_DOT11;
+	return o->monitor ? WIGLAN_DESCRIPTOR_RADIOTAP : WIGLAN_DESCRIPTOR_ETHERNET;
+}
+
 /* The rings are opened first, so that a second daemon fails before it changes any setting. */
 static int open_card(struct interface *s, struct options *o, struct wiglan_error *err)
 {
@@ -107,7 +118,7 @@ static int open_card(struct interface *s, struct options *o, struct wiglan_error
 		error_set(err, "another daemon has the interface");
 	s->host = module ? &module->host : NULL;
 	if (module)
-		status = module_set_monitor(module, o->monitor, err);
+		status = module_set_framing(module, framing(o), err);
 	if (module && !status && (o->config || o->pair_words || o->monitor))
 		status = client_change(&client, &device, change_settings, o, err);
 	client_close(&client);
@@ -208,7 +219,11 @@ static int create_station(struct interface *s, const struct options *o, struct p
 	}
 	if (o->seed == KEY_AUTO && getrandom(&seed, sizeof(seed), GRND_INSECURE) < 0)
 		return fail_errno(err, "cannot draw a seed");
-	link = link_create(&parts, settings, seed, err);
+	if (o->wifi) {
+		s->daemon.station = wifi_create(&parts, settings, seed, err);
+		return s->daemon.station ? 0 : -ENOMEM;
+	}
+	link = ethernet_create(&parts, settings, seed, err);
 	s->daemon.station = link ? &link->station : NULL;
 	return link ? 0 : -ENOMEM;
 }
@@ -224,6 +239,8 @@ static int run(struct interface *s, struct options *o, struct wiglan_error *err)
 		status = settle_privileges(s->radio, o, err);
 	if (!status)
 		status = create_station(s, o, plugin, err);
+	/* Wi-Fi mode is held to the rules by the kernel, and an emulation sends nothing. */
+	s->daemon.checks_rules = !status && !o->wifi && !o->air && !s->radio->lockstep;
 	return status ? status : daemon_run(&s->daemon, err);
 }
 
@@ -240,6 +257,10 @@ int main(int argc, char **argv)
 		return cli_usage_error("--radio needs --air");
 	if (o.air && o.soapy)
 		return cli_usage_error("give --air or --soapy, not both");
+	if (o.wifi && (o.air || o.soapy))
+		return cli_usage_error("--wifi needs a card of the module, not --air or --soapy");
+	if (o.wifi && o.monitor)
+		return cli_usage_error("give --wifi or --monitor, not both");
 	o.interface = argv[0];
 	o.pairs = argv + 1;
 	o.pair_words = words - 1;

@@ -8,7 +8,8 @@ local cut_short = ProtoExpert.new("wiglan.short", "The message ends too soon",
 local ethernet = Dissector.get("eth_withoutfcs")
 
 local ETHERTYPE, CRC_BYTES, DATA_HEADER_BYTES, UNIT = 0x88b5, 4, 5, 16
-local TYPES = { "Beacon", "Report", "Data", "Plan", "Join", "Channel", "Partner", "Nothing", "Plan" }
+local TYPES = { "Beacon", "Report", "Data", "Plan", "Join", "Channel", "Partner", "Nothing", "Plan",
+	"Dot11", "Announcement" }
 local FIRST_PLAN = 4 -- the type that plans had in version 1
 local SLOTS = { [0] = "request", "up", "down", "direct", "shared up", "shared down", "report", "training" }
 local VERDICTS = { [0] = "joined", "full", "not allowed", "stranger" }
@@ -28,7 +29,8 @@ for name in ([[type network epoch frame period start samples lead dozing antenna
 	prefix beacon_samples slot node reach rounds bits symbols retraining modulo code attenuation_db verdict
 	session reservation stage partner oldest policy plan ack_valid ack_first ack_frame ack_partial missing
 	received symbol_bits least_samples bytes least_bytes alone band reserve_mbps reserve_ms partner_heard
-	drained token sequence life_frames streams mimo lengthening version payload_bins]]):gmatch("%S+") do
+	drained token sequence life_frames streams mimo lengthening version payload_bins
+	primary_mhz length]]):gmatch("%S+") do
 	fields[name] = ProtoField.uint32("wiglan." .. name, (name:gsub("_", " ")), base.DEC, NAMES[name])
 end
 for name in ("request_dbm snr_db advance duty drift_db shared_loss step_db"):gmatch("%S+") do
@@ -275,6 +277,16 @@ function layouts.Data()
 	field("sequence", 16)
 end
 
+layouts.Dot11 = layouts.Data
+
+function layouts.Announcement()
+	field("primary_mhz", 16)
+	local length = field("length", 16)
+
+	position = position + 8 * length
+	address()
+end
+
 function layouts.Plan()
 	field("session", 16)
 	field("plan", 16)
@@ -321,6 +333,8 @@ function wiglan.dissector(packet, info, root)
 		error(problem)
 	elseif kind == "Data" and message:len() > DATA_HEADER_BYTES then
 		ethernet:call(message(DATA_HEADER_BYTES):tvb(), info, root)
+	elseif kind == "Dot11" and message:len() > DATA_HEADER_BYTES then
+		Dissector.get("wlan_withoutfcs"):call(message(DATA_HEADER_BYTES):tvb(), info, root)
 	end
 end
 

@@ -57,8 +57,8 @@ struct sim_station *world_add(struct world *w, const char *name, const struct se
 	parts = (struct station_parts){ &s->traffic.host, s->radio, .simulated_s = &w->air.now_s };
 	s->on_air = LIST_FIRST(&w->air.radios);
 	if (s->radio && !card_check(&s->radio->limits, settings, err))
-		s->link = link_create(&parts, settings,
-				      random_split(w->scenario.air.seed, w->started++), err);
+		s->link = ethernet_create(&parts, settings,
+					  random_split(w->scenario.air.seed, w->started++), err);
 	if (!s->link) {
 		world_remove(s);
 		return NULL;

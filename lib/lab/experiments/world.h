@@ -8,7 +8,7 @@
 
 #include "lab/experiments/traffic.h"
 #include "sim/air/medium.h"
-#include "station/modes/link.h"
+#include "station/modes/ethernet.h"
 
 #define WORLD_MAX_STATIONS 129
 

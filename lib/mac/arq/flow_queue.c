@@ -23,11 +23,11 @@ void flow_queue_init(struct flow_queue *q, struct store *store)
 void flow_queue_push(struct flow_queue *q, struct stored packet, struct queueing how)
 {
 	const uint8_t *frame = store_at(q->store, packet) + DATA_HEADER_BYTES;
-	uint32_t hash = flow_hash(frame, packet.length - DATA_HEADER_BYTES);
+	uint32_t hash = how.opaque ? 0 : flow_hash(frame, packet.length - DATA_HEADER_BYTES);
 	struct flow_bucket *b = &q->buckets[how.urgent ? FLOW_BUCKETS : hash % FLOW_BUCKETS];
 	struct queued *item = store_queued(q->store, packet);
 
-	*item = (struct queued){ packet, q->serial++, how.now_s, how.droppable };
+	*item = (struct queued){ packet, q->serial++, how.cookie, how.now_s, how.droppable };
 	STAILQ_INSERT_TAIL(&b->packets, item, link);
 	b->bytes += packet.length;
 	q->bytes += aggregate_bytes(packet.length);

@@ -52,6 +52,8 @@ struct queueing {
 	double now_s;	/* in air time */
 	bool droppable; /* it has not waited for room, so CoDel may drop it */
 	bool urgent;
+	bool opaque;	 /* it is no Ethernet frame, and all such are one flow */
+	uint32_t cookie; /* for a receipt, or 0; such a frame must not be droppable */
 };
 
 void flow_queue_init(struct flow_queue *q, struct store *store);

@@ -28,7 +28,13 @@ static void set_waiting(struct sender *s, struct sender_entry *entry, bool waiti
 
 static void finish(struct sender *s, struct sender_entry *entry, uint64_t *counter)
 {
-	*counter += entry->packet.length > 0;
+	if (entry->packet.length) {
+		++*counter;
+		receipts_add(s->receipts,
+			     (struct receipt){ store_queued(s->store, entry->packet)->cookie,
+					       entry->transmissions,
+					       counter == &s->stats.acknowledged });
+	}
 	set_waiting(s, entry, false);
 	store_release(s->store, &entry->packet);
 }
@@ -104,7 +110,7 @@ static void transmit(struct sender *s, struct filling *f, uint16_t sequence)
 	struct sender_entry *entry = entry_at(s, sequence);
 	uint8_t *data = store_at(s->store, entry->packet);
 
-	data_header_write(data, f->budget->session, sequence);
+	data_header_write(data, f->budget->dot11, f->budget->session, sequence);
 	f->packets[f->count++] = (struct wiglan_packet){ data, entry->packet.length };
 	f->bytes += aggregate_bytes(entry->packet.length);
 	set_waiting(s, entry, false);
@@ -249,6 +255,6 @@ void sender_hand_over(struct sender *s, struct sender *heir)
 
 void sender_clear(struct sender *s)
 {
-	for (struct stored packet; (packet = take_out(s)).length; s->stats.given_up++)
-		store_release(s->store, &packet);
+	for (struct stored packet; (packet = take_out(s)).length;)
+		finish(s, &(struct sender_entry){ packet }, &s->stats.given_up);
 }

@@ -10,6 +10,7 @@
 #include <wiglan/phy.h>
 
 #include "mac/arq/flow_queue.h"
+#include "mac/arq/receipts.h"
 
 struct sender_stats {
 	uint64_t frames;	/* taken from the host */
@@ -36,6 +37,7 @@ struct sender {
 	uint16_t oldest, end;
 	size_t lost_bytes; /* of the packets that wait to go again, as they add to a burst */
 	unsigned int retries;
+	struct receipts *receipts; /* needed only for frames with a cookie */
 	struct sender_stats stats;
 };
 
@@ -82,6 +84,7 @@ struct burst_budget {
 	size_t packets;
 	uint16_t session, frame;
 	double now_s, target_s; /* for CoDel */
+	bool dot11;		/* the frames are 802.11's */
 };
 
 /* Lists the packets that fit, the lost ones first, and counts them as sent. */

@@ -38,6 +38,7 @@ struct stored {
 struct queued {
 	struct stored packet;
 	uint32_t serial;
+	uint32_t cookie; /* this stays for as long as the packet is in the store */
 	double since_s;
 	bool droppable;
 	STAILQ_ENTRY(queued) link;

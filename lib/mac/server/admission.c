@@ -130,6 +130,18 @@ static struct peer *find_node(const struct mac *mac, const uint8_t *address)
 	return NULL;
 }
 
+bool admission_expel(struct mac *mac, const uint8_t *address)
+{
+	struct peer *p = find_node(mac, address);
+
+	if (!p || !p->present)
+		return false;
+	refuse(mac, (struct answer){ VERDICT_STRANGER, .node = p->id, .session = p->session });
+	admission_leave(mac, p, "it was deleted by command");
+	forget_node(mac, p);
+	return true;
+}
+
 /* A node that asks again because it has missed the answer must get the same one. */
 static uint16_t session_for(struct mac *mac, const struct peer *p, const struct join *join)
 {

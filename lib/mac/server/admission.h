@@ -20,6 +20,9 @@ void admission_reserve(struct mac *mac, struct peer *p);
 /* Its session and its queue are kept for a while, in case it comes back. */
 void admission_leave(struct mac *mac, struct peer *p, const char *reason);
 
+/* Nothing of it is kept. Returns false if no such node is present. */
+bool admission_expel(struct mac *mac, const uint8_t *address);
+
 /* Once a frame: forgets those that have not come back, and lists the answers that are due. */
 void admission_answer(struct mac *mac, struct beacon *beacon);
 

@@ -52,7 +52,19 @@ unsigned int allocate_idle_frames(const struct mac *mac)
 	return MAX(DIV_ROUND_UP(server_of(mac)->present, IDLE_POLLS), 1);
 }
 
-static void map_beacons(struct mac *mac, struct map *map, unsigned int rounds,
+/* What the announcement adds to the slot of a @beacon, in the frames that have one. */
+static uint32_t announcement_samples(const struct mac *mac, int64_t frame,
+				     const struct grant *beacon)
+{
+	size_t bytes = aggregate_bytes(ANNOUNCEMENT_HEADER_BYTES + mac->announcement.length);
+
+	if (!server_announces(mac, frame))
+		return 0;
+	return control_samples(mac, beacon, mac->antennas, BEACON_BYTES + bytes) -
+	       control_samples(mac, beacon, mac->antennas, BEACON_BYTES);
+}
+
+static void map_beacons(struct mac *mac, int64_t frame, struct map *map, unsigned int rounds,
 			unsigned int edge_coverage)
 {
 	const struct server *s = server_of(mac);
@@ -64,6 +76,8 @@ static void map_beacons(struct mac *mac, struct map *map, unsigned int rounds,
 	beacon->samples =
 		MIN(beacon->samples,
 		    rounddown_grant(edge_coverage ? mac->shape.beacons / 2 : mac->shape.beacons));
+	beacon->samples =
+		MIN(beacon->samples + announcement_samples(mac, frame, beacon), mac->shape.beacons);
 	map->beacon_samples = beacon->samples;
 	map->count = 1;
 
@@ -82,7 +96,7 @@ static void map_beacons(struct mac *mac, struct map *map, unsigned int rounds,
 
 void allocate_plain_map(struct mac *mac, struct map *map)
 {
-	map_beacons(mac, map, 0, 0);
+	map_beacons(mac, mac->frame, map, 0, 0);
 }
 
 static bool add_control(struct mapping *job, struct grant grant, unsigned int antennas,
@@ -413,7 +427,7 @@ void allocate_frame(struct mac *mac, int64_t frame, struct map *map)
 			(struct grant){ SLOT_OWN, .samples = mac->own_samples };
 		job.control_samples += mac->own_samples + mac->shape.guard;
 	}
-	map_beacons(mac, map, rounds, edge_coverage);
+	map_beacons(mac, frame, map, rounds, edge_coverage);
 
 	form_turns(&job, server_of(mac)->claims, count);
 	divide_room(&job);

@@ -210,6 +210,19 @@ static void write_edge(struct mac *mac, const struct grant *grant, unsigned int 
 	s->edge_frame = mac->frame;
 }
 
+/* It takes what room the beacon has left, and is left out if that is too little. */
+static void send_announcement(struct mac *mac, struct mac_slot *slot, size_t beacon_length)
+{
+	size_t bytes = slot_bytes(&mac->layout, mac->antennas, &slot->mode, slot->grant.samples);
+	size_t room = packet_room(bytes - MIN(aggregate_bytes(beacon_length), bytes));
+	uint8_t *data = mac->control_data[2];
+
+	memcpy(mac->announcement.address, mac->address, ADDRESS_BYTES);
+	mac_send_control(
+		mac, slot, data,
+		announcement_write(data, MIN(room, MAX_CONTROL_BYTES), &mac->announcement));
+}
+
 bool beacon_send(struct mac *mac, struct mac_slot *slot)
 {
 	const struct map *map = mac_map(mac, mac->frame);
@@ -231,7 +244,11 @@ bool beacon_send(struct mac *mac, struct mac_slot *slot)
 	if (map->count > 1 && map->grants[1].kind == SLOT_EDGE)
 		write_edge(mac, &map->grants[1], answers, orders);
 
-	return mac_send_control(mac, slot, packet.data, packet.length);
+	if (!mac_send_control(mac, slot, packet.data, packet.length))
+		return false;
+	if (server_announces(mac, mac->frame))
+		send_announcement(mac, slot, packet.length);
+	return true;
 }
 
 bool beacon_send_edge(struct mac *mac, struct mac_slot *slot)

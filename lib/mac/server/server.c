@@ -119,11 +119,14 @@ static void time_node(const struct mac *mac, struct member *m, const struct mac_
 		(fminf(wanted, MOST_ADVANCE) - m->advance) / (float)MIN(m->timings, TIMING_MEMORY);
 }
 
-/* Only the server reaches every node, so it announces a node's proposal again as its own. */
+/*
+ * Only the server reaches every node, so it announces a node's proposal again as its own. An access
+ * point's width is the kernel's to choose.
+ */
 static void hear_proposal(struct mac *mac, const struct proposal *proposal)
 {
-	if (proposal->rate_hz && !mac->own_proposal && proposal->rate_hz >= mac->min_rate_hz &&
-	    proposal->rate_hz <= mac->max_rate_hz)
+	if (proposal->rate_hz && !mac->dot11 && !mac->own_proposal &&
+	    proposal->rate_hz >= mac->min_rate_hz && proposal->rate_hz <= mac->max_rate_hz)
 		proposal_announce(mac, *proposal);
 }
 

@@ -49,6 +49,11 @@ static inline struct peer *server_node(const struct mac *mac, unsigned int id)
 	return p && p->present ? p : NULL;
 }
 
+static inline bool server_announces(const struct mac *mac, int64_t frame)
+{
+	return mac->announcement.length && frame % ANNOUNCEMENT_FRAMES == 0;
+}
+
 /* The coverage level of the beacon that a node needs. A silent one may only have stopped hearing.
  */
 static inline unsigned int server_beacon_coverage(const struct peer *p)

@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A link's settings and frames, and its slots on their way to and from the workers. */
-#include <net/ethernet.h>
-#include <poll.h>
+/* A link's tuning, and its slots on their way to and from the workers. */
 #include <stdlib.h>
 
 #include "base/error.h"
@@ -9,9 +7,9 @@
 #include "station/pipeline.h"
 #include "station/telemetry/report_link.h"
 
-/* A host with no end of frames to offer does not keep the station from its radio. */
-#define MOST_FRAMES_A_STEP	    4096
-#define MOST_FRAMES_A_REALTIME_STEP 256
+/* A silent link looks at the radio's clock once in so many frames. */
+#define IDLE_FRAMES  4
+#define IDLE_SAMPLES 1
 /* A job with no more samples than this, over all antennas, takes under 0.1 ms. */
 #define BRIEF_SAMPLES 12000
 /* Enough to lift the noise above the converters' own. */
@@ -28,7 +26,7 @@ static void restart_drive(struct link *link)
 		(struct drive){ .payload_bytes_before = mac_totals(link->mac).sent.payload_bytes };
 }
 
-static int apply(struct link *link, const struct settings *settings, struct wiglan_error *err)
+static int tune(struct link *link, const struct settings *settings, struct wiglan_error *err)
 {
 	struct station *st = &link->station;
 	struct wiglan_phy_config phy = mac_phy_config(settings, &st->radio->limits);
@@ -41,62 +39,25 @@ static int apply(struct link *link, const struct settings *settings, struct wigl
 	if (modem_configure(&link->modem, &phy, workers, err) ||
 	    station_tune(st, settings, settings_frame_samples(settings), workers, err))
 		return -ENOMEM;
+	link->frame_samples = settings_frame_samples(settings);
 	link->predistorter.tuning = card_tuning_of(settings);
 	link->predistorter.chains = phy.antennas;
-	restart_drive(link);
-	mac_set_address(link->mac, st->radio->address);
-	if (!mac_configure(link->mac, settings, &st->radio->limits,
-			   timing_answer_samples(&st->timing)))
-		return fail(err, ENOMEM, "no memory for that role");
 	return 0;
 }
 
-static bool same_frames(const struct settings *a, const struct settings *b)
-{
-	return settings_same_symbols(a, b) && (a->role == ROLE_NODE || a->frame_us == b->frame_us);
-}
-
-static int configure(struct station *st, const struct settings *settings, struct wiglan_error *err)
-{
-	struct link *link = link_of(st);
-	const struct settings *old = mac_settings(link->mac);
-	struct settings meanwhile = *settings;
-
-	if (mac_state(link->mac) == MAC_CONNECTED && settings->role == old->role &&
-	    settings->waveform == old->waveform && settings->freq_mhz == old->freq_mhz &&
-	    !(same_frames(settings, old) && same_frames(settings, &st->settings))) {
-		mac_propose(link->mac, settings);
-		meanwhile.rate_msps = old->rate_msps;
-		meanwhile.bins = old->bins;
-		meanwhile.prefix_samples = old->prefix_samples;
-		meanwhile.frame_us = old->frame_us;
-		meanwhile.margin_us = old->margin_us;
-	}
-	st->settings = *settings;
-	return apply(link, &meanwhile, err);
-}
-
-/* A frame and a margin that do not suit the new rate go back to their defaults. */
-static void follow_proposal(struct link *link, const struct proposal *proposal)
+int link_apply(struct link *link, const struct settings *settings, const uint8_t *address,
+	       struct wiglan_error *err)
 {
 	struct station *st = &link->station;
-	struct settings new = st->settings;
 
-	if (proposal->bins < 64 || proposal->prefix_samples < 8)
-		return;
-	settings_set_symbols(&new, proposal->rate_hz / 1e6, proposal->bins,
-			     proposal->prefix_samples);
-	if (card_check(&st->radio->limits, &new, NULL))
-		return;
-	if (settings_check(&new, NULL)) {
-		new.frame_us = KEY_AUTO;
-		new.margin_us = KEY_AUTO;
-	}
-	station_finish_jobs(st);
-	if (settings_check(&new, NULL) || apply(link, &new, NULL))
-		return;
-	st->adopted |= !settings_same_symbols(&new, &st->settings);
-	st->settings = new;
+	if (!link->off_air && tune(link, settings, err))
+		return -ENOMEM;
+	restart_drive(link);
+	if (!mac_configure(link->mac, settings, &st->radio->limits,
+			   timing_answer_samples(&st->timing)))
+		return fail(err, ENOMEM, "no memory for that role");
+	mac_set_address(link->mac, address);
+	return 0;
 }
 
 static void follow_carrier(struct link *link)
@@ -114,44 +75,43 @@ static void follow_carrier(struct link *link)
 	station_set_carrier(st, linked);
 }
 
-static void take_from_host(struct link *link)
+void link_leave_air(struct link *link)
 {
-	struct host *host = link->station.host;
-	size_t most =
-		link->station.radio->lockstep ? MOST_FRAMES_A_STEP : MOST_FRAMES_A_REALTIME_STEP;
-	size_t length;
+	if (!link->off_air)
+		mac_interrupt(link->mac);
+	link->off_air = true;
+}
 
-	for (size_t taken = 0; mac_has_room(link->mac) && taken < most; taken++) {
-		const uint8_t *frame = host->ops->take(host, &length);
+static bool radio_is_free(const struct link *link)
+{
+	const struct station *st = &link->station;
 
-		if (!frame)
-			break;
-		if (length < ETH_HLEN || length > WIGLAN_MAX_FRAME)
-			link->bad_frames++;
-		else
-			mac_put_frame(link->mac, frame, length);
+	return !station_is_listening(st) && st->oldest_burst == st->next_burst &&
+	       st->timing.seen >= link->sent_until;
+}
+
+static void use_free_radio(struct link *link)
+{
+	const struct radio_channel *channel = scanner_advance(&link->scanner);
+	struct settings settings;
+
+	if (channel) {
+		settings = *mac_settings(link->mac);
+		settings_set_channel(&settings, *channel);
+		if (tune(link, &settings, NULL))
+			scanner_stop(&link->scanner);
+	} else if (!scanner_is_running(&link->scanner) && !link->silenced) {
+		link->off_air = tune(link, mac_settings(link->mac), NULL);
 	}
 }
 
-static void exchange(struct station *st)
+void link_follow_air(struct link *link)
 {
-	struct link *link = link_of(st);
-	struct mac *mac = link->mac;
-	struct proposal proposal;
-	const uint8_t *frame;
-	size_t length;
-
-	if (mac_take_proposal(mac, &proposal))
-		follow_proposal(link, &proposal);
+	if (link->silenced || scanner_is_running(&link->scanner))
+		link_leave_air(link);
+	if (link->off_air && radio_is_free(link))
+		use_free_radio(link);
 	follow_carrier(link);
-	while ((frame = mac_peek_frame(mac, &length)) &&
-	       st->host->ops->give(st->host, frame, length))
-		mac_pop_frame(mac);
-	take_from_host(link);
-
-	/* On the wall clock the loop wakes for each slot anyway, and a frame can go no sooner. */
-	st->host_events = (short)((st->radio->lockstep && mac_has_room(mac) ? POLLIN : 0) |
-				  (frame ? POLLOUT : 0));
 }
 
 static void note_usage(struct link *link, const struct mac_slot *slot)
@@ -181,10 +141,11 @@ static void queue_burst(struct link *link, const struct mac_slot *slot)
 
 	if (!job)
 		return;
+	link->sent_until = slot->start + slot->samples;
 	note_usage(link, slot);
 	job->job.brief =
 		is_brief(link, slot) && !how.oversampling && slot->mode.papr <= WIGLAN_PAPR_CLIP;
-	contents->power_dbm = st->settings.txpower_dbm - slot->attenuation_db;
+	contents->power_dbm = mac_settings(link->mac)->txpower_dbm - slot->attenuation_db;
 	if (!modem_load_burst(&link->modem, contents, slot))
 		job->samples.count = 0;
 	station_submit(st, job);
@@ -243,11 +204,37 @@ static void use_own_slot(struct link *link, struct mac_slot *slot)
 	queue_window(link, slot);
 }
 
+/* The loop keeps time by its windows, so with nothing to listen for it queues a single sample. */
+static uint64_t plan_off_air(struct link *link)
+{
+	struct station *st = &link->station;
+	struct mac_slot slot = { .start = UINT64_MAX };
+	uint64_t tick = MAX(station_span(st).safe_from, link->sent_until);
+
+	while (station_has_room(st) &&
+	       scanner_next_slot(&link->scanner, station_span(st), station_is_listening(st),
+				 link->frame_samples, &slot)) {
+		slot.gain_db = isnan(st->settings.gain_db) ?
+				       fminf(slot.gain_db, mac_max_gain_db(link->mac)) :
+				       (float)st->settings.gain_db;
+		queue_window(link, &slot);
+	}
+	if (!station_is_listening(st))
+		queue_window(link,
+			     &(struct mac_slot){
+				     .grant.kind = SLOT_SCAN,
+				     .start = tick + IDLE_FRAMES * (uint64_t)link->frame_samples,
+				     .samples = IDLE_SAMPLES });
+	return slot.start;
+}
+
 static uint64_t plan(struct station *st)
 {
 	struct link *link = link_of(st);
 	struct mac_slot slot = { .start = UINT64_MAX };
 
+	if (link->off_air)
+		return plan_off_air(link);
 	mac_set_pace(link->mac, timing_answer_samples(&st->timing), st->timing.load.duty);
 	if (calibration_wants_slot(&link->calibration) || feed_is_open(&st->feeds, FEED_QUIET))
 		mac_request_own_slot(link->mac, PROBE_TICKS);
@@ -271,11 +258,14 @@ static bool open_window(struct station *st, struct window_job *job)
 	struct incoming *contents = link->modem.incoming[job->number];
 	bool own = slot->grant.kind == SLOT_OWN;
 
+	if (slot->samples == IDLE_SAMPLES)
+		return false;
 	if (!slot->send)
 		feed_samples(&st->feeds, own ? FEED_QUIET : FEED_SAMPLES,
 			     station_record(st, w->start, w->gain_db), &w->got.samples);
 	/* The PHY may have changed since the window was queued. */
-	if (own || !w->got.samples.count || !mac_slot_is_current(link->mac, slot))
+	if (own || !w->got.samples.count ||
+	    (slot->grant.kind != SLOT_SCAN && !mac_slot_is_current(link->mac, slot)))
 		return false;
 	modem_load_window(contents, link->mac, slot);
 	job->job.brief = is_brief(link, slot) && !st->plugin.attach;
@@ -321,11 +311,20 @@ static bool take_bursts(struct link *link, const struct incoming *contents)
 	return !contents->count || verdict & BURST_AWAITED || slot_is_mu(contents->slot.grant.kind);
 }
 
+/* Returns false if the window may hold more. */
+static bool take_scanned(struct link *link, const struct incoming *contents)
+{
+	scanner_take(&link->scanner, contents);
+	return !contents->count;
+}
+
 static bool take(struct station *st, struct window_job *job)
 {
 	struct link *link = link_of(st);
 	const struct mac_slot *slot = &link->listening[job->window->number];
 
+	if (slot->grant.kind == SLOT_SCAN)
+		return job->job.skipped || take_scanned(link, link->modem.incoming[job->number]);
 	if (!job->job.skipped && !take_bursts(link, link->modem.incoming[job->number]))
 		return false;
 	if (slot->grant.kind != SLOT_OWN) {
@@ -341,14 +340,24 @@ static bool take(struct station *st, struct window_job *job)
 
 static int command(struct station *st, const char *words, struct wiglan_error *err)
 {
-	static const char calibrate[] = "calibrate ";
+	const char *calibrate = words_after(words, "calibrate");
 	struct link *link = link_of(st);
 
-	if (strncmp(words, calibrate, strlen(calibrate)) != 0)
+	if (!calibrate)
 		return -ENOENT;
+	if (link->off_air)
+		return fail(err, ENETDOWN,
+			    "the radio is silent or scanning, and so can send no probes");
 	station_finish_jobs(st);
-	return calibration_command(&link->calibration, &link->predistorter, st->radio,
-				   words + strlen(calibrate), err);
+	return calibration_command(&link->calibration, &link->predistorter, st->radio, calibrate,
+				   err);
+}
+
+static const char *off_air_name(const struct link *link)
+{
+	if (scanner_is_running(&link->scanner))
+		return link->scanner.endless ? "monitoring" : "scanning";
+	return link->silenced ? "silent" : NULL;
 }
 
 static json_t *report(struct station *st, const char *topic, struct wiglan_error *err)
@@ -365,6 +374,7 @@ static json_t *report(struct station *st, const char *topic, struct wiglan_error
 		.received = &link->received,
 		.unreadable = link->unreadable,
 		.bad_frames = link->bad_frames,
+		.off_air = off_air_name(link),
 	};
 
 	return report_link_topic(&view, topic, err);
@@ -386,33 +396,24 @@ static void destroy(struct station *st)
 	free(link);
 }
 
-struct link *link_create(const struct station_parts *parts, const struct settings *settings,
-			 uint64_t seed, struct wiglan_error *err)
-{
-	static const struct station_mode mode = {
-		.configure = configure,
-		.exchange = exchange,
-		.plan = plan,
-		.make = make,
-		.decode = decode,
-		.made = made,
-		.open = open_window,
-		.take = take,
-		.report = report,
-		.command = command,
-		.take_event = take_event,
-		.destroy = destroy,
-	};
-	struct link *link = calloc(1, sizeof(*link));
+const struct station_mode link_mode = {
+	.plan = plan,
+	.make = make,
+	.decode = decode,
+	.made = made,
+	.open = open_window,
+	.take = take,
+	.report = report,
+	.command = command,
+	.take_event = take_event,
+	.destroy = destroy,
+};
 
-	error_set(err, "no memory for a station");
-	if (!link)
-		return NULL;
+bool link_init(struct link *link, const struct station_parts *parts, uint64_t seed)
+{
+	link->mode = link_mode;
 	link->modem.plugin = parts->plugin;
 	link->mac = mac_create(parts->radio->address, seed);
-	if (station_init(&link->station, &mode, parts) && link->mac &&
-	    predistorter_init(&link->predistorter) && !configure(&link->station, settings, err))
-		return link;
-	station_destroy(&link->station);
-	return NULL;
+	return station_init(&link->station, &link->mode, parts) && link->mac &&
+	       predistorter_init(&link->predistorter);
 }

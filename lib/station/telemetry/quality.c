@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Keeping what reports need of a burst. */
 #include "station/telemetry/quality.h"
+#include "fec/code.h"
+#include "mimo/stbc.h"
 #include "phy/native/format.h"
 
 void usage_record(struct usage *u, const struct wiglan_mode *mode, unsigned int antennas,
@@ -18,6 +20,16 @@ void usage_record(struct usage *u, const struct wiglan_mode *mode, unsigned int 
 		u->bits[i] = mode->table ? mode->table->bits[i] : data * mode->bits;
 		u->amplitudes[i] = mode->table ? mode->table->amplitudes[i] : (float)data;
 	}
+}
+
+double usage_bit_rate(const struct usage *u, const struct ofdm_layout *layout, double rate_hz)
+{
+	struct stbc stbc = stbc_complex(u->mode.mimo == WIGLAN_MIMO_STBC ? u->antennas : 1);
+	struct format format = { u->mode, u->antennas };
+	double blocks_per_s =
+		rate_hz / (double)(stbc.times * format_symbol_samples(&format, layout));
+
+	return (double)(u->symbol_bits * stbc.points) * blocks_per_s * code_rate(u->mode.code);
 }
 
 void quality_record(struct quality *q, struct wiglan_rx *rx, const struct wiglan_burst *burst,

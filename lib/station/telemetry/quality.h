@@ -28,6 +28,8 @@ struct quality {
 
 void usage_record(struct usage *u, const struct wiglan_mode *mode, unsigned int antennas,
 		  const struct ofdm_layout *layout);
+/* Of data, in bits a second of air time; 0 if there has been no burst. */
+double usage_bit_rate(const struct usage *u, const struct ofdm_layout *layout, double rate_hz);
 void quality_record(struct quality *q, struct wiglan_rx *rx, const struct wiglan_burst *burst,
 		    const struct ofdm_layout *layout);
 

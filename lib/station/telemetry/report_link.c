@@ -5,9 +5,7 @@
 #include "base/util.h"
 #include "config/peaks.h"
 #include "dsp/fft.h"
-#include "fec/code.h"
 #include "io/json.h"
-#include "mimo/stbc.h"
 #include "phy/native/format.h"
 #include "station/calibration_file.h"
 #include "station/telemetry/report_peers.h"
@@ -41,11 +39,7 @@ static const char *scheme_name(const struct wiglan_mode *mode)
 static json_t *report_usage(const struct link_view *link, const struct usage *u)
 {
 	const struct ofdm_layout *layout = mac_layout(link->mac);
-	struct stbc stbc = stbc_complex(u->mode.mimo == WIGLAN_MIMO_STBC ? u->antennas : 1);
 	struct format format = { u->mode, u->antennas };
-	double blocks_per_s =
-		link->phy->rate_hz / (double)(stbc.times * format_symbol_samples(&format, layout));
-	double bits = (double)(u->symbol_bits * stbc.points);
 
 	if (!u->mode.streams)
 		return json_null();
@@ -56,7 +50,7 @@ static json_t *report_usage(const struct link_view *link, const struct usage *u)
 			 (int)format_bins(&format, layout), "prefix",
 			 (int)format_prefix(&format, layout), "papr", papr_names[u->mode.papr],
 			 "air_rate_mbps",
-			 json_rounded(bits * blocks_per_s * code_rate(u->mode.code) / 1e6, 1));
+			 json_rounded(usage_bit_rate(u, layout, link->phy->rate_hz) / 1e6, 1));
 }
 
 /* A stream's SNR is the mean in dB over the bins that it uses. */
@@ -160,8 +154,8 @@ static json_t *report_link(const struct link_view *link)
 {
 	struct mac_status status = mac_status(link->mac);
 	int role = mac_settings(link->mac)->role;
-	json_t *report =
-		json_pack("{ss ss}", "role", role_names[role], "state", state_names[status.state]);
+	json_t *report = json_pack("{ss ss}", "role", role_names[role], "state",
+				   link->off_air ? link->off_air : state_names[status.state]);
 
 	if (role == ROLE_SERVER)
 		json_object_set_new(report, "nodes", json_integer(status.nodes));

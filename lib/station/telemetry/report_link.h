@@ -21,6 +21,7 @@ struct link_view {
 	const struct quality *received;
 	uint64_t unreadable; /* bursts that a search has met since the last that it could read */
 	uint64_t bad_frames; /* from the host, too short or too long */
+	const char *off_air; /* what the link does instead of running its MAC, or NULL */
 };
 
 /* Returns NULL for a topic that it does not know. */

@@ -59,9 +59,7 @@ static double rate_hz(const struct mac *mac)
 
 static json_t *air_rate_mbps(const struct mac *mac, double symbol_bits)
 {
-	return json_rounded(symbol_bits * rate_hz(mac) /
-				    (double)layout_symbol_samples(mac_layout(mac)) / 1e6,
-			    1);
+	return json_rounded(mac_bit_rate(mac, symbol_bits) / 1e6, 1);
 }
 
 static json_t *report_flow(const struct mac *mac, const struct flow_status *flow)
@@ -100,6 +98,8 @@ static json_t *report_peer(const struct mac *mac, const struct peer_status *p)
 				   role_names[p->is_server ? ROLE_SERVER : ROLE_NODE], "antennas",
 				   p->antennas);
 
+	json_object_set_new(report, "connected_s", json_rounded(p->connected_s, 3));
+	json_object_set_new(report, "inactive_s", json_rounded(p->inactive_s, 3));
 	json_object_update_new(report, report_signal(&p->signal));
 	if (p->number)
 		describe_node(mac, p, report, tx, rx);

@@ -1,0 +1,286 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Settings and their proposals, Ethernet frames, scans, and what an administrator may command. */
+#include <net/ethernet.h>
+#include <poll.h>
+#include <stdlib.h>
+
+#include "base/error.h"
+#include "station/modes/ethernet.h"
+#include "station/pipeline.h"
+#include "station/sightings.h"
+
+/* A node that is to find its server first searches where it is, long enough to try each gain. */
+#define SEARCH_FRAMES 128
+#define REPORT_WALL_S 0.1
+
+struct ethernet {
+	struct link link; /* first, since that frees it */
+	struct sightings sightings;
+	bool finding;	       /* the scan is the node's own, for its server */
+	double search_began_s; /* in air time */
+
+	double reported_wall_s;
+};
+
+static struct ethernet *ethernet_of(struct station *st)
+{
+	return container_of(link_of(st), struct ethernet, link);
+}
+
+static bool same_frames(const struct settings *a, const struct settings *b)
+{
+	return settings_same_symbols(a, b) && (a->role == ROLE_NODE || a->frame_us == b->frame_us);
+}
+
+static int configure(struct station *st, const struct settings *settings, struct wiglan_error *err)
+{
+	struct link *link = link_of(st);
+	const struct settings *old = mac_settings(link->mac);
+	struct settings meanwhile = *settings;
+
+	if (mac_state(link->mac) == MAC_CONNECTED && settings->role == old->role &&
+	    settings->waveform == old->waveform && settings->freq_mhz == old->freq_mhz &&
+	    !(same_frames(settings, old) && same_frames(settings, &st->settings))) {
+		mac_propose(link->mac, settings);
+		meanwhile.rate_msps = old->rate_msps;
+		meanwhile.bins = old->bins;
+		meanwhile.prefix_samples = old->prefix_samples;
+		meanwhile.frame_us = old->frame_us;
+		meanwhile.margin_us = old->margin_us;
+	}
+	st->settings = *settings;
+	return link_apply(link, &meanwhile, st->radio->address, err);
+}
+
+/* A frame and a margin that do not suit the new rate go back to their defaults. */
+static void follow_proposal(struct link *link, const struct proposal *proposal)
+{
+	struct station *st = &link->station;
+	struct settings new = st->settings;
+
+	if (proposal->bins < 64 || proposal->prefix_samples < 8)
+		return;
+	settings_set_symbols(&new, proposal->rate_hz / 1e6, proposal->bins,
+			     proposal->prefix_samples);
+	if (card_check(&st->radio->limits, &new, NULL))
+		return;
+	if (settings_check(&new, NULL)) {
+		new.frame_us = KEY_AUTO;
+		new.margin_us = KEY_AUTO;
+	}
+	station_finish_jobs(st);
+	if (settings_check(&new, NULL) || link_apply(link, &new, st->radio->address, NULL))
+		return;
+	st->adopted |= !settings_same_symbols(&new, &st->settings);
+	st->settings = new;
+}
+
+/* With no primary channels given, the station's own is scanned too, wherever that is. */
+static int start_scan(struct ethernet *e, const uint16_t *primaries_mhz, size_t count,
+		      struct wiglan_error *err)
+{
+	const struct station *st = &e->link.station;
+	struct radio_channel channels[MAX_CHANNELS + 1], own = settings_channel(&st->settings);
+	size_t listed = channels_list(channels, &st->radio->limits, primaries_mhz, count);
+	bool has_own = count;
+
+	for (size_t i = 0; i < listed; i++)
+		has_own |= channel_equal(channels[i], own);
+	if (!has_own)
+		channels[listed++] = own;
+	if (!listed)
+		return fail(
+			err, EINVAL,
+			"this radio has no Wi-Fi channel there; give the centre of a 20 MHz one, such as 5180");
+	e->sightings.count = 0;
+	scanner_start(&e->link.scanner, channels, listed, false);
+	return 0;
+}
+
+static void move_to(struct link *link, struct radio_channel channel)
+{
+	struct station *st = &link->station;
+	struct settings new = st->settings;
+
+	settings_set_channel(&new, channel);
+	station_finish_jobs(st);
+	st->adopted |= !channel_equal(channel, settings_channel(&st->settings));
+	configure(st, &new, NULL);
+}
+
+static void find_server(struct ethernet *e)
+{
+	struct link *link = &e->link;
+	const struct station *st = &link->station;
+
+	if (e->finding && !scanner_is_running(&link->scanner)) {
+		const struct sighting *server =
+			sightings_find(&e->sightings, mac_network(link->mac));
+
+		e->finding = false;
+		if (server && st->settings.find && st->settings.role == ROLE_NODE)
+			move_to(link, server->channel);
+	}
+	if (!st->settings.find || link->off_air || mac_state(link->mac) != MAC_SEARCHING)
+		e->search_began_s = st->timing.air_time_s;
+	else if (st->timing.air_time_s > e->search_began_s + SEARCH_FRAMES * mac_frame_s(link->mac))
+		e->finding = !start_scan(e, NULL, 0, NULL);
+}
+
+/* The speed is that at which the fastest peer is sent to. */
+static struct wiglan_report make_report(const struct link *link)
+{
+	struct mac_totals totals = mac_totals(link->mac);
+	const struct mac_stats *stats = mac_stats(link->mac);
+	unsigned int symbol_bits = 0;
+	struct peer_status peer;
+
+	for (unsigned int cursor = 0; mac_next_peer(link->mac, &cursor, &peer);)
+		if (peer.present)
+			symbol_bits = MAX(symbol_bits, peer.symbol_bits);
+	return (struct wiglan_report){
+		.speed_mbps = lrint(ceil(mac_bit_rate(link->mac, symbol_bits) / 1e6)),
+		.tx_aborted = totals.sent.given_up + totals.sent.too_long,
+		.tx_dropped = totals.sent.aqm_dropped + stats->queue_full + stats->no_node,
+		.rx_crc_errors = link->station.rx_stats.packets_bad,
+		.rx_lost = totals.received.skipped,
+	};
+}
+
+static void report_to_host(struct ethernet *e)
+{
+	const struct station *st = &e->link.station;
+	struct wiglan_report report;
+
+	if (!st->host->ops->report || station_wall_s(st) < e->reported_wall_s + REPORT_WALL_S)
+		return;
+	e->reported_wall_s = station_wall_s(st);
+	report = make_report(&e->link);
+	st->host->ops->report(st->host, &report);
+}
+
+static void take_from_host(struct link *link)
+{
+	struct host *host = link->station.host;
+	size_t most = link_frames_per_step(link), length;
+
+	for (size_t taken = 0; mac_has_room(link->mac) && taken < most; taken++) {
+		const uint8_t *frame = host->ops->take(host, &length);
+
+		if (!frame)
+			break;
+		if (length < ETH_HLEN || length > WIGLAN_MAX_FRAME)
+			link->bad_frames++;
+		else
+			mac_put_frame(link->mac, frame, length);
+	}
+}
+
+static void exchange(struct station *st)
+{
+	struct ethernet *e = ethernet_of(st);
+	struct link *link = &e->link;
+	struct mac *mac = link->mac;
+	struct proposal proposal;
+	const uint8_t *frame;
+	size_t length;
+
+	if (mac_take_proposal(mac, &proposal))
+		follow_proposal(link, &proposal);
+	link->silenced = st->interface_down;
+	link_follow_air(link);
+	find_server(e);
+	report_to_host(e);
+	while ((frame = mac_peek_frame(mac, &length)) &&
+	       st->host->ops->give(st->host, frame, length))
+		mac_pop_frame(mac);
+	take_from_host(link);
+
+	/* On the wall clock the loop wakes for each slot anyway, and a frame can go no sooner. */
+	st->host_events = (short)((st->radio->lockstep && mac_has_room(mac) ? POLLIN : 0) |
+				  (frame ? POLLOUT : 0));
+}
+
+static bool take(struct station *st, struct window_job *job)
+{
+	struct ethernet *e = ethernet_of(st);
+	const struct incoming *contents = e->link.modem.incoming[job->number];
+	const struct wiglan_burst *burst = &contents->heard->burst;
+
+	if (!job->job.skipped && contents->slot.grant.kind == SLOT_SCAN && contents->count)
+		sightings_take(&e->sightings, st->channel, burst,
+			       station_level_dbm(st, burst->level_dbfs, job->window->gain_db));
+	return link_mode.take(st, job);
+}
+
+static int command_scan(struct ethernet *e, const char *numbers, struct wiglan_error *err)
+{
+	uint16_t primaries_mhz[MAX_CHANNELS];
+	size_t count = 0;
+
+	if (scanner_is_running(&e->link.scanner) && !e->finding)
+		return fail(err, EBUSY, "a scan is under way");
+	for (char *end; *numbers; numbers = end) {
+		unsigned long mhz = strtoul(numbers, &end, 10);
+
+		if (end == numbers || mhz > UINT16_MAX || count == MAX_CHANNELS)
+			return fail(err, EINVAL, "a scan takes up to %d frequencies in MHz",
+				    MAX_CHANNELS);
+		primaries_mhz[count++] = mhz;
+	}
+	e->finding = false;
+	return start_scan(e, primaries_mhz, count, err);
+}
+
+static int command_station_del(struct link *link, const char *text, struct wiglan_error *err)
+{
+	uint8_t address[ADDRESS_BYTES];
+
+	if (address_parse(text, address, err))
+		return -EINVAL;
+	if (mac_settings(link->mac)->role != ROLE_SERVER)
+		return fail(err, EOPNOTSUPP, "only a server has stations to delete");
+	return mac_expel(link->mac, address) ? 0 : fail(err, ENXIO, "there is no station %s", text);
+}
+
+static int command(struct station *st, const char *words, struct wiglan_error *err)
+{
+	const char *scan = words_after(words, "scan"), *station = words_after(words, "station del");
+
+	if (scan)
+		return command_scan(ethernet_of(st), scan, err);
+	if (station)
+		return command_station_del(link_of(st), station, err);
+	return link_mode.command(st, words, err);
+}
+
+static json_t *report(struct station *st, const char *topic, struct wiglan_error *err)
+{
+	const struct ethernet *e = ethernet_of(st);
+
+	if (strcmp(topic, "scan") != 0)
+		return link_mode.report(st, topic, err);
+	return json_pack("{sb so}", "running", scanner_is_running(&e->link.scanner), "networks",
+			 sightings_report(&e->sightings));
+}
+
+struct link *ethernet_create(const struct station_parts *parts, const struct settings *settings,
+			     uint64_t seed, struct wiglan_error *err)
+{
+	struct ethernet *e = calloc(1, sizeof(*e));
+
+	error_set(err, "no memory for a station");
+	if (!e)
+		return NULL;
+	if (link_init(&e->link, parts, seed)) {
+		e->link.mode.configure = configure;
+		e->link.mode.exchange = exchange;
+		e->link.mode.take = take;
+		e->link.mode.command = command;
+		e->link.mode.report = report;
+		if (!configure(&e->link.station, settings, err))
+			return &e->link;
+	}
+	station_destroy(&e->link.station);
+	return NULL;
+}
