@@ -4,6 +4,7 @@
 #   make deps        installs what that needs
 #   make install     the programs and the library, under PREFIX and DESTDIR; also uninstall
 #   make demo        ping and TCP through the module and two emulated cards, in QEMU
+#   make demo-wifi   the same as a Wi-Fi device: hostapd, wpa_supplicant and WPA3
 #   make demo-tap    ping and iperf3 at native speed, with no VM and no module
 #   make test        the unit, program and kernel tests
 #   make test-long   the same with whole sweeps in place of samples, and the threads under TSan
@@ -27,7 +28,7 @@ JOBS = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
 .DEFAULT_GOAL := all
 .SECONDARY:
 .SECONDEXPANSION:
-.PHONY: all programs module test-programs clean demo demo-tap test test-long bench bench-realtime goodput lint deps have-libraries always
+.PHONY: all programs module test-programs clean demo demo-wifi demo-tap test test-long bench bench-realtime goodput lint deps have-libraries always
 
 ifneq ($(V),1)
 say = @printf '  %-7s %s\n' $(1) $@;
@@ -38,6 +39,8 @@ endif
 DEBS_build := gcc libc6-dev pkg-config libfftw3-dev libnl-genl-3-dev libisal-dev libjansson-dev
 DEBS_net := iproute2 iputils-ping iperf3 socat jq util-linux procps
 DEBS_vm := qemu-system-x86 busybox-static cpio kmod xz-utils libelf1 gcc-12
+# What the unpacked hostapd and wpa_supplicant need.
+DEBS_wifi := libdbus-1-3 libnl-route-3-200 libpcsclite1 libreadline8 libssl3
 DEBS_test := libcmocka-dev libfec-dev perl python3-yaml python3-jsonschema
 DEBS_bench := libliquid-dev \
 	$(if $(filter 12.% bookworm/%,$(file </etc/debian_version)),libvolk2-dev,libvolk-dev)
@@ -110,11 +113,15 @@ $(BUILD)/bin/%: $$(call objects,tools/$$*/*.c tools/common/*.c) $(LIBRARY)
 
 TEST_KERNEL := $(CACHE)/kernel-$(KERNEL)
 KERNEL_TOOLS := $(CACHE)/kernel-tools
+WIFI_TOOLS := $(CACHE)/wifi-tools
 KDIR ?= $(firstword $(wildcard $(TEST_KERNEL)/build /lib/modules/$(shell uname -r)/build))
 MODULE_DIR = $(BUILD)/$(if $(filter $(TEST_KERNEL)/build,$(KDIR)),kernel-$(KERNEL),kernel)
 
 $(CACHE)/kernel-%/complete:
 	scripts/fetch-kernel $* $(@D)
+
+$(WIFI_TOOLS)/complete:
+	scripts/fetch-wifi-tools $(@D)
 
 # Kbuild writes beside its sources, so it is given a tree of links to them.
 module:
@@ -157,14 +164,21 @@ demo:
 	tests/vm/run --cards 'server node' --scenario examples/office.scenario --timeout 300 \
 		examples/demo-vm
 
+demo-wifi:
+	@$(call install_groups,build net vm wifi)
+	@$(MAKE) -s $(TEST_KERNEL)/complete $(WIFI_TOOLS)/complete qemu
+	@$(MAKE) $(JOBS) all KDIR=$(TEST_KERNEL)/build
+	tests/vm/run --cards 'server node' --scenario examples/office.scenario --timeout 900 \
+		--slow-clock examples/demo-wifi
+
 demo-tap:
 	@$(call install_groups,build net)
 	@$(MAKE) $(JOBS) programs
 	examples/demo-tap
 
 test:
-	@$(call install_groups,build net vm test)
-	@$(MAKE) -s $(TEST_KERNEL)/complete $(KERNEL_TOOLS)/complete qemu
+	@$(call install_groups,build net vm wifi test)
+	@$(MAKE) -s $(TEST_KERNEL)/complete $(KERNEL_TOOLS)/complete $(WIFI_TOOLS)/complete qemu
 	@$(MAKE) $(JOBS) all test-programs KDIR=$(TEST_KERNEL)/build
 	tests/run $(SUITES)
 

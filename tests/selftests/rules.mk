@@ -6,7 +6,7 @@
 #   make bench-rings   the frame rings beside TAP, in one guest
 .PHONY: qemu test-next test-next-arm64 test-debug bench-rings
 
-DEBS_test += ethtool
+DEBS_test += ethtool tcpdump
 DEBS_debug := flex bison bc libelf-dev
 DEBS_arm64 := gcc-aarch64-linux-gnu libc6-dev-arm64-cross
 
