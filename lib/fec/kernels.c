@@ -117,8 +117,8 @@ static void add_turned(uint8_t *sum, const int8_t *block, size_t size, int shift
 		return;
 	for (size_t i = 0; i < size - shift; i++)
 		sum[i] ^= block[shift + i] + 1;
-	for (size_t i = 0; i < (size_t)shift; i++)
-		sum[size - shift + i] ^= block[i] + 1;
+	for (size_t i = size - shift; i < size; i++)
+		sum[i] ^= block[shift + i - size] + 1;
 }
 
 static void ldpc_encode(const struct ldpc_code *code, int8_t *word)
