@@ -44,7 +44,7 @@ static void load(void)
 		error_set(&load_error, "MAT files need matio: %s", dlerror());
 }
 
-static void note_complaint(int level, char *message)
+static void note_complaint(int level, const char *message)
 {
 	complained |= level == MATIO_LOG_LEVEL_ERROR || level == MATIO_LOG_LEVEL_CRITICAL;
 }
@@ -83,7 +83,8 @@ static void confine(uint64_t memory_bytes, uint64_t seconds)
 	lower_limit(RLIMIT_CORE, 0);
 	lower_limit(RLIMIT_CPU, seconds);
 	lower_limit(RLIMIT_AS, address_space_bytes() + memory_bytes);
-	matio.Mat_LogInitFunc("wiglan", note_complaint);
+	/* Older releases of matio declare the message without const. */
+	matio.Mat_LogInitFunc("wiglan", (void *)note_complaint);
 }
 
 int mat_child_start(struct mat_child *child, mat_job *job, const void *request,
