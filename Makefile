@@ -68,6 +68,10 @@ LINK = mkdir -p $(@D) && $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^
 # Joins objects into one whose names objcopy can make local, so into machine code even under LTO.
 JOIN = $(CC) -r -nostdlib $(if $(findstring clang,$(CC)),,-flinker-output=nolto-rel) -o $@
 
+ARCHITECTURE := $(firstword $(subst -, ,$(shell $(CC) -dumpmachine 2>/dev/null)))
+LEVELS_x86_64 := 128 avx2 avx512
+LEVELS_aarch64 := 128
+FLAGS_128 := $(if $(filter x86_64,$(ARCHITECTURE)),-msse4.2 -mpopcnt)
 FLAGS_avx2 := -mavx2 -mfma -mbmi2
 FLAGS_avx512 := $(FLAGS_avx2) -mavx512f -mavx512bw -mavx512dq -mavx512vl
 
@@ -75,10 +79,8 @@ objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard $(1)))
 LIB_SOURCES := $(sort $(shell find lib -name '*.c'))
 LIB_OBJECTS := $(call objects,$(filter-out %_vec.c,$(LIB_SOURCES)))
 # A file of vector code sits beside its plain C twin, and is compiled once for each level.
-ifeq ($(firstword $(subst -, ,$(shell $(CC) -dumpmachine 2>/dev/null))),x86_64)
 VECTOR_OBJECTS := $(call objects,$(filter %_vec.c,$(LIB_SOURCES)))
-LIB_OBJECTS += $(VECTOR_OBJECTS:.o=.avx2.o) $(VECTOR_OBJECTS:.o=.avx512.o)
-endif
+LIB_OBJECTS += $(foreach level,$(LEVELS_$(ARCHITECTURE)),$(VECTOR_OBJECTS:.o=.$(level).o))
 LIBRARY := $(BUILD)/lib/libwiglan.a
 PROGRAMS := $(patsubst tools/%/main.c,$(BUILD)/bin/%,$(wildcard tools/*/main.c))
 
@@ -95,6 +97,8 @@ $(BUILD)/choices/%: always
 
 $(BUILD)/obj/%.o: %.c Makefile | have-libraries
 	$(call say,CC) $(COMPILE) -o $@ $<
+$(BUILD)/obj/%.128.o: %.c Makefile | have-libraries
+	$(call say,CC) $(COMPILE) $(FLAGS_128) -o $@ $<
 $(BUILD)/obj/%.avx2.o: %.c Makefile | have-libraries
 	$(call say,CC) $(COMPILE) $(FLAGS_avx2) -o $@ $<
 $(BUILD)/obj/%.avx512.o: %.c Makefile | have-libraries

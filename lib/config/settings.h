@@ -90,6 +90,7 @@ struct settings {
 	int spectrum;
 	int detector;
 	int whitening;
+	double headroom_db;
 	int bins;
 	int prefix_samples;
 	int frame_us;

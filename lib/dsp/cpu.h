@@ -7,6 +7,7 @@
 
 enum cpu_level {
 	CPU_C,
+	CPU_128, /* SSE4.2 or NEON */
 	CPU_AVX2,
 	CPU_AVX512,
 	CPU_LEVELS,
@@ -23,15 +24,20 @@ int cpu_check_environment(struct wiglan_error *err);
 /* For a function that is given constants, so that each call becomes code for just that case. */
 #define UNROLLED static inline __attribute__((always_inline))
 
-/* Lets each level up to @level override the kernels in @table, through family_init_LEVEL(). */
-#ifdef __x86_64__
-#define CPU_OVERRIDE(family, table, level)           \
-	do {                                         \
-		if ((level) >= CPU_AVX2)             \
-			family##_init_avx2(table);   \
-		if ((level) >= CPU_AVX512)           \
-			family##_init_avx512(table); \
-	} while (0)
+/* What a file of vector code gives at each level: a function that puts its kernels in a table. */
+#define CPU_DECLARE(family, type)                                             \
+	void family##_init_128(type *table), family##_init_avx2(type *table), \
+		family##_init_avx512(type *table)
+
+/* Puts the kernels of @level in the place of those in @table. */
+#if defined(__x86_64__)
+#define CPU_OVERRIDE(family, table, level)                     \
+	((level) == CPU_AVX512 ? family##_init_avx512(table) : \
+	 (level) == CPU_AVX2   ? family##_init_avx2(table) :   \
+	 (level) == CPU_128    ? family##_init_128(table) :    \
+				 (void)0)
+#elif defined(__aarch64__)
+#define CPU_OVERRIDE(family, table, level) ((level) >= CPU_128 ? family##_init_128(table) : (void)0)
 #else
 #define CPU_OVERRIDE(family, table, level) ((void)(level))
 #endif

@@ -212,6 +212,23 @@ static void matrix_multiply(struct wiglan_matrix *product, const struct wiglan_m
 							      matrix_get(b, k, c, bin));
 }
 
+static void matrix_apply(struct wiglan_matrix *product, const struct tiled_matrix *a,
+			 const struct wiglan_matrix *column)
+{
+	*product = (struct wiglan_matrix){ a->rows, 1, a->bins, product->values };
+	memset(product->values, 0, sizeof(cf32) * a->rows * a->bins);
+	for (size_t first = 0; first < a->bins; first += TILE_BINS) {
+		struct wiglan_matrix tile = tile_of(*a, first);
+
+		for (size_t r = 0; r < a->rows; r++)
+			for (size_t k = 0; k < a->columns; k++)
+				for (size_t i = 0; i < TILE_BINS; i++)
+					matrix_add_at(product, r, 0, first + i,
+						      matrix_get(&tile, r, k, i) *
+							      matrix_get(column, k, 0, first + i));
+	}
+}
+
 /* One step of Gauss-Jordan elimination. A positive definite matrix needs no row exchanges. */
 static void eliminate(struct wiglan_matrix *m, size_t pivot, size_t bin)
 {
@@ -258,6 +275,7 @@ const struct dsp_kernels dsp_c = {
 	.join = join,
 	.noise_add = noise_add,
 	.matrix_multiply = matrix_multiply,
+	.matrix_apply = matrix_apply,
 	.matrix_invert = matrix_invert,
 };
 

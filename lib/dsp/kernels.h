@@ -30,6 +30,24 @@ struct block_sums {
 	float *energy;	    /* the mean of the two blocks' */
 };
 
+/*
+ * A matrix for each bin, laid out for being applied to symbol after symbol. A tile has all of the
+ * elements for TILE_BINS bins, as a struct wiglan_matrix would, so memory is read in one stream.
+ */
+#define TILE_BINS 16
+struct tiled_matrix {
+	unsigned int rows, columns, bins;
+	float *values;
+};
+
+/* The tile that has @bin. */
+static inline struct wiglan_matrix tile_of(struct tiled_matrix t, size_t bin)
+{
+	return (struct wiglan_matrix){ t.rows, t.columns, TILE_BINS,
+				       t.values +
+					       (bin - bin % TILE_BINS) * 2 * t.rows * t.columns };
+}
+
 struct dsp_kernels {
 	/* From interleaved channels to rows that lie @stride apart. */
 	void (*unpack_cs16)(cf32 *rows, size_t stride, const int16_t *in, unsigned int channels,
@@ -68,9 +86,11 @@ struct dsp_kernels {
 	/* Adds Gaussian noise of power @rms^2. Sample n depends only on @key and @first + n. */
 	void (*noise_add)(cf32 *sum, float rms, uint32_t key, uint32_t first, size_t count);
 
-	/* The matrices have a multiple of 16 bins. Both kernels set the shape of the result. */
+	/* The matrices have a multiple of 16 bins. The products set the shape of the result. */
 	void (*matrix_multiply)(struct wiglan_matrix *product, const struct wiglan_matrix *a,
 				const struct wiglan_matrix *b);
+	void (*matrix_apply)(struct wiglan_matrix *product, const struct tiled_matrix *a,
+			     const struct wiglan_matrix *column);
 	/* In place, for positive definite matrices of up to WIGLAN_MAX_ANTENNAS rows. */
 	void (*matrix_invert)(struct wiglan_matrix *m);
 };
@@ -79,8 +99,7 @@ extern const struct dsp_kernels dsp_c;
 extern struct dsp_kernels dsp; /* the best for this processor, filled in at load time */
 
 void dsp_init(struct dsp_kernels *table, enum cpu_level level);
-void dsp_init_avx2(struct dsp_kernels *table);
-void dsp_init_avx512(struct dsp_kernels *table);
+CPU_DECLARE(dsp, struct dsp_kernels);
 
 /* Keeps a pivot that rounding has spoilt from turning a whole burst into NaNs. */
 #define SMALLEST_PIVOT 1e-12f

@@ -4,7 +4,7 @@
 
 #include "base/util.h"
 #include "dsp/kernels.h"
-#include "dsp/simd/x86/element.h"
+#include "dsp/simd/element.h"
 
 #define NOISE_BATCH 16 /* vectors */
 
@@ -142,15 +142,14 @@ static void scale(float *out, const float *in, float factor, size_t count)
 static void subtract_row(double complex *row, const double complex *other, double complex factor,
 			 size_t count)
 {
-	__m256d real = _mm256_set1_pd(creal(factor)), imag = _mm256_set1_pd(cimag(factor));
+	typedef double two __attribute__((vector_size(32), aligned(1), may_alias));
+	two imag = { -cimag(factor), cimag(factor), -cimag(factor), cimag(factor) };
 	size_t n;
 
 	for (n = 0; n + 2 <= count; n += 2) {
-		__m256d x = _mm256_loadu_pd((const double *)(other + n));
-		__m256d product = _mm256_fmaddsub_pd(x, real, _mm256_permute_pd(x, 5) * imag);
+		two x = *(const two *)(other + n);
 
-		_mm256_storeu_pd((double *)(row + n),
-				 _mm256_loadu_pd((double *)(row + n)) - product);
+		*(two *)(row + n) -= x * creal(factor) + (two){ x[1], x[0], x[3], x[2] } * imag;
 	}
 	if (n < count)
 		row[n] -= factor * other[n];
@@ -341,7 +340,7 @@ static void noise_batch(cf32 *sum, float rms, uint32_t key, uint32_t first, size
 		power[v] = -logarithm(to_float((vint)(radius[v] >> 1 | 1)) * 0x1p-31f);
 	}
 	for (size_t v = 0; v < vectors; v++, sum += LANES) {
-		struct element x = polar(rms * INTRINSIC(sqrt_ps)(power[v]), turns[v]);
+		struct element x = polar(rms * square_root(power[v]), turns[v]);
 		vfloat low, high;
 
 		zip(x.real, x.imag, &low, &high);
@@ -368,19 +367,12 @@ static void noise_add(cf32 *sum, float rms, uint32_t key, uint32_t first, size_t
 UNROLLED void multiply_inner(struct wiglan_matrix product, struct wiglan_matrix a,
 			     struct wiglan_matrix b, size_t inner)
 {
-	for (size_t c = 0; c < b.columns; c++) {
-		for (size_t bin = 0; bin < a.bins; bin += LANES) {
-			struct element column[WIGLAN_MAX_ANTENNAS];
+	for (size_t bin = 0; bin < a.bins; bin += LANES) {
+		for (size_t c = 0; c < b.columns; c++) {
+			struct column column = get_column(b, c, bin, inner);
 
-			for (size_t k = 0; k < inner; k++)
-				column[k] = get(b, k, c, bin);
-			for (size_t r = 0; r < a.rows; r++) {
-				struct element sum = times(get(a, r, 0, bin), column[0]);
-
-				for (size_t k = 1; k < inner; k++)
-					sum = add_product(sum, get(a, r, k, bin), column[k]);
-				set(product, r, c, bin, sum);
-			}
+			for (size_t r = 0; r < a.rows; r++)
+				set(product, r, c, bin, row_times(a, r, bin, &column, inner));
 		}
 	}
 }
@@ -388,17 +380,27 @@ UNROLLED void multiply_inner(struct wiglan_matrix product, struct wiglan_matrix 
 static void matrix_multiply(struct wiglan_matrix *product, const struct wiglan_matrix *a,
 			    const struct wiglan_matrix *b)
 {
-	product->rows = a->rows;
-	product->columns = b->columns;
-	product->bins = a->bins;
-	if (a->columns == 1)
-		multiply_inner(*product, *a, *b, 1);
-	else if (a->columns == 2)
-		multiply_inner(*product, *a, *b, 2);
-	else if (a->columns == 3)
-		multiply_inner(*product, *a, *b, 3);
-	else
-		multiply_inner(*product, *a, *b, 4);
+	*product = (struct wiglan_matrix){ a->rows, b->columns, a->bins, product->values };
+	FOR_COUNT(a->columns, multiply_inner, *product, *a, *b);
+}
+
+UNROLLED void apply_inner(struct wiglan_matrix product, struct tiled_matrix a,
+			  struct wiglan_matrix b, size_t inner)
+{
+	for (size_t bin = 0; bin < a.bins; bin += LANES) {
+		struct column column = get_column(b, 0, bin, inner);
+
+		for (size_t r = 0; r < a.rows; r++)
+			set(product, r, 0, bin,
+			    row_times(tile_of(a, bin), r, bin % TILE_BINS, &column, inner));
+	}
+}
+
+static void matrix_apply(struct wiglan_matrix *product, const struct tiled_matrix *a,
+			 const struct wiglan_matrix *column)
+{
+	*product = (struct wiglan_matrix){ a->rows, 1, a->bins, product->values };
+	FOR_COUNT(a->columns, apply_inner, *product, *a, *column);
 }
 
 static inline void eliminate(struct wiglan_matrix m, size_t pivot, size_t bin)
@@ -448,5 +450,6 @@ void LEVEL(dsp_init)(struct dsp_kernels *table)
 	table->join = join;
 	table->noise_add = noise_add;
 	table->matrix_multiply = matrix_multiply;
+	table->matrix_apply = matrix_apply;
 	table->matrix_invert = matrix_invert;
 }

@@ -16,6 +16,26 @@ void matrix_init(struct wiglan_matrix *m, struct pool *pool, unsigned int bins)
 	};
 }
 
+void tiled_init(struct tiled_matrix *t, struct pool *pool, unsigned int bins)
+{
+	struct wiglan_matrix room;
+
+	matrix_init(&room, pool, bins);
+	*t = (struct tiled_matrix){ .values = room.values };
+}
+
+void tiled_set(struct tiled_matrix *t, const struct wiglan_matrix *m)
+{
+	size_t bins = m->bins, floats = matrix_floats(m);
+	const float *values = m->values;
+	float *out = t->values;
+
+	*t = (struct tiled_matrix){ m->rows, m->columns, m->bins, out };
+	for (size_t first = 0; first < bins; first += TILE_BINS)
+		for (size_t at = first; at < floats; at += bins, out += TILE_BINS)
+			memcpy(out, values + at, TILE_BINS * sizeof(*out));
+}
+
 void matrix_clear(struct wiglan_matrix *m, unsigned int rows, unsigned int columns)
 {
 	m->rows = rows;

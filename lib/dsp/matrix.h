@@ -11,6 +11,9 @@
 /* Makes room for any shape up to WIGLAN_MAX_ANTENNAS square, on @bins or fewer. */
 void matrix_init(struct wiglan_matrix *m, struct pool *pool, unsigned int bins);
 
+void tiled_init(struct tiled_matrix *t, struct pool *pool, unsigned int bins);
+void tiled_set(struct tiled_matrix *t, const struct wiglan_matrix *m);
+
 /* An initialiser for a column of zeros that lasts until the end of the block. */
 #define COLUMN_ON_STACK(bins)                                                  \
 	{                                                                      \

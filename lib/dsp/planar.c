@@ -7,7 +7,7 @@
 #include "dsp/matrix.h"
 #include "dsp/planar.h"
 
-#define SIZES 4
+#define SIZES 8
 
 static struct fft plans[SIZES][2];
 
@@ -40,7 +40,7 @@ static void pack(int16_t *out, const struct wiglan_matrix *in, float gain)
 
 static void transform(float *out, const struct wiglan_matrix *in, enum fft_direction direction)
 {
-	_Alignas(64) cf32 before[WIGLAN_MAX_BINS], after[WIGLAN_MAX_BINS];
+	_Alignas(64) cf32 before[PLANAR_MAX_SIZE], after[PLANAR_MAX_SIZE];
 	size_t size = in->bins;
 
 	for (size_t at = 0; at < matrix_floats(in); at += 2 * size) {
@@ -52,7 +52,7 @@ static void transform(float *out, const struct wiglan_matrix *in, enum fft_direc
 
 static void delay(struct wiglan_matrix *m, float samples, float phase)
 {
-	cf32 response[WIGLAN_MAX_BINS];
+	cf32 response[PLANAR_MAX_SIZE];
 
 	fft_delay(response, m->bins, samples, 1, phase);
 	for (size_t element = 0; element < (size_t)m->rows * m->columns; element++)

@@ -2,7 +2,7 @@
 /*
  * Kernels that take a symbol between samples and bins without ever interleaving complex values.
  * They work on each element of a struct wiglan_matrix, whose planes here may hold times as well as
- * bins. The size is a power of two from 64 to WIGLAN_MAX_BINS.
+ * bins. The size is a power of two from 64 to PLANAR_MAX_SIZE.
  */
 #ifndef DSP_PLANAR_H
 #define DSP_PLANAR_H
@@ -10,6 +10,7 @@
 #include "dsp/fft.h"
 
 #define PLANAR_MIN_SIZE 64
+#define PLANAR_MAX_SIZE 8192
 
 struct planar_kernels {
 	/*
@@ -29,7 +30,6 @@ extern const struct planar_kernels planar_c;
 extern struct planar_kernels planar;
 
 void planar_init(struct planar_kernels *table, enum cpu_level level);
-void planar_init_avx2(struct planar_kernels *table);
-void planar_init_avx512(struct planar_kernels *table);
+CPU_DECLARE(planar, struct planar_kernels);
 
 #endif

@@ -5,10 +5,11 @@
 #include "base/util.h"
 #include "dsp/matrix.h"
 #include "dsp/planar.h"
-#include "dsp/simd/x86/element.h"
+#include "dsp/simd/element.h"
 
-#define MAX_VECTORS (WIGLAN_MAX_BINS / LANES)
+#define MAX_VECTORS (PLANAR_MAX_SIZE / LANES)
 #define LANE_STAGES __builtin_ctz(LANES)
+#define PASS_STAGES 3
 
 UNROLLED void unpack_channels(struct wiglan_matrix out, const int16_t *in, const cf32 *offsets,
 			      const float *carrier, size_t channels)
@@ -17,7 +18,7 @@ UNROLLED void unpack_channels(struct wiglan_matrix out, const int16_t *in, const
 	struct element dc[WIGLAN_MAX_ANTENNAS];
 
 	for (size_t c = 0; c < channels; c++)
-		dc[c] = (struct element){ splat(crealf(offsets[c])), splat(cimagf(offsets[c])) };
+		dc[c] = each_lane(offsets[c]);
 	for (size_t n = 0; n < out.bins; n += LANES) {
 		struct element by = get(turn, 0, 0, n);
 		vfloat x[WIGLAN_MAX_ANTENNAS];
@@ -85,12 +86,16 @@ static cf32 vector_factors[MAX_VECTORS];
 
 static void make_factors(void)
 {
-	for (size_t half = PLANAR_MIN_SIZE / 2; half < WIGLAN_MAX_BINS; half *= 2) {
+	cf32 roots[PLANAR_MAX_SIZE / 2];
+
+	for (size_t j = 0; j < PLANAR_MAX_SIZE / 2; j++)
+		roots[j] = phasor(-TAU * (double)j / PLANAR_MAX_SIZE);
+	for (size_t half = PLANAR_MIN_SIZE / 2; half < PLANAR_MAX_SIZE; half *= 2) {
 		for (size_t j = 0; j < half; j++) {
 			for (int stage = 0; stage < LANE_STAGES; stage++) {
 				struct element *factors = &lane_factors[stage][(half + j) / LANES];
-				cf32 factor = phasor(-M_PI * (double)(j >> stage << stage) /
-						     (double)half);
+				cf32 factor =
+					roots[(j >> stage << stage) * (ARRAY_SIZE(roots) / half)];
 
 				factors->real[j % LANES] = crealf(factor);
 				factors->imag[j % LANES] = cimagf(factor);
@@ -101,96 +106,161 @@ static void make_factors(void)
 	}
 }
 
-UNROLLED void lane_stage(struct element *y, const struct element *x, size_t half, int stage)
+/* The two planes of a row. The inverse is the same transform with them exchanged. */
+struct row {
+	float *real, *imag;
+};
+
+/* Vectors that some stages mix only with each other, and the number of each in the whole row. */
+struct group {
+	struct element x[1 << PASS_STAGES];
+	size_t at[1 << PASS_STAGES];
+};
+
+UNROLLED void lane_butterfly(struct group *out, const struct group *in, size_t k, size_t pairs,
+			     size_t half, int stage)
 {
+	struct element a = in->x[k], b = in->x[k + pairs], sum = plus(a, b);
+	struct element difference = times(minus(a, b), lane_factors[stage][half + in->at[k]]);
+
+	zip_runs(sum.real, difference.real, stage, &out->x[2 * k].real, &out->x[2 * k + 1].real);
+	zip_runs(sum.imag, difference.imag, stage, &out->x[2 * k].imag, &out->x[2 * k + 1].imag);
+	out->at[2 * k] = 2 * in->at[k];
+	out->at[2 * k + 1] = 2 * in->at[k] + 1;
+}
+
+/* @span is in vectors. In the @last pass, the factors are the same for every group. */
+UNROLLED void vector_butterfly(struct group *out, const struct group *in, size_t k, size_t pairs,
+			       size_t half, size_t span, bool last)
+{
+	size_t start = (last ? k * (half / pairs) : in->at[k]) & -span;
+	struct element a = in->x[k], b = in->x[k + pairs], difference = minus(a, b);
+	cf32 factor = vector_factors[half + start];
+
+	if (last && 2 * start == half)
+		difference = (struct element){ difference.imag, b.real - a.real };
+	else if (!last || start)
+		difference = times(difference, each_lane(factor));
+	out->x[2 * k] = plus(a, b);
+	out->x[2 * k + 1] = difference;
+	out->at[2 * k] = start + in->at[k];
+	out->at[2 * k + 1] = start + in->at[k] + span;
+}
+
+/* Does @count stages from @first on, in registers. */
+UNROLLED void pass(struct row out, struct row in, size_t size, int first, int count)
+{
+	size_t half = size / LANES / 2, pairs = 1 << (count - 1), groups = half / pairs;
+
+	for (size_t g = 0; g < groups; g++) {
+		struct group now, next;
+
 #pragma GCC unroll 8
-	for (size_t v = 0; v < half; v++) {
-		struct element sum = plus(x[v], x[v + half]);
-		struct element difference =
-			times(minus(x[v], x[v + half]), lane_factors[stage][half + v]);
-
-		zip_runs(sum.real, difference.real, stage, &y[2 * v].real, &y[2 * v + 1].real);
-		zip_runs(sum.imag, difference.imag, stage, &y[2 * v].imag, &y[2 * v + 1].imag);
-	}
-}
-
-/* @span is in vectors. */
-UNROLLED void vector_stage(struct element *y, const struct element *x, size_t half, size_t span)
-{
+		for (size_t k = 0; k < 2 * pairs; k++) {
+			now.at[k] = g + k * groups;
+			now.x[k] = (struct element){ load(in.real + now.at[k] * LANES),
+						     load(in.imag + now.at[k] * LANES) };
+		}
+#pragma GCC unroll 3
+		for (int stage = first; stage < first + count; stage++) {
+#pragma GCC unroll 4
+			for (size_t k = 0; k < pairs; k++)
+				if (stage < LANE_STAGES)
+					lane_butterfly(&next, &now, k, pairs, half, stage);
+				else
+					vector_butterfly(&next, &now, k, pairs, half,
+							 (size_t)1 << (stage - LANE_STAGES),
+							 size >> (first + count) == 1);
 #pragma GCC unroll 8
-	for (size_t v = 0; v < half; v++) {
-		size_t start = v - v % span;
-		cf32 factor = vector_factors[half + start];
-		struct element difference = minus(x[v], x[v + half]);
-
-		y[start + v] = plus(x[v], x[v + half]);
-		if (2 * start == half)
-			difference = (struct element){ difference.imag, -difference.real };
-		else if (start)
-			difference = times(difference, (struct element){ splat(crealf(factor)),
-									 splat(cimagf(factor)) });
-		y[start + v + span] = difference;
+			for (size_t k = 0; k < 2 * pairs; k++) {
+				now.x[k] = next.x[k];
+				now.at[k] = next.at[k];
+			}
+		}
+#pragma GCC unroll 8
+		for (size_t k = 0; k < 2 * pairs; k++) {
+			store(out.real + now.at[k] * LANES, now.x[k].real);
+			store(out.imag + now.at[k] * LANES, now.x[k].imag);
+		}
 	}
 }
 
-/* The inverse is the same transform with the two planes exchanged, before and after. */
-UNROLLED void transform_size(float *out, const struct wiglan_matrix *in, bool inverse, size_t size)
+static inline struct row row_at(float *values, size_t size, bool inverse)
 {
-	size_t vectors = size / LANES, floats = matrix_floats(in);
-	size_t first = inverse ? size : 0, second = size - first;
-	int stages = __builtin_ctz(size);
+	return inverse ? (struct row){ values + size, values } :
+			 (struct row){ values, values + size };
+}
 
-	for (const float *row = in->values, *end = row + floats; row < end;
-	     row += 2 * size, out += 2 * size) {
-		struct element x[2][MAX_VECTORS];
+/* The first pass takes the stages that are left over, so that the last has the most. */
+UNROLLED void transform_size(float *out, const struct wiglan_matrix *in, float *between,
+			     bool inverse, size_t size)
+{
+	const int stages = __builtin_ctz(size), most = MIN(PASS_STAGES, stages - LANE_STAGES);
+	const int passes = DIV_ROUND_UP(stages, most);
 
-#pragma GCC unroll 16
-		for (size_t v = 0; v < vectors; v++)
-			x[0][v] = (struct element){ load(row + first + v * LANES),
-						    load(row + second + v * LANES) };
-#pragma GCC unroll 9
-		for (int s = 0; s < stages; s++) {
-			if (s < LANE_STAGES)
-				lane_stage(x[~s & 1], x[s & 1], vectors / 2, s);
-			else
-				vector_stage(x[~s & 1], x[s & 1], vectors / 2,
-					     (size_t)1 << (s - LANE_STAGES));
-		}
-#pragma GCC unroll 16
-		for (size_t v = 0; v < vectors; v++) {
-			store(out + first + v * LANES, x[stages & 1][v].real);
-			store(out + second + v * LANES, x[stages & 1][v].imag);
+	for (size_t at = 0, floats = matrix_floats(in); at < floats; at += 2 * size) {
+		struct row from = row_at(in->values + at, size, inverse);
+
+#pragma GCC unroll 7
+		for (int left = passes - 1; left >= 0; left--) {
+			int end = stages - left * most, first = MAX(end - most, 0);
+			struct row to =
+				left ? row_at(between + 2 * size * (left % 2), size, false) :
+				       row_at(out + at, size, inverse);
+
+			pass(to, from, size, first, end - first);
+			from = to;
 		}
 	}
 }
+
+/* Each size has a function of its own, since the small ones need far less of the stack. */
+#define TRANSFORM(size)                                                                        \
+	static void transform_##size(float *out, const struct wiglan_matrix *in, bool inverse) \
+	{                                                                                      \
+		_Alignas(64) float between[4 * (size)];                                        \
+                                                                                               \
+		transform_size(out, in, between, inverse, size);                               \
+	}
+
+TRANSFORM(64)
+TRANSFORM(128)
+TRANSFORM(256)
+TRANSFORM(512)
+TRANSFORM(1024)
+TRANSFORM(2048)
+TRANSFORM(4096)
+TRANSFORM(8192)
 
 static void transform(float *out, const struct wiglan_matrix *in, enum fft_direction direction)
 {
-	if (in->bins == 64)
-		transform_size(out, in, direction == FFT_INVERSE, 64);
-	else if (in->bins == 128)
-		transform_size(out, in, direction == FFT_INVERSE, 128);
-	else if (in->bins == 256)
-		transform_size(out, in, direction == FFT_INVERSE, 256);
-	else
-		transform_size(out, in, direction == FFT_INVERSE, 512);
+	static __typeof__(transform_64) *const sizes[] = { transform_64,   transform_128,
+							   transform_256,  transform_512,
+							   transform_1024, transform_2048,
+							   transform_4096, transform_8192 };
+
+	sizes[__builtin_ctz(in->bins / PLANAR_MIN_SIZE)](out, in, direction == FFT_INVERSE);
 }
 
 static void delay(struct wiglan_matrix *matrix, float samples, float phase)
 {
 	struct wiglan_matrix m = *matrix;
-	float step = -samples / (float)m.bins, start = phase * (float)(1 / TAU);
-	struct element response[MAX_VECTORS];
+	float step = -samples / (float)m.bins;
+	struct element ramp = polar(splat(1), step * to_float(lane_numbers()));
 
-	for (size_t bin = 0; bin < m.bins; bin += LANES) {
-		vint frequencies = lane_numbers() + fft_frequency(bin, m.bins);
+	for (size_t first = 0; first < m.bins; first += LANES * LANES) {
+		vint bins = lane_numbers() * LANES + (int)first;
+		vfloat frequencies = to_float(bins - (bins & (int)m.bins / 2) * 2);
+		struct element starts =
+			polar(splat(1), phase * (float)(1 / TAU) + step * frequencies);
 
-		response[bin / LANES] = polar(splat(1), start + step * to_float(frequencies));
+		for (size_t v = 0, bin = first; v < LANES && bin < m.bins; v++, bin += LANES) {
+			struct element response = times(ramp, one_lane(&starts, v));
+
+			for (size_t element = 0; element < (size_t)m.rows * m.columns; element++)
+				set(m, 0, element, bin, times(get(m, 0, element, bin), response));
+		}
 	}
-	for (size_t element = 0; element < (size_t)m.rows * m.columns; element++)
-		for (size_t bin = 0; bin < m.bins; bin += LANES)
-			set(m, 0, element, bin,
-			    times(get(m, 0, element, bin), response[bin / LANES]));
 }
 
 void LEVEL(planar_init)(struct planar_kernels *table)

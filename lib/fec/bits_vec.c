@@ -2,7 +2,7 @@
 /* Spreading and puncturing in vector code. What does not fill a vector goes to the C twin. */
 #include <string.h>
 
-#include "dsp/simd/x86/bytes.h"
+#include "dsp/simd/bytes.h"
 #include "fec/kernels.h"
 
 static void spread(int8_t *signs, const uint8_t *data, size_t bytes)
@@ -27,14 +27,12 @@ static void puncture(int8_t *out, const int8_t *in, const struct puncturing *pat
 {
 	size_t periods = 16 / pattern->period, all = periods * pattern->period, kept = 0, n;
 	int8_t sources[16] = { 0 };
-	__m128i shuffle;
 
 	for (size_t i = 0; i < all; i++)
 		if (pattern->keep[i % pattern->period])
 			sources[kept++] = (int8_t)i;
-	shuffle = _mm_loadu_si128((const void *)sources);
 	for (n = 0; n + 32 <= count; n += all, out += kept)
-		shuffle_16(out, in + n, shuffle);
+		shuffle_16(out, in + n, sources);
 	fec_c.puncture(out, in + n, pattern, count - n);
 }
 
@@ -43,13 +41,11 @@ static void depuncture(int8_t *out, const int8_t *in, const struct puncturing *p
 {
 	size_t periods = 16 / pattern->period, all = periods * pattern->period, kept = 0, n;
 	int8_t sources[16] = { 0 };
-	__m128i shuffle;
 
 	for (size_t i = 0; i < all; i++)
 		sources[i] = (int8_t)(pattern->keep[i % pattern->period] ? kept++ : 0x80);
-	shuffle = _mm_loadu_si128((const void *)sources);
 	for (n = 0; n + 32 <= count; n += all, in += kept)
-		shuffle_16(out + n, in, shuffle);
+		shuffle_16(out + n, in, sources);
 	fec_c.depuncture(out + n, in, pattern, count - n);
 }
 

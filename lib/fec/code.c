@@ -64,18 +64,24 @@ size_t code_batch_bytes(enum wiglan_code code, size_t llrs)
 	return is_conv(code) ? block : llrs / block_coded_bits(code, block) * block;
 }
 
-/* The data is filled out with zeros, which are not sent. */
+/* Up to LDPC_SLICES blocks. The data of each is filled out with zeros, which are not sent. */
 static void encode_ldpc(const struct ldpc_code *ldpc, const uint8_t *data, size_t bytes,
 			int8_t *coded)
 {
-	_Alignas(64) int8_t word[LDPC_WORD_ROOM];
-	size_t full = ldpc_data_bits(ldpc);
+	size_t full = ldpc_data_bits(ldpc), block = full / 8, parity = ldpc_parity_bits(ldpc);
+	size_t stride = 8 * block + parity;
+	_Alignas(64) uint8_t words[LDPC_WORD_ROOM] = { 0 };
 
-	fec.spread(word, data, bytes);
-	memset(word + 8 * bytes, -1, full - 8 * bytes);
-	fec.ldpc_encode(ldpc, word);
-	memcpy(coded, word, 8 * bytes);
-	memcpy(coded + 8 * bytes, word + full, LDPC_MAX_BITS - full);
+	for (size_t w = 0; w * block < bytes; w++) {
+		size_t some = MIN(bytes - w * block, block);
+
+		fec.spread(coded + w * stride, data + w * block, some);
+		fec.slice(words, coded + w * stride, 8 * some, w);
+	}
+	fec.ldpc_encode(ldpc, words);
+	for (size_t w = 0; w * block < bytes; w++)
+		fec.unslice(coded + w * stride + 8 * MIN(bytes - w * block, block), words + full,
+			    parity, w);
 }
 
 static void submit_ldpc(struct ldpc_decoder *decoder, const struct ldpc_code *ldpc,
@@ -90,7 +96,7 @@ static void submit_ldpc(struct ldpc_decoder *decoder, const struct ldpc_code *ld
 	ldpc_submit(decoder, ldpc, word, data, bytes);
 }
 
-size_t code_encode(enum wiglan_code code, const uint8_t *data, size_t bytes, int8_t *coded)
+static void encode_some(enum wiglan_code code, const uint8_t *data, size_t bytes, int8_t *coded)
 {
 	uint8_t word[RS_LENGTH];
 
@@ -105,7 +111,24 @@ size_t code_encode(enum wiglan_code code, const uint8_t *data, size_t bytes, int
 	} else {
 		fec.spread(coded, data, bytes);
 	}
-	return block_coded_bits(code, bytes);
+}
+
+size_t code_encoded_at_once(enum wiglan_code code)
+{
+	return code_block_bytes(code) * (ldpc_of(code) ? LDPC_SLICES : 1);
+}
+
+size_t code_encode(enum wiglan_code code, const uint8_t *data, size_t bytes, int8_t *coded)
+{
+	size_t count = 0;
+
+	for (size_t at = 0, step = code_encoded_at_once(code); at < bytes; at += step) {
+		size_t some = MIN(bytes - at, step);
+
+		encode_some(code, data + at, some, coded + count);
+		count += code_coded_bits(code, some);
+	}
+	return count;
 }
 
 static void decode_block(struct decoder *decoder, enum wiglan_code code, const int8_t *llrs,
@@ -124,7 +147,7 @@ static void decode_block(struct decoder *decoder, enum wiglan_code code, const i
 	}
 }
 
-void code_decode(struct decoder *decoder, enum wiglan_code code, const int8_t *llrs, uint8_t *data,
+void code_submit(struct decoder *decoder, enum wiglan_code code, const int8_t *llrs, uint8_t *data,
 		 size_t data_bits)
 {
 	size_t bytes = data_bits / 8, block = code_block_bytes(code);
@@ -135,5 +158,16 @@ void code_decode(struct decoder *decoder, enum wiglan_code code, const int8_t *l
 	}
 	for (size_t at = 0; at < bytes; at += block, llrs += block_coded_bits(code, block))
 		decode_block(decoder, code, llrs, data + at, MIN(bytes - at, block));
+}
+
+void code_finish(struct decoder *decoder)
+{
 	ldpc_finish(&decoder->ldpc);
+}
+
+void code_decode(struct decoder *decoder, enum wiglan_code code, const int8_t *llrs, uint8_t *data,
+		 size_t data_bits)
+{
+	code_submit(decoder, code, llrs, data, data_bits);
+	code_finish(decoder);
 }

@@ -32,11 +32,20 @@ static inline float code_rate(enum wiglan_code code)
 	       (float)code_coded_bits(code, code_block_bytes(code));
 }
 
-/* Encodes one block to -1 and +1, and returns their number. It may write 7 more. */
+/* The fewest bytes that code_encode() is at its fastest with. */
+size_t code_encoded_at_once(enum wiglan_code code);
+
+/* Encodes a payload to -1 and +1, and returns their number. It may write 7 more. */
 size_t code_encode(enum wiglan_code code, const uint8_t *data, size_t bytes, int8_t *coded);
 
 /* As struct wiglan_decoder describes. */
 void code_decode(struct decoder *decoder, enum wiglan_code code, const int8_t *llrs, uint8_t *data,
 		 size_t data_bits);
+
+/* The same in two steps, so that the last words of one call share their work with the next's first.
+ */
+void code_submit(struct decoder *decoder, enum wiglan_code code, const int8_t *llrs, uint8_t *data,
+		 size_t data_bits);
+void code_finish(struct decoder *decoder);
 
 #endif

@@ -98,19 +98,28 @@ void conv_decoder_init(struct conv_decoder *decoder, struct pool *pool)
 
 static uint8_t reverse(uint8_t byte)
 {
-	return (uint8_t)((byte * 0x80200802ULL & 0x0884422110) * 0x0101010101 >> 32);
+	byte = (uint8_t)(byte >> 4 | byte << 4);
+	byte = (uint8_t)((byte >> 2 & 0x33) | (byte & 0x33) << 2);
+	return (uint8_t)((byte >> 1 & 0x55) | (byte & 0x55) << 1);
 }
 
-static void trace_back(const uint8_t *paths, uint8_t *data, size_t legs)
+/*
+ * Each leg waits for the last, so there are as many traces as runs. All but the last start in a
+ * state that is a guess, and the next trace writes over what they give before they find the path.
+ */
+static void trace_back(const uint8_t *paths, uint8_t *data, size_t legs, size_t stride)
 {
-	size_t state = 0;
+	size_t states[VITERBI_RUNS] = { 0 };
 
-	while (legs-- > 2) {
-		const uint8_t *leg = paths + legs * VITERBI_STATES;
-		uint8_t path = leg[state];
+	for (size_t leg = legs; leg-- > 2;) {
+#pragma GCC unroll 4
+		for (size_t run = 0; run < VITERBI_RUNS; run++) {
+			size_t at = leg + run * stride;
+			uint8_t path = paths[at * VITERBI_STATES + states[run]];
 
-		data[legs - 2] = reverse(path);
-		state = path >> 2;
+			data[at - 2] = path;
+			states[run] = path >> 2;
+		}
 	}
 }
 
@@ -119,13 +128,16 @@ void conv_decode(struct conv_decoder *decoder, enum wiglan_code code, const int8
 		 uint8_t *data, size_t data_bits)
 {
 	size_t legs = legs_for(data_bits), count = 2 * (data_bits + CONV_TAIL_BITS);
-	size_t stride = (legs - MIN(legs, WARM_UP_LEGS)) / VITERBI_RUNS;
+	size_t stride = (legs - MIN(legs, WARM_UP_LEGS)) / VITERBI_RUNS, run_legs;
 	int8_t *pairs = decoder->pairs;
 
 	memset(pairs, INT8_MIN, 2 * LEAD_IN);
 	fec.depuncture(pairs + 2 * LEAD_IN, llrs, &patterns[code], count);
 	memset(pairs + 2 * LEAD_IN + count, INT8_MIN, 16 * legs - 2 * LEAD_IN - count);
 
-	fec.viterbi((void *)decoder->paths, pairs, legs - (VITERBI_RUNS - 1) * stride, stride);
-	trace_back(decoder->paths, data, legs);
+	run_legs = legs - (VITERBI_RUNS - 1) * stride;
+	fec.viterbi((void *)decoder->paths, pairs, run_legs, stride);
+	trace_back(decoder->paths, data, run_legs, stride);
+	for (size_t i = 0; i < legs - 2; i++)
+		data[i] = reverse(data[i]);
 }

@@ -110,33 +110,44 @@ static void close_ring(int8_t *ring, size_t lanes)
 	memcpy(ring + lanes, ring, LDPC_OVERHANG);
 }
 
-/* In the encoder a zero is 0 and a one is 2, so that bits add by exclusive or. */
-static void add_turned(uint8_t *sum, const int8_t *block, size_t size, int shift)
+static void slice(uint8_t *words, const int8_t *signs, size_t count, unsigned int word)
+{
+	for (size_t i = 0; i < count; i++)
+		words[i] |= signs[i] > 0 ? 1 << word : 0;
+}
+
+static void unslice(int8_t *signs, const uint8_t *words, size_t count, unsigned int word)
+{
+	for (size_t i = 0; i < count; i++)
+		signs[i] = words[i] & 1 << word ? 1 : -1;
+}
+
+static void add_turned(uint8_t *sum, const uint8_t *block, size_t size, int shift)
 {
 	if (shift < 0)
 		return;
 	for (size_t i = 0; i < size - shift; i++)
-		sum[i] ^= block[shift + i] + 1;
+		sum[i] ^= block[shift + i];
 	for (size_t i = size - shift; i < size; i++)
-		sum[i] ^= block[shift + i - size] + 1;
+		sum[i] ^= block[shift + i - size];
 }
 
-static void ldpc_encode(const struct ldpc_code *code, int8_t *word)
+static void ldpc_encode(const struct ldpc_code *code, uint8_t *words)
 {
 	size_t size = code->size, first = LDPC_COLUMNS - code->rows;
 	uint8_t sums[LDPC_MAX_ROWS][LDPC_MAX_SIZE] = { 0 }, next[LDPC_MAX_SIZE] = { 0 };
-	int8_t *parity = word + first * size;
+	uint8_t *parity = words + first * size;
 
 	for (size_t row = 0; row < code->rows; row++) {
 		for (size_t column = 0; column < first; column++)
-			add_turned(sums[row], word + column * size, size,
+			add_turned(sums[row], words + column * size, size,
 				   code->shifts[row][column]);
 		for (size_t i = 0; i < size; i++)
 			next[i] ^= sums[row][i];
 	}
 	for (size_t row = 0; row < code->rows; row++) {
 		for (size_t i = 0; i < size; i++) {
-			parity[row * size + i] = (int8_t)(next[i] - 1);
+			parity[row * size + i] = next[i];
 			next[i] = (row ? next[i] : 0) ^ sums[row][i];
 		}
 		add_turned(next, parity, size, code->shifts[row][first]);
@@ -276,6 +287,8 @@ const struct fec_kernels fec_c = {
 	.puncture = puncture,
 	.depuncture = depuncture,
 	.viterbi = viterbi,
+	.slice = slice,
+	.unslice = unslice,
 	.ldpc_encode = ldpc_encode,
 	.ldpc_load = ldpc_load,
 	.ldpc_iterate = ldpc_iterate,

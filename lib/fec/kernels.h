@@ -44,14 +44,18 @@ struct fec_kernels {
 	void (*viterbi)(uint8_t (*paths)[VITERBI_STATES], const int8_t *pairs, size_t legs,
 			size_t stride);
 
+	/* Sets bit number @word of each byte whose sign is +1; and the reverse. */
+	void (*slice)(uint8_t *words, const int8_t *signs, size_t count, unsigned int word);
+	void (*unslice)(int8_t *signs, const uint8_t *words, size_t count, unsigned int word);
 	/*
-	 * Appends the parity to the data of a @word of -1 and +1, which has LDPC_WORD_ROOM.
+	 * Appends the parity to the data of LDPC_SLICES @words, which have one bit of each byte, in
+	 * LDPC_WORD_ROOM bytes.
 	 *
 	 * The parity part is one column of weight 3, whose shifts add up to the identity, and then
 	 * a double diagonal. So the sum of all rows is the first block, and each row then gives the
 	 * next.
 	 */
-	void (*ldpc_encode)(const struct ldpc_code *code, int8_t *word);
+	void (*ldpc_encode)(const struct ldpc_code *code, uint8_t *words);
 	/* Replaces the word in one way with these LLRs, halved to leave room for messages. */
 	void (*ldpc_load)(struct ldpc_decoder *d, unsigned int way, const int8_t *word);
 	/* One iteration. The messages of the ways in the mask @fresh count as zero. */
@@ -66,14 +70,10 @@ extern const struct fec_kernels fec_c;
 extern struct fec_kernels fec;
 
 void fec_init(struct fec_kernels *table, enum cpu_level level);
-void bits_init_avx2(struct fec_kernels *table);
-void bits_init_avx512(struct fec_kernels *table);
-void viterbi_init_avx2(struct fec_kernels *table);
-void viterbi_init_avx512(struct fec_kernels *table);
-void ldpc_encoder_init_avx2(struct fec_kernels *table);
-void ldpc_encoder_init_avx512(struct fec_kernels *table);
-void ldpc_init_avx2(struct fec_kernels *table);
-void ldpc_init_avx512(struct fec_kernels *table);
+CPU_DECLARE(bits, struct fec_kernels);
+CPU_DECLARE(viterbi, struct fec_kernels);
+CPU_DECLARE(ldpc_encoder, struct fec_kernels);
+CPU_DECLARE(ldpc, struct fec_kernels);
 
 /* What the encoder sends for a history: A in bit 0 and B in bit 1. */
 static inline unsigned int conv_outputs(unsigned int history)

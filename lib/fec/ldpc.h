@@ -22,10 +22,12 @@
 #define LDPC_MAX_BITS  (LDPC_COLUMNS * LDPC_MAX_SIZE)
 #define LDPC_MAX_BYTES (LDPC_MAX_BITS / 8)
 
+#define LDPC_SLICES 8 /* words that are encoded at once */
+
 #define LDPC_WAYS     3
 #define LDPC_LANES    256 /* LDPC_WAYS * LDPC_MAX_SIZE, in whole vectors */
-#define LDPC_PIECE    32  /* lanes in the narrowest vector */
-#define LDPC_OVERHANG 64  /* and in the widest */
+#define LDPC_PIECE    32  /* lanes that are read from one place */
+#define LDPC_OVERHANG 64  /* lanes in the widest vector */
 #define LDPC_RING     (LDPC_LANES + LDPC_OVERHANG)
 
 #define LDPC_WORD_ROOM (LDPC_MAX_BITS + 2 * LDPC_OVERHANG) /* of a buffer for one word */

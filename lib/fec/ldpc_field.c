@@ -95,15 +95,15 @@ void ldpc_field_encode(const struct ldpc_field *f, const uint8_t *data, int8_t *
 {
 	for (size_t word = 0, at = 0; word < f->words; word++) {
 		struct word_shape shape = shape_of(f, word);
-		_Alignas(64) int8_t whole[LDPC_WORD_ROOM];
+		_Alignas(64) uint8_t whole[LDPC_WORD_ROOM] = { 0 };
 		const int8_t *again = coded;
 
-		memset(whole, -1, sizeof(whole));
 		for (size_t i = 0; i < shape.data; i++)
-			whole[i] = bit_at(data, at + i) ? 1 : -1;
+			whole[i] = bit_at(data, at + i);
 		fec.ldpc_encode(f->code, whole);
-		coded = mempcpy(coded, whole, shape.data);
-		coded = mempcpy(coded, whole + ldpc_data_bits(f->code), shape.parity);
+		fec.unslice(coded, whole, shape.data, 0);
+		fec.unslice(coded + shape.data, whole + ldpc_data_bits(f->code), shape.parity, 0);
+		coded += shape.data + shape.parity;
 		for (size_t i = 0; i < shape.repeated; i++)
 			*coded++ = *again++;
 		at += shape.data;

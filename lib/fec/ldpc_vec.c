@@ -1,18 +1,26 @@
 // SPDX-License-Identifier: GPL-2.0
 /* LDPC decoding, a check in each byte. The lanes past a ring's end are those of its start again. */
 #include "base/util.h"
-#include "dsp/simd/x86/bytes.h"
+#include "dsp/simd/bytes.h"
 #include "fec/bits.h"
 #include "fec/kernels.h"
 
 #define EVERY_THIRD 0x9249249249249249
 #define MAX_VECTORS (LDPC_LANES / WIDTH)
-#define ABREAST	    4 /* vectors worked on together */
+#define ABREAST	    4				    /* vectors worked on together */
+#define REPEATED    DIV_ROUND_UP(LDPC_PIECE, WIDTH) /* vectors, after a ring's end */
 
 /* Which bytes of a vector that starts at lane @first belong to the mask @ways. */
 static inline uint64_t lanes_of(unsigned int ways, size_t first)
 {
 	return (ways * 9 >> first % LDPC_WAYS & 7) * EVERY_THIRD;
+}
+
+/* The beliefs that one of a layer's blocks has from @lane on. */
+static inline vraw beliefs_at(const struct ldpc_decoder *d, const struct ldpc_layer *layer,
+			      size_t edge, size_t lane)
+{
+	return load_bytes(d->beliefs + layer->in[lane / LDPC_PIECE][edge] + lane % LDPC_PIECE);
 }
 
 /* Leaves each column halved and twice over, so that any turn is an offset. */
@@ -24,7 +32,7 @@ static void stage_word(int8_t (*twice)[LDPC_RING], const int8_t *word, size_t si
 		for (size_t v = 0; v < ARRAY_SIZE(halved); v++) {
 			vraw raised = load_bytes(word + v * WIDTH) ^ each_byte(INT8_MAX);
 
-			halved[v] = INTRINSIC(sub_epi8)(halve(raised), each_byte(64));
+			halved[v] = subtract_bytes(halve(raised), each_byte(64));
 			store_bytes(twice[column] + v * WIDTH, halved[v]);
 		}
 		for (size_t v = 0; v < ARRAY_SIZE(halved); v++)
@@ -48,7 +56,6 @@ static const int8_t tripling[LDPC_WAYS][64] = { { SOURCES(0) }, { SOURCES(1) }, 
 
 static void ldpc_load(struct ldpc_decoder *d, unsigned int way, const int8_t *word)
 {
-	const vint words = (lane_numbers() >> 2) + (lane_numbers() & 3);
 	_Alignas(64) int8_t twice[LDPC_COLUMNS][LDPC_RING];
 	size_t lanes = ldpc_lanes(d);
 
@@ -60,22 +67,20 @@ static void ldpc_load(struct ldpc_decoder *d, unsigned int way, const int8_t *wo
 
 		for (size_t column = 0; column < LDPC_COLUMNS; column++) {
 			int8_t *ring = d->beliefs + column * LDPC_RING;
-			__m256i bits =
-				_mm256_loadu_si256((const void *)(twice[column] + d->turns[column] +
-								  first / LDPC_WAYS));
-			vraw x = INTRINSIC(shuffle_epi8)(pick_words(bits, words), sources);
+			const int8_t *bits = twice[column] + d->turns[column] + first / LDPC_WAYS;
+			vraw x = shuffle(load_staggered(bits), sources);
 
 			x = choose(ours, x, load_bytes(ring + first));
 			store_bytes(ring + first, x);
-			if (!v)
-				store_bytes(ring + lanes, x);
+			if (v < REPEATED)
+				store_bytes(ring + lanes + first, x);
 		}
 	}
 }
 
 static inline vraw weaken(vraw x)
 {
-	return INTRINSIC(min_epu8)(INTRINSIC(avg_epu8)(x, halve(x)), each_byte(LDPC_MAX_MESSAGE));
+	return least(mean(x, halve(x)), each_byte(LDPC_MAX_MESSAGE));
 }
 
 /* What each check knows of all its bits: the two weakest beliefs, and the product of the signs. */
@@ -84,8 +89,8 @@ struct checks {
 };
 
 /* Replaces each of the layer's messages with what its bit believes without it. */
-static inline void listen(struct ldpc_decoder *d, const struct ldpc_layer *layer, size_t first,
-			  const choice *old, struct checks *c)
+UNROLLED void listen(struct ldpc_decoder *d, const struct ldpc_layer *layer, size_t first,
+		     const choice *old, struct checks *c)
 {
 	int8_t *messages = d->messages[layer->first_edge] + first;
 
@@ -95,23 +100,20 @@ static inline void listen(struct ldpc_decoder *d, const struct ldpc_layer *layer
 	}
 	for (size_t e = 0, degree = layer->degree; e < degree; e++, messages += LDPC_LANES) {
 		for (size_t v = 0; v < ABREAST; v++) {
-			const int8_t *in =
-				d->beliefs + layer->in[(first + v * WIDTH) / LDPC_PIECE][e];
-			vraw x = subtract_where(old[v], load_bytes(in),
+			vraw x = subtract_where(old[v], beliefs_at(d, layer, e, first + v * WIDTH),
 						load_bytes(messages + v * WIDTH));
-			vraw strength = INTRINSIC(abs_epi8)(x);
+			vraw strength = without_sign(x);
 
 			store_bytes(messages + v * WIDTH, x);
 			c->signs[v] ^= x;
-			c->second[v] = INTRINSIC(min_epu8)(
-				c->second[v], INTRINSIC(max_epu8)(c->least[v], strength));
-			c->least[v] = INTRINSIC(min_epu8)(c->least[v], strength);
+			c->second[v] = least(c->second[v], most(c->least[v], strength));
+			c->least[v] = least(c->least[v], strength);
 		}
 	}
 }
 
-static inline void answer(struct ldpc_decoder *d, const struct ldpc_layer *layer, size_t first,
-			  const struct checks *c)
+UNROLLED void answer(struct ldpc_decoder *d, const struct ldpc_layer *layer, size_t first,
+		     const struct checks *c)
 {
 	int8_t *messages = d->messages[layer->first_edge] + first;
 	vraw to_least[ABREAST], to_rest[ABREAST];
@@ -127,16 +129,16 @@ static inline void answer(struct ldpc_decoder *d, const struct ldpc_layer *layer
 
 		for (size_t v = 0; v < ABREAST; v++) {
 			vraw x = load_bytes(messages + v * WIDTH);
-			choice is_least = where_equal(INTRINSIC(abs_epi8)(x), c->least[v]);
+			choice is_least = where_equal(without_sign(x), c->least[v]);
 			vraw message = with_sign(choose(is_least, to_least[v], to_rest[v]), x);
 
-			beliefs[v] = INTRINSIC(adds_epi8)(x, message);
+			beliefs[v] = add_signed(x, message);
 			store_bytes(messages + v * WIDTH, message);
 		}
 		for (size_t v = 0; v < ABREAST; v++)
 			store_bytes(out + v * WIDTH, beliefs[v]);
-		if (!first)
-			store_bytes(out + lanes, beliefs[0]);
+		for (size_t v = 0; !first && v < REPEATED; v++)
+			store_bytes(out + lanes + v * WIDTH, beliefs[v]);
 	}
 }
 
@@ -151,8 +153,10 @@ static void ldpc_iterate(struct ldpc_decoder *d, unsigned int fresh)
 	     layer++) {
 		struct checks checks[MAX_VECTORS / ABREAST];
 
+#pragma GCC unroll 4
 		for (size_t i = ARRAY_SIZE(checks); i-- > 0;)
 			listen(d, layer, i * ABREAST * WIDTH, old + i * ABREAST, &checks[i]);
+#pragma GCC unroll 4
 		for (size_t i = ARRAY_SIZE(checks); i-- > 0;)
 			answer(d, layer, i * ABREAST * WIDTH, &checks[i]);
 	}
@@ -167,8 +171,7 @@ UNROLLED unsigned int check_vectors(const struct ldpc_decoder *d, const struct l
 
 	for (size_t e = 0; e < layer->degree; e++)
 		for (size_t v = 0; v < ABREAST; v++)
-			parity[v] ^= load_bytes(d->beliefs +
-						layer->in[(first + v * WIDTH) / LDPC_PIECE][e]);
+			parity[v] ^= beliefs_at(d, layer, e, first + v * WIDTH);
 	for (unsigned int way = 0; way < LDPC_WAYS; way++) {
 		uint64_t failed = 0;
 
@@ -183,22 +186,35 @@ static unsigned int ldpc_check(const struct ldpc_decoder *d, unsigned int ways)
 {
 	for (const struct ldpc_layer *layer = d->checks; ways && layer < d->checks + d->code->rows;
 	     layer++) {
-#pragma GCC unroll 2
+#pragma GCC unroll 4
 		for (size_t first = 0; first < LDPC_LANES; first += ABREAST * WIDTH)
 			ways &= check_vectors(d, layer, first);
 	}
 	return ways;
 }
 
-static inline uint64_t signs_of(const struct ldpc_decoder *d, size_t column, size_t first)
+/* Those bits of @x that are in @mask, which has every third from one of the first three on. */
+static inline uint64_t every_third(uint64_t x, uint64_t mask)
 {
-	return sign_bits(load_bytes(d->beliefs + d->upright.in[first / LDPC_PIECE][column]));
+#ifdef __BMI2__
+	return _pext_u64(x, mask);
+#else
+	x = (x & mask) >> (mask >> 1 & 3);
+	x = (x | x >> 2) & 0x30c30c30c30c30c3;
+	x = (x | x >> 4) & 0xf00f00f00f00f00f;
+	x = (x | x >> 8) & 0x00ff0000ff0000ff;
+	x = (x | x >> 16) & 0xffff00000000ffff;
+	return (uint32_t)(x | x >> 32);
+#endif
 }
 
 static inline uint64_t signs_of_64(const struct ldpc_decoder *d, size_t column, size_t first)
 {
-	return signs_of(d, column, first) |
-	       (WIDTH < 64 ? signs_of(d, column, first + 32) << 32 : 0);
+	uint64_t signs = 0;
+
+	for (size_t lane = 0; lane < 64; lane += WIDTH)
+		signs |= sign_bits(beliefs_at(d, &d->upright, column, first + lane)) << lane;
+	return signs;
 }
 
 /* Two words of lanes at a time, which give 43 bits at most. */
@@ -210,13 +226,16 @@ static void ldpc_unload(const struct ldpc_decoder *d, unsigned int way, uint8_t 
 	uint64_t ours[LDPC_LANES / 64];
 
 	for (size_t i = 0; i < ARRAY_SIZE(ours); i++) {
-		ours[i] = _bzhi_u64(lanes_of(1u << way, 64 * i), lanes - MIN(lanes, 64 * i));
+		size_t left = lanes - MIN(lanes, 64 * i);
+
+		ours[i] = lanes_of(1u << way, 64 * i) & (left < 64 ? (1ULL << left) - 1 : ~0ULL);
 		counts[i] = __builtin_popcountll(ours[i]);
 	}
 	for (size_t column = 0; column < columns; column++) {
 		for (size_t i = 0; i < ARRAY_SIZE(ours); i += 2) {
-			uint64_t low = _pext_u64(signs_of_64(d, column, 64 * i), ours[i]);
-			uint64_t high = _pext_u64(signs_of_64(d, column, 64 * i + 64), ours[i + 1]);
+			uint64_t low = every_third(signs_of_64(d, column, 64 * i), ours[i]);
+			uint64_t high =
+				every_third(signs_of_64(d, column, 64 * i + 64), ours[i + 1]);
 
 			bits_append(&packer, low | high << counts[i], counts[i] + counts[i + 1]);
 		}

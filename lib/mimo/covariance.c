@@ -109,6 +109,20 @@ static void estimate_band(const struct covariance *c, const float *mask, float s
 				matrix_fill(band, i, j, mean[i][j]);
 }
 
+/* It is the same on every bin, so a few are enough. */
+static void invert_band(struct wiglan_matrix *inverse, const struct wiglan_matrix *band)
+{
+	float values[2 * WIGLAN_MAX_ANTENNAS * WIGLAN_MAX_ANTENNAS * TILE_BINS];
+	struct wiglan_matrix few = { .values = values };
+
+	matrix_gather(&few, band, (const uint16_t[TILE_BINS]){ 0 }, TILE_BINS);
+	dsp.matrix_invert(&few);
+	*inverse = (struct wiglan_matrix){ band->rows, band->rows, band->bins, inverse->values };
+	for (size_t i = 0; i < band->rows; i++)
+		for (size_t j = 0; j < band->rows; j++)
+			matrix_fill(inverse, i, j, matrix_get(&few, i, j, 0));
+}
+
 /*
  * With D = band^-1 local - I, trace(D^2) has a mean of antennas^2 / samples if they are the same.
  */
@@ -116,17 +130,22 @@ static void measure_distance(struct covariance *c, const struct wiglan_matrix *b
 			     const struct wiglan_matrix *local, float *distance)
 {
 	struct wiglan_matrix *inverse = &c->scratch[1], *ratio = &c->scratch[2];
+	float less[WIGLAN_MAX_BINS] = { 0 };
 
-	matrix_adjoint(inverse, band);
-	dsp.matrix_invert(inverse);
+	invert_band(inverse, band);
 	dsp.matrix_multiply(ratio, inverse, local);
 	for (size_t a = 0; a < band->rows; a++)
 		for (size_t bin = 0; bin < band->bins; bin++)
 			wiglan_real(ratio, a, a)[bin] -= 1;
-	dsp.matrix_multiply(inverse, ratio, ratio);
-	for (size_t a = 0; a < band->rows; a++)
-		for (size_t bin = 0; bin < band->bins; bin++)
-			distance[bin] += wiglan_real(inverse, a, a)[bin];
+	for (size_t i = 0; i < band->rows; i++) {
+		for (size_t j = 0; j < band->rows; j++) {
+			dsp.product_add(distance, wiglan_real(ratio, i, j),
+					wiglan_real(ratio, j, i), band->bins);
+			dsp.product_add(less, wiglan_imag(ratio, i, j), wiglan_imag(ratio, j, i),
+					band->bins);
+		}
+	}
+	dsp.scale_add(distance, less, -1, band->bins);
 }
 
 void covariance_estimate(struct covariance *c, const uint8_t *measured, float floor,

@@ -3,6 +3,8 @@
 #include "ofdm/constellation.h"
 #include "base/util.h"
 
+#define SOFT_LIMIT 1e6f /* beyond which a value might not convert to an integer */
+
 void constellation_set(struct constellation *c, const uint8_t *bits, size_t bins)
 {
 	/* M levels on an axis have a mean power of (M^2 - 1) / 3. */
@@ -23,37 +25,50 @@ void constellation_set(struct constellation *c, const uint8_t *bits, size_t bins
 		c->half[1][bin] = halves[1][n];
 		most = MAX(most, n);
 	}
-	for (unsigned int axis = 0; axis < 2; axis++)
+	for (unsigned int axis = 0; axis < 2; axis++) {
 		c->planes[axis] = axis_bits(most, axis);
+		for (size_t bin = 0; bin < bins; bin++)
+			c->eighth[axis][bin] = c->half[axis][bin] * c->unit[bin] / 8;
+	}
 }
 
-/* With signs s and h = @half, the level is s0 (h - s1 (h/2 - s2 (h/4 - s3 h/8))). */
-static void map(float *out, const int8_t *planes, const float *half, const float *unit, size_t bins)
+/* With signs s and h for half the levels, the level is s0 (h - s1 (h/2 - s2 (h/4 - s3 h/8))). */
+static void map(float *out, const int8_t *planes, const float *eighth, size_t bins)
 {
 	for (size_t bin = 0; bin < bins; bin++) {
 		int eighths = 0;
 
 		for (size_t plane = AXIS_PLANES; plane-- > 0;)
 			eighths = planes[plane * bins + bin] * ((8 >> plane) - eighths);
-		out[bin] = (float)eighths / 8 * half[bin] * unit[bin];
+		out[bin] = (float)eighths * eighth[bin];
 	}
 }
 
-static void demap(int8_t *planes, size_t count, const float *in, const float *gain,
-		  const float *half, size_t bins)
+static void demap(const struct soft_axis *axis, const float *in, size_t bins)
 {
 	for (size_t bin = 0; bin < bins; bin++) {
-		float soft = CLAMP(in[bin] * gain[bin], -SOFT_LIMIT, SOFT_LIMIT),
-		      middle = half[bin];
+		float soft = CLAMP(in[bin] * axis->gain[bin], -SOFT_LIMIT, SOFT_LIMIT);
+		float middle = axis->half[bin];
 
-		for (size_t plane = 0; plane < count; plane++) {
+		for (size_t plane = 0; plane < axis->count; plane++) {
 			int below = (int)soft - ((float)(int)soft > soft);
 
-			planes[plane * bins + bin] = (int8_t)CLAMP(below, INT8_MIN, INT8_MAX);
+			axis->planes[plane * bins + bin] = (int8_t)CLAMP(below, INT8_MIN, INT8_MAX);
 			soft = middle - fabsf(soft);
 			middle /= 2;
 		}
 	}
+}
+
+static void equalise(const struct soft_axis *axes, const struct tiled_matrix *weights,
+		     const struct wiglan_matrix *symbol)
+{
+	float values[2 * WIGLAN_MAX_ANTENNAS * WIGLAN_MAX_BINS];
+	struct wiglan_matrix points = { .values = values };
+
+	dsp_c.matrix_apply(&points, weights, symbol);
+	for (size_t axis = 0; axis < 2 * (size_t)points.rows; axis++)
+		demap(&axes[axis], values + axis * points.bins, points.bins);
 }
 
 static void shuffle(int8_t *out, const int8_t *in, const int8_t *sources)
@@ -80,7 +95,7 @@ struct constellation_kernels qam;
 
 void qam_init(struct constellation_kernels *table, enum cpu_level level)
 {
-	*table = (struct constellation_kernels){ map, demap, gather, scatter };
+	*table = (struct constellation_kernels){ map, demap, equalise, gather, scatter };
 	CPU_OVERRIDE(qam, table, level);
 }
 

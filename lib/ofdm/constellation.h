@@ -12,9 +12,10 @@
 
 /* The constellations of one stream. */
 struct constellation {
-	float unit[WIGLAN_MAX_BINS];	/* the amplitude of the integer 1, for unit mean power */
-	float half[2][WIGLAN_MAX_BINS]; /* half the number of levels on each axis, rounded down */
-	unsigned int planes[2];		/* the most that any bin uses on each axis */
+	float unit[WIGLAN_MAX_BINS];	  /* the amplitude of the integer 1, for unit mean power */
+	float half[2][WIGLAN_MAX_BINS];	  /* half the number of levels on each axis, rounded down */
+	float eighth[2][WIGLAN_MAX_BINS]; /* the amplitude of an eighth of that */
+	unsigned int planes[2];		  /* the most that any bin uses on each axis */
 };
 
 /* The bits that some adjacent bins have in one plane, which follow each other in the code. */
@@ -25,21 +26,26 @@ struct bit_group {
 	int8_t bits[GROUP_BINS];     /* of each of its bins, or -1 */
 };
 
-/* Beyond this a value is certain, and would no longer convert to an integer. */
-#define SOFT_LIMIT 1e6f
+/* What demap() needs for one axis of a stream, and where its planes go. */
+struct soft_axis {
+	int8_t *planes;
+	size_t count;
+	const float *gain, *half;
+};
 
 struct constellation_kernels {
 	/* One axis, from planes of -1 and +1, and 0 where a bin has no such bit. */
-	void (*map)(float *out, const int8_t *planes, const float *half, const float *unit,
-		    size_t bins);
+	void (*map)(float *out, const int8_t *planes, const float *eighth, size_t bins);
 	/*
 	 * One axis, to @count planes of LLRs, on a multiple of 64 bins. @in times @gain, and
 	 * @half, are in proportion to the reliability of their bin. Each plane folds the one before
 	 * about the middle of its range. LLRs are rounded down, so even on the weakest bin a
 	 * zero is negative and a one is not.
 	 */
-	void (*demap)(int8_t *planes, size_t count, const float *in, const float *gain,
-		      const float *half, size_t bins);
+	void (*demap)(const struct soft_axis *axis, const float *in, size_t bins);
+	/* The same for both @axes of each row of @weights times @symbol, in one pass. */
+	void (*equalise)(const struct soft_axis *axes, const struct tiled_matrix *weights,
+			 const struct wiglan_matrix *symbol);
 	/* Both move whole groups, and so touch up to GROUP_BINS bytes after the coded bits. */
 	void (*gather)(int8_t *coded, const int8_t *planes, const struct bit_group *groups,
 		       size_t count);
@@ -50,8 +56,7 @@ struct constellation_kernels {
 extern struct constellation_kernels qam;
 
 void qam_init(struct constellation_kernels *table, enum cpu_level level);
-void qam_init_avx2(struct constellation_kernels *table);
-void qam_init_avx512(struct constellation_kernels *table);
+CPU_DECLARE(qam, struct constellation_kernels);
 
 void constellation_set(struct constellation *c, const uint8_t *bits, size_t bins);
 

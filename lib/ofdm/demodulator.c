@@ -47,30 +47,34 @@ static void read_any_window(const struct demodulator *d, int64_t first, struct w
 	}
 }
 
-void demodulator_spectra(struct demodulator *d, int64_t first, struct wiglan_matrix *spectra)
+static void read_window(struct demodulator *d, int64_t first, struct wiglan_matrix *out)
 {
-	spectra->rows = d->in->channels;
-	spectra->columns = 1;
-	spectra->bins = d->bins;
+	*out = (struct wiglan_matrix){ d->in->channels, 1, d->bins, out->values };
 	if (d->in->format == WIGLAN_CS16 && holds_window(d, first) && !d->imbalance.shows)
-		planar.unpack(spectra, samples_part(d->in, first, 0).data, d->sync.dc,
+		planar.unpack(out, samples_part(d->in, first, 0).data, d->sync.dc,
 			      d->carrier_planes);
 	else
-		read_any_window(d, first, spectra);
-	planar.transform(spectra->values, spectra, FFT_FORWARD);
+		read_any_window(d, first, out);
 }
 
 /*
- * The gaps that the prefixes leave keep the processor from seeing this coming by itself. Unless it
- * is inlined, GCC takes it for a function without effect.
+ * The gaps that the prefixes leave keep the processor from seeing a later window coming by itself.
+ * It drops what it is asked for too fast, so that is asked for in parts, between the FFTs.
  */
-UNROLLED void prefetch_window(const struct demodulator *d, int64_t first)
+void demodulator_spectra(struct demodulator *d, int64_t first, struct wiglan_matrix *spectra)
 {
-	size_t bytes = d->bins * wiglan_sample_bytes(d->in->format, d->in->channels);
-	const char *window = holds_window(d, first) ? samples_part(d->in, first, 0).data : NULL;
+	int64_t later = first + 2 * (int64_t)(d->prefix + d->bins);
+	const char *ahead = holds_window(d, later) ? samples_part(d->in, later, 0).data : NULL;
+	size_t part = d->bins * wiglan_sample_bytes(d->in->format, 1);
 
-	for (size_t at = 0; window && at <= bytes; at += CACHE_LINE)
-		__builtin_prefetch(window + at);
+	read_window(d, first, spectra);
+	for (size_t a = 0; a < spectra->rows; a++) {
+		struct wiglan_matrix row = matrix_element(spectra, a, 0);
+
+		for (size_t at = 0; ahead && at <= part; at += CACHE_LINE)
+			__builtin_prefetch(ahead + a * part + at);
+		planar.transform(row.values, &row, FFT_FORWARD);
+	}
 }
 
 void demodulator_start(struct demodulator *d, int64_t window, const struct wiglan_matrix *channel,
@@ -117,7 +121,6 @@ static void take_symbol(struct demodulator *d, struct wiglan_matrix *symbol, boo
 	shift = lrintf(t->delay.value) - d->earlier;
 	phase = wrap_angle((double)d->sync.cfo * (double)(window + shift - d->reference));
 	demodulator_spectra(d, window + shift, symbol);
-	prefetch_window(d, window + shift + 2 * (int64_t)(d->prefix + d->bins));
 	if (has_pilots)
 		tracker_update(t, symbol, (float)shift, phase);
 	else

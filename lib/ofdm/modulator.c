@@ -70,6 +70,12 @@ static void write_cs16(struct modulator *m, size_t first, size_t samples)
 	size_t bins = m->period.bins, values = 2 * (size_t)m->period.rows;
 	int16_t *out = samples_part(m->out, m->position, 0).data;
 
+	/* The usual case: a prefix, and then the period once. */
+	if (first + samples == 2 * bins) {
+		planar.pack(out + (bins - first) * values, &m->period, m->layout->bin_amplitude);
+		memcpy(out, out + bins * values, (bins - first) * values * sizeof(*out));
+		return;
+	}
 	planar.pack(packed, &m->period, m->layout->bin_amplitude);
 	for (size_t done = 0, at = first; done < samples; done += bins - at, at = 0)
 		memcpy(out + done * values, packed + at * values,

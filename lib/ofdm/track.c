@@ -79,22 +79,24 @@ static void set_view(struct tracker *t, const struct wiglan_matrix *channel, siz
 				matrix_get(channel, a, column, bin) * (values ? values[p] : 1);
 		divide_by_noise(whitened, noise, bin);
 		for (size_t a = 0; a < t->antennas; a++) {
-			view->combiner[p][a] = (cf32)conj(whitened[a]);
+			view->real[p / 4][a][p % 4] = (float)creal(whitened[a]);
+			view->imag[p / 4][a][p % 4] = (float)-cimag(whitened[a]);
 			weight[p] += (float)creal(conj(whitened[a]) * response[a]);
 		}
 		view->strength += weight[p];
-		view->mean_slope += weight[p] * t->slope[p];
+		view->mean_slope += weight[p] * t->slopes[p / 4][p % 4];
 	}
 	view->mean_slope /= view->strength;
 	for (size_t p = 0; p < layout->pilot_count; p++)
-		view->slope_spread += weight[p] * square(t->slope[p] - view->mean_slope);
+		view->slope_spread +=
+			weight[p] * square(t->slopes[p / 4][p % 4] - view->mean_slope);
 }
 
 static void set_layout(struct tracker *t, const struct ofdm_layout *layout)
 {
 	t->layout = layout;
 	for (size_t p = 0; p < layout->pilot_count; p++)
-		t->slope[p] = slope_at(layout, layout->pilot_bins[p]);
+		t->slopes[p / 4][p % 4] = slope_at(layout, layout->pilot_bins[p]);
 }
 
 void tracker_expect(struct tracker *t, const struct ofdm_layout *layout,
@@ -136,12 +138,29 @@ void tracker_predict(struct tracker *t, float samples)
 	t->phase.value = wrap_angle(t->phase.value);
 }
 
-/* The library's functions would cost more than the symbol's FFTs. These are good to 1e-5. */
-static inline cf32 quick_phasor(float angle)
+/* Turns each of four values by its angle. The polynomials are good to 1e-5. */
+static inline void rotate(pilot_set *real, pilot_set *imag, pilot_set angle)
 {
-	float turns = angle * (float)(1 / TAU);
+	const float rounder = 0x1.8p23f; /* a sum with which has no fraction */
+	pilot_set turns = angle * (float)(1 / TAU);
+	pilot_set x = (turns - (turns + rounder - rounder)) * (float)M_PI;
+	pilot_set half_sine = HALF_TURN_SINE(x, x * x), before = *real;
+	pilot_set sine = 2 * half_sine * HALF_TURN_COSINE(x * x),
+		  cosine = 1 - 2 * half_sine * half_sine;
 
-	return quick_polar(1, turns - (float)(int)(turns + copysignf(0.5f, turns)));
+	*real = before * cosine - *imag * sine;
+	*imag = before * sine + *imag * cosine;
+}
+
+static inline pilot_set pick_pilots(const float *plane, const uint16_t *bins)
+{
+	return (pilot_set){ plane[bins[0]], plane[bins[1]], plane[bins[2]], plane[bins[3]] };
+}
+
+static inline cf32 sum_of(pilot_set real, pilot_set imag)
+{
+	return CMPLXF((real[0] + real[2]) + (real[1] + real[3]),
+		      (imag[0] + imag[2]) + (imag[1] + imag[3]));
 }
 
 static float quick_angle(cf32 x)
@@ -177,15 +196,21 @@ void tracker_update(struct tracker *t, const struct wiglan_matrix *spectra, floa
 
 	t->next_view = t->next_view + 1 < t->view_count ? t->next_view + 1 : 0;
 	t->polarity = (float)prbs_sign(&t->polarity_state);
-	for (size_t p = 0; p < layout->pilot_count; p++) {
-		cf32 pilot = 0;
+	for (size_t set = 0; 4 * set < layout->pilot_count; set++) {
+		pilot_set real = { 0 }, imag = { 0 }, lever = t->slopes[set] - view->mean_slope;
 
-		for (size_t a = 0; a < t->antennas; a++)
-			pilot += view->combiner[p][a] *
-				 matrix_get(spectra, a, 0, layout->pilot_bins[p]);
-		pilot *= quick_phasor(-(common + t->slope[p] * late)) * t->polarity;
-		sum += pilot;
-		tilt += pilot * (t->slope[p] - view->mean_slope);
+		for (size_t a = 0; a < t->antennas; a++) {
+			pilot_set x = pick_pilots(wiglan_real(spectra, a, 0),
+						  layout->pilot_bins + 4 * set);
+			pilot_set y = pick_pilots(wiglan_imag(spectra, a, 0),
+						  layout->pilot_bins + 4 * set);
+
+			real += view->real[set][a] * x - view->imag[set][a] * y;
+			imag += view->real[set][a] * y + view->imag[set][a] * x;
+		}
+		rotate(&real, &imag, -(common + t->slopes[set] * late));
+		sum += sum_of(real, imag) * t->polarity;
+		tilt += sum_of(real * lever, imag * lever) * t->polarity;
 	}
 	t->symbols++;
 	t->agreement += crealf(sum) / view->strength;

@@ -24,9 +24,13 @@ float kalman_update(struct kalman *k, float error, float variance);
 
 #define PILOT_PATTERNS 4
 
+/* Four pilots at a time, in whatever vectors the compiler has. */
+typedef float pilot_set __attribute__((vector_size(16)));
+#define PILOT_SETS (OFDM_MAX_PILOTS / 4)
+
 /* How to take one pattern of pilots from the antennas. */
 struct pilot_view {
-	cf32 combiner[OFDM_MAX_PILOTS][WIGLAN_MAX_ANTENNAS];
+	pilot_set real[PILOT_SETS][WIGLAN_MAX_ANTENNAS], imag[PILOT_SETS][WIGLAN_MAX_ANTENNAS];
 	float strength, mean_slope, slope_spread;
 };
 
@@ -38,7 +42,7 @@ struct tracker {
 
 	struct pilot_view views[PILOT_PATTERNS]; /* they take turns */
 	unsigned int view_count, next_view;
-	float slope[OFDM_MAX_PILOTS]; /* radians for each sample of delay */
+	pilot_set slopes[PILOT_SETS]; /* radians for each sample of delay */
 	unsigned int polarity_state;
 	float polarity; /* of the last symbol's pilots */
 

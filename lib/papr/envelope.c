@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Between the bins of a symbol and its oversampled envelope, by zero padding. */
-#include "papr/envelope.h"
+#include <string.h>
+
 #include "base/util.h"
+#include "dsp/planar.h"
+#include "papr/envelope.h"
 #include "papr/kernels.h"
 
 void envelope_init(struct envelope *e, struct pool *pool, unsigned int bins,
@@ -9,53 +12,86 @@ void envelope_init(struct envelope *e, struct pool *pool, unsigned int bins,
 {
 	e->bins = bins;
 	e->samples = (size_t)bins * oversampling;
-	for (size_t a = 0; a < WIGLAN_MAX_ANTENNAS; a++)
-		fft_init(&e->inverse[a], pool, e->samples, 1, FFT_INVERSE);
-	fft_init(&e->forward, pool, e->samples, 1, FFT_FORWARD);
+	e->planes.bins = (unsigned int)e->samples;
+	e->planes.values = pool_alloc(pool, (WIGLAN_MAX_ANTENNAS + 1) * e->samples, sizeof(cf32));
+	e->rows = pool_alloc(pool, (WIGLAN_MAX_ANTENNAS + 1) * e->samples, sizeof(cf32));
 	matrix_init(&e->spectra, pool, bins);
 	matrix_init(&e->unmapping, pool, bins);
 	matrix_init(&e->pull, pool, bins);
 	matrix_init(&e->saved, pool, bins);
 }
 
+/* Copies the positive and the negative frequencies of @bins to a plane of another size. */
+static void copy_band(float *to, size_t to_size, const float *from, size_t from_size, size_t bins)
+{
+	memcpy(to, from, bins / 2 * sizeof(*to));
+	memcpy(to + to_size - bins / 2, from + from_size - bins / 2, bins / 2 * sizeof(*to));
+}
+
+static void oversample(struct envelope *e, const struct wiglan_matrix *spectra)
+{
+	e->antennas = spectra->rows;
+	matrix_clear(&e->planes, spectra->rows, 1);
+	for (size_t plane = 0; plane < 2 * e->antennas; plane++)
+		copy_band(e->planes.values + plane * e->samples, e->samples,
+			  spectra->values + plane * e->bins, e->bins, e->bins);
+	planar.transform(e->planes.values, &e->planes, FFT_INVERSE);
+}
+
+static void measure(struct envelope *e)
+{
+	struct levels levels;
+
+	for (size_t a = 0; a < e->antennas; a++)
+		matrix_take(&e->planes, a, 0, envelope_samples(e, a));
+	levels = peaks.measure(e->rows, e->antennas * e->samples);
+	e->power = levels.energy / (float)(e->antennas * e->samples);
+	e->peak = levels.peak;
+}
+
 void envelope_of_spectra(struct envelope *e, const struct wiglan_matrix *spectra)
 {
-	size_t half = e->bins / 2;
+	oversample(e, spectra);
+	measure(e);
+}
 
-	e->antennas = spectra->rows;
-	e->power = 0;
-	e->peak = 0;
-	for (size_t a = 0; a < e->antennas; a++) {
-		const float *real = wiglan_real(spectra, a, 0), *imag = wiglan_imag(spectra, a, 0);
-		cf32 *padded = e->inverse[a].in;
-		struct levels levels;
-
-		dsp.join(padded, real, imag, half);
-		dsp.join(padded + e->samples - half, real + half, imag + half, half);
-		fft_run(&e->inverse[a]);
-		levels = peaks.measure(envelope_samples(e, a), e->samples);
-		e->power += levels.energy / (float)(e->samples * e->antennas);
-		e->peak = MAX(e->peak, levels.peak);
-	}
+void envelope_planes_of_parts(struct envelope *e, const struct symbol_parts *parts)
+{
+	dsp.matrix_multiply(&e->spectra, parts->mapping, parts->points);
+	dsp.scale_add(e->spectra.values, parts->pilots->values, 1, matrix_floats(&e->spectra));
+	oversample(e, &e->spectra);
 }
 
 void envelope_of_parts(struct envelope *e, const struct symbol_parts *parts)
 {
-	dsp.matrix_multiply(&e->spectra, parts->mapping, parts->points);
-	for (size_t i = 0, count = matrix_floats(&e->spectra); i < count; i++)
-		e->spectra.values[i] += parts->pilots->values[i];
-	envelope_of_spectra(e, &e->spectra);
+	envelope_planes_of_parts(e, parts);
+	measure(e);
 }
 
-void envelope_analyse(struct envelope *e, size_t antenna)
+static void take_band(struct envelope *e, size_t antenna, const struct wiglan_matrix *row)
 {
-	float *real = wiglan_real(&e->spectra, antenna, 0);
-	float *imag = wiglan_imag(&e->spectra, antenna, 0);
-	size_t half = e->bins / 2;
+	planar.transform(row->values, row, FFT_FORWARD);
+	for (size_t part = 0; part < 2; part++)
+		copy_band(wiglan_real(&e->spectra, antenna, 0) + part * e->bins, e->bins,
+			  row->values + part * e->samples, e->samples, e->bins);
+}
 
-	fft_run(&e->forward);
-	dsp.split(real, imag, e->forward.out, half);
-	dsp.split(real + half, imag + half, e->forward.out + e->samples - half, half);
+struct wiglan_matrix envelope_analyse(struct envelope *e, size_t antenna)
+{
+	struct wiglan_matrix spare = matrix_element(&e->planes, WIGLAN_MAX_ANTENNAS, 0);
+
+	matrix_put(&spare, 0, 0, envelope_input(e));
+	take_band(e, antenna, &spare);
+	return spare;
+}
+
+void envelope_analyse_peaks(struct envelope *e, size_t antenna)
+{
+	struct wiglan_matrix spare = matrix_element(&e->planes, WIGLAN_MAX_ANTENNAS, 0);
+	struct wiglan_matrix row = matrix_element(&e->planes, antenna, 0);
+
+	peaks.steepen(&spare, &row, e->peak);
+	take_band(e, antenna, &spare);
 }
 
 /* The columns are orthogonal, so the pseudo-inverse is the adjoint over their powers. */
@@ -65,15 +101,16 @@ void envelope_set_mapping(struct envelope *e, const struct wiglan_matrix *mappin
 
 	matrix_adjoint(&e->unmapping, mapping);
 	for (size_t s = 0; s < mapping->columns; s++) {
-		float power[WIGLAN_MAX_BINS] = { 0 }, *row = wiglan_real(&e->unmapping, s, 0);
+		float power[WIGLAN_MAX_BINS], *row = wiglan_real(&e->unmapping, s, 0);
 		size_t planes = 2 * (size_t)mapping->rows;
 
-		for (size_t plane = 0; plane < planes; plane++)
-			for (size_t bin = 0; bin < bins; bin++)
-				power[bin] += row[plane * bins + bin] * row[plane * bins + bin];
-		for (size_t plane = 0; plane < planes; plane++)
-			for (size_t bin = 0; bin < bins; bin++)
-				row[plane * bins + bin] /= power[bin] * (float)e->samples + 1e-9f;
+		memset(power, 0, bins * sizeof(*power));
+		for (float *plane = row; plane < row + planes * bins; plane += bins)
+			dsp.product_add(power, plane, plane, bins);
+		for (size_t bin = 0; bin < bins; bin++)
+			power[bin] = 1 / (power[bin] * (float)e->samples + 1e-9f);
+		for (float *plane = row; plane < row + planes * bins; plane += bins)
+			dsp.product(plane, plane, power, bins);
 	}
 }
 

@@ -26,7 +26,8 @@ struct symbol_parts {
 
 struct envelope {
 	size_t bins, samples, antennas;
-	struct fft inverse[WIGLAN_MAX_ANTENNAS], forward;
+	struct wiglan_matrix planes;	/* the samples, with a row for each antenna */
+	cf32 *rows;			/* the same interleaved, and then the input */
 	struct wiglan_matrix spectra;	/* a row for each antenna */
 	struct wiglan_matrix unmapping; /* from the FFT's output to the streams */
 	struct wiglan_matrix pull;	/* a row for each stream */
@@ -43,9 +44,12 @@ void envelope_init(struct envelope *e, struct pool *pool, unsigned int bins,
 void envelope_of_spectra(struct envelope *e, const struct wiglan_matrix *spectra);
 void envelope_of_parts(struct envelope *e, const struct symbol_parts *parts);
 
+/* Works out only the @planes. */
+void envelope_planes_of_parts(struct envelope *e, const struct symbol_parts *parts);
+
 static inline cf32 *envelope_samples(const struct envelope *e, size_t antenna)
 {
-	return e->inverse[antenna].out;
+	return e->rows + antenna * e->samples;
 }
 
 static inline float envelope_papr(const struct envelope *e)
@@ -60,11 +64,14 @@ static inline float envelope_papr(const struct envelope *e)
  */
 static inline cf32 *envelope_input(const struct envelope *e)
 {
-	return e->forward.in;
+	return envelope_samples(e, WIGLAN_MAX_ANTENNAS);
 }
 
 void envelope_set_mapping(struct envelope *e, const struct wiglan_matrix *mapping);
-void envelope_analyse(struct envelope *e, size_t antenna);
+/* Returns the whole spectrum, as one element. */
+struct wiglan_matrix envelope_analyse(struct envelope *e, size_t antenna);
+/* The same for the antenna's signal as peaks.steepen() leaves it. */
+void envelope_analyse_peaks(struct envelope *e, size_t antenna);
 void envelope_pull(struct envelope *e);
 
 #endif

@@ -16,8 +16,13 @@ struct peak_kernels {
 	struct levels (*measure)(const cf32 *in, size_t count);
 	/* The highest power of in + gain * tone. */
 	float (*peak_with)(const cf32 *in, const cf32 *tone, cf32 gain, size_t count);
+	/* Adds gain * exp(2 pi i @turns n) to sample n of the one element @row, and measures it. */
+	struct levels (*add_tone)(const struct wiglan_matrix *row, cf32 gain, float turns);
 	/* out = in * (|in|^2 / peak)^8: the direction in which the 18-norm grows fastest. */
-	void (*steepen)(cf32 *out, const cf32 *in, float peak, size_t count);
+	void (*steepen)(struct wiglan_matrix *out, const struct wiglan_matrix *in, float peak);
+	/* Where a * b is least, to a part in a thousand; or @count, 4096 at most, if it is nowhere
+	 * negative. */
+	size_t (*least_product)(const float *a, const float *b, size_t count);
 	/* What a limiter at the amplitude @limit would take away. */
 	void (*excess)(cf32 *out, const cf32 *in, float limit, size_t count);
 };
@@ -25,7 +30,6 @@ struct peak_kernels {
 extern struct peak_kernels peaks;
 
 void peaks_init(struct peak_kernels *table, enum cpu_level level);
-void peaks_init_avx2(struct peak_kernels *table);
-void peaks_init_avx512(struct peak_kernels *table);
+CPU_DECLARE(peaks, struct peak_kernels);
 
 #endif

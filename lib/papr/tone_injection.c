@@ -8,6 +8,7 @@
 #define MAX_ROUNDS 25
 #define PATIENCE   4	/* moves that the fast search makes without finding a lower peak */
 #define GOOD_PAPR  3.7f /* 5.7 dB. Going lower would cost power, and not lower the rare peaks */
+#define FAIR_PAPR  4.2f /* 6.2 dB. Several antennas need twice the moves for the last half dB */
 
 struct move {
 	size_t stream, bin;
@@ -23,9 +24,9 @@ static float step_across(const struct symbol_parts *parts, size_t stream, size_t
 	return copysignf(4 * parts->half[stream][axis][bin] * parts->unit[stream][bin], -level);
 }
 
-static void make_move(const struct symbol_parts *parts, const struct move *move, float direction)
+static void make_move(const struct symbol_parts *parts, const struct move *move)
 {
-	matrix_add_at(parts->points, move->stream, 0, move->bin, direction * move->step);
+	matrix_add_at(parts->points, move->stream, 0, move->bin, move->step);
 }
 
 /* The peak after a move, whose bin is the unit @tone. */
@@ -85,41 +86,65 @@ unsigned int tone_injection_greedy(struct envelope *e, const struct symbol_parts
 					try_copies(e, parts, s, bin, &best);
 		if (best.step == 0)
 			break;
-		make_move(parts, &best, 1);
+		make_move(parts, &best);
 		active[best.stream][best.bin] = false;
 	}
 	return rounds;
 }
 
-/* The move along one axis that goes furthest down the slope of the envelope's 18-norm. */
-static struct move steepest_move(struct envelope *e, const struct symbol_parts *parts)
+/* Adds what a @move does to the samples, and measures them anew. */
+static void follow_move(struct envelope *e, const struct symbol_parts *parts,
+			const struct move *move)
 {
-	struct move best = { 0 };
+	float turns = (float)fft_frequency(move->bin, e->bins) / (float)e->samples;
 
+	e->power = e->peak = 0;
 	for (size_t a = 0; a < e->antennas; a++) {
-		peaks.steepen(envelope_input(e), envelope_samples(e, a), e->peak, e->samples);
-		envelope_analyse(e, a);
+		struct wiglan_matrix row = matrix_element(&e->planes, a, 0);
+		cf32 gain = move->step * matrix_get(parts->mapping, a, move->stream, move->bin);
+		struct levels levels = peaks.add_tone(&row, gain, turns);
+
+		e->power += levels.energy / (float)(e->samples * e->antennas);
+		e->peak = MAX(e->peak, levels.peak);
 	}
-	envelope_pull(e);
-
-	for (size_t s = 0; s < parts->points->rows; s++) {
-		for (size_t axis = 0; axis < 2; axis++) {
-			const float *slope = wiglan_real(&e->pull, s, 0) + axis * e->bins;
-
-			for (size_t bin = 0; bin < e->bins; bin++) {
-				float step = step_across(parts, s, axis, bin);
-				float cost = step * slope[bin];
-
-				if (cost < best.cost)
-					best = (struct move){ s, bin, axis ? step * I : step,
-							      cost };
-			}
-		}
-	}
-	return best;
 }
 
-/* A move may raise the peak, or undo an earlier one. Those after the lowest peak are taken back. */
+/* Leaves in @e->pull the slope of the envelope's 18-norm. */
+static void find_slope(struct envelope *e)
+{
+	for (size_t a = 0; a < e->antennas; a++)
+		envelope_analyse_peaks(e, a);
+	envelope_pull(e);
+}
+
+/* The move along one axis that goes furthest down that slope. @e->saved has every step. */
+static struct move steepest_move(struct envelope *e)
+{
+	size_t count = matrix_floats(&e->saved);
+	size_t at = peaks.least_product(e->saved.values, e->pull.values, count),
+	       plane = at / e->bins;
+	float step;
+
+	if (at == count)
+		return (struct move){ 0 };
+	step = e->saved.values[at];
+	e->saved.values[at] = -step;
+	return (struct move){ plane / 2, at % e->bins, plane % 2 ? step * I : step };
+}
+
+static void list_steps(struct wiglan_matrix *steps, const struct symbol_parts *parts)
+{
+	size_t bins = steps->bins;
+
+	steps->rows = parts->points->rows;
+	steps->columns = 1;
+	for (size_t plane = 0; plane < 2 * (size_t)steps->rows; plane++)
+		for (size_t bin = 0; bin < bins; bin++)
+			steps->values[plane * bins + bin] =
+				step_across(parts, plane / 2, plane % 2, bin);
+}
+
+/* A move may raise the peak, or undo an earlier one. Those after the lowest peak are not made. */
 unsigned int tone_injection_fast(struct envelope *e, const struct symbol_parts *parts)
 {
 	struct move moves[MAX_ROUNDS * WIGLAN_MAX_ANTENNAS];
@@ -127,19 +152,21 @@ unsigned int tone_injection_fast(struct envelope *e, const struct symbol_parts *
 	float lowest;
 
 	envelope_set_mapping(e, parts->mapping);
-	envelope_of_parts(e, parts);
+	envelope_planes_of_parts(e, parts);
+	follow_move(e, parts, &(struct move){ 0 });
+	list_steps(&e->saved, parts);
 	lowest = e->peak;
-	while (envelope_papr(e) > GOOD_PAPR &&
+	while (envelope_papr(e) > (e->antennas > 1 ? FAIR_PAPR : GOOD_PAPR) &&
 	       count < MIN(kept + PATIENCE * streams, MAX_ROUNDS * streams)) {
-		moves[count] = steepest_move(e, parts);
-		make_move(parts, &moves[count++], 1);
-		envelope_of_parts(e, parts);
+		find_slope(e);
+		moves[count] = steepest_move(e);
+		follow_move(e, parts, &moves[count++]);
 		if (e->peak < lowest) {
 			lowest = e->peak;
 			kept = count;
 		}
 	}
-	for (unsigned int i = kept; i < count; i++)
-		make_move(parts, &moves[i], -1);
+	for (unsigned int i = 0; i < kept; i++)
+		make_move(parts, &moves[i]);
 	return count;
 }

@@ -78,7 +78,8 @@ void record_noise(struct recording *r, enum wiglan_waveform waveform, unsigned i
 
 /* All that a node hears of a saturated, adaptive 4x4 link on "office". */
 struct link_figures {
-	double snr_db, goodput_mbps;
+	double snr_db, headroom_db; /* which are given */
+	double goodput_mbps;
 	double receiving_s, sending_s; /* of each station's CPU time, for a second of air time */
 };
 void record_link(struct recording *r, struct link_figures *figures);

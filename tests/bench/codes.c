@@ -98,15 +98,14 @@ static bool run_ldpc(void *context)
 
 static struct contender make_words(struct words *w, const char *rate)
 {
-	size_t block = code_block_bytes(w->code), count = 0;
+	size_t block = code_block_bytes(w->code), count;
 	double noise = db_to_amplitude(-w->esn0_db);
 	uint64_t seed = 1;
 
 	w->bytes = WORDS * block;
 	for (size_t i = 0; i < w->bytes; i++)
 		w->data[i] = (uint8_t)random_next(&seed);
-	for (size_t at = 0; at < w->bytes; at += block)
-		count += code_encode(w->code, w->data + at, block, w->llrs + count);
+	count = code_encode(w->code, w->data, w->bytes, w->llrs);
 	for (size_t i = 0; i < count; i++)
 		w->llrs[i] = (int8_t)(24 * (w->llrs[i] + noise * creal(random_gaussian(&seed))));
 

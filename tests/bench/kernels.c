@@ -57,14 +57,17 @@ KERNEL(mix_volk, volk_32fc_x2_multiply_32fc(out, a, b, VALUES))
 KERNEL(mix, dsp.mix(out, a, 1, b, VALUES))
 KERNEL(delay, planar.delay(&column, 0.3f, 1))
 KERNEL(add_noise, dsp.noise_add(out, 1, 2, 3, VALUES))
-KERNEL(multiply, dsp.matrix_multiply(&result, &square, &column))
+KERNEL(multiply,
+       dsp.matrix_apply(&result, &(struct tiled_matrix){ ANTENNAS, ANTENNAS, BINS, square.values },
+			&column))
 KERNEL(solve, mmse_solve(&mmse, &square, &noise, 1))
 KERNEL(map, for (int axis = 0; axis < 2 * ANTENNAS; axis++)
-		    qam.map((float *)out, bits, constellation.half[0], constellation.unit, BINS))
-KERNEL(demap,
-       for (int axis = 0; axis < 2 * ANTENNAS; axis++)
-	       qam.demap(bits, AXIS_PLANES, (float *)a, (float *)b, constellation.half[0], BINS))
-KERNEL(encode_ldpc, code_encode(WIGLAN_LDPC_5_6, (uint8_t *)a, 202, bits))
+		    qam.map((float *)out, bits, constellation.eighth[0], BINS))
+KERNEL(demap, for (int axis = 0; axis < 2 * ANTENNAS; axis++)
+		      qam.demap(&(struct soft_axis){ bits, AXIS_PLANES, (float *)b,
+						     constellation.half[0] },
+				(float *)a, BINS))
+KERNEL(encode_ldpc, code_encode(WIGLAN_LDPC_5_6, (uint8_t *)a, LDPC_SLICES * 202UL, bits))
 KERNEL(encode_conv, code_encode(WIGLAN_CONV_3_4, (uint8_t *)a, 1024, bits))
 KERNEL(load_ldpc, fec.ldpc_load(&ldpc, 1, bits))
 KERNEL(iterate_ldpc, fec.ldpc_iterate(&ldpc, 0))
@@ -112,7 +115,7 @@ void bench_kernels(void)
 		{ "Map 256-QAM", map },
 		{ "Demap 256-QAM", demap },
 		{ "Encode 1024 bytes, conv-3/4", encode_conv },
-		{ "Encode one LDPC word", encode_ldpc },
+		{ "Encode eight LDPC words", encode_ldpc },
 		{ "Load one LDPC word", load_ldpc },
 		{ "One iteration on three LDPC words", iterate_ldpc },
 		{ "Unload one LDPC word", unload_ldpc },

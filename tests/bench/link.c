@@ -7,7 +7,6 @@
 #include "dsp/matrix.h"
 #include "lab/experiments/world.h"
 
-#define SNR_DB	    15.5
 #define WARM_UP_S   0.03
 #define TIMED_S	    0.04
 #define RECORDED_S  0.008
@@ -15,15 +14,19 @@
 #define MAX_WINDOWS 4096
 #define MAX_TABLES  256
 
+/* The tables that a recording's windows need. */
+struct kept_tables {
+	struct wiglan_table tables[MAX_TABLES];
+	size_t count, replayed;
+};
+
 static struct {
 	struct recording *recording;
 	struct radio_ops ops;
 	bool (*peek)(struct radio *radio, uint32_t index, struct radio_window *window);
 	const struct link *link;
 
-	struct wiglan_rx *rx; /* which asks for the tables that the windows need */
-	struct wiglan_table *tables;
-	size_t table_count, replayed;
+	struct wiglan_rx *rx; /* which asks for the tables */
 } tap;
 
 static bool keep_window(struct radio *radio, uint32_t index, struct radio_window *window)
@@ -59,13 +62,14 @@ static void *duplicate(const void *from, size_t count, size_t size)
 	return memcpy(bench_alloc(count, size), from, count * size);
 }
 
-static const struct wiglan_table *keep_table(void *unused, uint16_t id)
+static const struct wiglan_table *keep_table(void *context, uint16_t id)
 {
+	struct kept_tables *kept = context;
 	const struct wiglan_table *table = find_table(id);
-	struct wiglan_table *copy = &tap.tables[tap.table_count];
+	struct wiglan_table *copy = &kept->tables[kept->count];
 	size_t tones;
 
-	if (!table || tap.table_count == MAX_TABLES)
+	if (!table || kept->count == MAX_TABLES)
 		return NULL;
 	tones = (size_t)table->streams * table->bins;
 	*copy = *table;
@@ -73,15 +77,17 @@ static const struct wiglan_table *keep_table(void *unused, uint16_t id)
 	copy->amplitudes = duplicate(table->amplitudes, tones, sizeof(float));
 	copy->directions.values = duplicate(table->directions.values,
 					    matrix_floats(&table->directions), sizeof(float));
-	tap.table_count++;
+	kept->count++;
 	return table;
 }
 
 /* Draws use the same ids, so tables are given out in the order in which they were asked for. */
-static const struct wiglan_table *replay_table(void *unused, uint16_t id)
+static const struct wiglan_table *replay_table(void *context, uint16_t id)
 {
-	for (size_t tried = 0; tried < tap.table_count; tried++) {
-		const struct wiglan_table *table = &tap.tables[tap.replayed++ % tap.table_count];
+	struct kept_tables *kept = context;
+
+	for (size_t tried = 0; tried < kept->count; tried++) {
+		const struct wiglan_table *table = &kept->tables[kept->replayed++ % kept->count];
 
 		if (table->id == id)
 			return table;
@@ -112,7 +118,7 @@ static void run_timed(struct world *w, double seconds, double *cpu_s)
 	}
 }
 
-static struct world *start_link(int seed)
+static struct world *start_link(const struct link_figures *link, int seed)
 {
 	struct wiglan_error err;
 	struct world *w = world_create(&err);
@@ -123,7 +129,8 @@ static struct world *start_link(int seed)
 	settings_init(&settings);
 	w->scenario.air.seed = seed;
 	w->scenario.any_path.path.channel = CHANNEL_OFFICE;
-	world_set_snr(w, &settings, SNR_DB);
+	world_set_snr(w, &settings, link->snr_db);
+	settings.headroom_db = link->headroom_db;
 	for (size_t i = 0; i < 2; i++) {
 		settings.role = i ? ROLE_NODE : ROLE_SERVER;
 		if (!world_add(w, role_names[settings.role], &settings, &err))
@@ -143,14 +150,15 @@ void record_link(struct recording *r, struct link_figures *figures)
 	recording_init(r, (struct wiglan_phy_config){ WIGLAN_WAVEFORM_WIGLAN, 4, 150e6 });
 	r->ends = bench_alloc(MAX_WINDOWS, sizeof(*r->ends));
 	r->find_table = replay_table;
-	tap = (__typeof__(tap)){ r, .tables = bench_alloc(MAX_TABLES, sizeof(*tap.tables)) };
+	r->table_context = bench_alloc(1, sizeof(struct kept_tables));
+	tap.recording = r;
 	tap.rx = wiglan_rx_create(&r->phy, NULL);
 	if (!tap.rx)
 		bench_fail("the adaptive link", "there is no memory");
-	wiglan_rx_set_tables(tap.rx, keep_table, NULL);
+	wiglan_rx_set_tables(tap.rx, keep_table, r->table_context);
 
 	for (int draw = 1; draw <= DRAWS; draw++) {
-		struct world *w = start_link(draw);
+		struct world *w = start_link(figures, draw);
 		struct sim_station *node = &w->stations[1];
 
 		bytes -= (double)node->traffic.delivered_bytes;
@@ -164,7 +172,7 @@ void record_link(struct recording *r, struct link_figures *figures)
 	}
 	wiglan_rx_destroy(tap.rx);
 	recording_survey(r);
-	*figures =
-		(struct link_figures){ SNR_DB, 8e-6 * bytes / (DRAWS * TIMED_S),
-				       cpu_s[1] / (DRAWS * TIMED_S), cpu_s[0] / (DRAWS * TIMED_S) };
+	figures->goodput_mbps = 8e-6 * bytes / (DRAWS * TIMED_S);
+	figures->receiving_s = cpu_s[1] / (DRAWS * TIMED_S);
+	figures->sending_s = cpu_s[0] / (DRAWS * TIMED_S);
 }

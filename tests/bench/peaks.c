@@ -36,6 +36,26 @@ static void check(const struct sender *s, const struct wiglan_phy_config *phy)
 	wiglan_rx_destroy(rx);
 }
 
+static void precode_two_streams(const uint8_t *data)
+{
+	const struct wiglan_phy_config phy = { WIGLAN_WAVEFORM_WIGLAN, 2, 20e6,
+					       .prefix_samples = 16 };
+	struct sender s = {
+		wiglan_tx_create(&phy, NULL),
+		{ 2, 6, WIGLAN_LDPC_5_6, .scrambler = 1, .papr = WIGLAN_PAPR_PRECODE },
+		{ data, BYTES },
+		{ bench_alloc(ROOM_SAMPLES, 4 * sizeof(int16_t)), ROOM_SAMPLES, 2, WIGLAN_CS16 },
+	};
+	struct contender c = { "`precode` on 2 x 64-QAM at 20 MS/s", send_burst, &s };
+
+	race(&c, 1, 10 * ROUNDS);
+	check(&s, &phy);
+	print_heading("Lowering the peaks", "CPU seconds for a second of air time");
+	print_times(&c, c.name,
+		    phy.rate_hz / (double)wiglan_tx_samples(s.tx, &s.mode, &s.packet, 1, NULL), 2);
+	wiglan_tx_destroy(s.tx);
+}
+
 void bench_peaks(void)
 {
 	const struct wiglan_phy_config phy = { WIGLAN_WAVEFORM_WIGLAN };
@@ -71,4 +91,5 @@ void bench_peaks(void)
 		printf("\n");
 	}
 	wiglan_tx_destroy(tx);
+	precode_two_streams(data);
 }

@@ -54,7 +54,7 @@ static void compare(const char *name, struct recording *r, bool as_team)
 
 void bench_threads(void)
 {
-	struct link_figures link;
+	struct link_figures link = { 15.5 };
 	struct recording r;
 
 	printf("\n| Receiving, Mb/s of payload in wall time | One thread | Two |\n|---|---|---|\n");

@@ -29,7 +29,7 @@ test_every_bitrate_in_both_formats() {
 test_the_header_tells_the_mode_at_every_cpu_level() {
 	"${encode[@]}" --waveform wiglan --antennas 4 --mimo multiplex --modulation 256qam --code conv-5/6 \
 		--aggregate 32 --count 100 -o "$work/w.cs16"
-	for level in c avx2 avx512; do
+	for level in c 128 avx2 avx512; do
 		holds 'length == 100 and (map(.start) | unique | length) == 4 and
 			all(.fcs_ok and .streams == 4 and .modulation == "256qam" and .code == "conv-5/6")' \
 			env WIGLAN_CPU=$level wiglan-iq decode "$work/w.cs16" --waveform wiglan --channels 4 --json
@@ -96,7 +96,7 @@ test_a_bad_option_is_named_with_its_range() {
 	refuses 2 "--rate needs a value" wiglan-iq decode x.cs16 --rate
 	head -c 4096 /dev/zero >"$work/x.bin"
 	refuses 2 "give --format cs16, cf32" wiglan-iq decode "$work/x.bin"
-	refuses 2 "it must be c, avx2 or avx512" env WIGLAN_CPU=sse wiglan-iq decode x.cs16
+	refuses 2 "it must be c, 128, avx2 or avx512" env WIGLAN_CPU=sse wiglan-iq decode x.cs16
 	refuses 1 "No such file" wiglan-iq decode "$work/missing.cs16"
 	refuses 1 "Is a directory" wiglan-iq decode "$work" --format cs16
 }

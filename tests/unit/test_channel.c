@@ -247,11 +247,10 @@ static void vector_kernels_agree_with_c(void **state)
 	const size_t bins = 64, room = 1024;
 	const float taps[SKEW_TAPS] = { 1, -2, 3, 0.5f, -1, 0.25f };
 	cf32 *in = allocate(room, sizeof(cf32));
+	const float *x = (float *)in;
 
 	dsp.noise_add(in, 1, 3, 0, room);
-	for (size_t bin = 0; bin < bins; bin++)
-		in[bin] = CMPLXF(crealf(in[bin]), crealf(in[bin]));
-	for (enum cpu_level level = CPU_AVX2; level <= cpu_level(); level++) {
+	for (enum cpu_level level = CPU_128; level <= cpu_level(); level++) {
 		struct model_kernels tables[2] = { model_c };
 		cf32 *out[2] = { allocate(room, sizeof(cf32)), allocate(room, sizeof(cf32)) };
 
@@ -259,16 +258,18 @@ static void vector_kernels_agree_with_c(void **state)
 		for (int twin = 0; twin < 2; twin++) {
 			for (size_t senders = 1; senders <= 4; senders++) {
 				struct combining c = {
-					in + 100, { in + 401, in + 502, in + 603, in + 704 },
-					in + 800, in,
+					x + 200,  { x + 801, x + 1002, x + 1203, x + 1404 },
+					x + 1600, x,
 					senders,  bins
 				};
+				float *y = (float *)(out[twin] + 2 * senders * bins);
 
-				tables[twin].combine(out[twin] + 2 * senders * bins,
-						     out[twin] + (2 * senders + 1) * bins, &c);
+				tables[twin].combine(y, (float *[]){ y + 2 * bins, y + 3 * bins },
+						     &c);
 			}
 			tables[twin].scale_add(out[twin] + 1, in, 2 - I, 203);
-			tables[twin].skew_add(out[twin] + 150, in + 9, taps, bins);
+			tables[twin].skew_add((float *)out[twin] + 301, x + 9, taps, bins);
+			tables[twin].mix_add(out[twin] + 700, x, x + 500, in + 3, 203);
 		}
 		for (size_t n = 0; n < room; n++)
 			assert_near(cabsf(out[1][n] - out[0][n]), 0, 1e-4);

@@ -118,8 +118,12 @@ static struct ldpc_stats decode_noisy(struct ldpc_decoder *decoder, const struct
 	decoder->stats = (struct ldpc_stats){ 0 };
 	fill_random(sent, sizeof(sent), &seed);
 	for (size_t n = 0; n < WORDS; n++) {
+		uint8_t words[LDPC_WORD_ROOM] = { 0 };
+
 		fec.spread(word, sent[n], LDPC_MAX_BYTES);
-		fec.ldpc_encode(code, word);
+		fec.slice(words, word, ldpc_data_bits(code), n % LDPC_SLICES);
+		fec.ldpc_encode(code, words);
+		fec.unslice(word, words, LDPC_MAX_BITS, n % LDPC_SLICES);
 		for (size_t i = 0; i < LDPC_COLUMNS * (size_t)code->size; i++) {
 			double soft = 24 * (word[i] + noise * creal(random_gaussian(&seed)));
 

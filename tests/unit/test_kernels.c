@@ -2,7 +2,7 @@
 /* Every vector kernel against its C twin, at each level that this processor has. */
 #include "dsp/matrix.h"
 #include "dsp/planar.h"
-#include "fec/conv.h"
+#include "fec/code.h"
 #include "fec/kernels.h"
 #include "fec/ldpc_decoder.h"
 #include "ofdm/loading.h"
@@ -155,6 +155,26 @@ static void matrices(void **state)
 	}
 }
 
+static void tiles(void **state)
+{
+	static float room[2 * ROOM];
+	const unsigned int bins = 64;
+
+	start(state);
+	for (unsigned int shape = 0; shape < 32; shape++) {
+		struct wiglan_matrix left = { shape % 4 + 1, shape / 4 % 4 + 1, bins, (float *)a };
+		struct wiglan_matrix column = { left.columns, 1, bins, (float *)b };
+		struct tiled_matrix tiled = { .values = room };
+
+		tiled_set(&tiled, &left);
+		dsp_c.matrix_multiply(&(struct wiglan_matrix){ .values = (float *)out[0] }, &left,
+				      &column);
+		tables[shape / 16].matrix_apply(
+			&(struct wiglan_matrix){ .values = (float *)out[1] }, &tiled, &column);
+		assert_outputs_agree(1e-5f);
+	}
+}
+
 static void planes(void **state)
 {
 	int16_t packed[2][2 * ROOM] = { 0 };
@@ -182,6 +202,26 @@ static void planes(void **state)
 	}
 }
 
+/* One tone, which theory puts in one bin. */
+static void long_transforms(void **state)
+{
+	struct wiglan_matrix row = { 1, 1, 0, allocate(PLANAR_MAX_SIZE, sizeof(cf32)) };
+	struct planar_kernels kernels;
+
+	planar_init(&kernels, start(state));
+	for (row.bins = PLANAR_MIN_SIZE; row.bins <= PLANAR_MAX_SIZE; row.bins *= 2) {
+		size_t tone = random_next(&seed) % row.bins | 1;
+
+		for (size_t n = 0; n < row.bins; n++)
+			matrix_set(&row, 0, 0, n, phasor(TAU * (double)(tone * n) / row.bins));
+		kernels.transform(row.values, &row, FFT_FORWARD);
+		for (size_t bin = 0; bin < row.bins; bin++)
+			assert_near(cabsf(matrix_get(&row, 0, 0, bin) / (float)row.bins -
+					  (bin == tone)),
+				    0, 1e-6);
+	}
+}
+
 static void constellations(void **state)
 {
 	enum {
@@ -202,15 +242,50 @@ static void constellations(void **state)
 	for (size_t i = 0; i < sizeof(planes[0]); i++)
 		planes[0][i] = (int8_t)((int)(random_next(&seed) % 3) - 1);
 	for (int twin = 0; twin < 2; twin++)
-		qams[twin].map((float *)out[twin], planes[0], c.half[0], c.unit, BINS);
+		qams[twin].map((float *)out[twin], planes[0], c.eighth[0], BINS);
 	assert_outputs_agree(1e-6f);
 
 	for (size_t bin = 0; bin < BINS; bin++)
 		c.half[0][bin] *= 13.7f;
 	for (int twin = 0; twin < 2; twin++)
-		qams[twin].demap(planes[twin], AXIS_PLANES, (float *)a, (float *)b, c.half[0],
-				 BINS);
+		qams[twin].demap(
+			&(struct soft_axis){ planes[twin], AXIS_PLANES, (float *)b, c.half[0] },
+			(float *)a, BINS);
 	assert_memory_equal(planes[0], planes[1], sizeof(planes[0]));
+}
+
+/* The sums round differently, so an LLR may be off by one. */
+static void equalising(void **state)
+{
+	enum {
+		BINS = 128,
+		AXES = 2 * WIGLAN_MAX_ANTENNAS
+	};
+	struct constellation_kernels qams[2];
+	float gain[BINS], half[BINS];
+
+	qam_init(&qams[0], CPU_C);
+	qam_init(&qams[1], start(state));
+	for (size_t bin = 0; bin < BINS; bin++) {
+		gain[bin] = 20 + (float)bin / 4;
+		half[bin] = 90 - (float)bin / 2;
+	}
+	for (unsigned int shape = 0; shape < 16; shape++) {
+		struct tiled_matrix weights = { shape % 4 + 1, shape / 4 + 1, BINS, (float *)a };
+		struct wiglan_matrix symbol = { weights.columns, 1, BINS, (float *)b };
+		int8_t llrs[2][AXES][AXIS_PLANES * BINS] = { 0 };
+		struct soft_axis axes[AXES];
+
+		for (int twin = 0; twin < 2; twin++) {
+			for (size_t i = 0; i < AXES; i++)
+				axes[i] = (struct soft_axis){ llrs[twin][i],
+							      (shape + i) % (AXIS_PLANES + 1), gain,
+							      half };
+			qams[twin].equalise(axes, &weights, &symbol);
+		}
+		for (size_t i = 0; i < sizeof(llrs[0]); i++)
+			assert_near(((int8_t *)llrs[1])[i], ((int8_t *)llrs[0])[i], 1);
+	}
 }
 
 /* Every bit must come back to its place, and every place that is not a bit's must stay zero. */
@@ -272,6 +347,22 @@ static void viterbi(void **state)
 	assert_memory_equal(paths[0], paths[1], sizeof(paths[0]));
 }
 
+static void ldpc_encoding(void **state)
+{
+	enum cpu_level levels[] = { CPU_C, start(state) };
+	static int8_t coded[2][ROOM * 2 * 8];
+
+	for (enum wiglan_code code = WIGLAN_LDPC_1_2; code <= WIGLAN_LDPC_5_6; code++) {
+		size_t bytes = (LDPC_SLICES + 1) * code_block_bytes(code) + 5;
+
+		for (int twin = 0; twin < 2; twin++) {
+			fec_init(&fec, levels[twin]);
+			code_encode(code, (uint8_t *)a, bytes, coded[twin]);
+		}
+		assert_memory_equal(coded[0], coded[1], sizeof(coded[0]));
+	}
+}
+
 /* Noise is no codeword, so it runs every iteration, while other words come and go beside it. */
 static void ldpc(void **state)
 {
@@ -304,21 +395,22 @@ static void ldpc(void **state)
 	}
 }
 
-#define AT_EACH_LEVEL(test)                                     \
-	{ #test "_avx2", test, .initial_state = &avx2 },        \
-	{                                                       \
-#test "_avx512", test, .initial_state = &avx512 \
-	}
+#define AT_LEVEL(test, name, level) \
+	((struct CMUnitTest){ #test "_" name, test, .initial_state = &(enum cpu_level){ level } })
+#define AT_EACH_LEVEL(test)                                               \
+	AT_LEVEL(test, "128", CPU_128), AT_LEVEL(test, "avx2", CPU_AVX2), \
+		AT_LEVEL(test, "avx512", CPU_AVX512)
 
 int main(void)
 {
-	static enum cpu_level avx2 = CPU_AVX2, avx512 = CPU_AVX512;
 	const struct CMUnitTest tests[] = {
 		AT_EACH_LEVEL(conversions),    AT_EACH_LEVEL(arithmetic),
 		AT_EACH_LEVEL(elimination),    AT_EACH_LEVEL(correlation),
 		AT_EACH_LEVEL(matrices),       AT_EACH_LEVEL(planes),
 		AT_EACH_LEVEL(constellations), AT_EACH_LEVEL(bit_groups),
-		AT_EACH_LEVEL(viterbi),	       AT_EACH_LEVEL(ldpc),
+		AT_EACH_LEVEL(viterbi),	       AT_EACH_LEVEL(equalising),
+		AT_EACH_LEVEL(tiles),	       AT_EACH_LEVEL(long_transforms),
+		AT_EACH_LEVEL(ldpc),	       AT_EACH_LEVEL(ldpc_encoding),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

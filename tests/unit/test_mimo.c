@@ -99,9 +99,8 @@ static void draw_points(size_t rows, const uint8_t *bits, int8_t planes[][WIGLAN
 			for (size_t bin = 0; bin < BINS; bin++)
 				planes[row][bit_plane(bits[0], bit)][bin] =
 					random_next(&seed) % 2 ? 1 : -1;
-		qam.map(wiglan_real(&points, row, 0), planes[row][0], c.half[0], c.unit, BINS);
-		qam.map(wiglan_imag(&points, row, 0), planes[row][AXIS_PLANES], c.half[1], c.unit,
-			BINS);
+		qam.map(wiglan_real(&points, row, 0), planes[row][0], c.eighth[0], BINS);
+		qam.map(wiglan_imag(&points, row, 0), planes[row][AXIS_PLANES], c.eighth[1], BINS);
 	}
 }
 

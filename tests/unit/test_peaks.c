@@ -26,13 +26,36 @@ static void assert_same(const cf32 *a, const cf32 *b)
 		assert_near(cabsf(a[n] - b[n]), 0, 1e-4);
 }
 
+static void assert_searches_agree(const struct peak_kernels *twins, const cf32 *a, const cf32 *b)
+{
+	const float *x = (const float *)a, *y = (const float *)b;
+	cf32 sums[2][COUNT], steep[2][COUNT];
+	struct levels levels[2];
+	size_t at[2];
+
+	for (int i = 0; i < 2; i++) {
+		struct wiglan_matrix row = { 1, 1, COUNT, memcpy(sums[i], a, sizeof(sums[i])) };
+
+		levels[i] = twins[i].add_tone(&row, 0.2f - 0.1f * I, 19.0f / COUNT);
+		twins[i].steepen(&(struct wiglan_matrix){ 1, 1, COUNT, (float *)steep[i] }, &row,
+				 8);
+		at[i] = twins[i].least_product(x, y, COUNT);
+		assert_int_equal(twins[i].least_product(x, x, COUNT), COUNT);
+	}
+	assert_same(sums[0], sums[1]);
+	assert_same(steep[0], steep[1]);
+	assert_near(levels[1].peak, levels[0].peak, 1e-3);
+	assert_near(levels[1].energy, levels[0].energy, 1e-2);
+	assert_near(x[at[1]] * y[at[1]] / (x[at[0]] * y[at[0]]), 1, 1e-3);
+}
+
 static void kernels_agree_with_their_twins(void **state)
 {
 	cf32 in[COUNT], tone[COUNT], expected[COUNT], got[COUNT];
 	struct peak_kernels c, vector;
 
 	peaks_init(&c, CPU_C);
-	for (enum cpu_level level = CPU_AVX2; level <= cpu_level(); level++) {
+	for (enum cpu_level level = CPU_128; level <= cpu_level(); level++) {
 		peaks_init(&vector, level);
 		assert_true(vector.measure != c.measure);
 		draw(in, COUNT);
@@ -42,9 +65,7 @@ static void kernels_agree_with_their_twins(void **state)
 		assert_near(vector.measure(in, COUNT).energy, c.measure(in, COUNT).energy, 1e-2);
 		assert_near(vector.peak_with(in, tone, 1 - 2 * I, COUNT),
 			    c.peak_with(in, tone, 1 - 2 * I, COUNT), 1e-4);
-		c.steepen(expected, in, c.measure(in, COUNT).peak, COUNT);
-		vector.steepen(got, in, c.measure(in, COUNT).peak, COUNT);
-		assert_same(expected, got);
+		assert_searches_agree((const struct peak_kernels[]){ c, vector }, in, tone);
 		c.excess(expected, in, 1.2f, COUNT);
 		vector.excess(got, in, 1.2f, COUNT);
 		assert_same(expected, got);

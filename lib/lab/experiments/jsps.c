@@ -136,6 +136,7 @@ static void amplify(struct bench *b, int signal, size_t symbol, struct tally *t)
 {
 	struct envelope *e = &b->envelope;
 	cf32 *samples = envelope_input(e);
+	struct wiglan_matrix spectrum;
 
 	matrix_put(&b->symbol, 0, 0, b->in + symbol * JSPS_BINS);
 	envelope_of_spectra(e, &b->symbol);
@@ -144,9 +145,9 @@ static void amplify(struct bench *b, int signal, size_t symbol, struct tally *t)
 	if (signal != PLAIN && b->options->predistortion)
 		curve_apply(&b->predistortion, 1, samples, samples, SAMPLES);
 	curve_apply(&b->amplifier, 1, samples, samples, SAMPLES);
-	envelope_analyse(e, 0);
+	spectrum = envelope_analyse(e, 0);
 	for (size_t bin = 0; bin < SAMPLES; bin++)
-		t->spectrum[signal][bin] += norm(e->forward.out[bin]);
+		t->spectrum[signal][bin] += norm(matrix_get(&spectrum, 0, 0, bin));
 	matrix_take(&e->spectra, 0, 0, b->out + symbol * JSPS_BINS);
 }
 

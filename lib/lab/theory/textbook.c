@@ -110,12 +110,10 @@ static void quantise(struct bench *b, size_t places)
 static void send_coded(struct bench *b)
 {
 	const struct textbook *t = b->link;
-	size_t block = code_block_bytes(t->code), step = code_coded_bits(t->code, block);
 	const struct gray *gray = &b->schemes.gray;
+	size_t block = code_block_bytes(t->code);
 
-	for (size_t at = 0; at < t->bytes; at += block)
-		code_encode(t->code, b->data + at, MIN(block, t->bytes - at),
-			    b->coded + at / block * step);
+	code_encode(t->code, b->data, t->bytes, b->coded);
 	for (size_t i = 0; i < b->points; i++) {
 		unsigned int label = 0;
 
@@ -131,8 +129,8 @@ static void send_coded(struct bench *b)
 			  b->ratios + i * t->bits);
 	quantise(b, b->points * t->bits);
 	for (size_t at = 0; at < t->bytes; at += block)
-		code_decode(b->decoder, t->code, b->coded + at / block * step, b->decoded + at,
-			    8 * MIN(block, t->bytes - at));
+		code_decode(b->decoder, t->code, b->coded + code_coded_bits(t->code, at),
+			    b->decoded + at, 8 * MIN(block, t->bytes - at));
 }
 
 int textbook_run(const struct textbook *t, size_t packets, uint64_t seed, struct errors *errors,

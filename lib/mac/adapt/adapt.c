@@ -13,6 +13,7 @@
 #define ACTIVE_FRAMES	       4
 #define TRIAL_FRAMES	       4 /* beyond the lead, in which a new size of FFT has shown its worth */
 #define MOST_HOPE_DB	       1.5f /* that is put in another numerology */
+#define HEADROOM_IN_NEED_DB    1.5f
 
 /* The margin of a plan's own burst. It settles where one plan in ten is lost, at the most. */
 #define HARMLESS_DISTORTION 0.006f
@@ -225,6 +226,14 @@ static float table_cost(const struct adapt *a, const struct adapt_link *link)
 	       (float)(link->frame_s * link->rate_hz);
 }
 
+/* A host that cannot keep up gains more from fewer iterations of LDPC than from the last dB. */
+static float headroom_db(const struct adapt_link *link)
+{
+	if (!isnan(link->settings->headroom_db))
+		return (float)link->settings->headroom_db;
+	return link->duty < 1 ? HEADROOM_IN_NEED_DB : 0;
+}
+
 static struct plan_record draft_plan(struct adapt *a, const struct adapt_link *link,
 				     const struct policy *policy, uint16_t id)
 {
@@ -252,6 +261,7 @@ static struct plan_record draft_plan(struct adapt *a, const struct adapt_link *l
 	job.loss_db = fmaxf(job.loss_db, -MOST_HOPE_DB);
 	if (!record.numerology.tried)
 		job.loss_db += fminf(job.unsteady_db, MOST_HOPE_DB);
+	job.loss_db += headroom_db(link);
 	job.spurious = a->forecast.spurious + record.numerology.ageing;
 	job.symbols_per_s = link->rate_hz / (double)format_symbol_samples(&timing, link->layout) *
 			    payload_data_count(link->layout, format_bins(&timing, link->layout)) /
@@ -260,6 +270,7 @@ static struct plan_record draft_plan(struct adapt *a, const struct adapt_link *l
 	job.channel =
 		forecast_channel(&a->forecast, (link->lead + 1.5) * link->frame_s, &job.staleness);
 	record.expected = mode_selector_choose(link->selector, &job);
+	record.expected.headroom_db = headroom_db(link);
 
 	head->session = link->session;
 	head->id = id;

@@ -34,8 +34,8 @@ void experience_take_burst(struct experience *e, const struct expectation *plan,
 		waterfall_fade(&e->waterfalls[s],
 			       1 - weight / (s == plan->scheme ? MEMORY : IDLE_MEMORY));
 	/* A fade takes a whole burst. */
-	waterfall_learn(&e->waterfalls[plan->scheme], plan->margin_db, lost / packets,
-			1 + (trials - 1) / (1 + 2 * plan->spread_db));
+	waterfall_learn(&e->waterfalls[plan->scheme], plan->margin_db + plan->headroom_db,
+			lost / packets, 1 + (trials - 1) / (1 + 2 * plan->spread_db));
 }
 
 float experience_regret(const struct experience *e, const struct expectation *plan)

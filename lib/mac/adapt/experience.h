@@ -29,10 +29,11 @@ struct experience {
 /* What a plan was expected to do. */
 struct expectation {
 	unsigned int scheme;
-	float margin_db; /* of the predicted SINR over the mode's threshold */
-	float spread_db; /* how far the SINR will stray from that, rms */
-	float cost;	 /* the share of the rate that a further dB of margin would take */
-	float asked_db;	 /* the best margin then; a mode that is the fastest there is has more */
+	float margin_db;   /* of the predicted SINR over the mode's threshold */
+	float spread_db;   /* how far the SINR will stray from that, rms */
+	float cost;	   /* the share of the rate that a further dB of margin would take */
+	float asked_db;	   /* the best margin then; a mode that is the fastest there is has more */
+	float headroom_db; /* that was kept beyond all this */
 };
 
 void experience_forget(struct experience *e);

@@ -35,6 +35,7 @@ struct detector {
 	enum wiglan_detection kind;
 	bool modulo, cancelling;
 	struct mmse mmse;
+	struct tiled_matrix weights; /* the same again */
 	struct vblast vblast;
 	struct wiglan_matrix points;
 	struct stream streams[WIGLAN_MAX_ANTENNAS];
@@ -94,6 +95,7 @@ static void prepare(void *context, const struct wiglan_matrix *channel,
 	mmse_solve(&d->mmse, channel, noise, prior);
 	if (d->cancelling)
 		vblast_prepare(&d->vblast, &d->mmse.error, lattices);
+	tiled_set(&d->weights, &d->mmse.weights);
 	for (size_t s = 0; s < streams; s++)
 		sum += weigh_stream(&d->streams[s], wiglan_real(&d->mmse.error, s, s), prior, bins);
 	for (size_t s = 0; s < streams; s++)
@@ -121,34 +123,50 @@ static void add_errors(struct stream *s, const float *values, size_t axis, size_
 	s->points += dsp.dot(used, used, bins) / 2;
 }
 
-static void detect(void *context, const struct wiglan_matrix *symbol, int8_t *llrs, size_t planes)
+/* The slower way, which keeps the points: for V-BLAST, the modulo, and the EVM if it is @sampled.
+ */
+static void detect_points(struct detector *d, const struct wiglan_matrix *symbol,
+			  const struct soft_axis *axes, bool sampled)
 {
-	struct detector *d = context;
-	bool sampled = d->symbols++ % EVM_INTERVAL == 0;
 	size_t bins = symbol->bins;
 
-	dsp.matrix_multiply(&d->points, &d->mmse.weights, symbol);
+	dsp.matrix_apply(&d->points, &d->weights, symbol);
 	if (d->cancelling)
 		vblast_cancel(&d->vblast, &d->points);
 
-	for (size_t row = 0; row < d->points.rows; row++) {
-		struct stream *s = &d->streams[row];
+	for (size_t i = 0; i < 2 * (size_t)d->points.rows; i++) {
+		struct stream *s = &d->streams[i / 2];
+		float *values = d->points.values + i * bins;
 
-		for (size_t axis = 0; axis < 2; axis++, llrs += planes / 2 * bins) {
-			float *values = wiglan_real(&d->points, row, 0) + axis * bins;
-
-			if (d->modulo)
-				modulo_reduce(values, s->estimate_half[axis], bins);
-			qam.demap(llrs, s->constellation.planes[axis], values, s->gain,
-				  s->half[axis], bins);
-			if (d->modulo || sampled)
-				dsp.product(values, values, s->gain, bins);
-			if (d->modulo)
-				modulo_demap_sign(llrs, values, s->half[axis], bins);
-			if (sampled)
-				add_errors(s, values, axis, bins);
-		}
+		if (d->modulo)
+			modulo_reduce(values, s->estimate_half[i % 2], bins);
+		qam.demap(&axes[i], values, bins);
+		if (d->modulo || sampled)
+			dsp.product(values, values, s->gain, bins);
+		if (d->modulo)
+			modulo_demap_sign(axes[i].planes, values, s->half[i % 2], bins);
+		if (sampled)
+			add_errors(s, values, i % 2, bins);
 	}
+}
+
+static void detect(void *context, const struct wiglan_matrix *symbol, int8_t *llrs, size_t planes)
+{
+	struct soft_axis axes[2 * WIGLAN_MAX_ANTENNAS];
+	struct detector *d = context;
+	bool sampled = d->symbols++ % EVM_INTERVAL == 0;
+
+	for (size_t i = 0; i < 2 * (size_t)d->weights.rows; i++) {
+		const struct stream *s = &d->streams[i / 2];
+
+		axes[i] = (struct soft_axis){ llrs + i * planes / 2 * symbol->bins,
+					      s->constellation.planes[i % 2], s->gain,
+					      s->half[i % 2] };
+	}
+	if (sampled || d->modulo || d->cancelling)
+		detect_points(d, symbol, axes, sampled);
+	else
+		qam.equalise(axes, &d->weights, symbol);
 }
 
 static float assess(void *context, size_t stream, float *sinr)
@@ -177,6 +195,7 @@ void detector_init(struct wiglan_detector *stage, struct pool *pool, unsigned in
 		return;
 	d->kind = kind;
 	mmse_init(&d->mmse, pool, bins);
+	tiled_init(&d->weights, pool, bins);
 	matrix_init(&d->points, pool, bins);
 	*stage = (struct wiglan_detector){ prepare, detect, assess, d, sample };
 }

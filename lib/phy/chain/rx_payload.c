@@ -92,8 +92,8 @@ static void decode_or_yield(struct pipeline *p, unsigned int worker)
 	if (chunk >= p->filled) {
 		sched_yield();
 	} else if (atomic_compare_exchange_strong(&p->taken, &chunk, chunk + 1)) {
-		decoder->decode(decoder->context, p->code, slot_of(p, chunk)->llrs,
-				p->data + chunk * p->chunk_bytes, 8 * bytes_in(p, chunk));
+		code_submit(decoder->context, p->code, slot_of(p, chunk)->llrs,
+			    p->data + chunk * p->chunk_bytes, 8 * bytes_in(p, chunk));
 		slot_of(p, chunk)->full = false;
 	}
 }
@@ -114,16 +114,19 @@ static void work(void *context, size_t job, unsigned int worker)
 	}
 	while (p->taken < p->chunks)
 		decode_or_yield(p, worker);
+	code_finish(p->decoders[worker].context);
 }
 
 void ofdm_rx_payload(struct ofdm_rx *o, enum wiglan_code code, uint8_t *data, size_t bytes)
 {
 	size_t chunk =
 		o->field.repeats ? code_block_bytes(code) : code_batch_bytes(code, CHUNK_BITS);
+	const struct wiglan_decoder *stage = &o->rx->stages.decoder;
+	struct decoder *ours = decoder_is_ours(stage) ? stage->context : NULL;
 	struct pipeline *p = o->pipeline;
 
-	if (p && bytes >= FEWEST_CHUNKS * chunk && decoder_is_ours(&o->rx->stages.decoder)) {
-		p->decoders[0] = o->rx->stages.decoder;
+	if (p && ours && bytes >= FEWEST_CHUNKS * chunk) {
+		p->decoders[0] = *stage;
 		p->code = code;
 		p->data = data;
 		p->bytes = bytes;
@@ -136,8 +139,13 @@ void ofdm_rx_payload(struct ofdm_rx *o, enum wiglan_code code, uint8_t *data, si
 	}
 	for (size_t at = 0; at < bytes; at += chunk) {
 		size_t some = MIN(bytes - at, chunk);
+		const int8_t *llrs = repeated_llrs(o, code_coded_bits(code, some));
 
-		ofdm_rx_decode(o, code, repeated_llrs(o, code_coded_bits(code, some)), data + at,
-			       8 * some);
+		if (ours)
+			code_submit(ours, code, llrs, data + at, 8 * some);
+		else
+			ofdm_rx_decode(o, code, llrs, data + at, 8 * some);
 	}
+	if (ours)
+		code_finish(ours);
 }

@@ -19,6 +19,7 @@ void ofdm_tx_init(struct ofdm_tx *o, struct pool *pool, const struct ofdm_layout
 	matrix_init(&o->points, pool, WIGLAN_MAX_BINS);
 	matrix_init(&o->block, pool, WIGLAN_MAX_BINS);
 	matrix_init(&o->symbol, pool, WIGLAN_MAX_BINS);
+	tiled_init(&o->mapping, pool, WIGLAN_MAX_BINS);
 	modulator_init(&o->modulator, pool);
 	if (!pool->failed)
 		mimo_spread(&o->preamble_mapping, antennas, 1);
@@ -97,6 +98,7 @@ void ofdm_tx_start_field(struct ofdm_tx *o, struct ofdm_field field,
 	size_t bins = field.layout->bins;
 
 	take_up(o, field, options);
+	tiled_set(&o->mapping, o->options.mapping);
 	field_arrange(&field, &o->loading);
 	for (size_t stream = 0; stream < field.streams; stream++)
 		constellation_set(&o->constellations[stream], o->loading.bits + stream * bins,
@@ -119,11 +121,11 @@ static void map_symbol(struct ofdm_tx *o, const int8_t *coded, struct wiglan_mat
 
 		for (size_t axis = 0; axis < 2; axis++, planes += AXIS_PLANES * bins)
 			qam.map(wiglan_real(&o->points, stream, 0) + axis * bins, planes,
-				c->half[axis], c->unit, bins);
+				c->eighth[axis], bins);
 	}
 	if (o->options.shape_points)
 		o->options.shape_points(o->options.context);
-	dsp.matrix_multiply(out, o->options.mapping, &o->points);
+	dsp.matrix_apply(out, &o->mapping, &o->points);
 }
 
 static void send_stbc_block(struct ofdm_tx *o, const int8_t *coded)
@@ -182,9 +184,11 @@ static void pad(struct ofdm_tx *o)
 
 void ofdm_tx_payload(struct ofdm_tx *o, enum wiglan_code code, const uint8_t *data, size_t bytes)
 {
-	for (size_t at = 0, block = code_block_bytes(code); at < bytes; at += block) {
+	size_t step = o->field.repeats ? code_block_bytes(code) : code_encoded_at_once(code);
+
+	for (size_t at = 0; at < bytes; at += step) {
 		for (size_t copy = 0; copy <= o->field.repeats; copy++) {
-			o->coded_count += code_encode(code, data + at, MIN(bytes - at, block),
+			o->coded_count += code_encode(code, data + at, MIN(bytes - at, step),
 						      o->coded + o->coded_count);
 			send_full_symbols(o);
 		}

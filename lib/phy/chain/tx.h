@@ -32,6 +32,7 @@ struct ofdm_tx {
 
 	struct ofdm_field field; /* that is being sent */
 	struct tx_options options;
+	struct tiled_matrix mapping;			       /* that of the options */
 	size_t field_symbols;				       /* of its data, so far */
 	int8_t coded[2 * CONV_MAX_BITS + 2 * MAX_SYMBOL_BITS]; /* not yet in a symbol */
 	size_t coded_count;

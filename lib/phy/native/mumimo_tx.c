@@ -55,7 +55,7 @@ static void encode(struct mu_tx *t, struct lane *lane, const struct mu_format *m
 {
 	struct ofdm_tx *o = &t->ofdm;
 	enum wiglan_code code = mu->members[member].code;
-	size_t bytes = mu_bytes(&o->layout, mu, member), count = 0;
+	size_t bytes = mu_bytes(&o->layout, mu, member), count;
 	unsigned int filler = PRBS_ONES;
 
 	lane->loading.streams = 1;
@@ -67,9 +67,7 @@ static void encode(struct mu_tx *t, struct lane *lane, const struct mu_format *m
 	memset(t->payload, 0, bytes);
 	aggregate_write(t->payload, load->packets, load->count);
 	scramble(t->payload, bytes, mu_scrambler(mu, member));
-	for (size_t at = 0, block = code_block_bytes(code); at < bytes; at += block)
-		count += code_encode(code, t->payload + at, MIN(bytes - at, block),
-				     lane->coded + count);
+	count = code_encode(code, t->payload, bytes, lane->coded);
 	while (count < mu->symbols * lane->loading.symbol_bits)
 		lane->coded[count++] = (int8_t)prbs_sign(&filler);
 }
@@ -90,8 +88,7 @@ static void map_points(struct mu_tx *t, size_t count, size_t symbol)
 				lane->coded + symbol * lane->loading.symbol_bits);
 		for (size_t axis = 0; axis < 2; axis++)
 			qam.map(wiglan_real(points, row, 0) + axis * bins,
-				lane->planes + axis * AXIS_PLANES * bins, c->half[axis], c->unit,
-				bins);
+				lane->planes + axis * AXIS_PLANES * bins, c->eighth[axis], bins);
 	}
 }
 

@@ -157,21 +157,21 @@ static void map_bins(struct payload_layout *p, const struct ofdm_layout *preambl
 void payload_pool_noise(const struct payload_layout *p, const struct ofdm_layout *preamble,
 			struct wiglan_matrix *pooled, const struct wiglan_matrix *noise)
 {
-	const uint16_t *bins = p->layout.data_bins;
-	float shares[WIGLAN_MAX_BINS] = { 0 };
+	size_t floats = matrix_floats(noise), planes = floats / noise->bins;
+	float counts[WIGLAN_MAX_BINS] = { 0 };
 
 	matrix_gather(pooled, noise, p->fine, preamble->bins);
 	for (size_t i = 0; i < p->layout.data_count; i++)
-		shares[p->coarse[bins[i]]]++;
-	for (size_t plane = 0; plane < 2 * (size_t)noise->rows * noise->columns; plane++) {
-		const float *in = noise->values + plane * noise->bins;
-		float *out = pooled->values + plane * pooled->bins;
+		counts[p->coarse[p->layout.data_bins[i]]]++;
+	for (size_t i = 0; i < p->layout.data_count; i++) {
+		size_t bin = p->layout.data_bins[i], coarse = p->coarse[bin];
+		const float *in = noise->values;
+		float share = 1 / counts[coarse];
 
-		for (size_t i = 0; i < p->layout.data_count; i++) {
-			size_t coarse = p->coarse[bins[i]];
-
-			out[coarse] += (in[bins[i]] - in[p->fine[coarse]]) / shares[coarse];
-		}
+		for (size_t plane = 0; bin != p->fine[coarse] && plane < planes;
+		     plane++, in += noise->bins)
+			pooled->values[plane * pooled->bins + coarse] +=
+				(in[bin] - in[p->fine[coarse]]) * share;
 	}
 }
 

@@ -88,24 +88,26 @@ static void update_taps(struct channel *c, double time_s)
 	fading_taps(&c->fading, epoch ? (double)epoch / steps_per_s : 0, c->taps, c->fading.taps);
 }
 
-static void respond(const struct channel *c, cf32 *response, const cf32 *taps)
+static void respond(const struct channel *c, float *response, const cf32 *taps)
 {
 	size_t size = c->convolver->size;
+	cf32 *sum = c->convolver->rows;
 
 	if (!c->echoes) {
 		convolver_respond(c->convolver, response, taps, c->fading.taps);
 		return;
 	}
-	memset(response, 0, size * sizeof(*response));
+	memset(sum, 0, size * sizeof(*sum));
 	for (size_t tap = 0; tap < c->fading.taps; tap++)
-		model.scale_add(response, c->echoes + tap * size, taps[tap], size);
+		model.scale_add(sum, c->echoes + tap * size, taps[tap], size);
+	dsp.split(response, response + size, sum, size);
 }
 
-static const cf32 *response_of(struct channel *c, bool reverse, size_t to, size_t from)
+static const float *response_of(struct channel *c, bool reverse, size_t to, size_t from)
 {
 	size_t row = reverse ? from : to, column = reverse ? to : from;
 	size_t path = row * c->ends[0] + column;
-	cf32 *response = c->responses + path * c->convolver->size;
+	float *response = c->responses + 2 * path * c->convolver->size;
 
 	if (!(c->fresh >> path & 1))
 		respond(c, response, c->taps + (row * c->fading.columns + column) * c->fading.taps);
@@ -116,12 +118,14 @@ static const cf32 *response_of(struct channel *c, bool reverse, size_t to, size_
 cf32 channel_response(struct channel *c, double time_s, bool reverse, size_t to, size_t from,
 		      double frequency)
 {
-	size_t size = c->convolver->size;
+	size_t size = c->convolver->size, bin = fft_bin(lrint(frequency * (double)size), size);
+	const float *response;
 
 	if (from >= c->ends[reverse] || to >= c->ends[!reverse])
 		return 0;
 	update_taps(c, time_s);
-	return response_of(c, reverse, to, from)[fft_bin(lrint(frequency * (double)size), size)];
+	response = response_of(c, reverse, to, from);
+	return CMPLXF(response[bin], response[size + bin]);
 }
 
 /* A burst has mostly left the caches by the time that it is heard. */
@@ -131,7 +135,7 @@ static void prefetch(const struct wiglan_samples *burst, int64_t first, size_t c
 	size_t end = (size_t)CLAMP(first + (int64_t)count, 0, (int64_t)burst->count) * bytes;
 
 	for (size_t at = (size_t)MAX(first, 0) * bytes; at < end; at += CACHE_LINE)
-		__builtin_prefetch((const char *)burst->data + at, 0, 2);
+		__builtin_prefetch((const char *)burst->data + at);
 }
 
 /* The receiver's first sample that is at or after @position in the burst. */
@@ -172,7 +176,7 @@ void channel_apply(struct channel *c, const struct arrival *arrival, cf32 *sum, 
 			arrival->position + arrival->ratio * (double)middle - (double)input_middle,
 			arrival->ratio - 1, arrival->gain, (float)(TAU * remainder(turns, 1)));
 		for (size_t to = 0; to < antennas; to++) {
-			const cf32 *responses[WIGLAN_MAX_ANTENNAS], *output;
+			const float *responses[WIGLAN_MAX_ANTENNAS], *output;
 
 			for (size_t from = 0; from < arrival->burst.channels; from++)
 				responses[from] = response_of(c, arrival->reverse, to, from);
@@ -180,9 +184,9 @@ void channel_apply(struct channel *c, const struct arrival *arrival, cf32 *sum, 
 				prefetch(&arrival->burst,
 					 input + size + (int64_t)to * hop / antennas,
 					 hop / antennas);
-			output = convolver_run(v, responses) + (size - hop) / 2;
-			dsp.multiply_add(sum + to * stride + start, output + (start - first),
-					 v->carrier + (start - first), stop - start);
+			output = convolver_run(v, responses) + (size - hop) / 2 + (start - first);
+			model.mix_add(sum + to * stride + start, output, output + size,
+				      v->carrier + (start - first), stop - start);
 		}
 	}
 }

@@ -18,7 +18,7 @@ struct channel {
 	int64_t epoch;	      /* the step of time for which the taps hold */
 	cf32 *taps;
 	cf32 *echoes;	    /* the response of each tap's delay, if the fading lists delays */
-	cf32 *responses;    /* a row for each path, worked out when it is first used */
+	float *responses;   /* two planes for each path, worked out when it is first used */
 	unsigned int fresh; /* a bit for each row that is up to date */
 };
 

@@ -10,6 +10,8 @@
 #include <string.h>
 
 #include "base/random.h"
+#include "dsp/matrix.h"
+#include "dsp/planar.h"
 #include "dsp/samples.h"
 #include "sim/channel/convolver.h"
 
@@ -17,7 +19,7 @@
 #define PASSBAND 0.46
 
 #define KEPT_SAMPLES (1 << 19) /* in the blocks that are kept: about 3 ms at the top rate */
-#define PADDING	     8	       /* at least SKEW_TAPS, and a whole vector */
+#define PADDING	     16	       /* at least SKEW_TAPS, and a whole vector */
 
 struct kept_block {
 	uint64_t serial;
@@ -35,19 +37,21 @@ static void design_filters(struct convolver *c)
 		double beyond = (fabs(frequency) - PASSBAND) / (0.5 - PASSBAND);
 
 		c->passband[bin] = beyond > 0 ? (float)(1 + cos(M_PI * beyond)) / 2 : 1;
-		c->frequency[bin] = CMPLXF(frequency, frequency);
+		c->frequency[bin] = (float)frequency;
+		c->unity[bin] = 1;
 	}
 }
 
 static void init(struct convolver *c, struct pool *pool, size_t size, bool keep)
 {
-	fft_init(&c->forward, pool, size, 1, FFT_FORWARD);
-	fft_init(&c->inverse, pool, size, 1, FFT_INVERSE);
-	c->frequency = pool_alloc(pool, size, sizeof(cf32));
-	c->passband = pool_alloc(pool, size, sizeof(cf32));
-	c->spectra = pool_alloc(pool, size * 2 * WIGLAN_MAX_ANTENNAS, sizeof(cf32));
+	c->frequency = pool_alloc(pool, size, sizeof(float));
+	c->passband = pool_alloc(pool, size, sizeof(float));
+	c->unity = pool_alloc(pool, size, sizeof(cf32));
+	c->spectra = pool_alloc(pool, size * WIGLAN_MAX_ANTENNAS, sizeof(cf32));
 	c->common = pool_alloc(pool, size, sizeof(cf32));
 	c->weighted = pool_alloc(pool, size + 2L * PADDING, sizeof(cf32));
+	c->output = pool_alloc(pool, size, sizeof(cf32));
+	c->rows = pool_alloc(pool, size * WIGLAN_MAX_ANTENNAS, sizeof(cf32));
 	c->carrier = pool_alloc(pool, size, sizeof(cf32));
 	if (keep) {
 		c->kept = pool_alloc(pool, KEPT_SAMPLES / size, sizeof(*c->kept));
@@ -80,18 +84,37 @@ void convolvers_release(struct convolvers *set)
 	memset(set->sizes, 0, sizeof(set->sizes));
 }
 
-void convolver_respond(struct convolver *c, cf32 *response, const cf32 *taps, size_t count)
+static struct wiglan_matrix row_of(const struct convolver *c, float *values)
 {
-	memcpy(c->forward.in, taps, count * sizeof(cf32));
-	memset(c->forward.in + count, 0, (c->size - count) * sizeof(cf32));
-	fft_run_on(&c->forward, response, c->forward.in);
+	return (struct wiglan_matrix){ 1, 1, (unsigned int)c->size, values };
+}
+
+void convolver_respond(struct convolver *c, float *response, const cf32 *taps, size_t count)
+{
+	struct wiglan_matrix row = row_of(c, response);
+
+	matrix_clear(&row, 1, 1);
+	dsp.split(response, response + c->size, taps, count);
+	planar.transform(response, &row, FFT_FORWARD);
+}
+
+static void read_block(struct convolver *c, const struct wiglan_samples *burst, int64_t first,
+		       struct wiglan_matrix *block)
+{
+	if (burst->format == WIGLAN_CS16 && first >= 0 && (size_t)first + c->size <= burst->count) {
+		planar.unpack(block, samples_part(burst, first, 0).data,
+			      (const cf32[WIGLAN_MAX_ANTENNAS]){ 0 }, c->unity);
+		return;
+	}
+	samples_read(c->rows, c->size, burst, first, c->size);
+	for (size_t a = 0; a < block->rows; a++)
+		matrix_put(block, a, 0, c->rows + a * c->size);
 }
 
 void convolver_load(struct convolver *c, const struct wiglan_samples *burst, uint64_t serial,
 		    int64_t first)
 {
-	size_t room = WIGLAN_MAX_ANTENNAS * c->size;
-	cf32 *spectra = c->spectra, *rows = c->spectra + room;
+	struct wiglan_matrix spectra = { burst->channels, 1, (unsigned int)c->size, c->spectra };
 	bool known = false;
 
 	if (serial && c->kept) {
@@ -102,23 +125,24 @@ void convolver_load(struct convolver *c, const struct wiglan_samples *burst, uin
 
 		known = c->kept[place].serial == serial && c->kept[place].first == first;
 		c->kept[place] = (struct kept_block){ serial, first };
-		spectra = c->kept_spectra + place * room;
+		spectra.values = c->kept_spectra + place * 2 * WIGLAN_MAX_ANTENNAS * c->size;
 	}
-	c->block = (struct combining){ spectra, .common = c->common, .frequency = c->frequency,
-				       .senders = burst->channels, .bins = c->size };
+	c->block =
+		(struct combining){ spectra.values, .common = c->common, .frequency = c->frequency,
+				    .senders = burst->channels, .bins = c->size };
 	if (known)
 		return;
-	samples_read(rows, c->size, burst, first, c->size);
-	for (size_t at = 0; at < burst->channels * c->size; at += c->size)
-		fft_run_on(&c->forward, spectra + at, rows + at);
+	read_block(c, burst, first, &spectra);
+	planar.transform(spectra.values, &spectra, FFT_FORWARD);
 }
 
 void convolver_aim(struct convolver *c, double shift, double creep, float gain, float phase)
 {
-	size_t edge = (size_t)(PASSBAND * (double)c->size) & ~(size_t)15;
+	struct wiglan_matrix common = row_of(c, c->common);
 
-	fft_delay(c->common, c->size, (float)-shift, gain / (float)c->size, phase);
-	dsp.mix(c->common + edge, c->common + edge, 0, c->passband + edge, c->size - 2 * edge);
+	matrix_clear(&common, 1, 1);
+	dsp.scale(c->common, c->passband, gain / (float)c->size, c->size);
+	planar.delay(&common, (float)-shift, phase);
 
 	/* The ramp crosses zero half a block on, which turns every odd sine over. */
 	for (size_t m = 1; m <= SKEW_TAPS; m++)
@@ -126,17 +150,20 @@ void convolver_aim(struct convolver *c, double shift, double creep, float gain, 
 					      (double)c->size);
 }
 
-const cf32 *convolver_run(struct convolver *c, const cf32 *const *responses)
+const float *convolver_run(struct convolver *c, const float *const *responses)
 {
-	cf32 *weighted = c->weighted + PADDING;
+	float *const weighted[2] = { c->weighted + PADDING, c->weighted + c->size + 3L * PADDING };
+	struct wiglan_matrix output = row_of(c, c->output);
 
 	memcpy(c->block.responses, responses, c->block.senders * sizeof(*responses));
-	model.combine(c->inverse.in, weighted, &c->block);
-	if (c->skew_taps[0] != 0) {
-		memcpy(weighted - PADDING, weighted + c->size - PADDING, PADDING * sizeof(cf32));
-		memcpy(weighted + c->size, weighted, PADDING * sizeof(cf32));
-		model.skew_add(c->inverse.in, weighted, c->skew_taps, c->size);
+	model.combine(c->output, weighted, &c->block);
+	for (size_t part = 0; c->skew_taps[0] != 0 && part < 2; part++) {
+		float *ring = weighted[part];
+
+		memcpy(ring - PADDING, ring + c->size - PADDING, PADDING * sizeof(*ring));
+		memcpy(ring + c->size, ring, PADDING * sizeof(*ring));
+		model.skew_add(c->output + part * c->size, ring, c->skew_taps, c->size);
 	}
-	fft_run(&c->inverse);
-	return c->inverse.out;
+	planar.transform(c->output, &output, FFT_INVERSE);
+	return c->output;
 }

@@ -15,11 +15,12 @@
 
 struct convolver {
 	size_t size;
-	struct fft forward, inverse;
-	cf32 *frequency, *passband;
-	cf32 *spectra, *common, *weighted, *carrier; /* scratch */
+	/* The floats are in planes, as a struct wiglan_matrix has them. */
+	float *frequency, *passband, *unity;
+	float *spectra, *common, *weighted, *output; /* scratch */
+	cf32 *rows, *carrier;			     /* likewise */
 	struct kept_block *kept;
-	cf32 *kept_spectra;
+	float *kept_spectra;
 	struct combining block;
 	float skew_taps[SKEW_TAPS];
 };
@@ -36,7 +37,7 @@ struct convolver *convolver_get(struct convolvers *set, size_t size);
 void convolvers_release(struct convolvers *set);
 
 /* Gives the response, on the convolver's bins, of @count taps. */
-void convolver_respond(struct convolver *c, cf32 *response, const cf32 *taps, size_t count);
+void convolver_respond(struct convolver *c, float *response, const cf32 *taps, size_t count);
 
 /* Takes the block of @burst from sample @first on. Unless @serial is 0, it names the burst. */
 void convolver_load(struct convolver *c, const struct wiglan_samples *burst, uint64_t serial,
@@ -46,6 +47,6 @@ void convolver_load(struct convolver *c, const struct wiglan_samples *burst, uin
 void convolver_aim(struct convolver *c, double shift, double creep, float gain, float phase);
 
 /* Returns the output, given a response for each of the burst's channels. */
-const cf32 *convolver_run(struct convolver *c, const cf32 *const *responses);
+const float *convolver_run(struct convolver *c, const float *const *responses);
 
 #endif

@@ -1,44 +1,16 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/*
- * One vector of the level being compiled for. A file named *_vec.c is written against this header
- * and built once for AVX2 and once for AVX-512. Arithmetic uses the compiler's vector operators;
- * only what they cannot say is spelt out for each level.
- */
+/* What dsp/simd/vec.h needs, in AVX-512, AVX2 and SSE4.1. */
 #ifndef DSP_SIMD_X86_VEC_H
 #define DSP_SIMD_X86_VEC_H
 
 #include <immintrin.h>
-#include <stdint.h>
 
-#ifdef __AVX512F__
-#define LANES		16
-#define LEVEL(name)	name##_avx512
+#define VECTOR_REGISTER "v"
+
+#if LANES == 16
+
 #define INTRINSIC(name) _mm512_##name
 typedef __m512i vraw;
-#else
-#define LANES		8
-#define LEVEL(name)	name##_avx2
-#define INTRINSIC(name) _mm256_##name
-typedef __m256i vraw;
-#endif
-
-#define PAIRS (LANES / 2) /* complex values in a vector */
-
-typedef float vfloat __attribute__((vector_size(4 * LANES), aligned(1), may_alias));
-typedef int32_t vint __attribute__((vector_size(4 * LANES), aligned(1), may_alias));
-typedef uint32_t vuint __attribute__((vector_size(4 * LANES), aligned(1), may_alias));
-
-static inline vfloat load(const void *from)
-{
-	return *(const vfloat *)from;
-}
-
-static inline void store(void *to, vfloat x)
-{
-	*(vfloat *)to = x;
-}
-
-#ifdef __AVX512F__
 
 static inline vint lane_numbers(void)
 {
@@ -50,14 +22,12 @@ static inline vfloat pick(vfloat a, vfloat b, vint lanes)
 	return _mm512_permutex2var_ps(a, (vraw)lanes, b);
 }
 
-/* The even and the odd lanes of @a followed by @b. */
 static inline void unzip(vfloat a, vfloat b, vfloat *even, vfloat *odd)
 {
 	*even = pick(a, b, lane_numbers() * 2);
 	*odd = pick(a, b, lane_numbers() * 2 + 1);
 }
 
-/* Takes runs of 2^@shift lanes from @even and @odd in turn. */
 static inline void zip_runs(vfloat even, vfloat odd, int shift, vfloat *a, vfloat *b)
 {
 	vint run = lane_numbers() >> shift;
@@ -68,7 +38,6 @@ static inline void zip_runs(vfloat even, vfloat odd, int shift, vfloat *a, vfloa
 	*b = pick(even, odd, lanes + PAIRS);
 }
 
-/* Between one vector of int16_t and two of int32_t. */
 static inline void widen(vfloat x, vint *low, vint *high)
 {
 	*low = (vint)_mm512_cvtepi16_epi32(_mm512_castsi512_si256((vraw)x));
@@ -96,7 +65,10 @@ static inline vfloat permute(vfloat x, vint lanes)
 	return _mm512_permutexvar_ps((vraw)lanes, x);
 }
 
-#else
+#elif LANES == 8
+
+#define INTRINSIC(name) _mm256_##name
+typedef __m256i vraw;
 
 static inline vint lane_numbers(void)
 {
@@ -150,45 +122,50 @@ static inline vfloat permute(vfloat x, vint lanes)
 	return _mm256_permutevar8x32_ps(x, (vraw)lanes);
 }
 
+#else
+
+#define INTRINSIC(name) _mm_##name
+typedef __m128i vraw;
+
+static inline vint lane_numbers(void)
+{
+	return (vint){ 0, 1, 2, 3 };
+}
+
+static inline void unzip(vfloat a, vfloat b, vfloat *even, vfloat *odd)
+{
+	*even = _mm_shuffle_ps(a, b, 0x88);
+	*odd = _mm_shuffle_ps(a, b, 0xdd);
+}
+
+static inline void zip_runs(vfloat even, vfloat odd, int shift, vfloat *a, vfloat *b)
+{
+	*a = shift ? _mm_movelh_ps(even, odd) : _mm_unpacklo_ps(even, odd);
+	*b = shift ? _mm_movehl_ps(odd, even) : _mm_unpackhi_ps(even, odd);
+}
+
+static inline void widen(vfloat x, vint *low, vint *high)
+{
+	*low = (vint)_mm_cvtepi16_epi32((vraw)x);
+	*high = (vint)_mm_cvtepi16_epi32(_mm_bsrli_si128((vraw)x, 8));
+}
+
+static inline vfloat narrow(vint low, vint high)
+{
+	return (vfloat)_mm_packs_epi32((vraw)low, (vraw)high);
+}
+
+static inline vfloat load_int8(const int8_t *from)
+{
+	return _mm_cvtepi32_ps(_mm_cvtepi8_epi32(_mm_loadu_si32(from)));
+}
+
+static inline vint to_floor(vfloat x)
+{
+	return (vint)_mm_cvtps_epi32(_mm_floor_ps(x));
+}
+
 #endif
-
-static inline void zip(vfloat even, vfloat odd, vfloat *a, vfloat *b)
-{
-	zip_runs(even, odd, 0, a, b);
-}
-
-/* One 32-bit lane is one 16-bit sample, so sorting out 2 or 4 channels takes one or two unzips. */
-static inline void load_channels(vfloat *x, const int16_t *in, size_t channels)
-{
-	vfloat y[4];
-
-	for (size_t c = 0; c < channels; c++)
-		x[c] = load(in + 2 * c * LANES);
-	if (channels == 2)
-		unzip(x[0], x[1], &x[0], &x[1]);
-	if (channels == 4) {
-		unzip(x[0], x[1], &y[0], &y[1]);
-		unzip(x[2], x[3], &y[2], &y[3]);
-		unzip(y[0], y[2], &x[0], &x[2]);
-		unzip(y[1], y[3], &x[1], &x[3]);
-	}
-}
-
-static inline void store_channels(int16_t *out, vfloat *x, size_t channels)
-{
-	vfloat y[4];
-
-	if (channels == 2)
-		zip(x[0], x[1], &x[0], &x[1]);
-	if (channels == 4) {
-		zip(x[0], x[2], &y[0], &y[2]);
-		zip(x[1], x[3], &y[1], &y[3]);
-		zip(y[0], y[1], &x[0], &x[1]);
-		zip(y[2], y[3], &x[2], &x[3]);
-	}
-	for (size_t c = 0; c < channels; c++)
-		store(out + 2 * c * LANES, x[c]);
-}
 
 static inline vfloat splat(float x)
 {
@@ -205,45 +182,60 @@ static inline vint to_nearest(vfloat x)
 	return (vint)INTRINSIC(cvtps_epi32)(x);
 }
 
-/* A NaN gives @low. */
-static inline vfloat clamp(vfloat x, float low, float high)
+static inline vfloat higher(vfloat a, vfloat b)
 {
-	return INTRINSIC(min_ps)(INTRINSIC(max_ps)(x, splat(low)), splat(high));
+	return INTRINSIC(max_ps)(a, b);
 }
 
-static inline vfloat magnitude(vfloat x)
+static inline vfloat lower(vfloat a, vfloat b)
 {
-	return (vfloat)((vint)x & INT32_MAX);
+	return INTRINSIC(min_ps)(a, b);
 }
 
-/* Gives each lane the sum of those that lie a multiple of @stride, a power of two, from it. */
-static inline vfloat fold(vfloat x, size_t stride)
+static inline vfloat square_root(vfloat x)
 {
-#pragma GCC unroll 4
-	for (int distance = LANES / 2; distance; distance /= 2)
-		if ((size_t)distance >= stride)
-			x += permute(x, lane_numbers() ^ distance);
-	return x;
+	return INTRINSIC(sqrt_ps)(x);
 }
-
-/* These take interleaved complex values. */
 
 static inline vfloat swap_parts(vfloat x)
 {
-	return INTRINSIC(permute_ps)(x, 0xb1);
+	return INTRINSIC(shuffle_ps)(x, x, 0xb1);
 }
 
-static inline vfloat multiply(vfloat a, vfloat b)
+static inline vfloat real_parts(vfloat x)
 {
-	return INTRINSIC(fmaddsub_ps)(a, INTRINSIC(moveldup_ps)(b),
-				      swap_parts(a) * INTRINSIC(movehdup_ps)(b));
+	return INTRINSIC(moveldup_ps)(x);
 }
 
-static inline float _Complex total(vfloat x)
+static inline vfloat imaginary_parts(vfloat x)
 {
-	vfloat sums = fold(x, 2);
-
-	return __builtin_complex(sums[0], sums[1]);
+	return INTRINSIC(movehdup_ps)(x);
 }
+
+#if LANES > 4
+
+static inline vfloat exchange(vfloat x, int distance)
+{
+	return permute(x, lane_numbers() ^ distance);
+}
+
+static inline vfloat subtract_add(vfloat a, vfloat b, vfloat c)
+{
+	return INTRINSIC(fmaddsub_ps)(a, b, c);
+}
+
+#else
+
+static inline vfloat exchange(vfloat x, int distance)
+{
+	return distance == 1 ? _mm_shuffle_ps(x, x, 0xb1) : _mm_shuffle_ps(x, x, 0x4e);
+}
+
+static inline vfloat subtract_add(vfloat a, vfloat b, vfloat c)
+{
+	return _mm_addsub_ps(a * b, c);
+}
+
+#endif
 
 #endif
