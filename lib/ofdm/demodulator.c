@@ -5,6 +5,8 @@
 #include "dsp/matrix.h"
 #include "dsp/planar.h"
 
+#define HARMLESS_TURN 0.02f /* radians in an FFT window, by which -45 dB leaks */
+
 void demodulator_init(struct demodulator *d, const struct ofdm_layout *layout)
 {
 	d->layout = layout;
@@ -14,6 +16,7 @@ void demodulator_init(struct demodulator *d, const struct ofdm_layout *layout)
 static void set_carrier(struct demodulator *d, unsigned int bins, float residual)
 {
 	d->bins = bins;
+	d->residual = residual;
 	dsp.phasors(d->carrier, 1 / sqrtf(d->sync.power * (float)bins), residual * (float)bins / 2,
 		    -(d->sync.cfo + residual), bins);
 	dsp.split(d->carrier_planes, d->carrier_planes + bins, d->carrier, bins);
@@ -26,6 +29,7 @@ void demodulator_tune(struct demodulator *d, const struct wiglan_samples *in,
 	d->sync = *sync;
 	d->prefix = d->layout->prefix;
 	d->earlier = 0;
+	d->retunes = false;
 	set_carrier(d, d->layout->bins, 0);
 }
 
@@ -107,7 +111,7 @@ void demodulator_set_numerology(struct demodulator *d, unsigned int bins, size_t
 
 void demodulator_retune(struct demodulator *d)
 {
-	set_carrier(d, d->bins, d->tracker.phase.rate);
+	d->retunes = true;
 }
 
 static void take_symbol(struct demodulator *d, struct wiglan_matrix *symbol, bool has_pilots)
@@ -118,6 +122,8 @@ static void take_symbol(struct demodulator *d, struct wiglan_matrix *symbol, boo
 
 	/* The window follows the drift in whole samples; the fraction is a slope in phase. */
 	tracker_predict(t, (float)(window - d->last));
+	if (d->retunes && fabsf(t->phase.rate - d->residual) * (float)d->bins > HARMLESS_TURN)
+		set_carrier(d, d->bins, t->phase.rate);
 	shift = lrintf(t->delay.value) - d->earlier;
 	phase = wrap_angle((double)d->sync.cfo * (double)(window + shift - d->reference));
 	demodulator_spectra(d, window + shift, symbol);
@@ -134,6 +140,21 @@ static void take_symbol(struct demodulator *d, struct wiglan_matrix *symbol, boo
 void demodulator_symbol(struct demodulator *d, struct wiglan_matrix *symbol)
 {
 	take_symbol(d, symbol, true);
+}
+
+void demodulator_symbols(struct demodulator *d, struct wiglan_matrix *symbols, size_t count)
+{
+	struct kalman phases[MOST_IN_HINDSIGHT], delays[MOST_IN_HINDSIGHT];
+	float step = (float)(d->prefix + d->bins);
+
+	for (size_t i = 0; i < count; i++) {
+		demodulator_symbol(d, &symbols[i]);
+		phases[i] = d->tracker.phase;
+		delays[i] = d->tracker.delay;
+	}
+	for (size_t i = count; i-- > 1;)
+		planar.delay(&symbols[i - 1], -kalman_revise(&delays[i - 1], &delays[i], step),
+			     -kalman_revise(&phases[i - 1], &phases[i], step));
 }
 
 void demodulator_coast(struct demodulator *d, struct wiglan_matrix *symbol)

@@ -13,6 +13,8 @@ struct demodulator {
 	struct sync_result sync;
 	cf32 carrier[WIGLAN_MAX_BINS];
 	float carrier_planes[2 * WIGLAN_MAX_BINS];
+	bool retunes;
+	float residual; /* the offset that @carrier takes out beyond @sync's */
 	struct tracker tracker;
 	struct imbalance imbalance; /* it lasts from burst to burst, if a waveform has it learn */
 
@@ -59,7 +61,8 @@ static inline int64_t extra_prefix_before(int64_t extra)
 /* From the next symbol on. */
 void demodulator_set_numerology(struct demodulator *d, unsigned int bins, size_t prefix);
 
-/* Takes out the offset that the pilots have shown so far. A long symbol's bins would leak by it. */
+/* From here on, takes out the offset that the pilots show. A long symbol's bins would leak by it.
+ */
 void demodulator_retune(struct demodulator *d);
 
 /* Writes the next symbol as one column. */
@@ -67,6 +70,11 @@ void demodulator_symbol(struct demodulator *d, struct wiglan_matrix *symbol);
 
 /* The same for a symbol without pilots, by the phase and the delay that were predicted. */
 void demodulator_coast(struct demodulator *d, struct wiglan_matrix *symbol);
+
+#define MOST_IN_HINDSIGHT 28 /* symbols */
+
+/* Takes @count symbols, and corrects each by what the pilots of all of them have shown. */
+void demodulator_symbols(struct demodulator *d, struct wiglan_matrix *symbols, size_t count);
 
 /* The carrier offset over the burst so far, in radians a sample. */
 double demodulator_cfo(const struct demodulator *d);

@@ -49,6 +49,27 @@ float kalman_update(struct kalman *k, float error, float variance)
 	return value_gain * error;
 }
 
+float kalman_revise(struct kalman *k, const struct kalman *later, float samples)
+{
+	struct kalman ahead = *k;
+	double determinant, by_value, value_off, rate_off = later->rate - k->rate;
+	float moved;
+
+	ahead.walk = later->walk;
+	kalman_predict(&ahead, samples);
+	value_off = wrap_angle(later->value - ahead.value);
+	determinant = (double)ahead.value_variance * ahead.rate_variance -
+		      (double)ahead.covariance * ahead.covariance;
+	if (!(determinant > 0))
+		return 0;
+	by_value = (ahead.rate_variance * value_off - ahead.covariance * rate_off) / determinant;
+	/* All of the surprise is the earlier state's, but for the share that was a walk. */
+	moved = (float)(value_off - samples * rate_off - square(later->walk) * by_value);
+	k->value += moved;
+	k->rate = later->rate;
+	return moved;
+}
+
 static void divide_by_noise(double complex *column, const struct wiglan_matrix *noise, size_t bin)
 {
 	double complex m[WIGLAN_MAX_ANTENNAS * WIGLAN_MAX_ANTENNAS];

@@ -22,6 +22,12 @@ void kalman_predict(struct kalman *k, float samples);
 /* Takes in a measured @error of @variance, and returns how far the value moved. */
 float kalman_update(struct kalman *k, float error, float variance);
 
+/*
+ * Revises @k by what is known of the step @samples @later, which has been revised itself, and
+ * returns how far the value moved. This is the smoother of Rauch, Tung and Striebel.
+ */
+float kalman_revise(struct kalman *k, const struct kalman *later, float samples);
+
 #define PILOT_PATTERNS 4
 
 /* Four pilots at a time, in whatever vectors the compiler has. */

@@ -12,7 +12,8 @@
 #define TABLE_SYMBOLS	       10 /* in a plan, for each stream */
 #define ACTIVE_FRAMES	       4
 #define TRIAL_FRAMES	       4 /* beyond the lead, in which a new size of FFT has shown its worth */
-#define MOST_HOPE_DB	       1.5f /* that is put in another numerology */
+#define MOST_HOPE_DB	       0.5f /* that is put in another numerology */
+#define MOST_DOUBT_DB	       1.5f /* of one that has not been tried */
 #define HEADROOM_IN_NEED_DB    1.5f
 
 /* The margin of a plan's own burst. It settles where one plan in ten is lost, at the most. */
@@ -258,9 +259,9 @@ static struct plan_record draft_plan(struct adapt *a, const struct adapt_link *l
 	record.numerology = numerology_judge(&a->watch, &request, &timing.mode);
 	job.loss_db = (float)power_to_db(record.numerology.noise /
 					 numerology_judge(&a->watch, &request, &a->measured).noise);
-	job.loss_db = fmaxf(job.loss_db, -MOST_HOPE_DB);
+	job.loss_db = fmaxf(job.loss_db, record.numerology.tried ? -MOST_HOPE_DB : 0);
 	if (!record.numerology.tried)
-		job.loss_db += fminf(job.unsteady_db, MOST_HOPE_DB);
+		job.loss_db += fminf(job.unsteady_db, MOST_DOUBT_DB);
 	job.loss_db += headroom_db(link);
 	job.spurious = a->forecast.spurious + record.numerology.ageing;
 	job.symbols_per_s = link->rate_hz / (double)format_symbol_samples(&timing, link->layout) *

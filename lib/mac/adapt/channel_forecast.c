@@ -49,13 +49,10 @@ void forecast_reset(struct forecast *f)
 	f->noise_steps = 0;
 }
 
-static float power_of(const struct wiglan_matrix *m)
+/* Never zero, since it is divided by. */
+static float energy_of(const struct wiglan_matrix *m)
 {
-	float sum = 1e-20f;
-
-	for (size_t i = 0; i < matrix_floats(m); i++)
-		sum += m->values[i] * m->values[i];
-	return sum;
+	return matrix_energy(m) + 1e-20f;
 }
 
 /* Of the noise, in a burst's channel estimate. More bins are more to smooth over. */
@@ -76,7 +73,7 @@ static struct change compare(struct forecast *f, const struct ofdm_layout *layou
 			     double time_s)
 {
 	const struct wiglan_matrix *now = burst->channel;
-	float scale = sqrtf(power_of(now) / power_of(&old->channel)), changed = 0, all = 1e-20f;
+	float scale = sqrtf(energy_of(now) / energy_of(&old->channel)), changed = 0, all = 1e-20f;
 	float elapsed_s = (float)(time_s - old->time_s);
 	size_t paths = (size_t)now->rows * now->columns;
 
@@ -200,7 +197,7 @@ static void take_noise(struct forecast *f, const struct ofdm_layout *layout,
 		       const struct wiglan_burst *burst)
 {
 	float level = matrix_trace(burst->noise, layout->data_bins, layout->data_count) /
-		      power_of(burst->channel);
+		      energy_of(burst->channel);
 	float flaws = f->distortion + f->spurious, share;
 	float step_db = (float)power_to_db((level + burst->distortion + burst->spurious) /
 					   (f->noise_level + flaws));
@@ -270,7 +267,7 @@ const struct wiglan_matrix *forecast_channel(struct forecast *f, double ahead_s,
 	matrix_copy(&f->predicted, &f->last.channel);
 	for (size_t i = 0; i < matrix_floats(&f->last.channel); i++)
 		f->predicted.values[i] += trust * (float)ahead_s * f->trend.values[i];
-	scale = sqrtf(power_of(&f->last.channel) / power_of(&f->predicted));
+	scale = sqrtf(energy_of(&f->last.channel) / energy_of(&f->predicted));
 	for (size_t i = 0; i < matrix_floats(&f->last.channel); i++)
 		f->predicted.values[i] *= scale;
 	return &f->predicted;

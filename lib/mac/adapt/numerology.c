@@ -176,6 +176,16 @@ static void choose_retraining(const struct numerology_watch *w, const struct num
 	*mode = best.mode;
 }
 
+/*
+ * Whitening can leave a payload far clearer than its preamble, in which an interferer then hides
+ * echoes that matter. Noise that comes with the signal can be whitened too, but clears nothing.
+ */
+static bool hides_echoes(const struct numerology_watch *w, const struct wiglan_mode *mode)
+{
+	return w->relief >
+	       INTERFERED * expected_rise(w, (int)payload_size_index(mode->bins)) / USUAL_RISE;
+}
+
 static bool allows(const struct numerology_watch *w, const struct numerology_request *r,
 		   const struct wiglan_mode *mode)
 {
@@ -184,8 +194,7 @@ static bool allows(const struct numerology_watch *w, const struct numerology_req
 		return false;
 	if (mode->prefix_samples > r->layout->prefix)
 		return r->may_lengthen;
-	/* An interferer hides the echoes from the preamble. */
-	return !mode->prefix_samples || !(r->fixed_prefix || w->relief > INTERFERED);
+	return !mode->prefix_samples || !(r->fixed_prefix || hides_echoes(w, mode));
 }
 
 static void consider_size(const struct numerology_watch *w, const struct numerology_request *r,

@@ -9,6 +9,8 @@
 #define LOWEST_DB (-6)
 #define STEP_DB	  0.25f
 
+#define COST_OF_A_LOSS 1.5f /* transmissions */
+
 /* Where the cliff lies and how wide it is, if the prediction is right. */
 #define USUAL_MIDDLE_DB (-0.75f)
 #define USUAL_WIDTH_DB	0.25f
@@ -140,7 +142,10 @@ void waterfall_forecast(const struct waterfall *w, float spread_db, struct deliv
 			sum += weight;
 		}
 	}
-	dsp.scale(d->share, d->share, 1 / sum, WATERFALL_STEPS);
+	/* A loss costs more than its air time: the frames behind it wait, and it is slow to decode.
+	 */
+	for (size_t step = 0; step < WATERFALL_STEPS; step++)
+		d->share[step] = powf(d->share[step] / sum, COST_OF_A_LOSS);
 }
 
 /* Below the grid it goes on falling, so that of two hopeless modes the nearer wins. */

@@ -22,7 +22,7 @@ struct waterfall {
 	float evidence[WATERFALL_SHAPES][WATERFALL_STEPS];
 };
 
-/* The share of packets that is expected to arrive at each margin. */
+/* The share of packets that is expected to arrive at each margin, less what the losses cost. */
 struct delivery {
 	float share[WATERFALL_STEPS];
 };

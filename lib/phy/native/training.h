@@ -17,6 +17,7 @@ struct training_rx {
 	struct wiglan_matrix sounding; /* the channel from each of the sender's antennas */
 	int64_t sounded_at;	       /* the last FFT window of the training */
 
+	struct wiglan_matrix symbols[MOST_IN_HINDSIGHT];
 	struct wiglan_matrix sequences, adjoint; /* as they were sent, and what undoes them */
 	struct wiglan_matrix mean;		 /* of the rounds so far, as they were received */
 	struct wiglan_matrix difference;	 /* of the last round from that */
