@@ -101,7 +101,7 @@ struct wiglan_table {
 /* What may change with every burst. The receiver learns it from the burst's header. */
 struct wiglan_mode {
 	unsigned int streams;
-	unsigned int bits; /* on each bin of each stream: 1 is BPSK, 8 is 256-QAM */
+	unsigned int bits; /* on each bin of each stream: 1 is BPSK, 10 is 1024-QAM */
 	enum wiglan_code code;
 	unsigned int scrambler; /* initial state, 1 to 127; 0 takes the next in turn */
 

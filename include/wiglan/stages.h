@@ -17,7 +17,7 @@
  * one field of a burst to the next, so a stage takes its sizes from its arguments.
  */
 #define WIGLAN_MAX_BINS 512
-#define WIGLAN_MAX_BITS 8 /* on one bin of one stream: 256-QAM */
+#define WIGLAN_MAX_BITS 10 /* on one bin of one stream: 1024-QAM */
 
 enum wiglan_code {
 	WIGLAN_CONV_1_2,

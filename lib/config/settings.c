@@ -30,8 +30,8 @@
 #define USUAL_BINS	   128
 
 const char *const role_names[] = { "node", "server", NULL };
-const char *const modulation_names[] = { "",	  "bpsk",  "qpsk",   "8qam",   "16qam",
-					 "32qam", "64qam", "128qam", "256qam", NULL };
+const char *const modulation_names[] = { "",	  "bpsk",   "qpsk",   "8qam",	"16qam",   "32qam",
+					 "64qam", "128qam", "256qam", "512qam", "1024qam", NULL };
 const char *const code_names[] = { "conv-1/2", "conv-2/3", "conv-3/4", "conv-5/6",
 				   "ldpc-1/2", "ldpc-2/3", "ldpc-3/4", "ldpc-5/6",
 				   "none",     "rs-251",   "rs-247",   "rs-241",

@@ -79,7 +79,8 @@ static void round_capacity(struct tones *t, float gap)
 		/* Rounding the logarithm is truncating it after a half is added. */
 		int bits = ilogbf((float)M_SQRT2 * (1 + n->energy * n->gain / gap));
 
-		n->bits = MIN(bits, WIGLAN_MAX_BITS);
+		for (n->bits = MIN(bits, WIGLAN_MAX_BITS); isinf(n->needs[n->bits]);)
+			n->bits--;
 	}
 }
 

@@ -13,10 +13,13 @@
 
 #define MAX_TONES (WIGLAN_MAX_ANTENNAS * WIGLAN_MAX_BINS)
 
+#define PAPERS_MOST_BITS 8 /* their calculations stop at 256-QAM */
+
 struct tone {
 	float gain; /* the SNR that a unit of energy gives; 0 for a tone that is not to be used */
-	const float *
-		needs; /* the SNR that 0 to WIGLAN_MAX_BITS bits need, in steps that never shrink */
+	/* The SNR that 0 to WIGLAN_MAX_BITS bits need, in steps that never shrink. It may be
+	 * infinite. */
+	const float *needs;
 	unsigned int bits;
 	float energy;
 };

@@ -8,7 +8,9 @@
 void constellation_set(struct constellation *c, const uint8_t *bits, size_t bins)
 {
 	/* M levels on an axis have a mean power of (M^2 - 1) / 3. */
-	static const float power[WIGLAN_MAX_BITS + 1] = { 1, 1, 2, 6, 10, 26, 42, 106, 170 };
+	static const float power[WIGLAN_MAX_BITS + 1] = {
+		1, 1, 2, 6, 10, 26, 42, 106, 170, 426, 682
+	};
 	float units[WIGLAN_MAX_BITS + 1], halves[2][WIGLAN_MAX_BITS + 1];
 	unsigned int most = 0;
 
@@ -28,19 +30,19 @@ void constellation_set(struct constellation *c, const uint8_t *bits, size_t bins
 	for (unsigned int axis = 0; axis < 2; axis++) {
 		c->planes[axis] = axis_bits(most, axis);
 		for (size_t bin = 0; bin < bins; bin++)
-			c->eighth[axis][bin] = c->half[axis][bin] * c->unit[bin] / 8;
+			c->sixteenth[axis][bin] = c->half[axis][bin] * c->unit[bin] / 16;
 	}
 }
 
-/* With signs s and h for half the levels, the level is s0 (h - s1 (h/2 - s2 (h/4 - s3 h/8))). */
-static void map(float *out, const int8_t *planes, const float *eighth, size_t bins)
+/* With signs s and h for half the levels, the level is s0 (h - s1 (h/2 - s2 (h/4 - ...))). */
+static void map(float *out, const int8_t *planes, size_t count, const float *sixteenth, size_t bins)
 {
 	for (size_t bin = 0; bin < bins; bin++) {
-		int eighths = 0;
+		int sixteenths = 0;
 
-		for (size_t plane = AXIS_PLANES; plane-- > 0;)
-			eighths = planes[plane * bins + bin] * ((8 >> plane) - eighths);
-		out[bin] = (float)eighths * eighth[bin];
+		for (size_t plane = count; plane-- > 0;)
+			sixteenths = planes[plane * bins + bin] * ((16 >> plane) - sixteenths);
+		out[bin] = (float)sixteenths * sixteenth[bin];
 	}
 }
 

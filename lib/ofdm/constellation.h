@@ -12,10 +12,10 @@
 
 /* The constellations of one stream. */
 struct constellation {
-	float unit[WIGLAN_MAX_BINS];	  /* the amplitude of the integer 1, for unit mean power */
-	float half[2][WIGLAN_MAX_BINS];	  /* half the number of levels on each axis, rounded down */
-	float eighth[2][WIGLAN_MAX_BINS]; /* the amplitude of an eighth of that */
-	unsigned int planes[2];		  /* the most that any bin uses on each axis */
+	float unit[WIGLAN_MAX_BINS];	/* the amplitude of the integer 1, for unit mean power */
+	float half[2][WIGLAN_MAX_BINS]; /* half the number of levels on each axis, rounded down */
+	float sixteenth[2][WIGLAN_MAX_BINS]; /* the amplitude of a sixteenth of that */
+	unsigned int planes[2];		     /* the most that any bin uses on each axis */
 };
 
 /* The bits that some adjacent bins have in one plane, which follow each other in the code. */
@@ -34,8 +34,9 @@ struct soft_axis {
 };
 
 struct constellation_kernels {
-	/* One axis, from planes of -1 and +1, and 0 where a bin has no such bit. */
-	void (*map)(float *out, const int8_t *planes, const float *eighth, size_t bins);
+	/* One axis, from @count planes of -1 and +1, and 0 where a bin has no such bit. */
+	void (*map)(float *out, const int8_t *planes, size_t count, const float *sixteenth,
+		    size_t bins);
 	/*
 	 * One axis, to @count planes of LLRs, on a multiple of 64 bins. @in times @gain, and
 	 * @half, are in proportion to the reliability of their bin. Each plane folds the one before

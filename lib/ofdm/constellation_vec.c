@@ -5,21 +5,21 @@
 #include "ofdm/constellation.h"
 
 /* The levels are found as bytes. */
-static void map(float *out, const int8_t *planes, const float *eighth, size_t bins)
+static void map(float *out, const int8_t *planes, size_t count, const float *sixteenth, size_t bins)
 {
 	for (size_t first = 0; first < bins; first += WIDTH) {
-		vraw eighths = { 0 };
+		vraw sixteenths = { 0 };
 
-		for (size_t plane = AXIS_PLANES; plane-- > 0;) {
+		for (size_t plane = count; plane-- > 0;) {
 			vraw signs = load_bytes(planes + plane * bins + first);
-			vraw level = subtract_bytes(each_byte(8 >> plane), eighths);
+			vraw level = subtract_bytes(each_byte(16 >> plane), sixteenths);
 
-			eighths = choose(where_equal(signs, (vraw){ 0 }), (vraw){ 0 },
-					 with_sign(level, signs));
+			sixteenths = choose(where_equal(signs, (vraw){ 0 }), (vraw){ 0 },
+					    with_sign(level, signs));
 		}
 		for (size_t i = 0, bin = first; i < WIDTH; i += LANES, bin += LANES)
 			store(out + bin,
-			      load_int8((const int8_t *)&eighths + i) * load(eighth + bin));
+			      load_int8((const int8_t *)&sixteenths + i) * load(sixteenth + bin));
 	}
 }
 
@@ -41,7 +41,7 @@ UNROLLED void demap_some(struct soft_axis axis, const float *in, size_t first, s
 		soft[i] = load(in + i * LANES) * load(axis.gain + first + i * LANES);
 		middle[i] = load(axis.half + first + i * LANES);
 	}
-#pragma GCC unroll 4
+#pragma GCC unroll 5
 	for (size_t plane = 0; plane < AXIS_PLANES; plane++) {
 		store_bytes(axis.planes + plane * bins + first, to_llrs(soft));
 		if (plane + 1 == axis.count)

@@ -62,10 +62,10 @@ KERNEL(multiply,
 			&column))
 KERNEL(solve, mmse_solve(&mmse, &square, &noise, 1))
 KERNEL(map, for (int axis = 0; axis < 2 * ANTENNAS; axis++)
-		    qam.map((float *)out, bits, constellation.eighth[0], BINS))
+		    qam.map((float *)out, bits, constellation.planes[0], constellation.sixteenth[0],
+			    BINS))
 KERNEL(demap, for (int axis = 0; axis < 2 * ANTENNAS; axis++)
-		      qam.demap(&(struct soft_axis){ bits, AXIS_PLANES, (float *)b,
-						     constellation.half[0] },
+		      qam.demap(&(struct soft_axis){ bits, 4, (float *)b, constellation.half[0] },
 				(float *)a, BINS))
 KERNEL(encode_ldpc, code_encode(WIGLAN_LDPC_5_6, (uint8_t *)a, LDPC_SLICES * 202UL, bits))
 KERNEL(encode_conv, code_encode(WIGLAN_CONV_3_4, (uint8_t *)a, 1024, bits))
@@ -89,7 +89,7 @@ static void set_up(struct pool *pool)
 	matrix_clear(&noise, ANTENNAS, ANTENNAS);
 	for (size_t i = 0; i < VALUES; i++) {
 		matrix_set(&noise, i / BINS, i / BINS, i % BINS, 0.01f);
-		loading[i % BINS] = WIGLAN_MAX_BITS;
+		loading[i % BINS] = 8;
 	}
 	constellation_set(&constellation, loading, BINS);
 	ldpc_submit(&ldpc, &ldpc_codes[LDPC_LENGTHS - 1][LDPC_RATES - 1], bits, (uint8_t *)out, 1);

@@ -242,7 +242,7 @@ static void constellations(void **state)
 	for (size_t i = 0; i < sizeof(planes[0]); i++)
 		planes[0][i] = (int8_t)((int)(random_next(&seed) % 3) - 1);
 	for (int twin = 0; twin < 2; twin++)
-		qams[twin].map((float *)out[twin], planes[0], c.eighth[0], BINS);
+		qams[twin].map((float *)out[twin], planes[0], c.planes[0], c.sixteenth[0], BINS);
 	assert_outputs_agree(1e-6f);
 
 	for (size_t bin = 0; bin < BINS; bin++)

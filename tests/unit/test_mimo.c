@@ -99,8 +99,10 @@ static void draw_points(size_t rows, const uint8_t *bits, int8_t planes[][WIGLAN
 			for (size_t bin = 0; bin < BINS; bin++)
 				planes[row][bit_plane(bits[0], bit)][bin] =
 					random_next(&seed) % 2 ? 1 : -1;
-		qam.map(wiglan_real(&points, row, 0), planes[row][0], c.eighth[0], BINS);
-		qam.map(wiglan_imag(&points, row, 0), planes[row][AXIS_PLANES], c.eighth[1], BINS);
+		qam.map(wiglan_real(&points, row, 0), planes[row][0], c.planes[0], c.sixteenth[0],
+			BINS);
+		qam.map(wiglan_imag(&points, row, 0), planes[row][AXIS_PLANES], c.planes[1],
+			c.sixteenth[1], BINS);
 	}
 }
 

@@ -146,9 +146,9 @@ static void the_fastest_mode_on_flat(void **state)
 /* The table is for one bin, and the 116 that are used share the power of all 128. */
 static void the_codes_need_what_the_planner_thinks(void **state)
 {
-	for (unsigned int n = 0; n < 4 * CODE_COUNT; n++) {
+	for (unsigned int n = 0; n < 5 * CODE_COUNT; n++) {
 		struct trial trial =
-			wiglan(4, (struct wiglan_mode){ 4, 2 + n % 4 * 2, n / 4 }, CHANNEL_FLAT, 0);
+			wiglan(4, (struct wiglan_mode){ 4, 2 + n % 5 * 2, n / 5 }, CHANNEL_FLAT, 0);
 		float needs[WIGLAN_MAX_BITS + 1];
 
 		code_snr_thresholds(trial.mode.code, needs);
@@ -165,9 +165,10 @@ static void every_wiglan_mode(void **state)
 {
 	for (unsigned int n = 0; n < 4 * 5 * WIGLAN_MAX_BITS * CODE_COUNT; n += 7) {
 		bool stbc = n / 4 % 5 == 4;
-		struct wiglan_mode mode = { n / 4 % 5 % 4 + 1, n / 20 % 8 + 1, n / 160,
-					    .mimo = stbc, .retrain_symbols = n % 3 * 32 };
-		struct trial trial = wiglan(n % 4 + 1, mode, CHANNEL_FLAT, 45);
+		struct wiglan_mode mode = { n / 4 % 5 % 4 + 1, n / 20 % WIGLAN_MAX_BITS + 1,
+					    n / 20 / WIGLAN_MAX_BITS, .mimo = stbc,
+					    .retrain_symbols = n % 3 * 32 };
+		struct trial trial = wiglan(n % 4 + 1, mode, CHANNEL_FLAT, 51);
 
 		trial.rx_antennas = 4;
 		trial.packet_bytes = 5 + n;

@@ -177,9 +177,11 @@ static double needed_snr_db(const struct options *o, struct tones *tones, enum w
 	float needs[WIGLAN_MAX_BITS + 1];
 	double below, above;
 
-	if (!(bits <= (double)(tones->count * WIGLAN_MAX_BITS)))
+	if (!(bits <= (double)(tones->count * PAPERS_MOST_BITS)))
 		return INFINITY;
 	code_snr_thresholds(code, needs);
+	for (size_t n = PAPERS_MOST_BITS + 1; n <= WIGLAN_MAX_BITS; n++)
+		needs[n] = INFINITY;
 	for (size_t i = 0; i < tones->count; i++)
 		tones->tone[i].needs = needs;
 	load_margin_adaptive(tones, (size_t)floor(bits));

@@ -61,6 +61,8 @@ static void load_whole_bits(const struct multitone *m, struct tones *t, struct m
 
 		qam[bits] = (float)(m->gap * (exp2(bits) - 1));
 		pam[bits] = (float)(m->gap * (exp2(2 * pam_bits) - 1) / 2);
+		if (bits > PAPERS_MOST_BITS)
+			qam[bits] = pam[bits] = INFINITY;
 	}
 	t->count = r->tones;
 	for (size_t n = 0; n < r->tones; n++)

@@ -121,7 +121,7 @@ static void map_symbol(struct ofdm_tx *o, const int8_t *coded, struct wiglan_mat
 
 		for (size_t axis = 0; axis < 2; axis++, planes += AXIS_PLANES * bins)
 			qam.map(wiglan_real(&o->points, stream, 0) + axis * bins, planes,
-				c->eighth[axis], bins);
+				c->planes[axis], c->sixteenth[axis], bins);
 	}
 	if (o->options.shape_points)
 		o->options.shape_points(o->options.context);

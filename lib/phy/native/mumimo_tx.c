@@ -88,7 +88,8 @@ static void map_points(struct mu_tx *t, size_t count, size_t symbol)
 				lane->coded + symbol * lane->loading.symbol_bits);
 		for (size_t axis = 0; axis < 2; axis++)
 			qam.map(wiglan_real(points, row, 0) + axis * bins,
-				lane->planes + axis * AXIS_PLANES * bins, c->eighth[axis], bins);
+				lane->planes + axis * AXIS_PLANES * bins, c->planes[axis],
+				c->sixteenth[axis], bins);
 	}
 }
 
