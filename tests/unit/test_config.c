@@ -72,7 +72,7 @@ static void a_bad_file_names_its_fault_and_changes_nothing(void **state)
 		{ "frq = 2412", "'frq' is unknown; the nearest name is 'freq'" },
 		{ "role = node", "role is given twice" },
 		{ "streams = 2.5", "a whole number from 1 to 4 or auto" },
-		{ "modulation = 512qam", "bpsk, qpsk, 8qam" },
+		{ "modulation = 4096qam", "bpsk, qpsk, 8qam" },
 		{ "bins = 100", "bins is 100; it must be 64, 128, 256 or 512" },
 		{ "prefix = 200", "it must be 8 to 128 samples" },
 		{ "rate = 20\nframe = 2 ms", "at 20 MS/s it must be 2700 to 30000 us" },

@@ -176,12 +176,12 @@ static void a_flood_loses_frames_unless_aqm_is_off(void **state)
 		connect_stations(&t, aqm ? "rate 20" : "rate 20 aqm off");
 		source = &t.server->traffic;
 		source->to_offer = TRAFFIC_ENDLESS;
-		source->interval_s = 50e-6;
+		source->interval_s = 35e-6;
 		world_run(t.world, 0.3);
-		assert_between(t.node->traffic.delivered, 2000, 4000);
+		assert_between(t.node->traffic.delivered, 3000, 5500);
 		assert_int_equal(t.node->traffic.missing > 0, aqm);
 		assert_int_equal(link_end(t.server)->sender.stats.aqm_dropped > 0, aqm);
-		assert_int_equal(source->offered > 5900, aqm);
+		assert_int_equal(source->offered > 8400, aqm);
 		world_destroy(t.world);
 	}
 }

@@ -59,6 +59,8 @@ static void the_lectures_example_step_by_step(void **state)
 	assert_bits("23210");
 }
 
+#define CHOICES (WIGLAN_MAX_BITS + 1) /* of bits on a tone */
+
 static void draw_tones(size_t count, double snr_db)
 {
 	static float needs[WIGLAN_MAX_BITS + 1];
@@ -69,7 +71,7 @@ static void draw_tones(size_t count, double snr_db)
 	for (size_t n = 0; n < count; n++)
 		tones.tone[n] = (struct tone){ norm((cf32)random_gaussian(&seed)) *
 						       (float)db_to_power(snr_db),
-					       needs, random_next(&seed) % 9 };
+					       needs, random_next(&seed) % CHOICES };
 }
 
 static void levin_campello_is_the_best_there_is(void **state)
@@ -80,9 +82,9 @@ static void levin_campello_is_the_best_there_is(void **state)
 		draw_tones(4, trial % 30);
 		load_rate_adaptive(&tones);
 		found = load_total_bits(&tones);
-		for (unsigned int all = 0; all < 9 * 9 * 9 * 9; all++) {
-			for (unsigned int n = 0, digits = all; n < 4; n++, digits /= 9)
-				tones.tone[n].bits = digits % 9;
+		for (unsigned int all = 0; all < CHOICES * CHOICES * CHOICES * CHOICES; all++) {
+			for (unsigned int n = 0, digits = all; n < 4; n++, digits /= CHOICES)
+				tones.tone[n].bits = digits % CHOICES;
 			if (load_needed(&tones) <= tones.budget)
 				best = MAX(best, load_total_bits(&tones));
 		}

@@ -58,7 +58,7 @@ static void a_short_prefix_leaves_out_no_more_than_was_foreseen(void **state)
 		struct settled s = settle("antennas = 2;doppler = 0", 44, "rate 20", seed);
 
 		assert_between(s.loss, 0, 0.04);
-		assert_between(s.mbps, 155, 200);
+		assert_between(s.mbps, 180, 250);
 	}
 }
 

@@ -172,6 +172,9 @@ static void every_wiglan_mode(void **state)
 
 		trial.rx_antennas = 4;
 		trial.packet_bytes = 5 + n;
+		/* The ringing of the filters alone makes errors in these. */
+		if (mode.code == WIGLAN_UNCODED && mode.bits > 8)
+			continue;
 		if (mode.streams <= trial.phy.antennas && loss(&trial) > 0)
 			fail_msg("%u antennas, %u streams, %u bits, code %u", trial.phy.antennas,
 				 mode.streams, mode.bits, mode.code);

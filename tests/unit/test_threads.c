@@ -62,7 +62,7 @@ static void threads_decode_a_payload_as_one_does(void **state)
 			.burst_packets = 30,
 			.bursts = 3,
 			.path = default_path(CHANNEL_CABLE),
-			.snr_db = i ? 9.5 : 11,
+			.snr_db = i ? 9.2 : 10.4,
 		};
 		struct trial_result one, several;
 

@@ -7,6 +7,7 @@
 #include "mac/adapt/snr_thresholds.h"
 
 #define SAFE_DB	       7
+#define MOST_BITS      8 /* that a grant can name */
 #define STEPS_PER_DB   256
 #define LOWEST_STEP_DB (-100)
 
@@ -17,7 +18,7 @@ size_t csi_feedback_bytes(const struct ofdm_layout *layout, unsigned int antenna
 
 unsigned int csi_feedback_bits(float snr_db, unsigned int antennas)
 {
-	unsigned int bits = WIGLAN_MAX_BITS;
+	unsigned int bits = MOST_BITS;
 
 	while (bits > 1 && uniform_threshold_db(WIGLAN_LDPC_1_2, bits) + SAFE_DB >
 				   snr_db + power_to_db(antennas))

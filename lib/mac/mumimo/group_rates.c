@@ -8,6 +8,7 @@
 #include "mac/mumimo/group_rates.h"
 
 /* What estimation costs, and in the downlink the feedback's errors and the modulo too. */
+#define MOST_BITS	 8 /* on a bin. The channels are not known well enough for more */
 #define UPLINK_LOSS_DB	 0.5f
 #define DOWNLINK_LOSS_DB 1.5f
 #define WATER_GAP	 2.0f
@@ -30,7 +31,7 @@ struct group_rater {
 	float energy[MU_MEMBERS][WIGLAN_MAX_BINS];
 	float interference[MU_MEMBERS]; /* downlink: from stale feedback, over the noise */
 	float sinr[MU_MEMBERS][WIGLAN_MAX_BINS];
-	float thresholds_db[LDPC_CODES][WIGLAN_MAX_BITS + 1];
+	float thresholds_db[LDPC_CODES][MOST_BITS + 1];
 };
 
 struct group_rater *group_rater_create(struct pool *pool)
@@ -44,7 +45,7 @@ struct group_rater *group_rater_create(struct pool *pool)
 	mmse_init(&p->mmse, pool, WIGLAN_MAX_BINS);
 	precoder_init(&p->precoder, pool);
 	for (size_t code = 0; code < LDPC_CODES; code++)
-		for (unsigned int bits = 1; bits <= WIGLAN_MAX_BITS; bits++)
+		for (unsigned int bits = 1; bits <= MOST_BITS; bits++)
 			p->thresholds_db[code][bits] =
 				uniform_threshold_db(WIGLAN_LDPC_1_2 + code, bits);
 	return p;
@@ -189,7 +190,7 @@ struct precoder *group_precoder(struct group_rater *p, const struct mac *mac,
 /* The SNR in dB that each part of the band is worth, to each constellation. */
 struct worth {
 	unsigned int parts;
-	float db[MU_PARTS][WIGLAN_MAX_BITS + 1];
+	float db[MU_PARTS][MOST_BITS + 1];
 };
 
 static float spare_db(const struct worth *w, const float *thresholds_db, const uint8_t *bits)
@@ -219,7 +220,7 @@ static bool load_parts(const struct worth *w, const float *thresholds_db, unsign
 		for (size_t part = 0; part < MU_PARTS; part++) {
 			size_t more = bits[part] + 1;
 
-			if (bits[part] && more <= WIGLAN_MAX_BITS &&
+			if (bits[part] && more <= MOST_BITS &&
 			    w->db[part][more] - thresholds_db[more] > most_db) {
 				most_db = w->db[part][more] - thresholds_db[more];
 				best = part;
@@ -248,7 +249,7 @@ static void choose_format(struct group_rater *p, const struct mac *mac, struct g
 	for (size_t n = 0; n < layout->data_count; n++)
 		sinr[n] = p->sinr[member][layout->data_bins[n]];
 	for (size_t part = 0; part < MU_PARTS; part++)
-		for (unsigned int bits = 1; bits <= WIGLAN_MAX_BITS; bits++)
+		for (unsigned int bits = 1; bits <= MOST_BITS; bits++)
 			worth.db[part][bits] =
 				(float)power_to_db(effective_snr(
 					WIGLAN_LDPC_1_2, bits, sinr + part * per_part, per_part)) -
