@@ -8,9 +8,15 @@ bool forward_fits(const struct peer *to, const uint8_t *frame, size_t length, st
 {
 	const struct sender *s = &to->sender;
 
-	return peer_has_room(to, length) ||
-	       (sender_has_room(s, length) && sender_backlog_bytes(s) < 2 * to->queue_limit_bytes &&
-		(care.source || flow_queue_is_idle(&s->queue, frame, length)));
+	if (peer_has_room(to, length))
+		return true;
+	if (!sender_has_room(s, length))
+		return false;
+	/* A flood that CoDel has yet to tame must not hold up a reservation. */
+	if (care.source)
+		return s->queue.buckets[FLOW_BUCKETS].bytes < to->queue_limit_bytes;
+	return sender_backlog_bytes(s) < 2 * to->queue_limit_bytes &&
+	       flow_queue_is_idle(&s->queue, frame, length);
 }
 
 /*

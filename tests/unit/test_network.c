@@ -204,6 +204,8 @@ static double delay_ms(const char *words)
 	w->stations[1].traffic.payload_bytes = 200;
 	w->stations[1].traffic.interval_s = 0.8e-3;
 	world_run(w, 0.05);
+	/* The floods that start beside it do not hold it up. */
+	assert_in_range(flow->delays.count, *words ? 50 : 0, 63);
 	flow->delays = (struct delays){ 0 };
 	world_run(w, 0.25);
 	assert_in_range(flow->delays.count, *words ? 300 : 10, 330);
@@ -246,7 +248,7 @@ static void a_rate_reservation_is_kept_or_denied(void **state)
 	}
 	measure_mbps(w, flows, 8, 0.06, each);
 	assert_between(each[0], 80, 120);
-	assert_between(each[1], 50, 80);
+	assert_between(each[1], 60, 95);
 
 	/* While it has nothing to send, the others have its time. */
 	w->stations[1].traffic.to_offer = 0;
