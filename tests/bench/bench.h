@@ -55,9 +55,8 @@ _Noreturn void bench_fail(const char *name, const char *why);
 struct recording {
 	struct wiglan_phy_config phy;
 	struct wiglan_samples samples;
-	size_t *ends, windows; /* as a link takes them: apart, and for one burst each */
-	wiglan_table_finder *find_table;
-	void *table_context;
+	size_t *ends, windows;	     /* as a link takes them: apart, and for one burst each */
+	struct wiglan_table *tables; /* that each window needs */
 	size_t bursts, packets, payload_bytes;
 	struct wiglan_rx *rx;
 };
@@ -69,6 +68,9 @@ bool recording_append(struct recording *r, const struct wiglan_samples *samples)
 /* Receives it once, to count what it holds. */
 void recording_survey(struct recording *r);
 bool recording_receive(void *recording);
+
+/* Receives one window with @r->rx, and adds to the counts. */
+void recording_receive_window(struct recording *r, size_t window);
 
 /* Bursts of @packets, in 4 x 256-QAM with LDPC 5/6 on the channel "flat". */
 void record_fastest_mode(struct recording *r, double snr_db, size_t packets);

@@ -12,13 +12,6 @@
 #define RECORDED_S  0.008
 #define DRAWS	    4
 #define MAX_WINDOWS 4096
-#define MAX_TABLES  256
-
-/* The tables that a recording's windows need. */
-struct kept_tables {
-	struct wiglan_table tables[MAX_TABLES];
-	size_t count, replayed;
-};
 
 static struct {
 	struct recording *recording;
@@ -62,14 +55,13 @@ static void *duplicate(const void *from, size_t count, size_t size)
 	return memcpy(bench_alloc(count, size), from, count * size);
 }
 
-static const struct wiglan_table *keep_table(void *context, uint16_t id)
+static const struct wiglan_table *keep_table(void *unused, uint16_t id)
 {
-	struct kept_tables *kept = context;
+	struct wiglan_table *copy = &tap.recording->tables[tap.recording->windows - 1];
 	const struct wiglan_table *table = find_table(id);
-	struct wiglan_table *copy = &kept->tables[kept->count];
 	size_t tones;
 
-	if (!table || kept->count == MAX_TABLES)
+	if (!table)
 		return NULL;
 	tones = (size_t)table->streams * table->bins;
 	*copy = *table;
@@ -77,22 +69,7 @@ static const struct wiglan_table *keep_table(void *context, uint16_t id)
 	copy->amplitudes = duplicate(table->amplitudes, tones, sizeof(float));
 	copy->directions.values = duplicate(table->directions.values,
 					    matrix_floats(&table->directions), sizeof(float));
-	kept->count++;
 	return table;
-}
-
-/* Draws use the same ids, so tables are given out in the order in which they were asked for. */
-static const struct wiglan_table *replay_table(void *context, uint16_t id)
-{
-	struct kept_tables *kept = context;
-
-	for (size_t tried = 0; tried < kept->count; tried++) {
-		const struct wiglan_table *table = &kept->tables[kept->replayed++ % kept->count];
-
-		if (table->id == id)
-			return table;
-	}
-	return NULL;
 }
 
 static void attach(struct sim_station *node)
@@ -149,13 +126,12 @@ void record_link(struct recording *r, struct link_figures *figures)
 
 	recording_init(r, (struct wiglan_phy_config){ WIGLAN_WAVEFORM_WIGLAN, 4, 150e6 });
 	r->ends = bench_alloc(MAX_WINDOWS, sizeof(*r->ends));
-	r->find_table = replay_table;
-	r->table_context = bench_alloc(1, sizeof(struct kept_tables));
+	r->tables = bench_alloc(MAX_WINDOWS, sizeof(*r->tables));
 	tap.recording = r;
 	tap.rx = wiglan_rx_create(&r->phy, NULL);
 	if (!tap.rx)
 		bench_fail("the adaptive link", "there is no memory");
-	wiglan_rx_set_tables(tap.rx, keep_table, r->table_context);
+	wiglan_rx_set_tables(tap.rx, keep_table, NULL);
 
 	for (int draw = 1; draw <= DRAWS; draw++) {
 		struct world *w = start_link(figures, draw);

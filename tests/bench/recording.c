@@ -5,6 +5,7 @@
 #include "base/util.h"
 #include "bench/bench.h"
 #include "dsp/kernels.h"
+#include "dsp/samples.h"
 #include "lab/experiments/trial.h"
 
 #define GAP 200 /* samples */
@@ -39,25 +40,32 @@ static void count_packets(struct recording *r, const struct wiglan_burst *burst)
 	}
 }
 
+static const struct wiglan_table *give_table(void *table, uint16_t id)
+{
+	return table;
+}
+
+void recording_receive_window(struct recording *r, size_t window)
+{
+	size_t first = window ? r->ends[window - 1] : 0, position = 0;
+	struct wiglan_samples samples = samples_part(&r->samples, first, r->ends[window] - first);
+	struct wiglan_burst burst;
+
+	wiglan_rx_set_tables(r->rx, give_table, &r->tables[window]);
+	if (wiglan_rx_next(r->rx, &samples, false, &position, &burst) > 0)
+		count_packets(r, &burst);
+}
+
 static void receive(struct recording *r)
 {
-	size_t size = wiglan_sample_bytes(WIGLAN_CS16, r->samples.channels), first = 0;
+	struct wiglan_burst burst;
+	size_t position = 0;
 
 	r->bursts = r->packets = r->payload_bytes = 0;
-	for (size_t i = 0; i < MAX(r->windows, 1); i++) {
-		struct wiglan_samples window = r->samples;
-		struct wiglan_burst burst;
-		size_t position = 0;
-
-		window.data = (char *)window.data + first * size;
-		window.count = (r->windows ? r->ends[i] : window.count) - first;
-		first += window.count;
-		while (wiglan_rx_next(r->rx, &window, false, &position, &burst) > 0) {
-			count_packets(r, &burst);
-			if (r->windows)
-				break;
-		}
-	}
+	for (size_t i = 0; i < r->windows; i++)
+		recording_receive_window(r, i);
+	while (!r->windows && wiglan_rx_next(r->rx, &r->samples, false, &position, &burst) > 0)
+		count_packets(r, &burst);
 }
 
 void recording_survey(struct recording *r)
@@ -67,7 +75,6 @@ void recording_survey(struct recording *r)
 	r->rx = wiglan_rx_create(&r->phy, &err);
 	if (!r->rx)
 		bench_fail("a receiver", err.text);
-	wiglan_rx_set_tables(r->rx, r->find_table, r->table_context);
 	receive(r);
 }
 
