@@ -21,7 +21,7 @@ test-arm64:
 
 cross-arm64:
 	@$(INSTALL_PACKAGES) gcc-aarch64-linux-gnu qemu-user pkgconf:arm64 \
-		$(patsubst %,%:arm64,$(filter lib%,$(DEBS_build)) libcmocka-dev libfec-dev)
+		$(patsubst %,%:arm64,$(filter %-dev,$(DEBS_build)) libcmocka-dev libfec-dev)
 	@$(MAKE) $(JOBS) BUILD=$(BUILD)/arm64 CC=aarch64-linux-gnu-gcc AR=aarch64-linux-gnu-ar \
 		PKG_CONFIG=aarch64-linux-gnu-pkg-config WERROR=1 programs libraries \
 		$(UNIT_TESTS:$(BUILD)/%=$(BUILD)/arm64/%)
