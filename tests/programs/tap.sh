@@ -27,11 +27,11 @@ test_the_link_carries_ping_and_tcp() {
 test_link_and_bins_show_each_stream() {
 	ip netns exec node ping -q -c 3000 -i 0.02 -s 1400 10.77.0.1 &
 	pid[ping]=$!
-	wait_until 30 reports server link '.rx | .mimo == "svd" and .stream_snr_db[0] > .stream_snr_db[2] and
+	wait_until 30 reports server link '.rx | .mimo == "svd" and .stream_snr_db[0] > .stream_snr_db[-1] and
 		(.stream_snr_db[0] + .stream_evm_db[0] | fabs) < 3'
 	wait_until 30 reports server bins '(.offset_mhz | length) == 112 and (.rx.bits[0] | add) > 800 and
 		.rx.snr_db[0][0] > 15'
-	inside server wiglan dev wgl0 bins | grep -E '^ +-67.97 +[0-9.]+ [0-8] '
+	inside server wiglan dev wgl0 bins | grep -E '^ +-67.97 +[0-9.]+ +([0-9]|10) '
 	stop ping || true
 }
 

@@ -63,7 +63,7 @@ static void print_bins(json_t *report, const char *name, const char *title)
 		printf("%8.2f", json_number_value(json_array_get(offsets, bin)));
 		for (size_t s = 0; s < streams; s++) {
 			print_cell(direction, "snr_db", s, bin, 9);
-			print_cell(direction, "bits", s, bin, 2);
+			print_cell(direction, "bits", s, bin, 3);
 			print_cell(direction, "power_db", s, bin, 6);
 		}
 		putchar('\n');
