@@ -153,7 +153,7 @@ UNROLLED void pass(struct row out, struct row in, size_t size, int first, int co
 	size_t half = size / LANES / 2, pairs = 1 << (count - 1), groups = half / pairs;
 
 	for (size_t g = 0; g < groups; g++) {
-		struct group now, next;
+		struct group now = { 0 }, next = { 0 };
 
 #pragma GCC unroll 8
 		for (size_t k = 0; k < 2 * pairs; k++) {

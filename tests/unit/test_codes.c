@@ -45,15 +45,15 @@ static void ldpc_matrices_are_the_standards(void **state)
 static void assert_encodes(const struct ldpc_code *code, const char *text, const char *expected)
 {
 	for (enum cpu_level level = 0; level <= cpu_level(); level++) {
-		int8_t word[LDPC_WORD_ROOM] = { 0 };
+		uint8_t word[LDPC_WORD_ROOM] = { 0 };
 		struct fec_kernels kernels;
 
 		fec_init(&kernels, level);
 		for (size_t i = 0; i < ldpc_data_bits(code); i++)
-			word[i] = text[i] == '1' ? 1 : -1;
+			word[i] = text[i] == '1';
 		kernels.ldpc_encode(code, word);
 		for (size_t i = 0; i < LDPC_COLUMNS * (size_t)code->size; i++)
-			assert_int_equal(word[i], expected[i] == '1' ? 1 : -1);
+			assert_int_equal(word[i], expected[i] == '1');
 	}
 }
 
