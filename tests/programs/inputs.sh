@@ -61,11 +61,10 @@ test_a_file_that_a_scenario_names_is_no_output() {
 	table 20 | cmp - kept.txt
 }
 
-# Only rank 0 has the standard input. The ranks talk through shared memory and loopback alone.
+# Only rank 0 has the standard input.
 test_ranks_must_read_the_same() {
-	echo 'converter-bits = 4' | OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 \
-		refuses 1 "other input files than rank 0" timeout 120 mpirun -n 2 --oversubscribe --bind-to none \
-		--mca btl self,vader --mca oob_tcp_if_include lo "${ber[@]}" --packets 400 --errors 0 --scenario -
+	echo 'converter-bits = 4' | refuses 1 "other input files than rank 0" \
+		two_ranks "${ber[@]}" --packets 400 --errors 0 --scenario -
 }
 
 run_tests

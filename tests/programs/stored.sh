@@ -77,7 +77,8 @@ test_measured_channels_are_read_back() {
 	local release
 
 	for release in "${releases[@]}"; do
-		wiglan-lab loading --file "$release/channel.csv" --json | jq .tone_snr_db |
+		# Without the sum, jq 1.7 would keep the ".0" of a whole number.
+		wiglan-lab loading --file "$release/channel.csv" --json | jq '.tone_snr_db + 0' |
 			diff "$release/channel.snr" -
 	done
 }

@@ -12,12 +12,6 @@ cd "$work" || exit
 curve=(wiglan-lab ber --receiver textbook --antennas 2 --mimo stbc --snr 0:2:18 --packets 200000 --errors 500)
 tones=(wiglan-lab loading --taps "1,0.5i" --bins 4 --snr "10,20,30")
 
-# Ranks talk through shared memory and loopback alone.
-two_ranks() {
-	OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 timeout 120 mpirun -n 2 --oversubscribe \
-		--bind-to none --mca btl self,vader --mca oob_tcp_if_include lo "$@" </dev/null
-}
-
 test_ranges_and_lists_make_a_grid() {
 	holds 'map([.gain_db, .modulation]) == ([[0, 0.1, 0.2, 0.3, 5][] | [., "qpsk"]] + [[0, 0.1, 0.2, 0.3, 5][] | [., "16qam"]])' \
 		wiglan-lab budget --show isolation --gain 0:0.1:0.3,5 --modulation qpsk,16qam --json
@@ -55,13 +49,13 @@ test_threads_and_ranks_do_not_change_the_numbers() {
 	"${curve[@]}" --json --threads 1 >one
 	"${curve[@]}" --json --threads 2 | cmp - one
 	"${curve[@]}" --json --threads 7 | cmp - one
-	two_ranks "${curve[@]}" --json | cmp - one
+	two_ranks "${curve[@]}" --json </dev/null | cmp - one
 	"${curve[@]}" --json --snr 6 | cmp - <(sed -n 4p one)
 	[[ $("${curve[@]}" --json --snr 6 --seed 1,2 | jq .ber | uniq | wc -l) == 2 ]]
 }
 
 test_ranks_report_a_mistake_once() {
-	two_ranks wiglan-lab ber --snr 100 2>errors || :
+	two_ranks wiglan-lab ber --snr 100 </dev/null 2>errors || :
 	[[ $(grep -c 'must be -30 to 80' errors) == 1 ]]
 }
 

@@ -86,6 +86,17 @@ holds() {
 	jq -se "$filter" <<<"$output"
 }
 
+# two_ranks COMMAND...: they talk through shared memory and loopback alone. Open MPI 5 takes loopback
+# only where there is no other interface, so they get a network namespace.
+two_ranks() {
+	local as_root=()
+
+	((EUID == 0)) || as_root=(--map-root-user)
+	OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 \
+		unshare "${as_root[@]}" --net sh -c 'ip link set lo up && exec "$@"' sh \
+		timeout 120 mpirun -n 2 --oversubscribe --bind-to none --mca btl self,vader "$@"
+}
+
 # seeded_bytes COUNT: bytes that look random and are the same in every run.
 seeded_bytes() {
 	local i state=1 escape
