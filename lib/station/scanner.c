@@ -9,6 +9,7 @@
 /* This lifts the noise above the converters' own. A burst can be decoded over 50 dB of level. */
 #define FIRST_GAIN_DB 35
 #define GAIN_STEP_DB  25
+#define MOST_DWELLS   3
 #define CLIPPED_DBFS  (-3)
 
 void scanner_start(struct scanner *s, const struct radio_channel *channels, size_t count,
@@ -29,7 +30,7 @@ static void begin_dwell(struct scanner *s, float gain_db)
 	s->windows_left = DWELL_WINDOWS;
 	s->gain_db = fmaxf(gain_db, 0);
 	s->next_start = 0;
-	s->detected = s->decoded = s->clipped = false;
+	s->detected = s->decoded = s->clipped = s->cut = false;
 }
 
 const struct radio_channel *scanner_advance(struct scanner *s)
@@ -40,7 +41,7 @@ const struct radio_channel *scanner_advance(struct scanner *s)
 		return NULL;
 	if (too_loud && s->gain_db > 0) {
 		begin_dwell(s, s->gain_db - GAIN_STEP_DB);
-	} else if (s->detected && s->dwells == 1) {
+	} else if (s->dwells < (s->cut ? MOST_DWELLS : 2) && s->detected) {
 		begin_dwell(s, s->gain_db);
 	} else if (s->begun < s->count) {
 		s->dwells = 0;
@@ -63,6 +64,9 @@ bool scanner_next_slot(struct scanner *s, struct slot_span span, bool listening,
 		.samples = frame_samples + frame_samples / DWELL_WINDOWS,
 		.gain_db = s->gain_db,
 	};
+	/* Each dwell starts at another place in the frame, so its edges cut other bursts. */
+	if (s->windows_left == DWELL_WINDOWS && !s->endless)
+		slot->start += (s->dwells - 1) * frame_samples / 2;
 	if (!s->windows_left)
 		slot->start = UINT64_MAX;
 	if (!s->windows_left || (listening && slot->start >= span.before))
@@ -79,7 +83,8 @@ void scanner_take(struct scanner *s, const struct incoming *contents)
 	/* It may be a window of a scan that has been stopped. */
 	if (!s->dwells)
 		return;
-	s->detected |= contents->count || contents->stats.headers_bad;
+	s->detected |= contents->count || contents->stats.headers_bad || contents->stats.cut_off;
 	s->decoded |= contents->count && burst->count && burst->packets->fcs_ok;
+	s->cut |= contents->stats.cut_off;
 	s->clipped |= contents->count && burst->level_dbfs > CLIPPED_DBFS;
 }

@@ -2,7 +2,7 @@
 /*
  * A passive scan: which channel to listen on, with what gain and for how long. It dwells on each
  * for nine TDMA frames, since even a server that dozes uses one in eight. Where it hears anything
- * it dwells again, in case a window's edge has cut a burst or the gain was too high.
+ * it dwells again, and yet again if a window's edge has cut a burst or the gain was too high.
  */
 #ifndef STATION_SCANNER_H
 #define STATION_SCANNER_H
@@ -20,7 +20,7 @@ struct scanner {
 	unsigned int dwells, windows_left;
 	float gain_db;
 	uint64_t next_start;
-	bool detected, decoded, clipped;
+	bool detected, decoded, clipped, cut;
 };
 
 void scanner_start(struct scanner *s, const struct radio_channel *channels, size_t count,

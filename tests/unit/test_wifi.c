@@ -295,6 +295,29 @@ static void a_scan_finds_the_primary_channel_and_sends_nothing(void **state)
 	world_destroy(w);
 }
 
+static void a_network_in_use_is_found_awake_or_dozing(void **state)
+{
+	struct world *w = make_air(1);
+	struct kernel *ap = add_radio(w, WIGLAN_WIFI_AP, "chains 2 doze 300");
+	struct kernel *joined = add_radio(w, WIGLAN_WIFI_STATION, "chains 1"), *k;
+
+	/* The narrowest channel has the least room for an announcement. */
+	ap->config.center_mhz = joined->config.center_mhz = 5200;
+	ap->config.width_mhz = joined->config.width_mhz = 20;
+	run_until(w, joined->carrier, 1);
+	k = add_radio(w, WIGLAN_WIFI_IDLE, "chains 1");
+	k->config.scan_count = 1;
+	k->config.scan_mhz[0] = 5200;
+	for (k->config.scan_id = 1; k->config.scan_id < 8; k->config.scan_id++) {
+		k->config_owed = true;
+		k->beacon.primary_mhz = 0;
+		run_until(w, k->scan_done == k->config.scan_id, 1);
+		assert_int_equal(k->beacon.primary_mhz, 5200);
+	}
+	assert_true(mac_status(link_of(ap->station)->mac).dozing);
+	world_destroy(w);
+}
+
 static void a_station_sends_its_last_frames_before_it_leaves(void **state)
 {
 	struct world *w = make_air(1);
@@ -355,6 +378,7 @@ int main(void)
 		cmocka_unit_test(a_status_says_what_became_of_the_frame),
 		cmocka_unit_test(nothing_is_relayed_and_group_frames_reach_all),
 		cmocka_unit_test(a_scan_finds_the_primary_channel_and_sends_nothing),
+		cmocka_unit_test(a_network_in_use_is_found_awake_or_dozing),
 		cmocka_unit_test(a_station_sends_its_last_frames_before_it_leaves),
 		cmocka_unit_test(a_channel_that_does_not_exist_silences_the_radio),
 		cmocka_unit_test(it_joins_and_scans_on_a_clock_that_does_not_wait),

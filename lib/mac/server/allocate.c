@@ -52,16 +52,19 @@ unsigned int allocate_idle_frames(const struct mac *mac)
 	return MAX(DIV_ROUND_UP(server_of(mac)->present, IDLE_POLLS), 1);
 }
 
-/* What the announcement adds to the slot of a @beacon, in the frames that have one. */
-static uint32_t announcement_samples(const struct mac *mac, int64_t frame,
-				     const struct grant *beacon)
+/* An announcement may crowd the edge beacon, and has spare room lest the beacon crowd it out. */
+static uint32_t beacon_samples(const struct mac *mac, int64_t frame, const struct grant *beacon,
+			       bool has_edge)
 {
-	size_t bytes = aggregate_bytes(ANNOUNCEMENT_HEADER_BYTES + mac->announcement.length);
+	size_t bytes = MAX(server_of(mac)->beacon_bytes, BEACON_BYTES) + BEACON_SPARE_BYTES;
+	uint32_t most = mac->shape.beacons;
 
-	if (!server_announces(mac, frame))
-		return 0;
-	return control_samples(mac, beacon, mac->antennas, BEACON_BYTES + bytes) -
-	       control_samples(mac, beacon, mac->antennas, BEACON_BYTES);
+	if (server_announces(mac, frame))
+		bytes += aggregate_bytes(ANNOUNCEMENT_HEADER_BYTES + mac->announcement.length) +
+			 BEACON_SPARE_BYTES;
+	else if (has_edge)
+		most = rounddown_grant(most / 2);
+	return MIN(control_samples(mac, beacon, mac->antennas, bytes), most);
 }
 
 static void map_beacons(struct mac *mac, int64_t frame, struct map *map, unsigned int rounds,
@@ -71,13 +74,7 @@ static void map_beacons(struct mac *mac, int64_t frame, struct map *map, unsigne
 	struct grant *beacon = &map->grants[0], *edge = &map->grants[1];
 
 	*beacon = (struct grant){ SLOT_BEACON, .rounds = rounds };
-	beacon->samples = control_samples(mac, beacon, mac->antennas,
-					  MAX(s->beacon_bytes, BEACON_BYTES) + BEACON_SPARE_BYTES);
-	beacon->samples =
-		MIN(beacon->samples,
-		    rounddown_grant(edge_coverage ? mac->shape.beacons / 2 : mac->shape.beacons));
-	beacon->samples =
-		MIN(beacon->samples + announcement_samples(mac, frame, beacon), mac->shape.beacons);
+	beacon->samples = beacon_samples(mac, frame, beacon, edge_coverage);
 	map->beacon_samples = beacon->samples;
 	map->count = 1;
 
