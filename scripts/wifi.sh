@@ -21,9 +21,11 @@ load_wifi() {
 		insmod "$wifi_module" && iw reg set US
 }
 
-# start_wifi_daemon NAMESPACE [ARGUMENTS...]: the namespace then has a wlan0.
+# start_wifi_daemon NAMESPACE [ARGUMENTS...]: the namespace then has a wlan0. In lockstep a daemon
+# is never idle, so it makes way for the programs whose timers run.
 start_wifi_daemon() {
-	start_daemon "$1" --wifi "${@:2}" && inside "$1" test -e /sys/class/net/wlan0
+	start_daemon "$1" --wifi "${@:2}" && renice 10 "${pid[$1]}" >/dev/null &&
+		inside "$1" test -e /sys/class/net/wlan0
 }
 
 # make_wifi_device INTERFACE NAMESPACE HOST_NUMBER [ARGUMENTS...]
@@ -35,14 +37,16 @@ make_wifi_device() {
 
 # start_hostapd NAMESPACE CONFIG
 start_hostapd() {
-	ip netns exec "$1" hostapd -t "$2" >"$work/hostapd.log" 2>&1 &
+	: >"$work/hostapd.log"
+	ip netns exec "$1" hostapd -t "$2" >>"$work/hostapd.log" 2>&1 &
 	pid[hostapd]=$!
 	wait_until 60 grep -q AP-ENABLED "$work/hostapd.log"
 }
 
 # start_supplicant NAMESPACE CONFIG
 start_supplicant() {
-	ip netns exec "$1" wpa_supplicant -t -i wlan0 -c "$2" -O "$work/$1.control" >"$work/$1-supplicant.log" 2>&1 &
+	: >"$work/$1-supplicant.log"
+	ip netns exec "$1" wpa_supplicant -t -i wlan0 -c "$2" -O "$work/$1.control" >>"$work/$1-supplicant.log" 2>&1 &
 	pid[$1-supplicant]=$!
 }
 
