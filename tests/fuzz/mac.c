@@ -8,6 +8,7 @@
 #include "dsp/matrix.h"
 #include "fuzz/fuzz.h"
 #include "mac/core.h"
+#include "mac/dot11.h"
 #include "mac/mac.h"
 
 #define STATIONS    3
@@ -118,6 +119,22 @@ static bool is_within(const struct sent *sent, const struct mac_slot *window)
 	return sent->count && sent->slot.start - window->start < window->samples;
 }
 
+/* The server sends to each node in turn and to all. */
+static void use_wifi_host(struct mac *mac, size_t station)
+{
+	uint8_t frame[200] = { 8, 0, 0, 0, 2, 0, 0, 0, 0, station ? 0 : mac->frame % STATIONS };
+	float level_dbm;
+	size_t length;
+
+	frame[4] |= !station && !frame[9];
+	while (mac_peek_dot11(mac, &length, &level_dbm))
+		mac_pop_dot11(mac);
+	while (receipts_count(mac_receipts(mac)))
+		insist(receipts_take(mac_receipts(mac)).cookie == station + 1);
+	if (mac_has_carrier(mac))
+		mac_put_dot11(mac, frame, sizeof(frame), station + 1);
+}
+
 static void use_host(struct mac *mac, size_t station)
 {
 	uint8_t frame[200] = { 2, 0, 0, 0, 0, (station + 1) % STATIONS, 2, 0, 0, 0, 0, station };
@@ -149,7 +166,7 @@ static void step(struct network *n, size_t s, uint64_t now, uint64_t samples)
 				hear(n, s, window, &n->sent[i % MOST_SLOTS]);
 		mac_end_slot(mac, window);
 	}
-	use_host(mac, s);
+	(mac->dot11 ? use_wifi_host : use_host)(mac, s);
 
 	while (n->next[s] - n->oldest[s] < MOST_SLOTS) {
 		struct slot_span span = { now, now, now, now + samples };
@@ -163,7 +180,7 @@ static void step(struct network *n, size_t s, uint64_t now, uint64_t samples)
 	}
 }
 
-static struct mac *create_station(size_t number, int antennas)
+static struct mac *create_station(size_t number, int antennas, bool dot11)
 {
 	static const struct card_limits limits = { WIGLAN_MAX_ANTENNAS, .max_gain_cdb = 7600 };
 	struct mac *mac = mac_create((uint8_t[ADDRESS_BYTES]){ 2, 0, 0, 0, 0, number }, number + 1);
@@ -173,7 +190,12 @@ static struct mac *create_station(size_t number, int antennas)
 	settings.role = number ? ROLE_NODE : ROLE_SERVER;
 	settings.chains = antennas;
 	settings.bins = 64;
-	insist(mac && mac_configure(mac, &settings, &limits, TURNAROUND));
+	insist(mac);
+	if (dot11) {
+		mac_carry_dot11(mac);
+		mac_set_dot11_beacon(mac, 5180, (uint8_t[64]){ 0x80 }, 64);
+	}
+	insist(mac_configure(mac, &settings, &limits, TURNAROUND));
 	return mac;
 }
 
@@ -187,7 +209,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	choice = take_byte(&n.in);
 	n.untouched = take_byte(&n.in);
 	for (size_t s = 0; s < STATIONS; s++)
-		n.macs[s] = create_station(s, s ? 1 + (choice >> s & 1) : 2);
+		n.macs[s] = create_station(s, s ? 1 + (choice >> s & 1) : 2, choice & 8);
 
 	samples = n.macs[0]->shape.period / STEPS;
 	for (uint64_t i = 1; i <= FRAMES * STEPS; i++)
