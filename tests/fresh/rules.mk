@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 # Each of these takes the last commit into a minimal Debian 12 of its own, and needs root.
+# With RELEASE=trixie, test-fresh makes that Debian 13.
 #
 #   make test-fresh     make demo and make test
 #   make test-install   the getting-started page: installing from source, and from the packages; a boot
