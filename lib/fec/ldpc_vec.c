@@ -54,28 +54,42 @@ static void stage_word(int8_t (*twice)[LDPC_RING], const int8_t *word, size_t si
 
 static const int8_t tripling[LDPC_WAYS][64] = { { SOURCES(0) }, { SOURCES(1) }, { SOURCES(2) } };
 
+/* A few vectors of every column, from lane @first on. */
+UNROLLED void load_lanes(struct ldpc_decoder *d, unsigned int way, int8_t (*twice)[LDPC_RING],
+			 size_t first)
+{
+	size_t lanes = ldpc_lanes(d);
+	vraw sources[ABREAST];
+	choice ours[ABREAST];
+
+	for (size_t v = 0, lane = first; v < ABREAST; v++, lane += WIDTH) {
+		ours[v] = choice_of(lanes_of(1u << way, lane));
+		sources[v] = load_bytes(tripling[lane % LDPC_WAYS]);
+	}
+	for (size_t column = 0; column < LDPC_COLUMNS; column++) {
+		const int8_t *bits = twice[column] + d->turns[column];
+		int8_t *ring = d->beliefs + column * LDPC_RING;
+
+#pragma GCC unroll 4
+		for (size_t v = ABREAST; v-- > 0;) {
+			size_t lane = first + v * WIDTH;
+			vraw x = shuffle(load_staggered(bits + lane / LDPC_WAYS), sources[v]);
+
+			store_where(ours[v], ring + lane, x);
+			if (lane < REPEATED * WIDTH)
+				store_where(ours[v], ring + lanes + lane, x);
+		}
+	}
+}
+
 static void ldpc_load(struct ldpc_decoder *d, unsigned int way, const int8_t *word)
 {
 	_Alignas(64) int8_t twice[LDPC_COLUMNS][LDPC_RING];
-	size_t lanes = ldpc_lanes(d);
 
 	stage_word(twice, word, d->code->size);
-	for (size_t v = DIV_ROUND_UP(lanes, WIDTH); v-- > 0;) {
-		size_t first = v * WIDTH;
-		choice ours = choice_of(lanes_of(1u << way, first));
-		vraw sources = load_bytes(tripling[first % LDPC_WAYS]);
-
-		for (size_t column = 0; column < LDPC_COLUMNS; column++) {
-			int8_t *ring = d->beliefs + column * LDPC_RING;
-			const int8_t *bits = twice[column] + d->turns[column] + first / LDPC_WAYS;
-			vraw x = shuffle(load_staggered(bits), sources);
-
-			x = choose(ours, x, load_bytes(ring + first));
-			store_bytes(ring + first, x);
-			if (v < REPEATED)
-				store_bytes(ring + lanes + first, x);
-		}
-	}
+#pragma GCC unroll 4
+	for (size_t i = MAX_VECTORS / ABREAST; i-- > 0;)
+		load_lanes(d, way, twice, i * ABREAST * WIDTH);
 }
 
 static inline vraw weaken(vraw x)

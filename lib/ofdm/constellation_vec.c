@@ -87,16 +87,16 @@ static void equalise(const struct soft_axis *axes, const struct tiled_matrix *we
 static void gather(int8_t *coded, const int8_t *planes, const struct bit_group *groups,
 		   size_t count)
 {
-#pragma GCC unroll 4
-	for (const struct bit_group *g = groups; g < groups + count; g++)
+#pragma GCC unroll 8
+	for (const struct bit_group *g = groups; g != groups + count; g++)
 		shuffle_16(coded + g->in_code, planes + g->in_planes, g->bins);
 }
 
 static void scatter(int8_t *planes, const int8_t *coded, const struct bit_group *groups,
 		    size_t count)
 {
-#pragma GCC unroll 4
-	for (const struct bit_group *g = groups; g < groups + count; g++)
+#pragma GCC unroll 8
+	for (const struct bit_group *g = groups; g != groups + count; g++)
 		shuffle_16(planes + g->in_planes, coded + g->in_code, g->bits);
 }
 

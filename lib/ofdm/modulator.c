@@ -83,19 +83,23 @@ static void write_cs16(struct modulator *m, size_t first, size_t samples)
 }
 
 /*
- * A burst is larger than the caches. Unless this is inlined, GCC takes it for a function without
- * effect.
+ * A burst is larger than the caches, so the place of a later field is asked for between the FFTs.
+ * The processor would drop some if it were all at once.
  */
-UNROLLED void prefetch_field(const struct modulator *m, size_t samples)
+static void transform(struct modulator *m, const struct wiglan_matrix *symbol, size_t samples)
 {
-	size_t bytes = samples * wiglan_sample_bytes(m->out->format, m->out->channels);
-	const char *next;
+	size_t part = samples * wiglan_sample_bytes(m->out->format, 1),
+	       later = m->position + 2 * samples;
+	const char *ahead =
+		later + samples <= m->out->count ? samples_part(m->out, later, 0).data : NULL;
 
-	if (m->position + 2 * samples > m->out->count)
-		return;
-	next = samples_part(m->out, m->position + samples, 0).data;
-	for (size_t at = 0; at < bytes; at += CACHE_LINE)
-		__builtin_prefetch(next + at, 1);
+	for (size_t a = 0; a < symbol->rows; a++) {
+		struct wiglan_matrix row = matrix_element(symbol, a, 0);
+
+		for (size_t at = 0; ahead && at < part; at += CACHE_LINE)
+			__builtin_prefetch(ahead + a * part + at, 1);
+		planar.transform(wiglan_real(&m->period, a, 0), &row, FFT_INVERSE);
+	}
 }
 
 void modulator_field(struct modulator *m, const struct wiglan_matrix *symbol, size_t guard,
@@ -113,8 +117,7 @@ void modulator_field(struct modulator *m, const struct wiglan_matrix *symbol, si
 		samples = track_clock(m, samples);
 		symbol = &m->period;
 	}
-	prefetch_field(m, samples);
-	planar.transform(m->period.values, symbol, FFT_INVERSE);
+	transform(m, symbol, samples);
 
 	for (size_t a = 0; a < symbol->rows; a++) {
 		shared[a] = m->overhang[a] + matrix_get(&m->period, a, 0, first) * half;

@@ -7,8 +7,8 @@
 #include "dsp/matrix.h"
 #include "lab/experiments/world.h"
 
-#define WARM_UP_S   0.03
-#define TIMED_S	    0.04
+#define WARM_UP_S   0.1
+#define TIMED_S	    0.1
 #define RECORDED_S  0.008
 #define DRAWS	    4
 #define MAX_WINDOWS 4096

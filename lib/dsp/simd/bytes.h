@@ -55,6 +55,16 @@ static inline vraw subtract_bytes(vraw a, vraw b)
 #include "dsp/simd/arm/bytes.h"
 #endif
 
+/* Leaves the other bytes as they are. */
+static inline void store_where(choice c, void *to, vraw x)
+{
+#ifdef __AVX512F__
+	_mm512_mask_storeu_epi8(to, c, x);
+#else
+	store_bytes(to, choose(c, x, load_bytes(to)));
+#endif
+}
+
 /* Half of each unsigned byte, rounded up. */
 static inline vraw halve(vraw x)
 {

@@ -68,15 +68,16 @@ float ofdm_tx_polarity(const struct ofdm_tx *o)
 void ofdm_tx_pilots(const struct ofdm_tx *o, struct wiglan_matrix *column)
 {
 	const struct ofdm_layout *layout = o->field.layout;
-	float polarity = ofdm_tx_polarity(o);
+	const float *mapping = o->options.pilot_mapping->values;
+	float polarity = ofdm_tx_polarity(o), *out = column->values;
+	size_t bins = column->bins, planes = 2 * (size_t)column->rows;
 
 	for (size_t p = 0; p < layout->pilot_count; p++) {
 		size_t bin = layout->pilot_bins[p];
+		float value = layout->pilot_values[p] * polarity;
 
-		for (size_t a = 0; a < column->rows; a++)
-			matrix_set(column, a, 0, bin,
-				   matrix_get(o->options.pilot_mapping, a, 0, bin) *
-					   layout->pilot_values[p] * polarity);
+		for (size_t plane = 0; plane < planes; plane++)
+			out[plane * bins + bin] = mapping[plane * bins + bin] * value;
 	}
 }
 
