@@ -31,7 +31,7 @@ _wiglan() {
 		case ${program##*/}:$typed in
 		wiglan:dev\ *\ set* | wigland:?*) choices=$(sed -n '/^Settings/,$s/^  \([a-z-]\+\) .*/\1/p' <<<"$help") ;;
 		wiglan:*) choices=$(_wiglan_commands "$program" "$typed") ;;
-		wiglan-iq:) choices="decode encode" ;;
+		wiglan-iq:) choices="decode encode probe" ;;
 		wiglan-lab:) choices=$(sed -n 's/^  \([a-z]\+\) .*/\1/p' <<<"$help") ;;
 		wigland:) choices=INTERFACE ;;
 		esac

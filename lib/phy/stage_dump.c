@@ -19,6 +19,8 @@
 #include "phy/chain/waveform.h"
 #include "phy/stage_dump.h"
 
+#define USUAL_PLANES 8 /* of soft bits: enough for 256-QAM */
+
 enum stage {
 	SAMPLES,
 	ESTIMATE,
@@ -60,6 +62,7 @@ struct stage_dump {
 	struct mmse mmse;
 	struct wiglan_matrix points;
 	const uint8_t *bits;
+	size_t planes;
 
 	struct dirent **earlier; /* the files of an earlier run */
 	int earlier_count;
@@ -77,6 +80,7 @@ void stage_dump_forget(struct stage_dump *d)
 	for (size_t i = 0; i < STAGES; i++)
 		restart(&d->arrays[i]);
 	d->candidate = wiglan_rx_stats(d->rx)->detections;
+	d->planes = USUAL_PLANES;
 }
 
 /* Adds @rows by @columns elements, each from the lowest frequency up. Those that @m lacks are 0. */
@@ -124,10 +128,15 @@ static void prepare(void *context, const struct wiglan_matrix *channel,
 		    const struct wiglan_matrix *noise, const uint8_t *bits, bool modulo)
 {
 	struct stage_dump *d = context;
+	size_t planes = MAX(d->planes, USUAL_PLANES);
 
-	/* An array's rows have one shape, so a field with another size of FFT starts them anew. */
-	for (size_t i = SYMBOLS; channel->bins != d->points.bins && i <= SOFT_BITS; i++)
-		restart(&d->arrays[i]);
+	for (size_t i = 0; i < (size_t)channel->columns * channel->bins; i++)
+		planes = bits[i] > planes ? WIGLAN_MAX_BITS : planes;
+	/* An array's rows have one shape, so a field that needs another starts them anew. */
+	if (channel->bins != d->points.bins || planes != d->planes)
+		for (size_t i = SYMBOLS; i <= SOFT_BITS; i++)
+			restart(&d->arrays[i]);
+	d->planes = planes;
 	d->points.bins = channel->bins;
 	keep_last(&d->arrays[CHANNEL], channel);
 	keep_last(&d->arrays[NOISE], noise);
@@ -164,16 +173,17 @@ static void detect(void *context, const struct wiglan_matrix *symbol, int8_t *ll
 	add_column(&d->arrays[POINTS], &d->points, antennas);
 	d->inner.detector.detect(d->inner.detector.context, symbol, llrs, planes);
 
-	for (size_t i = 0; i < antennas * planes * bins; i++) {
-		size_t at = i ^ bins / 2, stream = i / (planes * bins);
-		size_t plane = i / bins % planes, half = planes / 2;
-		size_t bits = stream < d->points.rows ? d->bits[stream * bins + at % bins] : 0;
-		bool used = plane % half < (plane < half ? bits + 1 : bits) / 2;
+	for (size_t i = 0; i < antennas * d->planes * bins; i++) {
+		size_t bin = (i ^ bins / 2) % bins, stream = i / (d->planes * bins);
+		size_t half = d->planes / 2, plane = i / bins % half, axis = i / bins / half % 2;
+		size_t bits = stream < d->points.rows ? d->bits[stream * bins + bin] : 0;
+		size_t row = stream * planes + axis * (planes / 2) + plane;
 
-		fputc(used ? llrs[at] : 0, soft->stream);
+		fputc(plane < (bits + !axis) / 2 ? llrs[row * bins + bin] : 0, soft->stream);
 	}
 	soft->rows++;
-	snprintf(soft->row_shape, sizeof(soft->row_shape), "%zu, %zu, %zu", antennas, planes, bins);
+	snprintf(soft->row_shape, sizeof(soft->row_shape), "%zu, %zu, %zu", antennas, d->planes,
+		 bins);
 }
 
 static void decode(void *context, enum wiglan_code code, const int8_t *llrs, uint8_t *data,

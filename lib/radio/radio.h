@@ -40,6 +40,8 @@ struct radio {
 	bool lockstep; /* its clock waits at the horizon, as only an emulation's can */
 	bool loopback; /* it can listen to its own amplifiers */
 	unsigned int max_oversampling; /* of bursts and of that loopback; 0 or 1 is none */
+	bool delay_known; /* it has measured how late its bursts leave, and makes up for that */
+	int delay_samples;
 	uint8_t address[6];
 	struct radio_stats stats;
 };

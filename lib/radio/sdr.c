@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Every call into SoapySDR. The streams are CF32, which each driver offers at a full scale of 1. */
+/* The device and its streams. They are CF32, which each driver offers at a full scale of 1. */
 #include "radio/sdr.h"
 
 #ifdef HAVE_SOAPYSDR
@@ -9,96 +9,25 @@
 
 #include <SoapySDR/Device.h>
 #include <SoapySDR/Formats.h>
+#include <SoapySDR/Time.h>
 
 #include "base/error.h"
 #include "base/util.h"
 #include "dsp/samples.h"
 
-#define READ_WAIT_US	20000
-#define WRITE_WAIT_US	10000000
-#define END_WAIT_US	1000000
-#define START_DELAY_NS	50000000
-#define MOST_REPORTS	64 /* taken at a time */
-#define RATE_TOLERANCE	1e-6
-#define LARGEST_STEP_DB 3 /* of an attenuator */
+#define READ_WAIT_US   20000
+#define MOST_SILENCES  1000 /* of that length, before the first sample */
+#define WRITE_WAIT_US  10000000
+#define END_WAIT_S     1.0
+#define START_DELAY_NS 50000000
+#define MOST_REPORTS   16 /* taken at a time */
+#define DEEPEST_QUEUE  24 /* buffers; a HackRF has 19 */
 
-static int refused(struct wiglan_error *err, const char *what)
-{
-	return fail(err, EIO, "the radio refuses %s: %s", what, SoapySDRDevice_lastError());
-}
+/* Timestamps are believed once they have followed the samples so often in so many reads. */
+#define TRIAL_AGREEMENTS 4
+#define TRIAL_READS	 64
 
-/* From the lowest to the highest of a list of ranges, which this frees. */
-static SoapySDRRange span(SoapySDRRange *ranges, const size_t *count)
-{
-	SoapySDRRange all = { *count ? INFINITY : 0, *count ? 0 : INFINITY };
-
-	for (size_t i = 0; i < *count; i++) {
-		all.minimum = fmin(all.minimum, ranges[i].minimum);
-		all.maximum = fmax(all.maximum, ranges[i].maximum);
-	}
-	SoapySDR_free(ranges);
-	return all;
-}
-
-/*
- * SoapySDR defines gain as amplification, but the LiteX M2SDR's driver gives 0 to 89 dB of
- * attenuation, in an element named ATT. An attenuator that counts in negative dB is a true gain.
- */
-static void find_attenuator(struct sdr *s)
-{
-	size_t count = 0;
-	char **names = SoapySDRDevice_listGains(s->device, SOAPY_SDR_TX, 0, &count);
-
-	for (size_t i = 0; i < count && !s->attenuator; i++) {
-		SoapySDRRange range =
-			SoapySDRDevice_getGainElementRange(s->device, SOAPY_SDR_TX, 0, names[i]);
-
-		if (strcasestr(names[i], "att") && range.minimum >= 0 && range.maximum > 0) {
-			s->attenuator = names[i];
-			names[i] = NULL;
-		}
-	}
-	SoapySDRStrings_clear(&names, count);
-}
-
-/* Returns by how many dB the transmitter can go below its full power. */
-static double read_power_range(struct sdr *s)
-{
-	SoapySDRRange range;
-
-	find_attenuator(s);
-	if (s->attenuator)
-		range = SoapySDRDevice_getGainElementRange(s->device, SOAPY_SDR_TX, 0,
-							   s->attenuator);
-	else
-		range = SoapySDRDevice_getGainRange(s->device, SOAPY_SDR_TX, 0);
-	s->full_power_gain_db = s->attenuator ? range.minimum : range.maximum;
-	return range.maximum - range.minimum;
-}
-
-static void read_limits(struct sdr *s, const struct sdr_request *request)
-{
-	int direction = request->transmit ? SOAPY_SDR_TX : SOAPY_SDR_RX;
-	struct card_limits *limits = &s->limits;
-	double power_range_db = request->transmit ? read_power_range(s) : 100;
-	SoapySDRRange range;
-	size_t count = 0;
-
-	range = span(SoapySDRDevice_getFrequencyRange(s->device, direction, 0, &count), &count);
-	limits->min_freq_khz = (uint32_t)fmax(ceil(range.minimum / 1e3), 0);
-	limits->max_freq_khz = (uint32_t)fmin(range.maximum / 1e3, UINT32_MAX);
-	range = span(SoapySDRDevice_getSampleRateRange(s->device, direction, 0, &count), &count);
-	limits->min_rate_hz = (uint32_t)ceil(range.minimum);
-	limits->max_rate_hz = (uint32_t)fmin(range.maximum, UINT32_MAX);
-
-	if (request->receive) {
-		range = SoapySDRDevice_getGainRange(s->device, SOAPY_SDR_RX, 0);
-		s->lowest_gain_db = range.minimum;
-		limits->max_gain_cdb = lrint(100 * (range.maximum - range.minimum));
-	}
-	limits->min_txpower_cdbm = lrint(100 * (request->full_power_dbm - power_range_db));
-	limits->max_txpower_cdbm = lrint(100 * request->full_power_dbm);
-}
+_Static_assert(SDR_TX == SOAPY_SDR_TX && SDR_RX == SOAPY_SDR_RX, "the directions are SoapySDR's");
 
 /* Without a driver's name, SoapySDR would search every bus and network, and take what it found. */
 static int make_device(struct sdr *s, const char *text, struct wiglan_error *err)
@@ -115,22 +44,30 @@ static int make_device(struct sdr *s, const char *text, struct wiglan_error *err
 		       fail(err, ENODEV, "cannot open '%s': %s", text, SoapySDRDevice_lastError());
 }
 
-static bool is_lockstep(const struct sdr *s)
+static void take_name(char name[SDR_NAME_SIZE], char *given)
+{
+	snprintf(name, SDR_NAME_SIZE, "%s", given ? given : "");
+	SoapySDR_free(given);
+}
+
+static void identify(struct sdr *s)
 {
 	SoapySDRKwargs about = SoapySDRDevice_getHardwareInfo(s->device);
 	const char *clock = SoapySDRKwargs_get(&about, "wiglan-clock");
-	bool lockstep = clock && !strcmp(clock, "lockstep");
 
+	s->lockstep = clock && !strcmp(clock, "lockstep");
 	SoapySDRKwargs_clear(&about);
-	return lockstep;
+	take_name(s->driver, SoapySDRDevice_getDriverKey(s->device));
+	take_name(s->hardware, SoapySDRDevice_getHardwareKey(s->device));
+	/* That driver places a burst by counting what it has sent since it last read the clock. */
+	s->gapless = !strcmp(s->driver, "LiteX-M2SDR");
+	if (SoapySDRDevice_hasHardwareTime(s->device, ""))
+		s->stamps = s->lockstep ? SDR_STAMPS_GOOD : SDR_STAMPS_UNTRIED;
 }
 
 int sdr_open(struct sdr *s, const struct sdr_request *request, struct wiglan_error *err)
 {
-	static const size_t channels[WIGLAN_MAX_ANTENNAS] = { 0, 1, 2, 3 };
-	const bool used[] = {
-		[SOAPY_SDR_TX] = request->transmit, [SOAPY_SDR_RX] = request->receive
-	};
+	const bool used[] = { [SDR_TX] = request->transmit, [SDR_RX] = request->receive };
 	size_t most = WIGLAN_MAX_ANTENNAS;
 	int status;
 
@@ -138,7 +75,7 @@ int sdr_open(struct sdr *s, const struct sdr_request *request, struct wiglan_err
 	status = make_device(s, request->arguments, err);
 	if (status)
 		return status;
-	for (int direction = 0; direction < 2; direction++)
+	for (int direction = 0; direction < SDR_DIRECTIONS; direction++)
 		if (used[direction])
 			most = MIN(most, SoapySDRDevice_getNumChannels(s->device, direction));
 	if (most < MAX(request->channels, 1))
@@ -146,205 +83,157 @@ int sdr_open(struct sdr *s, const struct sdr_request *request, struct wiglan_err
 			    most, request->transmit ? "transmit" : "receive",
 			    MAX(request->channels, 1));
 	s->limits.chains = request->channels ? request->channels : most;
-	s->has_time = SoapySDRDevice_hasHardwareTime(s->device, "");
-	s->lockstep = is_lockstep(s);
-	read_limits(s, request);
-
-	for (int direction = 0; direction < 2; direction++) {
-		if (!used[direction])
-			continue;
-		s->streams[direction] = SoapySDRDevice_setupStream(
-			s->device, direction, SOAPY_SDR_CF32, channels, s->limits.chains, NULL);
-		if (!s->streams[direction])
-			return refused(err, "a stream");
-	}
-	return 0;
+	for (int direction = 0; direction < SDR_DIRECTIONS; direction++)
+		s->paths[direction].channels = used[direction] ? s->limits.chains : 0;
+	identify(s);
+	return sdr_find_controls(s, request, err);
 }
 
 void sdr_close(struct sdr *s)
 {
 	sdr_stop(s);
-	for (int direction = 0; direction < 2; direction++)
-		if (s->streams[direction])
-			SoapySDRDevice_closeStream(s->device, s->streams[direction]);
 	if (s->device)
 		SoapySDRDevice_unmake(s->device);
-	SoapySDR_free(s->attenuator);
 	memset(s, 0, offsetof(struct sdr, rows));
 }
 
-static size_t channels_in_use(const struct sdr *s, int direction)
+static bool has_stamps(const struct sdr *s)
 {
-	return s->streams[direction] ? s->limits.chains : 0;
+	return s->stamps == SDR_STAMPS_UNTRIED || s->stamps == SDR_STAMPS_GOOD;
 }
 
-static int set_channel_rate(struct sdr *s, int direction, size_t channel, double rate_hz,
-			    struct wiglan_error *err)
+int sdr_check_stamps(const struct sdr *s, struct wiglan_error *err)
 {
-	SoapySDRRange filter;
-	double actual_hz;
-	size_t count = 0;
-
-	if (SoapySDRDevice_setSampleRate(s->device, direction, channel, rate_hz))
-		return refused(err, "the sample rate");
-	actual_hz = SoapySDRDevice_getSampleRate(s->device, direction, channel);
-	if (!(fabs(actual_hz / rate_hz - 1) < RATE_TOLERANCE))
-		return fail(err, EDOM, "the radio runs at %.10g S/s when asked for %.10g",
-			    actual_hz, rate_hz);
-
-	filter = span(SoapySDRDevice_getBandwidthRange(s->device, direction, channel, &count),
-		      &count);
-	if (count && SoapySDRDevice_setBandwidth(s->device, direction, channel,
-						 CLAMP(rate_hz, filter.minimum, filter.maximum)))
-		return refused(err, "the bandwidth");
-	return 0;
+	if (has_stamps(s))
+		return 0;
+	if (s->stamps == SDR_STAMPS_NONE)
+		return fail(err, EOPNOTSUPP, "the radio has no timestamps, which a link needs");
+	return fail(err, EOPNOTSUPP, "the radio's timestamps do not follow its samples%s",
+		    s->limits.chains > 1 ? "; some radios have them on one channel only" : "");
 }
 
-int sdr_set_rate(struct sdr *s, double rate_hz, struct wiglan_error *err)
+static int64_t counted_ns(const struct sdr *s)
 {
-	int status = 0;
-
-	for (int direction = 0; direction < 2; direction++)
-		for (size_t channel = 0; !status && channel < channels_in_use(s, direction);
-		     channel++)
-			status = set_channel_rate(s, direction, channel, rate_hz, err);
-	return status;
-}
-
-/* A driver may take the nearest frequency that it has, and that is no place to transmit. */
-int sdr_set_frequency(struct sdr *s, double freq_hz, struct wiglan_error *err)
-{
-	if (freq_hz < s->limits.min_freq_khz * 1e3 || freq_hz > s->limits.max_freq_khz * 1e3)
-		return fail(err, EDOM, "freq is %.10g MHz; on this radio it must be %.10g to %.10g",
-			    freq_hz / 1e6, s->limits.min_freq_khz / 1e3,
-			    s->limits.max_freq_khz / 1e3);
-	for (int direction = 0; direction < 2; direction++)
-		for (size_t channel = 0; channel < channels_in_use(s, direction); channel++)
-			if (SoapySDRDevice_setFrequency(s->device, direction, channel, freq_hz,
-							NULL))
-				return refused(err, "the frequency");
-	return 0;
-}
-
-/*
- * The M2SDR's driver drops the fraction of a dB, and only logs a failure. So the attenuation is
- * read back, and sdr_write() makes up what a step lacks by multiplying.
- */
-static int attenuate(struct sdr *s, size_t channel, double wanted_db, struct wiglan_error *err)
-{
-	double actual_db;
-
-	if (SoapySDRDevice_setGainElement(s->device, SOAPY_SDR_TX, channel, s->attenuator,
-					  wanted_db))
-		return refused(err, "the power");
-	actual_db = SoapySDRDevice_getGainElement(s->device, SOAPY_SDR_TX, channel, s->attenuator);
-	if (!(wanted_db - actual_db <= LARGEST_STEP_DB))
-		return fail(err, EIO, "the radio attenuates by %g dB when asked for %g", actual_db,
-			    wanted_db);
-	s->excess_db = fmax(s->excess_db, wanted_db - actual_db);
-	return 0;
-}
-
-static int set_channel_power(struct sdr *s, size_t channel, double below_full_db,
-			     struct wiglan_error *err)
-{
-	if (s->attenuator)
-		return attenuate(s, channel, s->full_power_gain_db + below_full_db, err);
-	if (SoapySDRDevice_setGain(s->device, SOAPY_SDR_TX, channel,
-				   s->full_power_gain_db - below_full_db))
-		return refused(err, "the power");
-	return 0;
-}
-
-int sdr_set_power(struct sdr *s, double power_dbm, struct wiglan_error *err)
-{
-	double least = s->limits.min_txpower_cdbm / 100.0,
-	       most = s->limits.max_txpower_cdbm / 100.0;
-	int status = 0;
-
-	if (power_dbm < least || power_dbm > most)
-		return fail(err, EDOM, "txpower is %g dBm; on this radio it must be %g to %g",
-			    power_dbm, least, most);
-	s->excess_db = 0;
-	for (size_t channel = 0; !status && channel < channels_in_use(s, SOAPY_SDR_TX); channel++)
-		status = set_channel_power(s, channel, most - power_dbm, err);
-	return status;
-}
-
-int sdr_set_gain(struct sdr *s, double gain_db, struct wiglan_error *err)
-{
-	if (gain_db > s->limits.max_gain_cdb / 100.0)
-		return fail(err, EDOM, "gain is %g dB; on this radio it must be 0 to %g", gain_db,
-			    s->limits.max_gain_cdb / 100.0);
-	for (size_t channel = 0; channel < s->limits.chains; channel++) {
-		if (!s->active && SoapySDRDevice_hasGainMode(s->device, SOAPY_SDR_RX, channel))
-			SoapySDRDevice_setGainMode(s->device, SOAPY_SDR_RX, channel, false);
-		if (SoapySDRDevice_setGain(s->device, SOAPY_SDR_RX, channel,
-					   s->lowest_gain_db + gain_db))
-			return refused(err, "the gain");
-	}
-	return 0;
-}
-
-/* UHD aligns several channels only if they start at a given time. */
-static int activate(struct sdr *s, int direction)
-{
-	SoapySDRStream *stream = s->streams[direction];
-	int status = SOAPY_SDR_NOT_SUPPORTED;
-
-	if (direction == SOAPY_SDR_RX && s->limits.chains > 1 && s->has_time)
-		status = SoapySDRDevice_activateStream(s->device, stream, SOAPY_SDR_HAS_TIME,
-						       sdr_time_ns(s) + START_DELAY_NS, 0);
-	if (status == SOAPY_SDR_NOT_SUPPORTED)
-		status = SoapySDRDevice_activateStream(s->device, stream, 0, 0, 0);
-	return status;
-}
-
-int sdr_start(struct sdr *s, struct wiglan_error *err)
-{
-	s->active = true;
-	for (int direction = 0; direction < 2; direction++) {
-		int status = s->streams[direction] ? activate(s, direction) : 0;
-
-		if (status)
-			return fail(err, EIO, "the radio does not start: %s",
-				    SoapySDR_errToStr(status));
-	}
-	return 0;
-}
-
-void sdr_stop(struct sdr *s)
-{
-	for (int direction = 0; s->active && direction < 2; direction++)
-		if (s->streams[direction])
-			SoapySDRDevice_deactivateStream(s->device, s->streams[direction], 0, 0);
-	s->active = false;
+	return s->base_ns + (s->counted ? SoapySDR_ticksToTimeNs(s->counted, s->rate_hz) : 0);
 }
 
 int64_t sdr_time_ns(const struct sdr *s)
 {
-	return SoapySDRDevice_getHardwareTime(s->device, "");
+	return has_stamps(s) ? SoapySDRDevice_getHardwareTime(s->device, "") : counted_ns(s);
+}
+
+/* With two channels, a bladeRF has timestamps only if they are asked for. */
+static int set_up(struct sdr *s, int direction, struct wiglan_error *err)
+{
+	static const size_t channels[WIGLAN_MAX_ANTENNAS] = { 0, 1, 2, 3 };
+	SoapySDRKwargs arguments =
+		SoapySDRKwargs_fromString(strcmp(s->driver, "bladeRF") ? "" : "meta=meta");
+	struct sdr_path *p = &s->paths[direction];
+
+	p->stream = SoapySDRDevice_setupStream(s->device, direction, SOAPY_SDR_CF32, channels,
+					       p->channels, &arguments);
+	SoapySDRKwargs_clear(&arguments);
+	if (!p->stream)
+		return fail(err, EIO, "the radio refuses a stream: %s", SoapySDRDevice_lastError());
+	p->mtu = MAX(SoapySDRDevice_getStreamMTU(s->device, p->stream), 1);
+	return 0;
+}
+
+/* UHD aligns several channels only if they start at a given time. */
+static int activate(struct sdr *s, int direction, struct wiglan_error *err)
+{
+	SoapySDRStream *stream = s->paths[direction].stream;
+	int status = SOAPY_SDR_NOT_SUPPORTED;
+
+	if (direction == SDR_RX && s->limits.chains > 1 && has_stamps(s))
+		status = SoapySDRDevice_activateStream(s->device, stream, SOAPY_SDR_HAS_TIME,
+						       sdr_time_ns(s) + START_DELAY_NS, 0);
+	if (status == SOAPY_SDR_NOT_SUPPORTED)
+		status = SoapySDRDevice_activateStream(s->device, stream, 0, 0, 0);
+	return status ? fail(err, EIO, "the radio does not start: %s", SoapySDR_errToStr(status)) :
+			0;
+}
+
+int sdr_start(struct sdr *s, struct wiglan_error *err)
+{
+	int status = 0;
+
+	s->active = true;
+	s->reads = s->agreements = s->silences = 0;
+	for (int direction = 0; direction < SDR_DIRECTIONS && !status; direction++)
+		status = s->paths[direction].channels ? set_up(s, direction, err) : 0;
+	for (int direction = 0; direction < SDR_DIRECTIONS && !status; direction++)
+		status = s->paths[direction].channels ? activate(s, direction, err) : 0;
+	return status;
+}
+
+void sdr_stop(struct sdr *s)
+{
+	for (struct sdr_path *p = s->paths; p < s->paths + SDR_DIRECTIONS; p++)
+		if (p->stream)
+			SoapySDRDevice_deactivateStream(s->device, p->stream, 0, 0);
+	for (struct sdr_path *p = s->paths; p < s->paths + SDR_DIRECTIONS; p++) {
+		if (p->stream)
+			SoapySDRDevice_closeStream(s->device, p->stream);
+		p->stream = NULL;
+	}
+	s->base_ns = counted_ns(s);
+	s->counted = 0;
+	s->active = false;
+}
+
+/* A stamp is in nanoseconds, and may have been rounded to the next sample. */
+static void judge_stamp(struct sdr *s, bool stamped, int64_t stamp_ns)
+{
+	bool agrees = stamped && s->reads &&
+		      llabs(SoapySDR_timeNsToTicks(stamp_ns - counted_ns(s), s->rate_hz)) <= 1;
+
+	s->gaps += s->stamps == SDR_STAMPS_GOOD && stamped && s->reads && !agrees;
+	if (s->stamps == SDR_STAMPS_UNTRIED) {
+		s->agreements += agrees;
+		if (s->agreements == TRIAL_AGREEMENTS)
+			s->stamps = SDR_STAMPS_GOOD;
+		else if (s->reads == TRIAL_READS)
+			s->stamps = SDR_STAMPS_FALSE;
+	}
+	if (stamped && has_stamps(s)) {
+		s->base_ns = stamp_ns;
+		s->counted = 0;
+	}
+	s->reads += s->reads < TRIAL_READS;
 }
 
 ssize_t sdr_read(struct sdr *s, size_t count, int64_t *time_ns, struct wiglan_error *err)
 {
 	void *rows[] = { s->rows[0], s->rows[1], s->rows[2], s->rows[3] };
-	long long stamp = 0;
+	long long stamp_ns = 0;
 	int flags = 0,
-	    got = SoapySDRDevice_readStream(s->device, s->streams[SOAPY_SDR_RX], rows,
-					    MIN(count, SDR_BLOCK), &flags, &stamp, READ_WAIT_US);
+	    got = SoapySDRDevice_readStream(s->device, s->paths[SDR_RX].stream, rows,
+					    MIN(count, SDR_BLOCK), &flags, &stamp_ns, READ_WAIT_US);
 	bool lost = got == SOAPY_SDR_OVERFLOW || got == SOAPY_SDR_CORRUPTION;
 
 	s->overflows += lost || (got > 0 && flags & SOAPY_SDR_END_ABRUPT);
+	/* Nothing says how many were lost, but the count must show a gap. */
+	s->counted += lost ? SDR_BLOCK : 0;
+	if (!s->reads && !s->lockstep && got == SOAPY_SDR_TIMEOUT && ++s->silences == MOST_SILENCES)
+		return fail(err, ENODEV, "the radio has started, but gives no samples");
 	if (lost || got == SOAPY_SDR_TIMEOUT || !got)
 		return 0;
 	if (got < 0)
 		return fail(err, ENODEV, "the radio has stopped: %s", SoapySDR_errToStr(got));
-	if (time_ns && !(flags & SOAPY_SDR_HAS_TIME))
-		return fail(err, EOPNOTSUPP, "the radio gives samples without timestamps");
-	if (time_ns)
-		*time_ns = stamp;
+	judge_stamp(s, flags & SOAPY_SDR_HAS_TIME, stamp_ns);
+	*time_ns = counted_ns(s);
+	s->counted += got;
 	return got;
+}
+
+/* The M2SDR's driver gives the wrong time to a read that takes parts of two buffers. */
+size_t sdr_read_size(const struct sdr *s, double seconds)
+{
+	size_t count = CLAMP((size_t)(seconds * s->rate_hz), 1, SDR_BLOCK);
+	size_t mtu = s->paths[SDR_RX].mtu;
+
+	return mtu > SDR_BLOCK ? count : MAX(count / mtu, 1) * mtu;
 }
 
 /* A driver may take a part of what it is offered. Then the time is spent, but not the end. */
@@ -354,7 +243,7 @@ static int write_rows(struct sdr *s, size_t count, int flags, int64_t time_ns,
 	for (size_t done = 0; done < count; flags &= ~SOAPY_SDR_HAS_TIME) {
 		const void *rows[] = { s->tx_rows[0] + done, s->tx_rows[1] + done,
 				       s->tx_rows[2] + done, s->tx_rows[3] + done };
-		int taken = SoapySDRDevice_writeStream(s->device, s->streams[SOAPY_SDR_TX], rows,
+		int taken = SoapySDRDevice_writeStream(s->device, s->paths[SDR_TX].stream, rows,
 						       count - done, &(int){ flags }, time_ns,
 						       WRITE_WAIT_US);
 
@@ -373,20 +262,20 @@ static int write_rows(struct sdr *s, size_t count, int flags, int64_t time_ns,
 int sdr_write(struct sdr *s, const struct wiglan_samples *samples, float scale,
 	      const int64_t *time_ns, bool ends_burst, struct wiglan_error *err)
 {
-	size_t most =
-		MIN(SoapySDRDevice_getStreamMTU(s->device, s->streams[SOAPY_SDR_TX]), SDR_BLOCK);
+	size_t most = MIN(s->paths[SDR_TX].mtu, SDR_BLOCK);
 	int status = 0;
 
 	scale *= (float)db_to_amplitude(-s->excess_db);
 	for (size_t c = samples->channels; c < s->limits.chains; c++)
-		memset(s->tx_rows[c], 0, sizeof(s->tx_rows[c]));
+		memset(s->tx_rows[c], 0, MIN(samples->count, most) * sizeof(cf32));
 	for (size_t done = 0; done < samples->count && !status; done += most) {
 		size_t count = MIN(samples->count - done, most);
 		int flags =
 			(time_ns && !done ? SOAPY_SDR_HAS_TIME : 0) |
 			(ends_burst && done + count == samples->count ? SOAPY_SDR_END_BURST : 0);
 
-		samples_read(s->tx_rows[0], SDR_BLOCK, samples, (int64_t)done, count);
+		if (samples->channels)
+			samples_read(s->tx_rows[0], SDR_BLOCK, samples, (int64_t)done, count);
 		for (size_t c = 0; scale != 1 && c < samples->channels; c++)
 			for (size_t n = 0; n < count; n++)
 				s->tx_rows[c][n] *= scale;
@@ -395,21 +284,41 @@ int sdr_write(struct sdr *s, const struct wiglan_samples *samples, float scale,
 	return status == -ETIME ? 0 : status;
 }
 
-void sdr_take_status(struct sdr *s, bool wait)
+static int next_report(struct sdr *s, int *flags, double wait_s)
 {
-	for (size_t i = 0; s->streams[SOAPY_SDR_TX] && i < MOST_REPORTS; i++) {
-		long long time_ns;
-		size_t channels;
-		int flags = 0, status = SoapySDRDevice_readStreamStatus(
-				       s->device, s->streams[SOAPY_SDR_TX], &channels, &flags,
-				       &time_ns, wait ? END_WAIT_US : 0);
+	*flags = 0;
+	return SoapySDRDevice_readStreamStatus(s->device, s->paths[SDR_TX].stream, &(size_t){ 0 },
+					       flags, &(long long){ 0 }, lrint(wait_s * 1e6));
+}
+
+void sdr_take_status(struct sdr *s)
+{
+	for (size_t i = 0; i < MOST_REPORTS; i++) {
+		int flags, status = next_report(s, &flags, 0);
 
 		s->late += status == SOAPY_SDR_TIME_ERROR;
 		s->underflows += status == SOAPY_SDR_UNDERFLOW;
 		if (status && status != SOAPY_SDR_TIME_ERROR && status != SOAPY_SDR_UNDERFLOW)
 			return;
-		wait &= !(flags & SOAPY_SDR_END_BURST);
 	}
+}
+
+/*
+ * A radio without timestamps knows no bursts either. It sends only full buffers, and drops what is
+ * queued when it stops. So zeros push the samples out.
+ */
+int sdr_drain(struct sdr *s, struct wiglan_error *err)
+{
+	struct wiglan_samples zeros = { .count = has_stamps(s) ?
+							 1 :
+							 DEEPEST_QUEUE * s->paths[SDR_TX].mtu };
+	int flags = 0, status = sdr_write(s, &zeros, 1, NULL, true, err);
+	double until_s = wall_seconds() + END_WAIT_S;
+
+	while (!status && has_stamps(s) && !(flags & SOAPY_SDR_END_BURST) &&
+	       wall_seconds() < until_s)
+		next_report(s, &flags, END_WAIT_S / 20);
+	return status;
 }
 
 #endif

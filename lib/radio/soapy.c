@@ -25,6 +25,7 @@ struct soapy_radio {
 	struct ring_radio rings;
 	struct streams streams;
 	struct card_tuning tuning;
+	struct pool pool;
 	struct sdr sdr;
 };
 
@@ -42,12 +43,11 @@ static int change_rate(struct soapy_radio *s, uint32_t rate_hz, struct wiglan_er
 	int status;
 
 	sdr_stop(&s->sdr);
-	status = sdr_set_rate(&s->sdr, rate_hz, err);
+	status = rate_hz == s->sdr.rate_hz ? 0 : sdr_set_rate(&s->sdr, rate_hz, err);
 	streams->anchor_sample = MAX(streams->next_sample, last) + 2 * WIGLAN_MAX_SAMPLES;
-	streams->anchor_ns = sdr_time_ns(&s->sdr);
+	streams->anchored = false;
 	if (streams->next_sample)
 		streams->next_sample = streams->anchor_sample - WIGLAN_MAX_SAMPLES;
-	streams->rate_hz = rate_hz;
 	streams->turnaround = (uint64_t)s->rings.radio.turnaround_ns * rate_hz / 1000000000;
 	return status ? status : sdr_start(&s->sdr, err);
 }
@@ -86,6 +86,8 @@ static int kick(struct ring_radio *r, struct wiglan_error *err)
 
 	r->radio.stats.bursts_late += atomic_exchange(&streams->late, 0);
 	r->radio.stats.faults += atomic_exchange(&streams->faults, 0);
+	r->radio.delay_known = streams->delay.known;
+	r->radio.delay_samples = streams->delay.samples;
 	return streams_kick(streams, r->horizon, err);
 }
 
@@ -101,6 +103,7 @@ static void close_soapy(struct radio *radio)
 
 	streams_stop(&s->streams);
 	sdr_close(&s->sdr);
+	pool_release(&s->pool);
 	ring_unmap(&s->rings.bursts.ring);
 	ring_unmap(&s->rings.windows.ring);
 	if (radio->fd >= 0)
@@ -122,12 +125,15 @@ static int start(struct soapy_radio *s, const struct sdr_request *request,
 	struct radio *radio = &s->rings.radio;
 	int status = sdr_open(&s->sdr, request, err);
 
+	if (!status && request->transmit && s->sdr.stamps == SDR_STAMPS_NONE)
+		return fail(err, EOPNOTSUPP,
+			    "the radio has no timestamps, which a link needs; without "
+			    "txpower it can be a monitor, and wiglan-iq can use it");
+	/* The limits that a driver lists are to be trusted only once it has the rate. */
+	if (!status)
+		status = sdr_set_rate(&s->sdr, tuning.rate_hz, err);
 	if (status)
 		return status;
-	if (!s->sdr.has_time)
-		return fail(
-			err, EOPNOTSUPP,
-			"the radio has no timestamps, which a link needs; wiglan-iq can use it without");
 	radio->limits = s->sdr.limits;
 	radio->lockstep = s->sdr.lockstep;
 	if (card_check(&radio->limits, settings, err))
@@ -141,6 +147,9 @@ static int start(struct soapy_radio *s, const struct sdr_request *request,
 	s->streams.lockstep = radio->lockstep;
 	if (make_ring(&s->rings.bursts.ring, err) || make_ring(&s->rings.windows.ring, err))
 		return -ENOMEM;
+	echo_init(&s->streams.delay.echo, &s->pool);
+	if (s->pool.failed)
+		return fail(err, ENOMEM, "no memory for the radio");
 	status = sdr_set_gain(&s->sdr, 0, err);
 	return status ? status : retune(s, &tuning, err);
 }
@@ -162,6 +171,7 @@ int radio_open_soapy(struct radio **radio, const struct sdr_request *request,
 	s->streams = (struct streams){ &s->sdr,
 				       &s->rings.bursts.ring,
 				       &s->rings.windows.ring,
+				       .delay.last_heard = INT16_MIN,
 				       .lock = PTHREAD_MUTEX_INITIALIZER,
 				       .writer_cue = PTHREAD_COND_INITIALIZER,
 				       .reader_cue = PTHREAD_COND_INITIALIZER };

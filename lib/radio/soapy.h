@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A SoapySDR device as a radio for a link. It must have timestamps. */
+/* A SoapySDR device as a radio for a station. To send, it must have timestamps. */
 #ifndef RADIO_SOAPY_H
 #define RADIO_SOAPY_H
 

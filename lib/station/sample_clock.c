@@ -39,12 +39,13 @@ static void measure_pace(struct sample_clock *c, struct clock_reading news)
  * The baseline starts when the time was asked for, not when the answer came, so that a late answer
  * cannot make the pace seem too high. Slots would then be queued far ahead, and no news would come
  * to correct that. An emulation may hold its clock until all radios are there; the baseline waits.
+ * It also leaves out the first answer, which waits for a radio's stream to start.
  */
 static void acquire(struct sample_clock *c, struct clock_reading news)
 {
 	if (isnan(c->asked_s))
 		return;
-	if (!c->first.sample || news.sample <= c->anchor.sample)
+	if (++c->answers <= 2 || news.sample <= c->anchor.sample)
 		c->first = (struct clock_reading){ c->asked_s, news.sample };
 	c->anchor = news;
 	c->promptest = news;

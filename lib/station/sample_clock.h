@@ -19,6 +19,7 @@ struct sample_clock {
 	double rate_hz;
 	double pace_hz; /* samples in a second of wall time; 0 until it has been measured */
 	double asked_s; /* when the radio was last asked the time */
+	unsigned int answers;
 	struct clock_reading first, anchor;
 	struct clock_reading promptest; /* of the present interval */
 	double interval_s;		/* when that began */

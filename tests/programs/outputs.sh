@@ -143,6 +143,19 @@ assert ((stage('soft')[1, 0][[0, 1, 4, 5]][:, data].T.ravel() > 0) == bits('inte
 assert (stage('bits')[18:] == bits('scrambled.bits')[:816]).all()"
 }
 
+test_the_soft_bits_of_1024_qam_have_ten_planes() {
+	seeded_bytes 1500 >"$work/dense"
+	wiglan-iq encode --waveform wiglan --antennas 1 --modulation 1024qam --payload "$work/dense" -o "$work/dense.cf32"
+	wiglan-iq decode "$work/dense.cf32" --waveform wiglan --channels 1 --stages "$work/dense-stages"
+	numpy "
+soft, points = (np.load('dense-stages/000001-%s.npy' % name) for name in ('soft', 'points'))
+used = points[:, 0] != 0
+assert soft.shape == (len(points), 1, 10, 128)
+assert ((soft[:, 0, 0] > 0) == (points[:, 0].real > 0))[used].all()
+assert ((soft[:, 0, 5] > 0) == (points[:, 0].imag > 0))[used].all()
+assert (soft[:, 0, 4] != 0)[used].all() and (soft[:, 0, 9] != 0)[used].all()"
+}
+
 test_the_stages_of_an_earlier_run_do_not_stay() {
 	wiglan-iq decode "$real" --count 3 --stages "$work/runs"
 	touch "$work/runs/notes.txt" "$work/runs/000002-mine.npy"

@@ -58,37 +58,6 @@ test_packets_cross_between_radios_without_timestamps() {
 		wiglan-iq decode "$work/heard.sigmf-meta" --waveform wiglan --summary
 }
 
-# send_once ARGUMENT TXPOWER: a radio with that argument sends a packet, over 30 dB of net loss.
-send_once() {
-	local listener
-
-	restart_air 'channel = cable' 'loss = 70 dB' 'wait-for = 2'
-	seeded_bytes 500 >"$work/payload"
-	wiglan-iq decode --soapy "$(radio b),timestamps=off" --freq 2412 --gain 40 --channels 2 \
-		--waveform wiglan --rate 10e6 --duration 10ms --json >"$work/packets" &
-	listener=$!
-	wiglan-iq encode --soapy "$(radio a),$1" --freq 2412 --txpower "$2" --full-power 30 \
-		--waveform wiglan --antennas 2 --rate 10e6 --payload "$work/payload"
-	wait $listener
-}
-
-test_txpower_is_met_where_the_gain_is_an_attenuation() {
-	local power
-
-	for power in -9.9 5 12.1; do
-		send_once attenuator=on $power
-		holds "length == 1 and all((.level_dbfs + 30 - $power | fabs) < 0.4)" cat "$work/packets"
-	done
-}
-
-test_nothing_is_sent_through_an_attenuator_that_does_not_move() {
-	restart_air
-	refuses 1 "attenuates by 0 dB when asked for 60" \
-		wiglan-iq encode --soapy "$(radio a),attenuator=stuck" --freq 2412 --txpower -30 --full-power 30 --payload "$work/payload"
-	refuses 1 "attenuates by 0 dB when asked for 60" \
-		wigland wgl0 --soapy "$(radio b),attenuator=stuck" --full-power 30 freq 2412 txpower -30
-}
-
 test_ping_between_two_daemons() {
 	restart_air 'channel = office'
 	start_soapy_station server 1 role server

@@ -53,17 +53,32 @@ static void a_clock_that_has_stood_still_is_found_again(void **state)
 	assert_between(follow_clock(&c, RATE_HZ, 101, 105, 1), 50e-6, 150e-6);
 }
 
-static void a_late_first_answer_does_not_make_the_clock_run_ahead(void **state)
+static void a_late_answer_does_not_make_the_clock_run_ahead(void **state)
 {
 	struct sample_clock c;
 
 	sample_clock_start(&c, RATE_HZ);
+	sample_clock_ask(&c, 0.9);
+	sample_clock_observe(&c, 0.9, (uint64_t)(0.9 * RATE_HZ));
 	sample_clock_ask(&c, 1);
 	sample_clock_observe(&c, 1.5, (uint64_t)RATE_HZ);
 	sample_clock_ask(&c, 1.53);
 	sample_clock_observe(&c, 1.53, (uint64_t)(1.53 * RATE_HZ));
 	assert_true(sample_clock_is_locked(&c));
 	assert_between((double)sample_clock_at(&c, 2) / RATE_HZ, 1.99, 2);
+}
+
+static void a_stream_that_is_slow_to_start_does_not_make_it_lag(void **state)
+{
+	struct sample_clock c;
+
+	sample_clock_start(&c, RATE_HZ);
+	sample_clock_ask(&c, 0);
+	for (int ms = 1000; ms < 1050 && !sample_clock_is_locked(&c); ms += 5) {
+		sample_clock_observe(&c, ms / 1e3, (uint64_t)((ms - 999) / 1e3 * RATE_HZ));
+		sample_clock_ask(&c, (ms + 5) / 1e3);
+	}
+	assert_between(c.pace_hz / RATE_HZ, 0.99, 1);
 }
 
 /* A host, as its station's timing sees it. */
@@ -218,7 +233,8 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(the_clock_is_followed_closely_and_never_led),
 		cmocka_unit_test(a_clock_that_has_stood_still_is_found_again),
-		cmocka_unit_test(a_late_first_answer_does_not_make_the_clock_run_ahead),
+		cmocka_unit_test(a_late_answer_does_not_make_the_clock_run_ahead),
+		cmocka_unit_test(a_stream_that_is_slow_to_start_does_not_make_it_lag),
 		cmocka_unit_test(the_margin_follows_the_lateness_up_and_down),
 		cmocka_unit_test(one_long_stall_changes_nothing),
 		cmocka_unit_test(a_margin_that_is_set_stays),

@@ -349,6 +349,19 @@ int device_read(struct air_device *d, const struct device_stream *stream, void *
 	return result;
 }
 
+size_t device_unread(struct air_device *d)
+{
+	struct radio_window window;
+	size_t count = 0;
+
+	pthread_mutex_lock(&d->lock);
+	for (uint32_t i = 0; !d->radio->lockstep && d->radio->ops->peek(d->radio, i, &window); i++)
+		count += window.samples.count;
+	count -= MIN(count, d->taken);
+	pthread_mutex_unlock(&d->lock);
+	return count;
+}
+
 static void copy_in(const struct device_stream *stream, const void *const *rows,
 		    const struct wiglan_samples *burst)
 {

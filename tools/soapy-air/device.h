@@ -43,6 +43,10 @@ int device_activate(struct air_device *d, const struct device_stream *stream, in
 void device_deactivate(struct air_device *d, const struct device_stream *stream);
 int device_read(struct air_device *d, const struct device_stream *stream, void *const *rows,
 		size_t count, int *flags, long long *time_ns, long wait_us);
+
+/* The samples on each channel that have arrived and wait to be read. In lockstep none do. */
+size_t device_unread(struct air_device *d);
+
 int device_write(struct air_device *d, const struct device_stream *stream, const void *const *rows,
 		 size_t count, int flags, long long time_ns, long wait_us);
 int device_status(struct air_device *d, int *flags, long wait_us);

@@ -11,7 +11,7 @@
 #include <SoapySDR/Registry.hpp>
 
 extern "C" {
-#include "soapy-air/device.h"
+#include "soapy-air/habits.h"
 }
 
 namespace
@@ -19,6 +19,7 @@ namespace
 
 using Kwargs = SoapySDR::Kwargs;
 using Names = std::vector<std::string>;
+using Guard = std::lock_guard<std::mutex>;
 using Control = double device_controls::*;
 
 std::string argument(const Kwargs &arguments, const char *key, const char *fallback)
@@ -31,33 +32,87 @@ device_stream *stream_of(SoapySDR::Stream *stream)
 	return reinterpret_cast<device_stream *>(stream);
 }
 
+std::string choice(const Kwargs &arguments, const char *key, const Names &words)
+{
+	std::string word = argument(arguments, key, words[0].c_str()), list;
+
+	for (const std::string &known : words) {
+		if (word == known)
+			return word;
+		list += (list.empty() ? "" : ", ") + known;
+	}
+	throw std::runtime_error(std::string(key) + " must be one of " + list);
+}
+
+/* Returns NULL for the air as it is. */
+const model *find_model(const Kwargs &arguments)
+{
+	Names names = { "air" };
+
+	for (const model *m = models; m->name; m++)
+		names.push_back(m->name);
+	auto at = std::find(names.begin(), names.end(), choice(arguments, "like", names));
+
+	return at == names.begin() ? nullptr : &models[at - names.begin() - 1];
+}
+
+template <typename Entry, size_t size> Names names_of(const Entry (&entries)[size])
+{
+	Names names;
+
+	for (size_t i = 0; i < size && entries[i].name; i++)
+		names.push_back(entries[i].name);
+	return names;
+}
+
+template <typename Entry, size_t size>
+size_t index_of(const Entry (&entries)[size], const std::string &name)
+{
+	Names names = names_of(entries);
+	auto at = std::find(names.begin(), names.end(), name);
+
+	if (at == names.end())
+		throw std::runtime_error("there is no " + name);
+	return at - names.begin();
+}
+
 /* As on the card, one frequency, rate and pair of gains serve all channels. */
 class Air : public SoapySDR::Device
 {
       public:
 	explicit Air(const Kwargs &arguments)
-	    : timestamps(argument(arguments, "timestamps", "on") != "off"),
-	      attenuator(argument(arguments, "attenuator", "off"))
+	    : timestamps(choice(arguments, "timestamps", { "on", "off", "stuck" })),
+	      power_is_stuck(choice(arguments, "power", { "free", "stuck" }) == "stuck")
 	{
+		std::string name = argument(arguments, "radio", "soapy");
+		const model *like = find_model(arguments);
 		wiglan_error err;
 
 		if (!arguments.count("air"))
 			throw std::runtime_error("give air=SOCKET, the socket of wiglan-air");
-		if (attenuator != "off" && attenuator != "on" && attenuator != "stuck")
-			throw std::runtime_error("attenuator must be off, on or stuck");
-		device.reset(device_open(arguments.at("air").c_str(),
-					 argument(arguments, "radio", "soapy").c_str(), &err));
+		device.reset(device_open(arguments.at("air").c_str(), name.c_str(), &err));
 		if (!device)
 			throw std::runtime_error(err.text);
 		antennas = device_limits(device.get(), &least, &most);
-		if (attenuates(SOAPY_SDR_TX))
-			controls.power_dbm = most.power_dbm;
-		device_control(device.get(), &controls);
+		radio = like ? *like : plain_model();
+		if (like)
+			quirks.reset(
+				habits_create(device.get(), like, std::hash<std::string>()(name)));
+		if (like && !quirks)
+			throw std::bad_alloc();
+		antennas = std::min(antennas, radio.channels);
+		most.freq_hz = std::min(most.freq_hz, radio.highest_hz);
+		controls.freq_hz = std::min(controls.freq_hz, most.freq_hz);
+		listed_rate_hz = radio.first_master_clock_hz ?: most.rate_hz;
+		for (int direction : { SOAPY_SDR_TX, SOAPY_SDR_RX })
+			for (size_t i = 0; i < MODEL_ELEMENTS; i++)
+				gains[direction][i] = radio.paths[direction].elements[i].first_db;
+		apply();
 	}
 
 	std::string getDriverKey() const override
 	{
-		return "wiglan";
+		return radio.driver;
 	}
 
 	std::string getHardwareKey() const override
@@ -67,7 +122,8 @@ class Air : public SoapySDR::Device
 
 	Kwargs getHardwareInfo() const override
 	{
-		return { { "wiglan-clock", device_is_lockstep(device.get()) ? "lockstep" : "free" } };
+		return { { "wiglan-clock",
+			   device_is_lockstep(device.get()) ? "lockstep" : "free" } };
 	}
 
 	size_t getNumChannels(int) const override
@@ -75,59 +131,82 @@ class Air : public SoapySDR::Device
 		return antennas;
 	}
 
-	Names listAntennas(int, size_t) const override
+	bool getFullDuplex(int, size_t) const override
 	{
-		return { "TRX" };
+		return !radio.half_duplex;
 	}
 
-	std::string getAntenna(int, size_t) const override
+	Names listAntennas(int direction, size_t) const override
 	{
-		return "TRX";
+		return names_of(radio.paths[direction].ports);
 	}
 
-	/* The transmitter's gain is its power in dBm, or an attenuation in dB. */
+	std::string getAntenna(int direction, size_t) const override
+	{
+		Guard guard(lock);
+
+		return radio.paths[direction].ports[ports[direction]].name;
+	}
+
+	void setAntenna(int direction, size_t, const std::string &name) override
+	{
+		Guard guard(lock);
+
+		ports[direction] = quirks ? index_of(radio.paths[direction].ports, name) : 0;
+		apply();
+	}
+
 	Names listGains(int direction, size_t) const override
 	{
-		return { attenuates(direction) ? "ATT" : "RF" };
+		return names_of(radio.paths[direction].elements);
 	}
 
-	SoapySDR::Range getGainRange(int direction, size_t) const override
+	/* SoapySDR's own overall gain counts from 0, and ours is the sum of the elements. */
+	SoapySDR::Range getGainRange(int direction, size_t channel) const override
 	{
-		if (attenuates(direction))
-			return { 0, most.power_dbm - least.power_dbm };
-		return range(gain(direction));
+		return { lowest_gain(direction),
+			 lowest_gain(direction) +
+				 Device::getGainRange(direction, channel).maximum() };
 	}
 
-	SoapySDR::Range getGainRange(int direction, size_t channel,
-				     const std::string &) const override
+	void setGain(int direction, size_t channel, double db) override
 	{
-		return getGainRange(direction, channel);
+		check(db, getGainRange(direction, channel), "gain");
+		Device::setGain(direction, channel, db - lowest_gain(direction));
 	}
 
-	/* The LiteX M2SDR's driver drops the fraction, and only logs a setting that has failed. */
-	void setGain(int direction, size_t, double value) override
+	double getGain(int direction, size_t channel) const override
 	{
-		if (!attenuates(direction))
-			set(gain(direction), value, "gain");
-		else if (attenuator != "stuck")
-			set(gain(direction), most.power_dbm - std::trunc(value), "attenuation");
+		return lowest_gain(direction) + Device::getGain(direction, channel);
 	}
 
-	void setGain(int direction, size_t channel, const std::string &, double value) override
+	SoapySDR::Range getGainRange(int direction, size_t, const std::string &name) const override
 	{
-		setGain(direction, channel, value);
+		const auto &elements = radio.paths[direction].elements;
+		const model_element &e = elements[index_of(elements, name)];
+
+		return { e.least_db, e.most_db, e.step_db };
 	}
 
-	double getGain(int direction, size_t) const override
+	void setGain(int direction, size_t channel, const std::string &name, double db) override
 	{
-		double value = get(gain(direction));
+		SoapySDR::Range range = getGainRange(direction, channel, name);
+		Guard guard(lock);
 
-		return attenuates(direction) ? most.power_dbm - value : value;
+		check(db, range, "gain");
+		if (range.step())
+			db = std::max(std::floor(db / range.step()) * range.step(),
+				      range.minimum());
+		if (direction == SOAPY_SDR_RX || !power_is_stuck)
+			gains[direction][index_of(radio.paths[direction].elements, name)] = db;
+		apply();
 	}
 
-	double getGain(int direction, size_t channel, const std::string &) const override
+	double getGain(int direction, size_t, const std::string &name) const override
 	{
-		return getGain(direction, channel);
+		Guard guard(lock);
+
+		return gains[direction][index_of(radio.paths[direction].elements, name)];
 	}
 
 	Names listFrequencies(int, size_t) const override
@@ -152,12 +231,13 @@ class Air : public SoapySDR::Device
 
 	SoapySDR::RangeList getSampleRateRange(int, size_t) const override
 	{
-		return { range(&device_controls::rate_hz) };
+		return { { least.rate_hz, listed_rate_hz } };
 	}
 
 	void setSampleRate(int, size_t, double hz) override
 	{
 		set(&device_controls::rate_hz, std::round(hz), "sample rate");
+		listed_rate_hz = std::max(listed_rate_hz, hz);
 	}
 
 	double getSampleRate(int, size_t) const override
@@ -165,14 +245,31 @@ class Air : public SoapySDR::Device
 		return get(&device_controls::rate_hz);
 	}
 
+	SoapySDR::RangeList getBandwidthRange(int, size_t) const override
+	{
+		if (!radio.widest_listed_filter_hz)
+			return {};
+		return { { 200e3, radio.widest_listed_filter_hz } };
+	}
+
+	void setBandwidth(int direction, size_t, double hz) override
+	{
+		filters_hz[direction] = hz;
+	}
+
+	double getBandwidth(int direction, size_t) const override
+	{
+		return filters_hz[direction];
+	}
+
 	bool hasHardwareTime(const std::string &what) const override
 	{
-		return timestamps && what.empty();
+		return has_time() && what.empty();
 	}
 
 	long long getHardwareTime(const std::string &) const override
 	{
-		return timestamps ? device_time_ns(device.get()) : 0;
+		return has_time() ? device_time_ns(device.get()) : 0;
 	}
 
 	Names getStreamFormats(int, size_t) const override
@@ -187,7 +284,8 @@ class Air : public SoapySDR::Device
 	}
 
 	SoapySDR::Stream *setupStream(int direction, const std::string &format,
-				      const std::vector<size_t> &channels, const Kwargs &) override
+				      const std::vector<size_t> &channels,
+				      const Kwargs &arguments) override
 	{
 		device_stream &stream = streams[direction == SOAPY_SDR_RX];
 		auto absent = [this](size_t channel) { return channel >= antennas; };
@@ -203,6 +301,9 @@ class Air : public SoapySDR::Device
 		stream = { direction, format == SOAPY_SDR_CS16 ? WIGLAN_CS16 : WIGLAN_CF32,
 			   std::max<size_t>(channels.size(), 1) };
 		std::copy(channels.begin(), channels.end(), stream.channels);
+		stamps_stuck[direction] = timestamps == "stuck" ||
+					  (radio.asked_for_stamps && stream.channel_count > 1 &&
+					   argument(arguments, "meta", "") != "meta");
 		return reinterpret_cast<SoapySDR::Stream *>(&stream);
 	}
 
@@ -213,14 +314,20 @@ class Air : public SoapySDR::Device
 
 	size_t getStreamMTU(SoapySDR::Stream *) const override
 	{
-		return DEVICE_MTU;
+		return radio.mtu;
 	}
 
 	int activateStream(SoapySDR::Stream *stream, int flags, long long time_ns,
 			   size_t count) override
 	{
-		if (flags & SOAPY_SDR_HAS_TIME && !timestamps)
+		int direction = stream_of(stream)->direction;
+
+		if (flags & SOAPY_SDR_HAS_TIME && !has_time())
 			return SOAPY_SDR_NOT_SUPPORTED;
+		if (radio.half_duplex && streams[direction != SOAPY_SDR_RX].channel_count)
+			return SOAPY_SDR_STREAM_ERROR;
+		if (quirks)
+			habits_restart(quirks.get(), direction);
 		return device_activate(device.get(), stream_of(stream), flags, time_ns, count);
 	}
 
@@ -235,18 +342,30 @@ class Air : public SoapySDR::Device
 	int readStream(SoapySDR::Stream *stream, void *const *rows, size_t count, int &flags,
 		       long long &time_ns, long wait_us) override
 	{
-		int result = device_read(device.get(), stream_of(stream), rows, count, &flags,
-					 &time_ns, wait_us);
+		device_stream *from = stream_of(stream);
+		int result = quirks ? habits_read(quirks.get(), from, rows, count, &flags, &time_ns,
+						  wait_us) :
+				      device_read(device.get(), from, rows, count, &flags, &time_ns,
+						  wait_us);
 
-		flags = usable(flags);
+		if (!has_time())
+			flags &= ~SOAPY_SDR_HAS_TIME;
+		if (stamps_stuck[SOAPY_SDR_RX])
+			time_ns = 0;
 		return result;
 	}
 
 	int writeStream(SoapySDR::Stream *stream, const void *const *rows, size_t count, int &flags,
 			long long time_ns, long wait_us) override
 	{
-		return device_write(device.get(), stream_of(stream), rows, count, usable(flags),
-				    time_ns, wait_us);
+		bool timed = has_time() && !stamps_stuck[SOAPY_SDR_TX];
+		int usable = timed ? flags : flags & ~SOAPY_SDR_HAS_TIME;
+		device_stream *to = stream_of(stream);
+
+		return quirks ? habits_write(quirks.get(), to, rows, count, usable, time_ns,
+					     wait_us) :
+				device_write(device.get(), to, rows, count, usable, time_ns,
+					     wait_us);
 	}
 
 	int readStreamStatus(SoapySDR::Stream *stream, size_t &channels, int &flags, long long &,
@@ -255,32 +374,85 @@ class Air : public SoapySDR::Device
 		if (stream_of(stream)->direction == SOAPY_SDR_RX)
 			return SOAPY_SDR_NOT_SUPPORTED;
 		channels = (1u << antennas) - 1;
-		return device_status(device.get(), &flags, wait_us);
+		return quirks ? habits_status(quirks.get(), &flags, wait_us) :
+				device_status(device.get(), &flags, wait_us);
 	}
 
       private:
 	std::unique_ptr<air_device, decltype(&device_close)> device{ nullptr, device_close };
-	const bool timestamps; /* off, it stands in for the many radios that have none */
-	const std::string attenuator;
+	std::unique_ptr<habits, decltype(&habits_destroy)> quirks{ nullptr, habits_destroy };
+	const std::string timestamps;
+	const bool power_is_stuck;
+	model radio;
 	size_t antennas;
 	device_stream streams[2] = {};
-	device_controls least, most, controls = { 5250e6, 20e6, 0, 30 };
+	device_controls least, most, controls = { 5250e6, 20e6 };
+	double listed_rate_hz;
 	mutable std::mutex lock;
 
-	static Control gain(int direction)
+	/* By direction. */
+	size_t ports[2] = {};
+	double gains[2][MODEL_ELEMENTS], filters_hz[2] = {};
+	bool stamps_stuck[2] = {};
+
+	/* Its transmitter's gain is its power in dBm. */
+	model plain_model() const
 	{
-		return direction == SOAPY_SDR_RX ? &device_controls::gain_db :
-						   &device_controls::power_dbm;
+		model m = { "air", "wiglan", {}, antennas, most.freq_hz, DEVICE_MTU };
+
+		m.paths[SOAPY_SDR_TX] = { { { "TRX" } },
+					  { { "RF", least.power_dbm, most.power_dbm, 0, 1, 0 } } };
+		m.paths[SOAPY_SDR_RX] = { { { "TRX" } }, { { "RF", 0, most.gain_db, 0, 1, 30 } } };
+		m.timestamps = true;
+		return m;
 	}
 
-	bool attenuates(int direction) const
+	bool has_time() const
 	{
-		return direction == SOAPY_SDR_TX && attenuator != "off";
+		return radio.timestamps && timestamps != "off";
 	}
 
-	int usable(int flags) const
+	double lowest_gain(int direction) const
 	{
-		return timestamps ? flags : flags & ~SOAPY_SDR_HAS_TIME;
+		double sum = 0;
+
+		for (const model_element &e : radio.paths[direction].elements)
+			sum += e.least_db;
+		return sum;
+	}
+
+	/* Beyond the air's own range, power and gain stay at its end. The lock must be held. */
+	void apply()
+	{
+		double power_dbm = most.power_dbm, gain_db = 0;
+		bool connected[2];
+
+		for (size_t i = 0; i < MODEL_ELEMENTS; i++) {
+			const model_element &tx = radio.paths[SOAPY_SDR_TX].elements[i],
+					    &rx = radio.paths[SOAPY_SDR_RX].elements[i];
+			double full_db = i ? tx.first_db : tx.worth > 0 ? tx.most_db : tx.least_db;
+
+			power_dbm += tx.worth * (gains[SOAPY_SDR_TX][i] - full_db);
+			gain_db += rx.worth * (gains[SOAPY_SDR_RX][i] - rx.least_db);
+		}
+		controls.power_dbm = std::clamp(power_dbm, least.power_dbm, most.power_dbm);
+		controls.gain_db = std::min(gain_db, most.gain_db);
+		device_control(device.get(), &controls);
+
+		for (int direction : { SOAPY_SDR_TX, SOAPY_SDR_RX }) {
+			const model_port &port = radio.paths[direction].ports[ports[direction]];
+
+			connected[direction] =
+				controls.freq_hz >= port.from_hz && controls.freq_hz <= port.to_hz;
+		}
+		if (quirks)
+			habits_control(quirks.get(), &controls, connected);
+	}
+
+	static void check(double value, const SoapySDR::Range &range, const std::string &name)
+	{
+		if (!(value >= range.minimum() && value <= range.maximum()))
+			throw std::runtime_error("the " + name + " is out of range");
 	}
 
 	SoapySDR::Range range(Control control) const
@@ -290,19 +462,18 @@ class Air : public SoapySDR::Device
 
 	double get(Control control) const
 	{
-		std::lock_guard<std::mutex> guard(lock);
+		Guard guard(lock);
 
 		return controls.*control;
 	}
 
 	void set(Control control, double value, const std::string &name)
 	{
-		std::lock_guard<std::mutex> guard(lock);
+		Guard guard(lock);
 
-		if (!(value >= least.*control && value <= most.*control))
-			throw std::runtime_error("the " + name + " is out of range");
+		check(value, range(control), name);
 		controls.*control = value;
-		device_control(device.get(), &controls);
+		apply();
 	}
 };
 

@@ -7,7 +7,8 @@ DEBS_soapy := libsoapysdr-dev g++
 DEBS_test += $(DEBS_soapy)
 
 # What depends on the choice is built again when that changes.
-$(call objects,lib/radio/sdr.c lib/radio/soapy.c lib/radio/streams.c tools/wiglan-iq/radio.c): $(BUILD)/choices/SOAPYSDR
+$(call objects,lib/radio/sdr*.c lib/radio/soapy.c lib/radio/stream*.c lib/radio/probe.c \
+	tools/wiglan-iq/radio.c): $(BUILD)/choices/SOAPYSDR
 
 ifeq ($(SOAPYSDR),yes)
 PACKAGES += SoapySDR

@@ -11,6 +11,8 @@ static void help(void)
 	decode_help();
 	putchar('\n');
 	encode_help();
+	putchar('\n');
+	probe_help();
 }
 
 int main(int argc, char **argv)
@@ -21,8 +23,11 @@ int main(int argc, char **argv)
 		return cli_finish(decode_main(argc - 1, argv + 1));
 	if (argc > 1 && !strcmp(argv[1], "encode"))
 		return cli_finish(encode_main(argc - 1, argv + 1));
+	if (argc > 1 && !strcmp(argv[1], "probe"))
+		return cli_finish(probe_main(argc - 1, argv + 1));
 	if (argc > 1 && argv[1][0] != '-')
-		return cli_usage_error("'%s' is not a command; use decode or encode", argv[1]);
+		return cli_usage_error("'%s' is not a command; use decode, encode or probe",
+				       argv[1]);
 	cli_parse(argc, argv, no_options, NULL, NULL, help);
-	return cli_usage_error("give a command: decode or encode");
+	return cli_usage_error("give a command: decode, encode or probe");
 }

@@ -9,14 +9,13 @@
 #include "dsp/samples.h"
 
 static struct sdr sdr;
-static bool sending;
+static uint64_t samples_sent;
 
 static int start(const struct radio_request *r, struct wiglan_error *err)
 {
 	int status = sdr_open(&sdr, &r->device, err);
 	double middle_db = sdr.limits.max_gain_cdb / 200.0;
 
-	sending = r->device.transmit;
 	if (!status)
 		status = sdr_set_rate(&sdr, r->rate_hz, err);
 	if (!status)
@@ -35,7 +34,7 @@ static ssize_t read_radio(struct iq_file *f, float *out, size_t count, struct wi
 	size_t done = 0;
 
 	while (done < samples.count && !cli_interrupted) {
-		ssize_t got = sdr_read(&sdr, samples.count - done, NULL, err);
+		ssize_t got = sdr_read(&sdr, samples.count - done, &(int64_t){ 0 }, err);
 
 		if (got < 0)
 			return got;
@@ -71,18 +70,22 @@ int radio_start_sending(const struct radio_request *r, struct wiglan_error *err)
 	return start(r, err);
 }
 
+/* A transmitter may well underflow before it has had its first buffers. */
 int radio_send(const struct wiglan_samples *samples, struct wiglan_error *err)
 {
-	sdr_take_status(&sdr, false);
+	sdr_take_status(&sdr);
+	if (samples_sent < 2 * sdr.paths[SDR_TX].mtu)
+		sdr.underflows = 0;
+	samples_sent += samples->count;
 	return sdr_write(&sdr, samples, 1, NULL, false, err);
 }
 
 void radio_finish(void)
 {
-	struct wiglan_samples last = { (cf32[1]){ 0 }, 1, 1, WIGLAN_CF32 };
+	struct wiglan_error err;
 
-	if (sdr.active && sending && !sdr_write(&sdr, &last, 1, NULL, true, NULL))
-		sdr_take_status(&sdr, true);
+	if (samples_sent && sdr_drain(&sdr, &err))
+		cli_note("the end may not have been sent: %s", err.text);
 	if (sdr.overflows)
 		cli_note(
 			"the radio overflowed %ju times: samples were lost, and later times are early",

@@ -33,9 +33,12 @@ json_t *report_station(const struct station *st)
 		COUNTER(struct radio_stats, windows),	COUNTER(struct radio_stats, overflows),
 		COUNTER(struct radio_stats, ring_full), COUNTER(struct radio_stats, faults),
 	};
+	json_t *radio = json_counters(counters, ARRAY_SIZE(counters), &st->radio->stats);
 
-	return json_pack("{so so so}", "host", report_host(&st->timing), "radio",
-			 json_counters(counters, ARRAY_SIZE(counters), &st->radio->stats), "phy",
+	if (st->radio->delay_known)
+		json_object_set_new(radio, "tx_delay_samples",
+				    json_integer(st->radio->delay_samples));
+	return json_pack("{so so so}", "host", report_host(&st->timing), "radio", radio, "phy",
 			 json_rx_stats(&st->rx_stats));
 }
 
