@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Resource pools. */
+#include <malloc.h>
 #include <stdint.h>
 #include <stdlib.h>
 
 #include "base/pool.h"
 
-#define ALIGNMENT 64
+#define ALIGNMENT   64
+#define LARGE_BLOCK (128 * 1024)
 
 struct pool_item {
 	struct pool_item *next;
@@ -46,4 +48,9 @@ void pool_release(struct pool *pool)
 		free(item);
 	}
 	pool->failed = false;
+}
+
+void pool_keep_pages_untouched(void)
+{
+	mallopt(M_MMAP_THRESHOLD, LARGE_BLOCK);
 }

@@ -22,4 +22,10 @@ void pool_adopt(struct pool *pool, void *resource, void (*release)(void *resourc
 
 void pool_release(struct pool *pool);
 
+/*
+ * For a program that makes its objects anew as it runs. Once a large block has been freed, malloc
+ * would recycle such blocks, and clearing one touches all of its pages.
+ */
+void pool_keep_pages_untouched(void);
+
 #endif

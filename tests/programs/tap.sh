@@ -123,6 +123,21 @@ test_the_server_may_be_killed_and_started_again() {
 	pings server 3
 }
 
+# Each change makes the PHY anew, whose buffers take ten times as much if they are all touched.
+test_memory_does_not_grow_with_changes_of_settings() {
+	local sizes_kb=() change
+
+	start_tap_station changeable 9 role server freq 2412 rate 20
+	for change in 1 2 3 4 5 6 7 8; do
+		inside changeable wiglan dev wgl0 set freq $((2412 + change)) bins $((64 << change % 2)) prefix 32
+		wait_until 60 reports changeable info ".settings.bins == $((64 << change % 2))"
+		sizes_kb+=("$(awk '/^VmData/ { print $2 }' "/proc/${pid[changeable]}/status")")
+	done
+	stop changeable
+	echo "${sizes_kb[*]}"
+	((sizes_kb[7] < sizes_kb[0] * 6 / 5))
+}
+
 test_a_daemon_says_why_it_ends() {
 	inside spare ip link delete wgl0
 	ends spare 1

@@ -40,6 +40,7 @@ struct model {
 
 	double first_master_clock_hz;	/* the highest rate that it lists, until a rate is set */
 	double widest_listed_filter_hz; /* it takes any; 0 is no filter */
+	int delay;			/* in samples, from a burst's time to its being sent */
 	bool half_duplex;
 	bool phase_jumps; /* between its chains, at each tuning */
 
@@ -47,7 +48,6 @@ struct model {
 	bool asked_for_stamps; /* two channels have them only with meta=meta, and else are at 0 */
 	bool straddles;	       /* a read from two buffers has the time of the second */
 
-	int delay;	  /* in samples, from a burst's time to its being sent */
 	bool pads;	  /* the end of a burst to a buffer, within which none can start */
 	bool ignores_end; /* of a burst, and sends only full buffers */
 	bool slips;	  /* each time that it runs dry, its delay changes by up to a buffer */

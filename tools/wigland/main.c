@@ -4,6 +4,7 @@
 #include <string.h>
 #include <sys/random.h>
 
+#include "base/pool.h"
 #include "base/realtime.h"
 #include "base/util.h"
 #include "common/cli.h"
@@ -266,6 +267,7 @@ int main(int argc, char **argv)
 	o.pair_words = words - 1;
 
 	cli_outlive_pipes();
+	pool_keep_pages_untouched();
 	status = run(&s, &o, &err);
 	station_destroy(s.daemon.station);
 	if (s.daemon.control)
