@@ -5,6 +5,7 @@ wiglan-y += $(addprefix kernel/core/,chardev.o device.o dma.o framing.o message.
 	port.o registration.o relay.o ring.o selftest.o session.o watchdog.o)
 wiglan-y += $(addprefix kernel/ether/,ethtool.o frames.o netdev.o)
 wiglan-y += kernel/cards/wgl1/wgl1.o
+wiglan-y += $(addprefix kernel/cards/m2sdr/,chip.o m2sdr.o node.o queues.o stream.o)
 ccflags-y := -I$(src)/include -I$(src)/include/uapi -I$(src)/kernel
 
 ifneq ($(CONFIG_MAC80211),)

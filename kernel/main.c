@@ -11,6 +11,7 @@
 
 #include <card/wgl1.h>
 
+#include "cards/m2sdr/m2sdr.h"
 #include "cards/wgl1/wgl1.h"
 #include "core/netlink.h"
 #include "core/pci.h"
@@ -21,10 +22,15 @@
 
 static int wgl_probe(struct pci_dev *pci, const struct pci_device_id *id)
 {
-	return wgl_pci_probe(pci, &wgl1_ops, &wgl_ether_ops);
+	static const struct wgl_card_ops *const cards[] = { &wgl1_ops, &m2sdr_ops, NULL };
+
+	return wgl_pci_probe(pci, cards, &wgl_ether_ops);
 }
 
-/* There is no driver_data, because driver_override gives none and new_id would have to match it. */
+/*
+ * There is no driver_data, because driver_override gives none and new_id would have to match it.
+ * The M2SDR is bound only on request, since many other cards have its ids.
+ */
 static const struct pci_device_id wgl_pci_ids[] = {
 	{ PCI_DEVICE(WGL1_PCI_VENDOR, WGL1_PCI_DEVICE) },
 	{},

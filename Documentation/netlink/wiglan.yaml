@@ -88,6 +88,8 @@ attribute-sets:
       - { name: polled-completions, type: u64, doc: Times that the watchdog found results first. }
       - { name: resets, type: u64, doc: Times that the watchdog reset the card. }
       - { name: daemon-stalls, type: u64, doc: Times that carrier dropped because the daemon was idle. }
+      - { name: tx-slips, type: u64, doc: Times that a card's stream was restarted because it ran out of samples to send. }
+      - { name: rx-slips, type: u64, doc: Times that it was restarted because received samples were lost. }
 
 operations:
   list:

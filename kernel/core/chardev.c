@@ -97,7 +97,7 @@ static int wgl_describe_rings(struct wgl_session *session, struct wiglan_rings *
 	unsigned int i;
 
 	rings->ifindex = session->wgl->interface.ifindex;
-	rings->turnaround_ns = limits->turnaround_ns;
+	rings->turnaround_ns = wgl_device_turnaround_ns(session->wgl);
 	rings->lockstep = limits->lockstep;
 	rings->loopback = limits->loopback;
 	rings->max_oversampling = limits->max_oversampling;

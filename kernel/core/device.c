@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Making, finding and tuning devices. */
+#include <linux/math64.h>
 #include <linux/slab.h>
 #include <linux/xarray.h>
 #include <net/net_namespace.h>
@@ -120,6 +121,15 @@ void wgl_device_leave(struct wgl_device *wgl)
 {
 	mutex_unlock(&wgl->lock);
 	wgl_device_put(wgl);
+}
+
+u32 wgl_device_turnaround_ns(const struct wgl_device *wgl)
+{
+	u32 rate_hz = wgl->stream_rate_hz ?: wgl->settings.tuning.rate_hz;
+	const struct wgl_limits *limits = &wgl->card.limits;
+
+	return limits->turnaround_ns +
+	       div_u64((u64)limits->turnaround_samples * NSEC_PER_SEC, max(rate_hz, 1u));
 }
 
 void wgl_device_tune(struct wgl_device *wgl)

@@ -106,6 +106,9 @@ void wgl_device_leave(struct wgl_device *wgl);
 /* The rest need the device's lock. */
 bool wgl_device_is_in(const struct wgl_device *wgl, const struct net *net);
 
+/* At the rate that the card has, or would start with. */
+u32 wgl_device_turnaround_ns(const struct wgl_device *wgl);
+
 /* Gives the card its settings, or the daemon's rate and channel once it has chosen them. */
 void wgl_device_tune(struct wgl_device *wgl);
 

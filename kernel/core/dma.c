@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * Samples move by streaming DMA straight to and from the pages that the daemon has mapped. The
- * kernel itself touches them only in the self-test.
+ * core itself touches them only in the self-test. For a card that copies them, nothing is mapped.
  */
 #include <linux/bitfield.h>
 #include <linux/dma-mapping.h>
@@ -34,7 +34,8 @@ static enum dma_data_direction wgl_dma_direction(const struct wgl_dma *dma)
 u32 wgl_dma_blocks(const struct wgl_device *wgl)
 {
 	/* Bounce buffers are what limits the size of a mapping. */
-	bool bounced = dma_max_mapping_size(&wgl->card.pci->dev) != SIZE_MAX;
+	bool bounced =
+		wgl->card.ops->set_block && dma_max_mapping_size(&wgl->card.pci->dev) != SIZE_MAX;
 
 	return bounced ? BOUNCED_RING_SIZE / WGL_BLOCK_SIZE : WGL_QUEUE_BLOCKS;
 }
@@ -47,6 +48,8 @@ int wgl_dma_map(struct wgl_dma *dma, struct wgl_device *wgl, enum wgl_queue queu
 	dma->wgl = wgl;
 	dma->ring = ring;
 	dma->queue = queue;
+	if (!wgl->card.ops->set_block)
+		return 0;
 	dma->pages = kvmalloc_array(pages, sizeof(*dma->pages), WGL_GFP_USER);
 	if (!dma->pages)
 		return -ENOMEM;
@@ -101,6 +104,8 @@ static void wgl_dma_sync(struct wgl_dma *dma, const struct wiglan_descriptor *re
 	u32 end = request->block + DIV_ROUND_UP_ULL(wgl_dma_bytes(request), WGL_BLOCK_SIZE);
 	u32 block;
 
+	if (!dma->mapped)
+		return;
 	for (block = request->block; block < end; block++) {
 		dma_addr_t page = dma->pages[block / BLOCKS_PER_PAGE];
 		unsigned long offset = block % BLOCKS_PER_PAGE * WGL_BLOCK_SIZE;
@@ -161,9 +166,11 @@ void wgl_dma_submit(struct wgl_dma *dma)
 		request->result = 0;
 		trace_wiglan_submit(dma->wgl, dma->queue, dma->submitted, request);
 		wgl_dma_sync(dma, request, true);
-		card->ops->submit(card, dma->queue, dma->submitted - dma->base, request);
+		card->ops->submit(card, dma->queue, dma->submitted - dma->base, request,
+				  wgl_ring_data(dma->ring, request->block, 0));
 	}
-	card->ops->doorbell(card, dma->queue, dma->submitted - dma->base);
+	if (card->ops->doorbell)
+		card->ops->doorbell(card, dma->queue, dma->submitted - dma->base);
 }
 
 static void wgl_dma_finish(struct wgl_dma *dma, const struct wiglan_descriptor *request)

@@ -152,12 +152,27 @@ static int wgl_take_settings(struct wgl_settings *new, const struct wgl_limits *
 	return wgl_take_card_settings(new, limits, info);
 }
 
+static int wgl_check_retuning(const struct wgl_device *wgl, const struct wgl_tuning *wanted,
+			      struct genl_info *info)
+{
+	const struct wgl_tuning *old = &wgl->settings.tuning;
+
+	if (!wgl->card.limits.fixed_tuning || !wgl->stream_rate_hz ||
+	    (wanted->freq_khz == old->freq_khz && wanted->rate_hz == old->rate_hz))
+		return 0;
+	GENL_SET_ERR_MSG(info,
+			 "this card takes a new freq or rate only while its daemon is stopped");
+	return -EBUSY;
+}
+
 /* Returns the settings that a request would lead to, for the caller to free, or an ERR_PTR(). */
 static struct wgl_settings *wgl_propose(struct wgl_device *wgl, struct genl_info *info)
 {
 	struct wgl_settings *new = kmemdup(&wgl->settings, sizeof(*new), GFP_KERNEL);
 	int err = new ? wgl_take_settings(new, &wgl->card.limits, info) : -ENOMEM;
 
+	if (!err)
+		err = wgl_check_retuning(wgl, &new->tuning, info);
 	if (!err)
 		return new;
 	kfree(new);

@@ -17,7 +17,7 @@ static irqreturn_t wgl_interrupt(int irq, void *data)
 	mutex_lock(&wgl->lock);
 	session = wgl_session_of(wgl);
 	if (session && session->running)
-		wgl_session_complete(session);
+		wgl_session_serve(session);
 	mutex_unlock(&wgl->lock);
 	return IRQ_HANDLED;
 }
@@ -34,9 +34,9 @@ static int wgl_request_irqs(struct wgl_device *wgl)
 	struct pci_dev *pci = wgl->card.pci;
 	int vectors, i, err;
 
-	vectors = pci_alloc_irq_vectors(pci, 1, WGL_QUEUES, PCI_IRQ_MSIX);
+	vectors = pci_alloc_irq_vectors(pci, 1, WGL_QUEUES, wgl->card.ops->irq_types);
 	if (vectors < 0)
-		return dev_err_probe(&pci->dev, vectors, "no MSI-X vector\n");
+		return dev_err_probe(&pci->dev, vectors, "no interrupt vector\n");
 	for (i = 0; i < vectors; i++) {
 		err = request_threaded_irq(pci_irq_vector(pci, i), NULL, wgl_interrupt,
 					   IRQF_ONESHOT, KBUILD_MODNAME, wgl);
@@ -70,14 +70,17 @@ static int wgl_identify(struct wgl_card *card)
 }
 
 /* With driver_override or new_id any device can come here, so its PCI id counts for nothing. */
-static int wgl_recognise(struct wgl_card *card)
+static int wgl_recognise(struct wgl_card *card, const struct wgl_card_ops *const *cards)
 {
 	struct device *dev = &card->pci->dev;
 	int err;
 
-	if (!card->ops->resembles(card->pci))
+	while (*cards && !(*cards)->resembles(card->pci))
+		cards++;
+	card->ops = *cards;
+	if (!card->ops)
 		return dev_err_probe(dev, -ENODEV,
-				     "not a wiglan card: its class, BAR 0 or MSI-X is wrong\n");
+				     "not a wiglan card: its class, BAR 0 or interrupt is wrong\n");
 	err = wgl_identify(card);
 	if (err)
 		return dev_err_probe(dev, err, "the card does not answer as a wiglan card\n");
@@ -88,9 +91,6 @@ static int wgl_probe_card(struct wgl_card *card)
 {
 	int err;
 
-	err = wgl_recognise(card);
-	if (err)
-		return err;
 	err = pcim_enable_device(card->pci);
 	if (err)
 		return err;
@@ -104,13 +104,16 @@ static int wgl_probe_card(struct wgl_card *card)
 	return card->ops->probe(card);
 }
 
-int wgl_pci_probe(struct pci_dev *pci, const struct wgl_card_ops *ops,
+int wgl_pci_probe(struct pci_dev *pci, const struct wgl_card_ops *const *cards,
 		  const struct wgl_frontend_ops *frontend)
 {
-	struct wgl_card card = { .ops = ops, .pci = pci };
+	struct wgl_card card = { .pci = pci };
 	struct wgl_device *wgl;
 	int err;
 
+	err = wgl_recognise(&card, cards);
+	if (err)
+		return err;
 	err = wgl_probe_card(&card);
 	if (err)
 		return err;

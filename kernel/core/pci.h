@@ -6,7 +6,8 @@
 #include "core/card.h"
 #include "core/frontend.h"
 
-int wgl_pci_probe(struct pci_dev *pci, const struct wgl_card_ops *ops,
+/* @cards ends with NULL. The device is taken for the first that it resembles. */
+int wgl_pci_probe(struct pci_dev *pci, const struct wgl_card_ops *const *cards,
 		  const struct wgl_frontend_ops *frontend);
 void wgl_pci_remove(struct pci_dev *pci);
 void wgl_pci_shutdown(struct pci_dev *pci);

@@ -45,6 +45,12 @@ static void wgl_remove_interface(struct wgl_device *wgl)
 	wgl_relay_drain(wgl);
 }
 
+static void wgl_remove_card(struct wgl_device *wgl)
+{
+	if (wgl->card.ops->remove)
+		wgl->card.ops->remove(&wgl->card);
+}
+
 int wgl_register(struct wgl_device *wgl)
 {
 	int err;
@@ -57,9 +63,12 @@ int wgl_register(struct wgl_device *wgl)
 	err = wgl_rfkill_register(wgl);
 	if (err)
 		goto unlist;
-	err = wgl->frontend->add(wgl);
+	err = wgl->card.ops->add ? wgl->card.ops->add(&wgl->card) : 0;
 	if (err)
 		goto unregister_rfkill;
+	err = wgl->frontend->add(wgl);
+	if (err)
+		goto remove_card;
 	err = wgl_chardev_register(wgl);
 	if (err)
 		goto remove_interface;
@@ -67,6 +76,8 @@ int wgl_register(struct wgl_device *wgl)
 
 remove_interface:
 	wgl_remove_interface(wgl);
+remove_card:
+	wgl_remove_card(wgl);
 unregister_rfkill:
 	wgl_rfkill_unregister(wgl);
 unlist:
@@ -80,6 +91,7 @@ void wgl_unregister(struct wgl_device *wgl)
 	wgl_chardev_unregister(wgl);
 	wgl_remove_interface(wgl);
 	wgl_leave_wifi(wgl);
+	wgl_remove_card(wgl);
 	wgl_rfkill_unregister(wgl);
 	wgl_device_unlist(wgl);
 }

@@ -153,9 +153,9 @@ static int wgl_loop_back(struct wgl_session *session, u64 lead, s32 txpower_cdbm
 static int wgl_test_loopback(struct wgl_session *session)
 {
 	struct wgl_device *wgl = session->wgl;
-	u64 lead_ns = wgl->card.limits.turnaround_ns + (u64)NSEC_PER_MSEC;
 	struct wgl_tuning tuning;
 	int tries, err;
+	u64 lead_ns;
 
 	if (!wgl->card.limits.loopback)
 		return -EOPNOTSUPP;
@@ -163,6 +163,7 @@ static int wgl_test_loopback(struct wgl_session *session)
 
 	mutex_lock(&wgl->lock);
 	tuning = wgl->settings.tuning;
+	lead_ns = wgl_device_turnaround_ns(wgl) + (u64)NSEC_PER_MSEC;
 	if (wgl_session_of(wgl) != session)
 		err = -ENODEV;
 	else

@@ -122,15 +122,20 @@ static void wgl_session_submit(struct wgl_session *session, u64 horizon)
 	wgl_dma_submit(&session->dma[WGL_WINDOWS]);
 	if (horizon)
 		card->ops->set_horizon(card, horizon);
+	/* Its interrupts follow the stream, so none announces a request that has failed at once. */
+	if (card->ops->serve)
+		wgl_session_complete(session);
 }
 
 static void wgl_session_run(struct wgl_session *session)
 {
 	struct wgl_device *wgl = session->wgl;
 
-	trace_wiglan_stream(wgl, true);
 	wgl_device_tune(wgl);
-	wgl->card.ops->start(&wgl->card);
+	session->start_error = wgl->card.ops->start(&wgl->card);
+	if (session->start_error)
+		return;
+	trace_wiglan_stream(wgl, true);
 	session->running = true;
 	wgl_session_submit(session, session->horizon);
 }
@@ -148,7 +153,7 @@ void wgl_session_update(struct wgl_session *session)
 
 	if (wgl->holds)
 		wgl_session_halt(session);
-	else if (session->started && !session->running)
+	else if (session->started && !session->running && !session->start_error)
 		wgl_session_run(session);
 
 	carrier = session->running && session->link_up && !session->stalled;
@@ -229,6 +234,10 @@ int wgl_session_start(struct wgl_session *session, u32 portid)
 	session->started = true;
 	wgl->stream_rate_hz = wgl->settings.tuning.rate_hz;
 	wgl_session_update(session);
+	if (session->start_error) {
+		wgl_session_detach(session);
+		return session->start_error;
+	}
 	schedule_delayed_work(&wgl->watchdog, WGL_WATCHDOG_PERIOD);
 	if (portid)
 		wgl_notify(wgl, WIGLAN_CMD_CHANGE_NTF);
@@ -259,6 +268,8 @@ int wgl_session_set_rate(struct wgl_session *session, u32 rate_hz)
 		return -ENOTCONN;
 	if (rate_hz < limits->min_rate_hz || rate_hz > limits->max_rate_hz)
 		return -ERANGE;
+	if (limits->fixed_tuning && rate_hz != session->wgl->stream_rate_hz)
+		return -EBUSY;
 	session->wgl->stream_rate_hz = rate_hz;
 	wgl_device_tune(session->wgl);
 	return 0;
@@ -274,6 +285,8 @@ int wgl_session_set_channel(struct wgl_session *session, const struct wiglan_cha
 	    channel->txpower_cdbm < limits->min_txpower_cdbm ||
 	    channel->txpower_cdbm > limits->max_txpower_cdbm)
 		return -ERANGE;
+	if (limits->fixed_tuning && channel->freq_khz != session->wgl->settings.tuning.freq_khz)
+		return -EBUSY;
 	session->wgl->channel = *channel;
 	wgl_device_tune(session->wgl);
 	return 0;
@@ -310,6 +323,22 @@ bool wgl_session_complete(struct wgl_session *session)
 	if (windows)
 		wake_up_interruptible_poll(&session->wait, EPOLLPRI);
 	return bursts || windows;
+}
+
+void wgl_session_serve(struct wgl_session *session)
+{
+	struct wgl_device *wgl = session->wgl;
+	enum wgl_slip slip = wgl->card.ops->serve ? wgl->card.ops->serve(&wgl->card) : WGL_NO_SLIP;
+
+	wgl_session_complete(session);
+	if (!slip)
+		return;
+	if (slip == WGL_TX_SLIP)
+		wgl_count(wgl, TX_SLIPS);
+	else
+		wgl_count(wgl, RX_SLIPS);
+	wgl_session_halt(session);
+	wgl_session_update(session);
 }
 
 __poll_t wgl_session_events(struct wgl_session *session)

@@ -17,7 +17,8 @@ struct wgl_session {
 	struct wgl_dma dma[WGL_QUEUES];
 	wait_queue_head_t wait;
 	bool started;
-	bool running; /* the card streams: the session has started, and nothing holds it */
+	bool running;	 /* the card streams: the session has started, and nothing holds it */
+	int start_error; /* the card has refused to start, and is not asked again */
 	u64 horizon;
 
 	struct wiglan_report report; /* the daemon's last */
@@ -48,6 +49,8 @@ int wgl_session_report(struct wgl_session *session, const struct wiglan_report *
 int wgl_session_set_carrier(struct wgl_session *session, bool on);
 /* Passes the card's results on, and returns whether there were any. */
 bool wgl_session_complete(struct wgl_session *session);
+/* Does the work of one interrupt. */
+void wgl_session_serve(struct wgl_session *session);
 /* Stops the card, and fails what it had. What is queued after that waits for it to run again. */
 void wgl_session_halt(struct wgl_session *session);
 /* Makes the card and the carrier follow a change of the device's holds or of the flags above. */

@@ -14,7 +14,7 @@
 static bool wgl_is_stuck(struct wgl_session *session)
 {
 	struct wgl_card *card = &session->wgl->card;
-	u64 grace = mul_u64_u32_div(card->limits.turnaround_ns + (u64)GRACE_NS,
+	u64 grace = mul_u64_u32_div(wgl_device_turnaround_ns(session->wgl) + (u64)GRACE_NS,
 				    session->wgl->stream_rate_hz, NSEC_PER_SEC);
 	u64 clock = card->ops->clock(card), due = clock - min(clock, grace);
 	bool bursts = wgl_dma_stuck(&session->dma[WGL_BURSTS], due);
@@ -68,7 +68,7 @@ static void wgl_watch(struct work_struct *work)
 		wgl_watch_daemon(session);
 		wgl_watch_card(session);
 	}
-	if (wgl->holds & WGL_DEAD)
+	if (wgl->holds & WGL_DEAD || (session && session->start_error))
 		wgl_session_revoke(wgl);
 	else if (session)
 		schedule_delayed_work(&wgl->watchdog, WGL_WATCHDOG_PERIOD);

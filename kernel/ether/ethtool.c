@@ -26,6 +26,8 @@ static const char wgl_counter_names[FIRST_COUNTER + COUNTERS][ETH_GSTRING_LEN] =
 	[WIGLAN_A_COUNTERS_POLLED_COMPLETIONS] = "polled_completions",
 	[WIGLAN_A_COUNTERS_RESETS] = "resets",
 	[WIGLAN_A_COUNTERS_DAEMON_STALLS] = "daemon_stalls",
+	[WIGLAN_A_COUNTERS_TX_SLIPS] = "tx_slips",
+	[WIGLAN_A_COUNTERS_RX_SLIPS] = "rx_slips",
 };
 
 static const char wgl_test_names[WGL_TESTS][ETH_GSTRING_LEN] = {
@@ -153,6 +155,10 @@ static int wgl_set_coalesce(struct net_device *netdev, struct ethtool_coalesce *
 	};
 	struct wgl_device *wgl = wgl_of(netdev);
 
+	if (wgl->card.ops->serve) {
+		NL_SET_ERR_MSG_MOD(extack, "this card's interrupts follow its stream");
+		return -EOPNOTSUPP;
+	}
 	if (!wgl_coalescing_valid(&queues[WGL_BURSTS]) ||
 	    !wgl_coalescing_valid(&queues[WGL_WINDOWS])) {
 		NL_SET_ERR_MSG_MOD(extack,

@@ -38,9 +38,25 @@ int module_set_framing(struct module *m, uint32_t framing, struct wiglan_error *
 	return status;
 }
 
+int module_update(struct module *m, struct wiglan_error *err)
+{
+	struct wiglan_rings layout;
+	int status = command(m, WIGLAN_IOC_RINGS, &layout, err);
+
+	if (!status)
+		m->turnaround_ns = layout.turnaround_ns;
+	return status;
+}
+
 int module_start(struct module *m, uint32_t netlink_port, struct wiglan_error *err)
 {
-	return command(m, WIGLAN_IOC_START, &netlink_port, err);
+	int status = command(m, WIGLAN_IOC_START, &netlink_port, err);
+
+	if (status == -EBADFD)
+		error_set(
+			err,
+			"the card's radio chip is not tuned as the settings ask; the kernel's log says how it is");
+	return status;
 }
 
 int module_set_rate(struct module *m, uint32_t rate_hz, struct wiglan_error *err)

@@ -24,6 +24,8 @@ struct module *module_open(const char *node, unsigned int ifindex, struct wiglan
 
 /* Takes WIGLAN_DESCRIPTOR_ETHERNET, _RADIOTAP or _DOT11. */
 int module_set_framing(struct module *m, uint32_t framing, struct wiglan_error *err);
+/* Asks for the turnaround again, since it may depend on a rate that has been set meanwhile. */
+int module_update(struct module *m, struct wiglan_error *err);
 int module_start(struct module *m, uint32_t netlink_port, struct wiglan_error *err);
 int module_set_rate(struct module *m, uint32_t rate_hz, struct wiglan_error *err);
 int module_set_channel(struct module *m, struct wiglan_channel channel, struct wiglan_error *err);

@@ -24,6 +24,8 @@ static const struct counter kernel_counters[] = {
 	KERNEL_COUNTER("polled_completions", POLLED_COMPLETIONS),
 	KERNEL_COUNTER("resets", RESETS),
 	KERNEL_COUNTER("daemon_stalls", DAEMON_STALLS),
+	KERNEL_COUNTER("tx_slips", TX_SLIPS),
+	KERNEL_COUNTER("rx_slips", RX_SLIPS),
 };
 
 static int show_link(struct invocation *call)

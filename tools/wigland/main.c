@@ -9,6 +9,7 @@
 #include "base/util.h"
 #include "common/cli.h"
 #include "host/client.h"
+#include "host/m2sdr.h"
 #include "host/module.h"
 #include "host/privilege.h"
 #include "phy/describe.h"
@@ -21,6 +22,7 @@
 struct options {
 	const char *air, *radio, *soapy, *config, *user, *plugin;
 	double turnaround_us, full_power_dbm;
+	struct m2sdr_setup m2sdr;
 	int monitor, seed;
 	bool wifi;
 	const char *interface;
@@ -53,6 +55,10 @@ static const struct key keys[] = {
 	  "of that radio: from a sample's arrival to the earliest answer", "us", 10, 100000 },
 	{ "full-power", REAL(struct options, full_power_dbm), SDR_FULL_POWER, SDR_FULL_POWER_HELP,
 	  "dBm", -50, 50 },
+	{ "rf-program", TEXT(struct options, m2sdr.program),
+	  "for an M2SDR card: what sets up its radio chip; by default m2sdr_rf" },
+	{ "rf-gain", WHOLE(struct options, m2sdr.gain_db), "30", "that chip's receive gain", "dB",
+	  0, 76 },
 	{ "monitor", WORD(struct options, monitor), "off",
 	  "in place of a link, make INTERFACE show all such packets, with radiotap headers",
 	  .words = monitor_names },
@@ -118,7 +124,9 @@ static int open_card(struct interface *s, struct options *o, struct wiglan_error
 	if (!client.netlink)
 		error_set(err, "another daemon has the interface");
 	s->host = module ? &module->host : NULL;
-	if (module)
+	if (module && o->wifi && m2sdr_is_card(device.node))
+		status = fail(err, EDOM, "an M2SDR cannot change channel, as --wifi needs");
+	else if (module)
 		status = module_set_framing(module, framing(o), err);
 	if (module && !status && (o->config || o->pair_words || o->monitor))
 		status = client_change(&client, &device, change_settings, o, err);
@@ -131,6 +139,8 @@ static int open_card(struct interface *s, struct options *o, struct wiglan_error
 			    device.bad_settings.text);
 	if (card_check(&device.limits, &device.settings, err))
 		return -EINVAL;
+	if (m2sdr_is_card(device.node) && m2sdr_set_up(module, &device, &o->m2sdr, err))
+		return -EIO;
 	s->radio = radio_open_card(module, &device.limits, err);
 	s->daemon.control = s->radio ? control_open_module(&device, &port, err) : NULL;
 	return s->daemon.control ? module_start(module, port, err) : -EIO;

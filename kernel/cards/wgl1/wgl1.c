@@ -203,7 +203,7 @@ static void wgl1_set_block(struct wgl_card *card, enum wgl_queue queue, u32 bloc
 	table[block % WGL1_TABLE_PAGES] = cpu_to_le64(address);
 }
 
-static void wgl1_start(struct wgl_card *card)
+static int wgl1_start(struct wgl_card *card)
 {
 	enum wgl_queue queue;
 
@@ -223,10 +223,11 @@ static void wgl1_start(struct wgl_card *card)
 	}
 	wgl1_rejoin_clock(card);
 	writel(WGL1_CONTROL_STREAM, card->registers + WGL1_CONTROL);
+	return 0;
 }
 
 static void wgl1_submit(struct wgl_card *card, enum wgl_queue queue, u32 index,
-			const struct wiglan_descriptor *descriptor)
+			const struct wiglan_descriptor *descriptor, void *samples)
 {
 	wgl1_queue(card, queue)->shared->ring[index % WGL_QUEUE_ENTRIES] = (struct wgl1_descriptor){
 		.start = cpu_to_le64(wgl1_card_time(card, descriptor->start_sample)),
@@ -287,6 +288,7 @@ static void wgl1_result(struct wgl_card *card, enum wgl_queue queue, u32 index,
 }
 
 const struct wgl_card_ops wgl1_ops = {
+	.irq_types = PCI_IRQ_MSIX,
 	.resembles = wgl1_resembles,
 	.probe = wgl1_probe,
 	.identify = wgl1_identify,
