@@ -201,8 +201,11 @@ static double step(struct loop *loop, double wall_s)
 	double until_s = wall_s + pace_step(&loop->pace, service->air, wall_s);
 	double now_s = wall_seconds();
 
-	for (size_t i = 0; service->qemu && i < service->qemu->count; i++)
-		until_s = fmin(until_s, now_s + card_tick(&service->qemu->slots[i]->card, now_s));
+	for (size_t i = 0; service->qemu && i < service->qemu->count; i++) {
+		struct card *card = service->qemu->slots[i]->card;
+
+		until_s = fmin(until_s, now_s + card->model->tick(card, now_s));
+	}
 	return until_s;
 }
 

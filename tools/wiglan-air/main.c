@@ -24,7 +24,7 @@ static const struct key keys[] = {
 	  "the scenario file; without one, the defaults" },
 	{ "socket", TEXT(struct options, socket), "the path at which daemons attach directly" },
 	{ "cards", TEXT(struct options, cards),
-	  "radios to put into QEMU as cards, as NAME,NAME..." },
+	  "radios to put into QEMU as cards, as NAME,NAME...; NAME=m2sdr or NAME=m2sdr-2026-07 is not a WGL1" },
 	{ "transport", WORD(struct options, transport), "proxy",
 	  "how QEMU reaches the cards: the proxy for QEMU 7.2, or vfio-user from 10.1 on",
 	  .words = transports },

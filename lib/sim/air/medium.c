@@ -153,6 +153,8 @@ void air_set_streaming(struct air_radio *radio, bool on)
 
 static uint64_t turnaround_samples(const struct air_radio *radio)
 {
+	if (radio->continuous)
+		return 0;
 	return DIV_ROUND_UP((uint64_t)air_turnaround_ns(radio->air) * radio->tuning.rate_hz,
 			    1000000000);
 }
@@ -294,7 +296,7 @@ static void complete_oldest(struct air_radio *radio, enum wgl1_queue queue)
 	radio->port->complete(radio->port, queue, request.result, clock);
 }
 
-void air_advance(struct air *air, double time_s)
+static void step_to(struct air *air, double time_s)
 {
 	struct air_radio *radio;
 	double needed_s;
@@ -310,4 +312,20 @@ void air_advance(struct air *air, double time_s)
 					air_time_of(radio, oldest(radio, WGL1_WINDOWS)->start));
 	}
 	bursts_forget(air, NULL, needed_s);
+}
+
+/* Time stops at each window of a continuous radio, so that what that queues next is not past. */
+void air_advance(struct air *air, double time_s)
+{
+	double stop_s;
+
+	do {
+		const struct air_radio *radio;
+
+		stop_s = time_s;
+		LIST_FOREACH(radio, &air->radios, link)
+			if (radio->continuous)
+				stop_s = fmin(stop_s, due_s(radio, WGL1_WINDOWS));
+		step_to(air, stop_s);
+	} while (stop_s < time_s);
 }

@@ -76,6 +76,8 @@ double pace_step(struct pace *pace, struct air *air, double wall_s)
 	if (!air_is_lockstep(air))
 		watch_own_lateness(pace, air);
 	air_advance(air, fmin(horizon_s, pace->allowed_s));
+	/* A continuous radio moves its horizon on as its windows complete. */
+	horizon_s = air_horizon_s(air);
 
 	if (*air->fault.text)
 		pace->note("a radio does not hear a recording:", air->fault.text);

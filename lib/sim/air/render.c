@@ -103,7 +103,7 @@ static struct overlap overlap_of(const struct hearing *h, const struct air_burst
 	return (struct overlap){ CLAMP(start, 0, count), CLAMP(start + ticks, 0, count) };
 }
 
-/* The chains are half duplex. */
+/* The chains are half duplex, unless the radio is continuous. */
 static void blank(const struct hearing *h, const struct air_burst *own)
 {
 	struct overlap o = overlap_of(h, own);
@@ -147,7 +147,7 @@ static bool hear_air(struct hearing *h)
 	const struct air_burst *burst;
 	const struct air_source *source;
 
-	if (sends_throughout(h))
+	if (!radio->continuous && sends_throughout(h))
 		return true;
 	if (!paths_tune_sources(radio))
 		return false;
@@ -163,7 +163,7 @@ static bool hear_air(struct hearing *h)
 	}
 	frontend_receive(f, &r);
 	LIST_FOREACH(burst, &radio->air->bursts, link)
-		if (burst->sender == radio)
+		if (burst->sender == radio && !radio->continuous)
 			blank(h, burst);
 	return true;
 }

@@ -60,6 +60,8 @@ struct air_radio {
 	double oscillator;		/* its frequency over the true one */
 	double anchor_s, anchor_sample; /* one point on its sample clock */
 
+	/* It is full duplex, and queues its next burst and window as each window completes. */
+	bool continuous;
 	bool streaming;
 	bool left_behind;
 	uint64_t horizon;

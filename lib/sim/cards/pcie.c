@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Configuration space and MSI-X. */
+/* Configuration space, MSI and MSI-X. */
 #include <string.h>
 
 #include <linux/pci_regs.h>
@@ -9,6 +9,7 @@
 
 #define EXPRESS	     0x40
 #define MSIX	     0x80
+#define MSI	     MSIX /* a device has one or the other */
 #define ENTRY(field) (PCI_MSIX_ENTRY_##field / 4)
 
 void pcie_define(struct pcie *p, size_t offset, size_t size, uint32_t value, uint32_t writable)
@@ -19,37 +20,54 @@ void pcie_define(struct pcie *p, size_t offset, size_t size, uint32_t value, uin
 	}
 }
 
+static void define_msix(struct pcie *p)
+{
+	pcie_define(p, MSIX, 2, PCI_CAP_ID_MSIX | FAULTS_HEADER << 8, 0);
+	pcie_define(p, MSIX + PCI_MSIX_FLAGS, 2, WGL1_VECTORS - 1,
+		    PCI_MSIX_FLAGS_ENABLE | PCI_MSIX_FLAGS_MASKALL);
+	pcie_define(p, MSIX + PCI_MSIX_TABLE, 4, WGL1_MSIX_TABLE, 0);
+	pcie_define(p, MSIX + PCI_MSIX_PBA, 4, WGL1_MSIX_PENDING, 0);
+	for (size_t vector = 0; vector < WGL1_VECTORS; vector++)
+		p->table[vector][ENTRY(VECTOR_CTRL)] = PCI_MSIX_ENTRY_CTRL_MASKBIT;
+}
+
+static void define_msi(struct pcie *p)
+{
+	pcie_define(p, MSI, 2, PCI_CAP_ID_MSI | FAULTS_HEADER << 8, 0);
+	pcie_define(p, MSI + PCI_MSI_FLAGS, 2, 0, PCI_MSI_FLAGS_ENABLE);
+	pcie_define(p, MSI + PCI_MSI_ADDRESS_LO, 4, 0, ~3u);
+	pcie_define(p, MSI + PCI_MSI_DATA_32, 2, 0, UINT16_MAX);
+}
+
 void pcie_reset(struct pcie *p)
 {
-	*p = (struct pcie){ .bus = p->bus, .dma_faults = p->dma_faults };
-	pcie_define(p, PCI_VENDOR_ID, 2, WGL1_PCI_VENDOR, 0);
-	pcie_define(p, PCI_DEVICE_ID, 2, WGL1_PCI_DEVICE, 0);
+	const struct pcie_identity *identity = p->identity;
+
+	*p = (struct pcie){ p->bus, identity, .dma_faults = p->dma_faults };
+	pcie_define(p, PCI_VENDOR_ID, 2, identity->vendor, 0);
+	pcie_define(p, PCI_DEVICE_ID, 2, identity->device, 0);
 	pcie_define(p, PCI_COMMAND, 2, 0,
 		    PCI_COMMAND_MEMORY | PCI_COMMAND_MASTER | PCI_COMMAND_INTX_DISABLE);
 	pcie_define(p, PCI_STATUS, 2, PCI_STATUS_CAP_LIST, 0);
-	pcie_define(p, PCI_REVISION_ID, 1, 1, 0);
-	pcie_define(p, PCI_CLASS_DEVICE, 2, WGL1_PCI_CLASS, 0);
-	pcie_define(p, PCI_BASE_ADDRESS_0, 4, 0, ~(WGL1_BAR_SIZE - 1u));
+	pcie_define(p, PCI_REVISION_ID, 1, identity->revision, 0);
+	pcie_define(p, PCI_CLASS_DEVICE, 2, identity->class, 0);
+	pcie_define(p, PCI_BASE_ADDRESS_0, 4, 0, ~(identity->bar_size - 1));
 	pcie_define(p, PCI_CAPABILITY_LIST, 1, EXPRESS, 0);
 
 	pcie_define(p, EXPRESS, 2, PCI_CAP_ID_EXP | MSIX << 8, 0);
 	pcie_define(p, EXPRESS + PCI_EXP_FLAGS, 2, 2 | PCI_EXP_TYPE_ENDPOINT << 4, 0);
 	pcie_define(p, EXPRESS + PCI_EXP_DEVCAP, 4, PCI_EXP_DEVCAP_FLR, 0);
 	pcie_define(p, EXPRESS + PCI_EXP_DEVCTL, 2, 0, UINT16_MAX);
-	pcie_define(p, EXPRESS + PCI_EXP_LNKCAP, 4, PCI_EXP_LNKCAP_SLS_8_0GB | 4 << 4, 0);
+	pcie_define(p, EXPRESS + PCI_EXP_LNKCAP, 4, identity->link, 0);
 	pcie_define(p, EXPRESS + PCI_EXP_LNKCTL, 2, 0, PCI_EXP_LNKCTL_CCC);
-	pcie_define(p, EXPRESS + PCI_EXP_LNKSTA, 2,
-		    PCI_EXP_LNKSTA_CLS_8_0GB | PCI_EXP_LNKSTA_NLW_X4, 0);
+	pcie_define(p, EXPRESS + PCI_EXP_LNKSTA, 2, identity->link, 0);
 
-	pcie_define(p, MSIX, 2, PCI_CAP_ID_MSIX | FAULTS_HEADER << 8, 0);
-	pcie_define(p, MSIX + PCI_MSIX_FLAGS, 2, WGL1_VECTORS - 1,
-		    PCI_MSIX_FLAGS_ENABLE | PCI_MSIX_FLAGS_MASKALL);
-	pcie_define(p, MSIX + PCI_MSIX_TABLE, 4, WGL1_MSIX_TABLE, 0);
-	pcie_define(p, MSIX + PCI_MSIX_PBA, 4, WGL1_MSIX_PENDING, 0);
+	if (identity->msix)
+		define_msix(p);
+	else
+		define_msi(p);
 	pcie_define(p, FAULTS_HEADER, 4, FAULTS_HEADER_VALUE, 0);
 	pcie_define(p, FAULTS_ACTIVE, 4, 0, UINT32_MAX);
-	for (size_t vector = 0; vector < WGL1_VECTORS; vector++)
-		p->table[vector][ENTRY(VECTOR_CTRL)] = PCI_MSIX_ENTRY_CTRL_MASKBIT;
 }
 
 void pcie_offer_vectors(struct pcie *p, unsigned int count)
@@ -113,7 +131,8 @@ uint64_t pcie_bar_address(const struct pcie *p)
 
 bool pcie_decodes(const struct pcie *p, uint64_t offset)
 {
-	return pcie_config_read(p, PCI_COMMAND, 2) & PCI_COMMAND_MEMORY && offset < WGL1_BAR_SIZE;
+	return pcie_config_read(p, PCI_COMMAND, 2) & PCI_COMMAND_MEMORY &&
+	       offset < p->identity->bar_size;
 }
 
 uint32_t pcie_msix_read(const struct pcie *p, uint32_t offset)
@@ -149,14 +168,24 @@ void *pcie_dma(struct pcie *p, uint64_t address, size_t size, enum dma_access ac
 	return memory;
 }
 
+/* It has no mask, so one that cannot be sent now is lost. */
+static void signal_msi(struct pcie *p)
+{
+	if (pcie_config_read(p, MSI + PCI_MSI_FLAGS, 2) & PCI_MSI_FLAGS_ENABLE)
+		p->bus->signal(p->bus, pcie_config_read(p, MSI + PCI_MSI_ADDRESS_LO, 4),
+			       pcie_config_read(p, MSI + PCI_MSI_DATA_32, 2));
+}
+
 void pcie_interrupt(struct pcie *p, unsigned int vector)
 {
 	if (vector >= WGL1_VECTORS || !is_master(p))
 		return;
 	if (p->bus->raise) {
 		p->bus->raise(p->bus, vector);
-		return;
+	} else if (p->identity->msix) {
+		p->pending |= 1u << vector;
+		deliver_pending(p);
+	} else {
+		signal_msi(p);
 	}
-	p->pending |= 1u << vector;
-	deliver_pending(p);
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A PCI Express endpoint with one memory BAR and MSI-X, apart from what carries its accesses. */
+/* A PCI Express endpoint with one memory BAR, apart from what carries its accesses. */
 #ifndef SIM_CARDS_PCIE_H
 #define SIM_CARDS_PCIE_H
 
@@ -34,8 +34,17 @@ struct dma_faults {
 	enum dma_access first_access;
 };
 
+struct pcie_identity {
+	uint16_t vendor, device, class;
+	uint8_t revision;
+	uint32_t bar_size;
+	uint16_t link; /* its speed and width, as in PCI_EXP_LNKSTA */
+	bool msix;     /* as WGL1 has it; or else one MSI vector, with a 32-bit address */
+};
+
 struct pcie {
 	struct pcie_bus *bus;
+	const struct pcie_identity *identity;
 	uint8_t config[PCIE_CONFIG_SIZE];
 	uint8_t writable[PCIE_CONFIG_SIZE];
 	uint32_t table[WGL1_VECTORS][4];

@@ -112,7 +112,7 @@ static void take_iommu_word(struct qtest_read *read, uint64_t value)
 /* The write that allows DMA gets its reply only when it is known how the IOMMU stands. */
 static void write_config(struct proxy *c, uint32_t offset, uint32_t value, unsigned int size)
 {
-	card_config_write(&c->slot.card, offset, value, size);
+	card_config_write(c->slot.card, offset, value, size);
 	if (offset != PCI_COMMAND || !(value & PCI_COMMAND_MASTER)) {
 		reply(c, 0);
 		return;
@@ -175,7 +175,7 @@ static uint64_t access_bar(struct card *card, const struct message *m)
 
 static void handle(struct proxy *c, const struct message *m, const int *fds, size_t count)
 {
-	struct card *card = &c->slot.card;
+	struct card *card = c->slot.card;
 
 	switch (m->head.command) {
 	case MEMORY_MAP:

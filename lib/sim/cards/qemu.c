@@ -12,9 +12,12 @@
 
 #include "base/error.h"
 #include "base/socket.h"
+#include "base/util.h"
+#include "sim/cards/m2sdr.h"
 #include "sim/cards/proxy.h"
 #include "sim/cards/qemu.h"
 #include "sim/cards/vfio_user.h"
+#include "sim/cards/wgl1.h"
 
 #define MAX_ARGUMENTS	512
 #define ADDED_ARGUMENTS (6 + 4 * QEMU_MAX_CARDS)
@@ -83,6 +86,21 @@ static int add_qtest(struct qemu *qemu, struct arguments *args, int *far_fd,
 	return 0;
 }
 
+static struct card *create_card(struct air *air, const char *description, struct pcie_bus *bus,
+				struct wiglan_error *err)
+{
+	static const struct card_model *const models[] = { &wgl1_model, &m2sdr_model,
+							   &m2sdr_july_model };
+	char *kind = strdupa(description), *name = strsep(&kind, "=");
+
+	for (size_t i = 0; i < ARRAY_SIZE(models); i++)
+		if (!kind || !strcmp(kind, models[i]->name))
+			return card_create(models[i], air, name, bus, err);
+	error_set(err, "there is no card '%s'; give %s, %s or %s", kind, models[0]->name,
+		  models[1]->name, models[2]->name);
+	return NULL;
+}
+
 static int add_card(struct qemu *qemu, struct arguments *args, struct air *air,
 		    const struct transport *transport, const char *name, struct wiglan_error *err)
 {
@@ -96,7 +114,8 @@ static int add_card(struct qemu *qemu, struct arguments *args, struct air *air,
 			       .qtest = &qemu->qtest,
 			       .fd = -1,
 			       .far_fd = -1 };
-	if (card_open(&slot->card, air, name, &slot->bus, err)) {
+	slot->card = create_card(air, name, &slot->bus, err);
+	if (!slot->card) {
 		free(slot);
 		return -EINVAL;
 	}
@@ -148,7 +167,7 @@ int qemu_start(struct qemu *qemu, struct air *air, enum qemu_transport transport
 
 static void disconnect(struct slot *slot)
 {
-	card_reset(&slot->card);
+	card_reset(slot->card);
 	slot->transport->release(slot);
 	close_if_open(&slot->fd);
 }
@@ -164,7 +183,7 @@ bool qemu_report_dma_faults(const struct qemu *qemu, air_note_fn *note)
 	bool any = false;
 
 	for (size_t i = 0; i < qemu->count; i++) {
-		const struct card *card = &qemu->slots[i]->card;
+		const struct card *card = qemu->slots[i]->card;
 		const struct dma_faults *faults = &card->pcie.dma_faults;
 		char text[128];
 
@@ -187,7 +206,7 @@ int qemu_stop(struct qemu *qemu)
 	/* It may be waiting for one of the cards, so those go first. */
 	for (size_t i = 0; i < qemu->count; i++) {
 		disconnect(qemu->slots[i]);
-		card_close(&qemu->slots[i]->card);
+		card_destroy(qemu->slots[i]->card);
 		free(qemu->slots[i]);
 	}
 	qemu->count = 0;

@@ -22,7 +22,10 @@ struct qemu {
 	size_t count;
 };
 
-/* Runs @command, a QEMU command line, with a card added for each of the radios in @names. */
+/*
+ * Runs @command, a QEMU command line, with a card added for each of the radios in @names. A name
+ * may be followed by =MODEL; without that the card is a WGL1.
+ */
 int qemu_start(struct qemu *qemu, struct air *air, enum qemu_transport transport,
 	       char *const *names, size_t count, char *const *command, struct wiglan_error *err);
 

@@ -3,14 +3,14 @@
 #ifndef SIM_CARDS_SLOT_H
 #define SIM_CARDS_SLOT_H
 
+#include "sim/cards/card.h"
 #include "sim/cards/qtest.h"
-#include "sim/cards/wgl1.h"
 
 #define SLOT_OPTION_SIZE 256
 
 /* A transport keeps its own state behind this. */
 struct slot {
-	struct card card;
+	struct card *card;
 	struct pcie_bus bus;
 	const struct transport *transport;
 	unsigned int number; /* it is behind the root port "wiglan-port" and this number */

@@ -173,12 +173,21 @@ static void release(struct slot *slot)
 		set_vector(v, i, -1);
 }
 
+/* How many vectors the card has of that kind of interrupt. */
+static uint32_t vector_count(const struct vfio_user *v, uint32_t index)
+{
+	if (v->slot.card->pcie.identity->msix)
+		return index == VFIO_PCI_MSIX_IRQ_INDEX ? WGL1_VECTORS : 0;
+	return index == VFIO_PCI_MSI_IRQ_INDEX;
+}
+
 /* A count of 0 means all. A vector that comes with no descriptor loses the one that it had. */
 static int set_irqs(struct vfio_user *v, const struct message *m, int *fds, size_t fd_count)
 {
 	size_t start = m->body.set_irqs.start, count = m->body.set_irqs.count;
+	size_t vectors = vector_count(v, m->body.set_irqs.index);
 
-	if (m->body.set_irqs.index != VFIO_PCI_MSIX_IRQ_INDEX || start + count > WGL1_VECTORS ||
+	if (!vectors || start + count > vectors ||
 	    !(m->body.set_irqs.flags & VFIO_IRQ_SET_ACTION_TRIGGER))
 		return -EINVAL;
 	for (size_t i = 0; !count && i < WGL1_VECTORS; i++)
@@ -190,10 +199,10 @@ static int set_irqs(struct vfio_user *v, const struct message *m, int *fds, size
 	return 0;
 }
 
-static uint64_t region_size(uint32_t region)
+static uint64_t region_size(const struct card *card, uint32_t region)
 {
 	if (region == VFIO_PCI_BAR0_REGION_INDEX)
-		return WGL1_BAR_SIZE;
+		return card->pcie.identity->bar_size;
 	return region == VFIO_PCI_CONFIG_REGION_INDEX ? PCIE_CONFIG_SIZE : 0;
 }
 
@@ -202,8 +211,8 @@ static int access_region(struct card *card, struct region_access *a, bool write)
 {
 	bool config = a->region == VFIO_PCI_CONFIG_REGION_INDEX;
 
-	if (a->count > sizeof(a->data) || a->offset > region_size(a->region) ||
-	    a->count > region_size(a->region) - a->offset)
+	if (a->count > sizeof(a->data) || a->offset > region_size(card, a->region) ||
+	    a->count > region_size(card, a->region) - a->offset)
 		return -EINVAL;
 	for (uint32_t at = 0; at < a->count; at += 4) {
 		uint32_t size = MIN(a->count - at, 4), offset = a->offset + at, value = 0;
@@ -258,24 +267,25 @@ static int handle(struct vfio_user *v, struct message *m, int *fds, size_t fd_co
 		return sizeof(m->body.device);
 	case REGION_INFO:
 		index = m->body.region.index;
-		m->body.region = (struct vfio_region_info){ sizeof(m->body.region), .index = index,
-							    .size = region_size(index) };
+		m->body.region =
+			(struct vfio_region_info){ sizeof(m->body.region), .index = index,
+						   .size = region_size(v->slot.card, index) };
 		if (m->body.region.size)
 			m->body.region.flags =
 				VFIO_REGION_INFO_FLAG_READ | VFIO_REGION_INFO_FLAG_WRITE;
 		return sizeof(m->body.region);
 	case IRQ_INFO:
 		m->body.irq.flags = VFIO_IRQ_INFO_EVENTFD | VFIO_IRQ_INFO_NORESIZE;
-		m->body.irq.count = m->body.irq.index == VFIO_PCI_MSIX_IRQ_INDEX ? WGL1_VECTORS : 0;
+		m->body.irq.count = vector_count(v, m->body.irq.index);
 		return sizeof(m->body.irq);
 	case SET_IRQS:
 		return set_irqs(v, m, fds, fd_count);
 	case REGION_READ:
 	case REGION_WRITE:
-		return access_region(&v->slot.card, &m->body.access,
+		return access_region(v->slot.card, &m->body.access,
 				     m->head.command == REGION_WRITE);
 	case RESET:
-		card_reset(&v->slot.card);
+		card_reset(v->slot.card);
 		return 0;
 	default:
 		return -EOPNOTSUPP;

@@ -5,7 +5,6 @@
 
 #include <linux/pci_regs.h>
 
-#include "base/error.h"
 #include "base/random.h"
 #include "sim/cards/faults.h"
 #include "sim/cards/wgl1.h"
@@ -18,22 +17,40 @@
 /* The host waits in vain under these, so lockstep must not wait for the host. */
 #define FAULTS_THAT_HANG (FAULT_STALLED_DMA | FAULT_BAD_PROGRESS)
 
-static uint32_t faults(const struct card *card)
+struct card_queue {
+	uint32_t registers[WGL1_QUEUE_SIZE / 4];
+	uint32_t fetched, completed;
+	uint32_t unannounced;	/* completions since the last interrupt */
+	double announce_wall_s; /* 0 until tick() has seen them */
+};
+
+struct wgl1 {
+	struct card base;
+	struct card_queue queues[WGL1_QUEUES];
+	uint32_t clock_high;  /* latched by a read of the low half */
+	uint32_t horizon_low; /* waits for a write of the high half */
+	uint64_t clock_lost;  /* what the radio's clock has, and the card's lost with its power */
+	uint64_t last_page;   /* the bus address of the last samples that it wrote */
+	uint64_t random;
+	double spurious_wall_s;
+};
+
+static struct wgl1 *wgl1_of(struct card *base)
 {
-	return pcie_config_read(&card->pcie, FAULTS_ACTIVE, 4);
+	return container_of(base, struct wgl1, base);
 }
 
-static void end_faults(struct card *card, uint32_t ended)
+static uint32_t faults(const struct wgl1 *card)
 {
-	pcie_define(&card->pcie, FAULTS_ACTIVE, 4, faults(card) & ~ended, UINT32_MAX);
+	return card_faults(&card->base);
 }
 
-static uint64_t card_clock(const struct card *card)
+static uint64_t card_clock(const struct wgl1 *card)
 {
-	return air_clock(card->radio) - card->clock_lost;
+	return air_clock(card->base.radio) - card->clock_lost;
 }
 
-static uint64_t radio_time(const struct card *card, uint64_t sample)
+static uint64_t radio_time(const struct wgl1 *card, uint64_t sample)
 {
 	return sample < WGL1_MAX_CLOCK ? sample + card->clock_lost : sample;
 }
@@ -56,15 +73,15 @@ static uint32_t queue_entries(const struct card_queue *q)
 }
 
 /* Element @index of an array in the host's memory, whose address must be a multiple of 8. */
-static void *element(struct card *card, uint64_t array, size_t index, size_t size,
+static void *element(struct wgl1 *card, uint64_t array, size_t index, size_t size,
 		     enum dma_access access)
 {
 	if (array % 8 || faults(card) & FAULT_STALLED_DMA)
 		return NULL;
-	return pcie_dma(&card->pcie, array + index * size, size, access);
+	return pcie_dma(&card->base.pcie, array + index * size, size, access);
 }
 
-static struct wgl1_descriptor *descriptor(struct card *card, const struct card_queue *q,
+static struct wgl1_descriptor *descriptor(struct wgl1 *card, const struct card_queue *q,
 					  uint32_t index, enum dma_access access)
 {
 	return element(card, queue_address(q, WGL1_QUEUE_RING), index & (queue_entries(q) - 1),
@@ -73,7 +90,7 @@ static struct wgl1_descriptor *descriptor(struct card *card, const struct card_q
 
 static void *page(struct air_port *port, enum wgl1_queue queue, uint32_t number)
 {
-	struct card *card = container_of(port, struct card, port);
+	struct wgl1 *card = container_of(port, struct wgl1, base.port);
 	const struct card_queue *q = &card->queues[queue];
 	const uint64_t *entry = NULL;
 	static const uint8_t silence[WGL1_PAGE_SIZE];
@@ -88,19 +105,19 @@ static void *page(struct air_port *port, enum wgl1_queue queue, uint32_t number)
 	if (queue == WGL1_BURSTS && faults(card) & FAULT_MUTE)
 		return (void *)silence;
 	if (faults(card) & FAULT_WRITES_BURSTS)
-		pcie_dma(&card->pcie, le64toh(*entry), WGL1_PAGE_SIZE, DMA_WRITE);
+		pcie_dma(&card->base.pcie, le64toh(*entry), WGL1_PAGE_SIZE, DMA_WRITE);
 	if (queue == WGL1_WINDOWS)
 		card->last_page = le64toh(*entry);
 	return element(card, le64toh(*entry), 0, WGL1_PAGE_SIZE,
 		       queue == WGL1_BURSTS ? DMA_READ : DMA_WRITE);
 }
 
-static void announce(struct card *card, struct card_queue *q)
+static void announce(struct wgl1 *card, struct card_queue *q)
 {
 	q->unannounced = 0;
 	q->announce_wall_s = 0;
 	if (!(faults(card) & (FAULT_LOST_INTERRUPTS | FAULT_STALLED_DMA)))
-		pcie_interrupt(&card->pcie, queue_word(q, WGL1_QUEUE_VECTOR));
+		pcie_interrupt(&card->base.pcie, queue_word(q, WGL1_QUEUE_VECTOR));
 }
 
 static void spoil(struct wgl1_descriptor *done, uint64_t random)
@@ -116,7 +133,7 @@ static void spoil(struct wgl1_descriptor *done, uint64_t random)
 static void complete(struct air_port *port, enum wgl1_queue queue, enum wgl1_result result,
 		     uint64_t clock)
 {
-	struct card *card = container_of(port, struct card, port);
+	struct wgl1 *card = container_of(port, struct wgl1, base.port);
 	struct card_queue *q = &card->queues[queue];
 	struct wgl1_descriptor *done = descriptor(card, q, q->completed, DMA_WRITE);
 	uint32_t *progress = element(card, queue_address(q, WGL1_QUEUE_PROGRESS), 0, 4, DMA_WRITE);
@@ -141,8 +158,9 @@ static void complete(struct air_port *port, enum wgl1_queue queue, enum wgl1_res
 }
 
 /* The delay is in wall time, since in lockstep air time waits for the host to be interrupted. */
-double card_tick(struct card *card, double wall_s)
+static double tick(struct card *base, double wall_s)
 {
+	struct wgl1 *card = wgl1_of(base);
 	double next_s = INFINITY;
 
 	for (struct card_queue *q = card->queues; q < card->queues + WGL1_QUEUES; q++) {
@@ -155,7 +173,7 @@ double card_tick(struct card *card, double wall_s)
 	}
 	if (faults(card) & FAULT_SPURIOUS_INTERRUPTS) {
 		if (card->spurious_wall_s <= wall_s) {
-			pcie_interrupt(&card->pcie, random_next(&card->random) % WGL1_VECTORS);
+			pcie_interrupt(&card->base.pcie, random_next(&card->random) % WGL1_VECTORS);
 			card->spurious_wall_s = wall_s + SPURIOUS_PERIOD_S;
 		}
 		next_s = fmin(next_s, card->spurious_wall_s);
@@ -163,7 +181,7 @@ double card_tick(struct card *card, double wall_s)
 	return next_s - wall_s;
 }
 
-static void fetch(struct card *card, enum wgl1_queue queue, uint32_t producer)
+static void fetch(struct wgl1 *card, enum wgl1_queue queue, uint32_t producer)
 {
 	struct card_queue *q = &card->queues[queue];
 
@@ -180,17 +198,17 @@ static void fetch(struct card *card, enum wgl1_queue queue, uint32_t producer)
 				.gain_cdb = le16toh(d->gain),
 				.flags = d->flags,
 			};
-		air_submit(card->radio, queue, request);
+		air_submit(card->base.radio, queue, request);
 	}
 }
 
-static void set_streaming(struct card *card, bool on)
+static void set_streaming(struct wgl1 *card, bool on)
 {
-	if (on == card->radio->streaming)
+	if (on == card->base.radio->streaming)
 		return;
-	air_set_streaming(card->radio, on);
+	air_set_streaming(card->base.radio, on);
 	if (!on)
-		end_faults(card, FAULTS_THAT_HANG);
+		card_end_faults(&card->base, FAULTS_THAT_HANG);
 	for (enum wgl1_queue queue = 0; queue < WGL1_QUEUES; queue++) {
 		card->queues[queue].fetched = 0;
 		card->queues[queue].completed = 0;
@@ -198,79 +216,43 @@ static void set_streaming(struct card *card, bool on)
 	}
 }
 
-void card_reset(struct card *card)
+static void reset(struct card *base)
 {
+	struct wgl1 *card = wgl1_of(base);
+
 	set_streaming(card, false);
 	memset(card->queues, 0, sizeof(card->queues));
-	pcie_reset(&card->pcie);
 }
 
-/* Unlike a reset of the bus, this mends no fault. */
-static void reset_function(struct card *card)
+static void show_state(struct card *base)
 {
-	uint32_t kept = faults(card);
+	bool other = card_faults(base) & FAULT_OTHER_PCI_ID;
 
-	card_reset(card);
-	pcie_define(&card->pcie, FAULTS_ACTIVE, 4, kept, UINT32_MAX);
+	pcie_define(&base->pcie, PCI_DEVICE_ID, 2, other ? FAULTS_OTHER_DEVICE : WGL1_PCI_DEVICE,
+		    0);
 }
 
-uint32_t card_config_read(struct card *card, uint32_t offset, unsigned int size)
+static void obey_faults(struct card *base)
 {
-	struct pcie *p = &card->pcie;
+	struct wgl1 *card = wgl1_of(base);
 
-	if (faults(card) & FAULT_DEAD)
-		return UINT32_MAX;
-	pcie_define(p, FAULTS_DMA_COUNT, 4, p->accesses, 0);
-	pcie_define(p, FAULTS_WRITE_COUNT, 4, card->writes, 0);
-	pcie_define(p, PCI_DEVICE_ID, 2,
-		    faults(card) & FAULT_OTHER_PCI_ID ? FAULTS_OTHER_DEVICE : WGL1_PCI_DEVICE, 0);
-	pcie_define(p, FAULTS_FREE_RUNNING, 4,
-		    card->radio->air->scenario->air.clock != CLOCK_LOCKSTEP, 0);
-	return pcie_config_read(p, offset, size);
-}
-
-void card_config_write(struct card *card, uint32_t offset, uint32_t value, unsigned int size)
-{
-	if (faults(card) & FAULT_DEAD)
-		return;
-	pcie_config_write(&card->pcie, offset, value, size);
-	if (pcie_reset_is_ordered(&card->pcie))
-		reset_function(card);
-
-	pcie_offer_vectors(&card->pcie, faults(card) & FAULT_ONE_VECTOR ? 1 : WGL1_VECTORS);
+	pcie_offer_vectors(&card->base.pcie, faults(card) & FAULT_ONE_VECTOR ? 1 : WGL1_VECTORS);
 	if (faults(card) & FAULT_STALE_DMA) {
-		pcie_dma(&card->pcie, card->last_page, WGL1_PAGE_SIZE, DMA_WRITE);
-		end_faults(card, FAULT_STALE_DMA);
+		pcie_dma(&card->base.pcie, card->last_page, WGL1_PAGE_SIZE, DMA_WRITE);
+		card_end_faults(&card->base, FAULT_STALE_DMA);
 	}
 	if (faults(card) & FAULTS_THAT_HANG)
-		air_set_horizon(card->radio, UINT64_MAX);
+		air_set_horizon(card->base.radio, UINT64_MAX);
 	if (faults(card) & (FAULT_DEAD | FAULT_POWER_LOSS)) {
-		set_streaming(card, false);
-		memset(card->queues, 0, sizeof(card->queues));
-		card->clock_lost = air_clock(card->radio) - CLOCK_AT_POWER_ON;
-		end_faults(card, FAULT_POWER_LOSS);
+		reset(base);
+		card->clock_lost = air_clock(card->base.radio) - CLOCK_AT_POWER_ON;
+		card_end_faults(&card->base, FAULT_POWER_LOSS);
 	}
 }
 
-int card_open(struct card *card, struct air *air, const char *name, struct pcie_bus *bus,
-	      struct wiglan_error *err)
+static uint32_t read_control(struct wgl1 *card, uint32_t offset)
 {
-	*card = (struct card){ .pcie.bus = bus, .port = { page, complete } };
-	card->radio = air_attach(air, name, &card->port, err);
-	if (!card->radio)
-		return -EINVAL;
-	card_reset(card);
-	return 0;
-}
-
-void card_close(struct card *card)
-{
-	air_detach(card->radio);
-}
-
-static uint32_t read_control(struct card *card, uint32_t offset)
-{
-	const struct air_radio *radio = card->radio;
+	const struct air_radio *radio = card->base.radio;
 	const struct card_limits *limits = &radio->limits;
 	const uint8_t *mac = radio->address;
 	const uint32_t registers[] = {
@@ -304,9 +286,9 @@ static uint32_t read_control(struct card *card, uint32_t offset)
 	return offset / 4 < ARRAY_SIZE(registers) ? registers[offset / 4] : 0;
 }
 
-static void write_control(struct card *card, uint32_t offset, uint32_t value)
+static void write_control(struct wgl1 *card, uint32_t offset, uint32_t value)
 {
-	struct card_tuning tuning = card->radio->tuning;
+	struct card_tuning tuning = card->base.radio->tuning;
 
 	switch (offset) {
 	case WGL1_HORIZON:
@@ -314,14 +296,15 @@ static void write_control(struct card *card, uint32_t offset, uint32_t value)
 		return;
 	case WGL1_HORIZON + 4:
 		if (!(faults(card) & FAULTS_THAT_HANG))
-			air_set_horizon(card->radio, radio_time(card, (uint64_t)value << 32 |
-									      card->horizon_low));
+			air_set_horizon(
+				card->base.radio,
+				radio_time(card, (uint64_t)value << 32 | card->horizon_low));
 		return;
 	case WGL1_CONTROL:
 		if (value & WGL1_CONTROL_STREAM || !(faults(card) & FAULT_WONT_STOP))
 			set_streaming(card, value & WGL1_CONTROL_STREAM);
 		else
-			air_set_horizon(card->radio, UINT64_MAX);
+			air_set_horizon(card->base.radio, UINT64_MAX);
 		return;
 	case WGL1_FREQ:
 		tuning.freq_khz = value;
@@ -335,50 +318,63 @@ static void write_control(struct card *card, uint32_t offset, uint32_t value)
 	default:
 		return;
 	}
-	air_tune(card->radio, &tuning);
+	air_tune(card->base.radio, &tuning);
 }
 
-static bool is_queue_register(long offset)
+static bool is_queue_register(uint32_t offset)
 {
 	return offset >= WGL1_QUEUE(0) && offset < WGL1_QUEUE(WGL1_QUEUES);
 }
 
-/* Returns -1 if the card does not answer there. */
-static long decode(const struct card *card, uint64_t at)
+static uint32_t read_register(struct card *base, uint32_t offset)
 {
-	bool silent = faults(card) & (FAULT_SILENT | FAULT_DEAD);
+	struct wgl1 *card = wgl1_of(base);
 
-	return !silent && pcie_decodes(&card->pcie, at) ? (long)at : -1;
-}
-
-uint32_t card_read(struct card *card, uint64_t at)
-{
-	long offset = decode(card, at);
-
-	if (offset < 0)
-		return UINT32_MAX;
 	if (offset >= WGL1_MSIX_TABLE)
-		return pcie_msix_read(&card->pcie, offset);
+		return pcie_msix_read(&card->base.pcie, offset);
 	if (is_queue_register(offset))
 		return queue_word(&card->queues[(offset - WGL1_QUEUE(0)) / WGL1_QUEUE_SIZE],
 				  offset % WGL1_QUEUE_SIZE);
 	return read_control(card, offset);
 }
 
-void card_write(struct card *card, uint64_t at, uint32_t value)
+static void write_register(struct card *base, uint32_t offset, uint32_t value)
 {
-	long offset = decode(card, at), field = offset % WGL1_QUEUE_SIZE;
+	struct wgl1 *card = wgl1_of(base);
+	uint32_t field = offset % WGL1_QUEUE_SIZE;
 	enum wgl1_queue queue = (offset - WGL1_QUEUE(0)) / WGL1_QUEUE_SIZE;
-	bool locked = card->radio->streaming && !(faults(card) & FAULT_UNLOCKED_QUEUES);
+	bool locked = card->base.radio->streaming && !(faults(card) & FAULT_UNLOCKED_QUEUES);
 
-	card->writes++;
 	if (offset >= WGL1_MSIX_TABLE)
-		pcie_msix_write(&card->pcie, offset, value);
+		pcie_msix_write(&card->base.pcie, offset, value);
 	else if (!is_queue_register(offset))
 		write_control(card, offset, value);
-	else if (field == WGL1_QUEUE_PRODUCER && card->radio->streaming)
+	else if (field == WGL1_QUEUE_PRODUCER && card->base.radio->streaming)
 		fetch(card, queue, value);
 	else if (field == WGL1_QUEUE_DELAY || field == WGL1_QUEUE_BATCH ||
 		 (field < WGL1_QUEUE_PRODUCER && !locked))
 		card->queues[queue].registers[field / 4] = value;
 }
+
+static const struct pcie_identity identity = {
+	.vendor = WGL1_PCI_VENDOR,
+	.device = WGL1_PCI_DEVICE,
+	.class = WGL1_PCI_CLASS,
+	.revision = 1,
+	.bar_size = WGL1_BAR_SIZE,
+	.link = PCI_EXP_LNKSTA_CLS_8_0GB | PCI_EXP_LNKSTA_NLW_X4,
+	.msix = true,
+};
+
+const struct card_model wgl1_model = {
+	.name = "wgl1",
+	.size = sizeof(struct wgl1),
+	.identity = &identity,
+	.port = { page, complete },
+	.reset = reset,
+	.show_state = show_state,
+	.obey_faults = obey_faults,
+	.read = read_register,
+	.write = write_register,
+	.tick = tick,
+};
