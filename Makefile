@@ -5,6 +5,7 @@
 #   make install     the programs and the library, under PREFIX and DESTDIR; also uninstall
 #   make demo        ping and TCP through the module and two emulated cards, in QEMU
 #   make demo-wifi   the same as a Wi-Fi device: hostapd, wpa_supplicant and WPA3
+#   make demo-m2sdr  the same on two emulated LiteX M2SDR cards; SPEED=0.01 puts it on the free clock
 #   make demo-tap    ping and iperf3 at native speed, with no VM and no module
 #   make test        the unit, program and kernel tests
 #   make test-long   the same with whole sweeps in place of samples, and the threads under TSan

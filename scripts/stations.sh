@@ -103,6 +103,20 @@ move_card() {
 	ip link set "$1" netns "$2" name wgl0 && bring_up "$2" "$3"
 }
 
+# Prints the address of each PCI device that has an M2SDR's ids.
+m2sdr_cards() {
+	grep -l PCI_ID=10EE:7022 /sys/bus/pci/devices/*/uevent | cut -d / -f 6
+}
+
+# bind_card ADDRESS: asks the module to take a device that it does not take by itself.
+bind_card() {
+	echo wiglan >"/sys/bus/pci/devices/$1/driver_override" && echo "$1" >/sys/bus/pci/drivers/wiglan/bind
+}
+
+# What wigland needs for an emulated M2SDR. A real one needs no --rf-program.
+# shellcheck disable=SC2034
+m2sdr_options=(--rf-program "$build/tests/m2sdr-stand-in" freq 2412 rate 20 txpower -5)
+
 # reports NAMESPACE info|link|bins|stats FILTER: whether jq finds the filter true of that report.
 reports() {
 	local report

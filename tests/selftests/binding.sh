@@ -6,8 +6,7 @@
 isolate "$0" "$@"
 skip_unless_emulated
 
-devices=/sys/bus/pci/devices
-spare=$devices/${bus[spare]}
+spare=/sys/bus/pci/devices/${bus[spare]}
 other_id="1234 $(constant FAULTS_OTHER_DEVICE)"
 
 # plug_in_again [FAULT]: the kernel reads a device's id only when it finds the device.
@@ -21,19 +20,6 @@ plug_in_again() {
 
 spare_works() {
 	ethtool -t "$(ls "$spare/net")" offline | grep PASS
-}
-
-# An emulated card counts the writes to its registers in configuration space, so those show too.
-# is_refused_untouched DEVICE REASON
-is_refused_untouched() {
-	local before
-
-	before=$(od -Ax -tx1 "$devices/$1/config")
-	echo wiglan >"$devices/$1/driver_override"
-	refuses 1 "No such device" tee $driver/bind <<<"$1" &&
-		echo >"$devices/$1/driver_override" &&
-		dmesg | grep "wiglan $1: .*$2" &&
-		diff <(echo "$before") <(od -Ax -tx1 "$devices/$1/config")
 }
 
 test_new_id_binds_a_card_with_another_id() {

@@ -13,6 +13,7 @@
 #include <kselftest_harness.h>
 
 #include "host/client.h"
+#include "host/m2sdr.h"
 #include "host/module.h"
 #include "sim/cards/faults.h"
 #undef ARRAY_SIZE
@@ -61,14 +62,30 @@ static inline short events_of(int fd, short wanted, int timeout_ms)
 	return pollfd.revents;
 }
 
-static inline uint32_t read_config(const struct device *device, int offset)
+static inline int open_config(const struct device *device, int flags)
 {
-	uint32_t value = 0;
 	char path[128];
-	int fd;
 
 	snprintf(path, sizeof(path), "/sys/bus/pci/devices/%s/config", device->bus);
-	fd = open(path, O_RDONLY);
+	return open(path, flags);
+}
+
+/* Puts a set of enum card_fault in force, and ends any others. */
+static inline bool inject(const struct device *device, uint32_t faults)
+{
+	int fd = open_config(device, O_WRONLY);
+	bool written = fd >= 0 && pwrite(fd, &faults, sizeof(faults), FAULTS_ACTIVE) > 0;
+
+	if (fd >= 0)
+		close(fd);
+	return written;
+}
+
+static inline uint32_t read_config(const struct device *device, int offset)
+{
+	int fd = open_config(device, O_RDONLY);
+	uint32_t value = 0;
+
 	if (fd < 0)
 		return 0;
 	if (pread(fd, &value, sizeof(value), offset) != sizeof(value))
@@ -85,13 +102,24 @@ static inline bool card_find(struct card *card, const char *interface)
 	       read_config(&card->device, FAULTS_HEADER) == FAULTS_HEADER_VALUE;
 }
 
+static inline bool card_set_up(struct card *card)
+{
+	char program[512];
+
+	snprintf(program, sizeof(program), "%s/tests/m2sdr-stand-in", getenv("WIGLAN_BUILD"));
+	return !m2sdr_is_card(card->device.node) ||
+	       !m2sdr_set_up(card->module, &card->device, &(struct m2sdr_setup){ program, 30 },
+			     NULL);
+}
+
 static inline bool card_start(struct card *card)
 {
 	card->module = module_open(card->device.node, card->device.ifindex, NULL);
 	if (!card->module)
 		return false;
 	card->host = &card->module->host;
-	if (module_start(card->module, nl_socket_get_local_port(card->client.netlink), NULL))
+	if (!card_set_up(card) ||
+	    module_start(card->module, nl_socket_get_local_port(card->client.netlink), NULL))
 		return false;
 	card->host->ops->set_carrier(card->host, true);
 	return true;
@@ -182,14 +210,15 @@ static inline bool await_windows(struct card *card, uint64_t horizon)
 	return true;
 }
 
-static inline struct wiglan_descriptor window_at(uint64_t start, uint32_t block)
+static inline struct wiglan_descriptor window_at(const struct card *card, uint64_t start,
+						 uint32_t block)
 {
 	return (struct wiglan_descriptor){
 		.type = WIGLAN_DESCRIPTOR_WINDOW,
 		.block = block,
 		.length = 4096,
 		.chains = 2,
-		.gain_cdb = 7000,
+		.gain_cdb = MIN(7000, card->device.limits.max_gain_cdb),
 		.start_sample = start,
 	};
 }
@@ -197,7 +226,7 @@ static inline struct wiglan_descriptor window_at(uint64_t start, uint32_t block)
 /* Queues a window, lets time run on past it, and returns it when it is complete. */
 static inline struct wiglan_descriptor listen_at(struct card *card, uint64_t start, uint32_t block)
 {
-	const struct wiglan_descriptor *window = offer(card, window_at(start, block));
+	const struct wiglan_descriptor *window = offer(card, window_at(card, start, block));
 
 	if (!await_windows(card, start + window->length + TURNAROUND))
 		abort();

@@ -50,6 +50,24 @@ skip_unless_emulated() {
 	fi
 }
 
+skip_unless_m2sdr() {
+	skip_unless_emulated
+	[[ -e /dev/wiglan2-rf ]] || skip_all "this needs emulated M2SDR cards"
+}
+
+# An emulated card counts the writes to its registers in configuration space, so those show too.
+# is_refused_untouched DEVICE REASON
+is_refused_untouched() {
+	local before devices=/sys/bus/pci/devices
+
+	before=$(od -Ax -tx1 "$devices/$1/config")
+	echo wiglan >"$devices/$1/driver_override"
+	refuses 1 "No such device" tee $driver/bind <<<"$1" &&
+		echo >"$devices/$1/driver_override" &&
+		dmesg | grep "wiglan $1: .*$2" &&
+		diff <(echo "$before") <(od -Ax -tx1 "$devices/$1/config")
+}
+
 # counted NAMESPACE COUNTER FILTER: whether the filter is true of one of the module's counters.
 counted() {
 	reports "$1" stats ".kernel.$2 $3"
@@ -75,9 +93,9 @@ link_works() {
 	wait_for_link server node && pings node 1 -c 1
 }
 
-# The node's card has come back as a new interface.
+# rejoin [ARGUMENTS...]: the node's card has come back as a new interface.
 rejoin() {
-	move_card "$(ls "/sys/bus/pci/devices/${bus[node]}/net")" node 2 && start_daemon node && link_works
+	move_card "$(ls "/sys/bus/pci/devices/${bus[node]}/net")" node 2 && start_daemon node "$@" && link_works
 }
 
 daemon_reports_the_loss() {

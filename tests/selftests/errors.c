@@ -58,7 +58,8 @@ SLOW_TEST(link, a_fatal_error_costs_only_what_was_queued)
 	expect_log("pcieport|aer_inject");
 	for (int round = 0; round < 2; round++) {
 		uint64_t start = listen_at(&self->card, 0, 0).clock_sample + 100000;
-		const struct wiglan_descriptor *lost = offer(&self->card, window_at(start, 0));
+		const struct wiglan_descriptor *lost =
+			offer(&self->card, window_at(&self->card, start, 0));
 
 		ASSERT_EQ(0, module_kick(self->card.module, start - 1, NULL));
 		ASSERT_TRUE(inject_fatal_error(self->injector, self->card.device.bus));

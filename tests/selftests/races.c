@@ -94,7 +94,7 @@ static int play_daemon(struct progress *progress)
 			progress->frames += card.host->ops->give(card.host, frame, length);
 		card.host->ops->flush(card.host, NULL);
 
-		window = offer(&card, window_at(start, 0));
+		window = offer(&card, window_at(&card, start, 0));
 		if (!await_windows(&card, start + window->length + TURNAROUND))
 			return -module_kick(card.module, 0, NULL);
 		progress->windows += window->result == WIGLAN_RESULT_DONE;

@@ -33,7 +33,7 @@ static bool carries_traffic(void)
 	uint64_t start = good ? listen_at(&card, 0, 0).clock_sample + 100000 : 0;
 
 	good = good && listen_at(&card, start, 0).result == WIGLAN_RESULT_DONE &&
-	       offer(&card, window_at(start + 100000, 0)) &&
+	       offer(&card, window_at(&card, start + 100000, 0)) &&
 	       card.host->ops->give(card.host, frame, length) &&
 	       !card.host->ops->flush(card.host, NULL) && events_of(packets, POLLIN, WAIT_MS) &&
 	       send(packets, frame, length, 0) > 0 && events_of(card.host->fd, POLLIN, WAIT_MS);

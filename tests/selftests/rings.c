@@ -8,6 +8,12 @@
 
 #include "selftests/card.h"
 
+#define SKIP_ON_M2SDR(what)                                    \
+	do {                                                   \
+		if (m2sdr_is_card(self->card.device.node))     \
+			SKIP(return, "an M2SDR has no " what); \
+	} while (0)
+
 FIXTURE(rings)
 {
 	struct card card;
@@ -201,6 +207,7 @@ SLOW_TEST(rings, a_window_fills_its_blocks_with_noise_and_no_others)
 	uint64_t start = done.clock_sample + 100000;
 	double power[10] = { 0 };
 
+	SKIP_ON_M2SDR("gain for each window");
 	ASSERT_EQ(WIGLAN_RESULT_OVERFLOW, done.result);
 	EXPECT_EQ(WIGLAN_RESULT_INVALID,
 		  listen_at(&self->card, done.clock_sample, ring->blocks - 7).result);
@@ -230,11 +237,12 @@ SLOW_TEST(rings, an_oversampled_window_must_be_a_loopback_and_fit)
 	};
 	uint64_t start = listen_at(&self->card, 0, 0).clock_sample;
 
+	SKIP_ON_M2SDR("loopback");
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
 		struct wiglan_descriptor *window;
 
 		start += 100000;
-		window = offer(&self->card, window_at(start, cases[i].block));
+		window = offer(&self->card, window_at(&self->card, start, cases[i].block));
 		window->flags = cases[i].flags;
 		ASSERT_TRUE(await_windows(&self->card, start + 90000));
 		EXPECT_EQ(cases[i].result, window->result);
@@ -249,7 +257,7 @@ static uint64_t interrupts_for(struct card *card, int count)
 	uint64_t before = counted(card, WIGLAN_A_COUNTERS_INTERRUPTS);
 
 	for (int i = 0; i < count; i++, start += 300000)
-		offer(card, window_at(start, 0));
+		offer(card, window_at(card, start, 0));
 	await_windows(card, start);
 	return counted(card, WIGLAN_A_COUNTERS_INTERRUPTS) - before;
 }
@@ -258,8 +266,10 @@ SLOW_TEST(rings, coalescing_saves_interrupts_and_keeps_nothing_back)
 {
 	struct ethtool_coalesce coalesce = { ETHTOOL_SCOALESCE, 100000, 32 };
 	struct ifreq request = { .ifr_name = SPARE, .ifr_data = (void *)&coalesce };
-	uint64_t few, many = interrupts_for(&self->card, 100);
+	uint64_t few, many;
 
+	SKIP_ON_M2SDR("coalescing");
+	many = interrupts_for(&self->card, 100);
 	ASSERT_EQ(0, ioctl(self->packets, SIOCETHTOOL, &request));
 	few = interrupts_for(&self->card, 100);
 	coalesce = (struct ethtool_coalesce){ ETHTOOL_SCOALESCE };
@@ -291,9 +301,12 @@ static void scribble(const struct ring *ring, uint64_t *seed)
 
 SLOW_TEST(rings, the_self_test_passes_once_the_card_is_free)
 {
-	struct ethtool_test *test = calloc(1, getpagesize());
-	struct ifreq request = { .ifr_name = SPARE, .ifr_data = (void *)test };
+	struct ifreq request = { .ifr_name = SPARE };
+	struct ethtool_test *test;
 
+	SKIP_ON_M2SDR("loopback");
+	test = calloc(1, getpagesize());
+	request.ifr_data = (void *)test;
 	self->card.host->ops->close(self->card.host);
 	self->card.host = NULL;
 	*test = (struct ethtool_test){ ETHTOOL_TEST, ETH_TEST_FL_OFFLINE };
@@ -333,12 +346,12 @@ SLOW_TEST(rings, another_process_scribbles_under_traffic_and_does_no_harm)
 SLOW_TEST(rings, the_rings_outlive_the_card)
 {
 	const struct ring *ring = &self->rings[WIGLAN_RING_WINDOW];
-	uint64_t start = listen_at(&self->card, 0, 0).clock_sample + 30000000;
+	uint64_t start = listen_at(&self->card, 0, 0).clock_sample + 1000000;
 	struct card next;
 	size_t changed = 0;
 
 	/* A window that the card has, and would fill if it went on. */
-	offer(&self->card, window_at(start, 0));
+	offer(&self->card, window_at(&self->card, start, 0));
 	ASSERT_EQ(0, module_kick(self->card.module, start - 1, NULL));
 
 	ASSERT_TRUE(write_file(DRIVER "unbind", self->card.device.bus));

@@ -41,7 +41,8 @@ static struct wiglan_descriptor *send_marker(struct card *card, uint64_t start)
 static struct wiglan_descriptor *listen_around(struct card *card, uint64_t middle, uint32_t length)
 {
 	uint32_t index = ring_load(&card->module->rings[WIGLAN_RING_WINDOW], producer);
-	struct wiglan_descriptor *window = offer(card, window_at(middle - length / 2, index * 8));
+	struct wiglan_descriptor *window =
+		offer(card, window_at(card, middle - length / 2, index * 8));
 
 	window->length = length;
 	window->gain_cdb = 2500;
