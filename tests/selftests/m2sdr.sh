@@ -103,6 +103,7 @@ test_unbinding_under_traffic() {
 
 # The daemon has given up its capability, so it cannot set the chip up again. Its service restarts it.
 test_a_card_that_has_lost_its_tuning_ends_its_daemon() {
+	[[ ${WIGLAN_LONG-} ]] || { skip "make test-long runs this" && return; }
 	expect_log "no progress; resetting it|the AD9361 has"
 	inject node POWER_LOSS
 	daemon_reports_the_loss
