@@ -11,7 +11,7 @@
 #   make test-long   the same with whole sweeps in place of samples, and the threads under TSan
 #   make bench-realtime  TCP and ping on the wall clock, beside the lab's figures
 #   make bench       speed, beside VOLK and liquid-dsp
-#   make goodput     goodput against SNR, adaptive and fixed; a quarter of an hour on two cores
+#   make goodput     goodput against SNR and on unkind channels; ten minutes on two cores
 #   make lint        formatting, linters and type checks
 #
 # Plain `make` installs nothing. The others install the Debian packages that they lack.
