@@ -124,7 +124,7 @@ const struct key path_keys[] = {
 	{ "doppler", REAL(struct path_config, doppler_hz), "auto",
 	  "auto is 0.5 for office, 17.5 for walking and 5.8 for TGn", "Hz", 0, 500 },
 	{ "distance", REAL(struct path_config, distance_m), "10",
-	  "sets the delay, the loss, and whether TGn has a direct ray", "m", 1, 10000 },
+	  "sets the delay, the loss, and whether TGn has a direct ray", "m", 1, 100000 },
 	{ "exponent", REAL(struct path_config, exponent), "3", "of the loss beyond the first metre",
 	  NULL, 1, 6 },
 	{ "loss", REAL(struct path_config, loss_db), "auto",

@@ -11,6 +11,7 @@
 
 #define LOWEST_DRIFT_DB (-10)
 #define LOWEST_ADVANCE	(-64)
+#define LONG_ADVANCE	1023
 
 struct coder {
 	struct field_writer writer; /* with no data when reading */
@@ -65,9 +66,13 @@ static void code_address(struct coder *c, uint8_t *address)
 		WHOLE_FIELD(8, address[i]);
 }
 
+/* The highest value of the short field says that a long one follows. */
 static void code_advance(struct coder *c, int *advance)
 {
-	*advance = (int)code(c, 10, MAX(*advance - LOWEST_ADVANCE, 0)) + LOWEST_ADVANCE;
+	unsigned int wanted = MAX(*advance - LOWEST_ADVANCE, 0);
+	unsigned int value = code(c, 10, MIN(wanted, LONG_ADVANCE));
+
+	*advance = (int)(value == LONG_ADVANCE ? code(c, 16, wanted) : value) + LOWEST_ADVANCE;
 }
 
 static void code_snr(struct coder *c, float *snr_db)
@@ -174,7 +179,7 @@ static void code_grant(struct coder *c, struct grant *g)
 
 static void code_answer(struct coder *c, struct answer *a)
 {
-	WHOLE_FIELD(2, a->verdict);
+	a->verdict = code_count(c, 3, a->verdict, VERDICT_TOO_FAR);
 	if (a->verdict != VERDICT_STRANGER)
 		code_address(c, a->address);
 	if (a->verdict == VERDICT_JOINED || a->verdict == VERDICT_STRANGER) {
@@ -383,6 +388,8 @@ const char *verdict_reason(enum verdict verdict)
 		[VERDICT_FULL] = "the server has as many nodes as its max-nodes allows",
 		[VERDICT_NOT_ALLOWED] = "the address is not on the server's allow list",
 		[VERDICT_STRANGER] = "the server no longer knows the node",
+		[VERDICT_TOO_FAR] =
+			"the node is too far away for the frame; lengthen frame at the server",
 	};
 
 	return reasons[verdict];

@@ -149,6 +149,7 @@ enum verdict {
 	VERDICT_FULL,
 	VERDICT_NOT_ALLOWED,
 	VERDICT_STRANGER, /* to a report from a node or a session that the server does not have */
+	VERDICT_TOO_FAR,
 };
 
 /* Says why in words, or gives NULL for VERDICT_JOINED. */

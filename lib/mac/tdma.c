@@ -8,6 +8,7 @@
 #define GUARD_SAMPLES	   512
 #define GUARD_SHARE	   1024
 #define BEACON_SHARE	   3
+#define ADVANCE_SHARE	   12 /* of the longest slot */
 #define PLAIN_BEACON_BYTES 128
 
 bool tdma_shape_init(struct tdma_shape *shape, const struct ofdm_layout *layout, uint32_t period)
@@ -18,6 +19,7 @@ bool tdma_shape_init(struct tdma_shape *shape, const struct ofdm_layout *layout,
 	shape->guard = rounddown_grant(GUARD_SAMPLES + period / GUARD_SHARE);
 	shape->beacons = rounddown_grant(period / BEACON_SHARE);
 	shape->longest = rounddown_grant(period - shape->beacons - 2 * shape->guard);
+	shape->most_advance = rounddown_grant(shape->longest / ADVANCE_SHARE);
 	return period <= MAX_FRAME_SAMPLES &&
 	       slot_samples(layout, WIGLAN_MAX_ANTENNAS, &mode, PLAIN_BEACON_BYTES) <=
 		       shape->beacons / 2;
@@ -43,7 +45,8 @@ struct wiglan_mode grant_mode(const struct grant *grant)
 	};
 }
 
-struct grant tdma_standing_request(const struct tdma_shape *shape, const struct ofdm_layout *layout)
+struct grant tdma_standing_request(const struct tdma_shape *shape, const struct ofdm_layout *layout,
+				   int64_t frame)
 {
 	struct grant grant = { SLOT_REQUEST, .coverage = EDGE_COVERAGE + 1 };
 
@@ -55,6 +58,8 @@ struct grant tdma_standing_request(const struct tdma_shape *shape, const struct 
 		grant.samples = slot_samples(layout, WIGLAN_MAX_ANTENNAS, &mode,
 					     aggregate_bytes(REPORT_BYTES));
 	} while (grant.coverage && grant.samples > shape->longest / 4);
+	if (frame % RANGING_FRAMES == 0)
+		grant.samples += 2 * shape->most_advance;
 	grant.start = rounddown_grant(shape->period) - shape->guard - grant.samples;
 	return grant;
 }

@@ -17,8 +17,9 @@
 struct tdma_shape {
 	uint32_t period;
 	uint32_t guard;
-	uint32_t beacons; /* the most that the allocation phase takes */
-	uint32_t longest; /* the longest data slot that anyone can count on getting */
+	uint32_t beacons;      /* the most that the allocation phase takes */
+	uint32_t most_advance; /* the round trip to the furthest node that is taken */
+	uint32_t longest;      /* the longest data slot that anyone can count on getting */
 };
 
 /* The slots that a station may queue now, by their starts. */
@@ -52,8 +53,20 @@ struct wiglan_mode grant_mode(const struct grant *grant);
 #define STANDING_REQUEST_FRAMES 8
 #define EDGE_COVERAGE		3
 #define REPORT_BYTES		56 /* with no runs in its acknowledgement */
-struct grant tdma_standing_request(const struct tdma_shape *shape,
-				   const struct ofdm_layout *layout);
+struct grant tdma_standing_request(const struct tdma_shape *shape, const struct ofdm_layout *layout,
+				   int64_t frame);
+
+/*
+ * A node that has not joined has no timing advance, so its request comes a round trip late. Now and
+ * then the standing request slot is long enough for that, out to twice the range that is served.
+ */
+#define RANGING_FRAMES 128
+
+/* Half a guard covers the round trip to a node nearby. */
+static inline bool tdma_is_far(const struct tdma_shape *shape, float advance)
+{
+	return advance > (float)shape->guard / 2;
+}
 
 /* In a network that dozes, only those same frames have any slots, and the rest are silent. */
 #define DOZE_FRAMES STANDING_REQUEST_FRAMES

@@ -12,7 +12,7 @@ local TYPES = { "Beacon", "Report", "Data", "Plan", "Join", "Channel", "Partner"
 	"Dot11", "Announcement" }
 local FIRST_PLAN = 4 -- the type that plans had in version 1
 local SLOTS = { [0] = "request", "up", "down", "direct", "shared up", "shared down", "report", "training" }
-local VERDICTS = { [0] = "joined", "full", "not allowed", "stranger" }
+local VERDICTS = { [0] = "joined", "full", "not allowed", "stranger", "too far" }
 local NAMES = {
 	type = TYPES, slot = SLOTS, verdict = VERDICTS,
 	band = { [0] = "full", "half", "quarter" },
@@ -165,8 +165,18 @@ local function grant()
 	end
 end
 
+-- The highest value of the short field says that a long one follows.
+local function advance()
+	if bits(10) == 1023 then
+		field("advance", 16, 1, -64)
+	else
+		position = position - 10
+		field("advance", 10, 1, -64)
+	end
+end
+
 local function answer()
-	local verdict = VERDICTS[field("verdict", 2)]
+	local verdict = VERDICTS[field("verdict", 3)]
 
 	if verdict ~= "stranger" then
 		address()
@@ -179,7 +189,7 @@ end
 
 local function order()
 	field("node", 10)
-	field("advance", 10, 1, -64)
+	advance()
 	field("reservation", 2)
 	if field("stage", 2) > 0 then
 		field("partner", 10)
@@ -233,7 +243,7 @@ end
 function layouts.Report()
 	field("node", 10)
 	field("lead", 5)
-	field("advance", 10, 1, -64)
+	advance()
 	group("Demand", demand)
 	field("band", 2)
 	field("duty", 6, 1 / 64, 1 / 64)

@@ -47,7 +47,8 @@ static const char *const show_names[] = { "margin", "isolation", "overhead", NUL
 static const struct key keys[] = {
 	{ "show", WORD(struct options, show), "margin", "which question to answer",
 	  .words = show_names },
-	{ "distance", REAL(struct options, distance_m), "10", "between the radios", "m", 1, 10000 },
+	{ "distance", REAL(struct options, distance_m), "10", "between the radios", "m", 1,
+	  100000 },
 	{ "txpower", REAL(struct options, txpower_dbm), "20", "over all antennas", "dBm", -30, 60 },
 	{ "exponent", REAL(struct options, exponent), "3", "of the loss beyond the first metre",
 	  NULL, 1, 6 },

@@ -33,6 +33,7 @@ void node_disconnect(struct mac *mac, const char *reason)
 		mac_add_event(mac, EVENT_LEFT, mac->address, reason);
 	mac->state = MAC_WAITING;
 	mac->peers[NODE_SERVER]->present = false;
+	mac->advance = 0;
 	node_of(mac)->id = 0;
 	node_of(mac)->requests = 0;
 	node_of(mac)->reservation = RESERVATION_NONE;
@@ -92,6 +93,7 @@ static void take_answer(struct mac *mac, const struct answer *answer)
 	    memcmp(answer->address, mac->address, ADDRESS_BYTES) != 0)
 		return;
 	n->requests = 0;
+	n->rangings = 0;
 	n->refusal = verdict_reason(answer->verdict);
 	if (n->refusal) {
 		n->request_frame = mac->frame + DENIED_FRAMES;

@@ -9,11 +9,13 @@
 #include "mac/node/route.h"
 #include "mac/node/state.h"
 
-#define PATIENCE	 24 /* beacons missed in a row */
-#define PARTNER_PATIENCE 12
-#define PARTNER_ROOM	 56 /* bytes */
-#define PARTNER_ACK_BITS 256
-#define MOST_BACK_OFF	 8 /* doublings */
+#define PATIENCE		24 /* beacons missed in a row */
+#define PARTNER_PATIENCE	12
+#define PARTNER_ROOM		56 /* bytes */
+#define PARTNER_ACK_BITS	256
+#define MOST_BACK_OFF		8 /* doublings */
+#define REQUESTS_BEFORE_RANGING 2
+#define MOST_RANGING_BACK_OFF	3
 /* A node with something to send asks for a poll when it has had none for this long. */
 #define UNPOLLED_FRAMES	 1
 #define OVERDUE_FRAMES	 3
@@ -38,7 +40,7 @@ static void node_start_over(struct mac *mac)
 static void node_plain_map(struct mac *mac, struct map *map)
 {
 	map->grants[0] = (struct grant){ SLOT_BEACON, .samples = mac->shape.beacons };
-	map->grants[1] = tdma_standing_request(&mac->shape, &mac->layout);
+	map->grants[1] = tdma_standing_request(&mac->shape, &mac->layout, mac->frame);
 	map->count = 1 + (mac->frame % STANDING_REQUEST_FRAMES == 0);
 }
 
@@ -181,6 +183,23 @@ static bool picks_this_slot(struct mac *mac, const struct grant *grant)
 	return grant->coverage >= coverage && random_next(&mac->random) % MAX(left, 1) == 0;
 }
 
+/*
+ * A node whose joins go unanswered may be far away, and so does not let a ranging slot pass. After
+ * the first it may be colliding there with others.
+ */
+static bool seizes_ranging_slot(struct mac *mac)
+{
+	struct node *n = node_of(mac);
+	unsigned int odds;
+
+	if (mac->state == MAC_CONNECTED || n->requests < REQUESTS_BEFORE_RANGING ||
+	    mac->frame % RANGING_FRAMES || mac->next_grant + 1 < mac_map(mac, mac->frame)->count)
+		return false;
+	odds = 1u << MIN(n->rangings, MOST_RANGING_BACK_OFF);
+	n->rangings++;
+	return random_next(&mac->random) % odds == 0;
+}
+
 /* Slotted ALOHA. After time for an answer, the wait is random, and doubles with each try. */
 static bool send_request(struct mac *mac, struct mac_slot *slot)
 {
@@ -188,8 +207,9 @@ static bool send_request(struct mac *mac, struct mac_slot *slot)
 	bool joined = mac->state == MAC_CONNECTED;
 	struct node *n = node_of(mac);
 
-	if (mac->frame < n->request_frame || (joined && !needs_a_poll(mac)) ||
-	    !picks_this_slot(mac, &slot->grant))
+	if (!seizes_ranging_slot(mac) &&
+	    (mac->frame < n->request_frame || (joined && !needs_a_poll(mac)) ||
+	     !picks_this_slot(mac, &slot->grant)))
 		return false;
 	n->requests++;
 	n->request_frame =

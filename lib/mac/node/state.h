@@ -36,6 +36,7 @@ struct node {
 
 	int64_t request_frame; /* the first in which it may use the request channel again */
 	unsigned int requests; /* unanswered, in a row */
+	unsigned int rangings; /* the ranging slots that have come since the last answer */
 	int64_t reported_frame;
 	bool asked; /* for a slot, when it was last polled */
 	float mu_loss;

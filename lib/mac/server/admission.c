@@ -158,10 +158,15 @@ void admission_take_join(struct mac *mac, const struct mac_slot *slot,
 {
 	struct peer *p = find_node(mac, join->address);
 	bool full = (int)server_of(mac)->present >= mac->settings.max_nodes && !(p && p->present);
+	float round_trip = server_lateness(mac, slot, burst);
 	struct member *m;
 
 	if (!is_allowed(mac, join->address)) {
 		deny(mac, join->address, VERDICT_NOT_ALLOWED);
+		return;
+	}
+	if (round_trip > (float)mac->shape.most_advance) {
+		deny(mac, join->address, VERDICT_TOO_FAR);
 		return;
 	}
 	if (!p && !full)
@@ -176,6 +181,7 @@ void admission_take_join(struct mac *mac, const struct mac_slot *slot,
 	arrive(mac, p, session_for(mac, p, join), join->snr_db, join->antennas);
 	m->token = join->token;
 	m->confirmed = false;
+	m->advance = tdma_is_far(&mac->shape, round_trip) ? round_trip : 0;
 	m->report =
 		(struct report){ .lead = join->lead, .band = join->band, .duty = 1, .drift = NAN };
 	grouping_forget(m);

@@ -32,6 +32,8 @@ struct mapping {
 	struct map *map;
 	struct grant standing; /* the request slot that needs no map, if it has a length */
 	uint32_t end;	       /* of the room for all others */
+	uint32_t gap; /* between the last slot that the server sends and the first that a node does
+		       */
 	struct grant control[MOST_POLLS + MOST_TRAININGS + BUSY_REQUESTS + 1];
 	size_t control_count;
 	uint32_t control_samples; /* guards included */
@@ -215,9 +217,23 @@ static bool add_trainings(struct mapping *job, const struct claim *claims, size_
 	return wanted;
 }
 
-static void add_claim(struct mac *mac, size_t *count, struct peer *p, enum slot_kind kind,
+/* A far node must have heard the downlink out before it starts to send, a round trip early. */
+static uint32_t turning_gap(const struct mac *mac)
+{
+	float furthest = 0;
+
+	for_each_peer(p, mac)
+		if (p->present)
+			furthest = fmaxf(furthest, p->member->advance);
+	if (!tdma_is_far(&mac->shape, furthest))
+		return 0;
+	return roundup((uint32_t)furthest - mac->shape.guard / 2, GRANT_UNIT);
+}
+
+static void add_claim(const struct mapping *job, size_t *count, struct peer *p, enum slot_kind kind,
 		      struct demand demand)
 {
+	struct mac *mac = job->mac;
 	struct member *m = p->member;
 	struct flow *flow = flow_of(m, kind);
 	uint32_t most = rounddown_grant((uint32_t)(m->report.duty * (float)mac->shape.period));
@@ -225,7 +241,7 @@ static void add_claim(struct mac *mac, size_t *count, struct peer *p, enum slot_
 
 	if (!demand.samples || !demand.least_samples)
 		return;
-	demand.least_samples = MIN(demand.least_samples, mac->shape.longest);
+	demand.least_samples = MIN(demand.least_samples, mac->shape.longest - job->gap);
 	demand.samples = MAX(MIN(demand.samples, most), demand.least_samples);
 	/* Frames from a node that has reserved a delay keep it on their way down. */
 	if (reserved || (demand.alone && kind == SLOT_DOWN))
@@ -235,8 +251,9 @@ static void add_claim(struct mac *mac, size_t *count, struct peer *p, enum slot_
 }
 
 /* Returns how many are worth considering. */
-static size_t rank_claims(struct mac *mac)
+static size_t rank_claims(const struct mapping *job)
 {
+	struct mac *mac = job->mac;
 	unsigned int standing = STANDING_SLOTS;
 	size_t count = 0;
 
@@ -246,13 +263,13 @@ static size_t rank_claims(struct mac *mac)
 		anticipate_watch(mac, p);
 		if (!peer_is_responsive(p) || !m->confirmed)
 			continue;
-		add_claim(mac, &count, p, SLOT_DOWN,
+		add_claim(job, &count, p, SLOT_DOWN,
 			  anticipate_demand(mac, p, SLOT_DOWN, data_demand(mac, p), &standing));
 		if (!m->blocked)
-			add_claim(mac, &count, p, SLOT_UP,
+			add_claim(job, &count, p, SLOT_UP,
 				  anticipate_demand(mac, p, SLOT_UP, m->report.demand, &standing));
 		if (m->direct_open)
-			add_claim(mac, &count, p, SLOT_DIRECT, m->report.direct);
+			add_claim(job, &count, p, SLOT_DIRECT, m->report.direct);
 	}
 	schedule_rank(server_of(mac)->claims, count, server_of(mac)->clock, mac->shape.period);
 	return MIN(count, CONSIDERED);
@@ -284,7 +301,7 @@ static void divide_room(struct mapping *job)
 {
 	struct mac *mac = job->mac;
 	const struct tdma_shape *shape = &mac->shape;
-	uint32_t all = job->end - job->map->beacon_samples - shape->guard;
+	uint32_t all = job->end - job->map->beacon_samples - shape->guard - job->gap;
 	uint32_t first = job->turn_count ? job->turns->least_samples + shape->guard : 0, room;
 
 	/* In every other frame, control makes way for a packet that would otherwise never fit. */
@@ -370,23 +387,29 @@ static void insert_requests(struct mapping *job, size_t first)
 	}
 }
 
-/* Training comes at the very end, so that a node can feed back what this frame's beacon showed. */
+/*
+ * Training comes at the very end, so that a node can feed back what this frame's beacon showed.
+ * With far nodes the downlink comes first, so that the frame needs only one gap.
+ */
 static void lay_out(struct mapping *job)
 {
+	const unsigned int down = 1 << SLOT_DOWN | 1 << SLOT_MU_DOWN;
 	const struct tdma_shape *shape = &job->mac->shape;
 	struct map *map = job->map;
 	uint32_t start = map->beacon_samples + shape->guard, end = job->end;
-	size_t first = map->count, trainings;
+	size_t first = map->count, turning, trainings;
 
+	append_phase(job, job->gap ? down : 0);
+	turning = map->count;
 	append_phase(job, 1 << SLOT_UP | 1 << SLOT_MU_UP | 1 << SLOT_DIRECT);
-	append_phase(job, 1 << SLOT_DOWN | 1 << SLOT_MU_DOWN);
+	append_phase(job, job->gap ? 0 : down);
 	append_phase(job, 1 << SLOT_REPORT | 1 << SLOT_OWN);
-	insert_requests(job, first);
+	insert_requests(job, turning);
 	trainings = map->count;
 	append_phase(job, 1 << SLOT_TRAINING);
 
 	for (size_t i = first; i < trainings; i++) {
-		map->grants[i].start = start;
+		map->grants[i].start = start + (i < turning ? 0 : job->gap);
 		start += map->grants[i].samples + shape->guard;
 	}
 	for (size_t i = map->count; i-- > trainings;) {
@@ -399,14 +422,14 @@ static void lay_out(struct mapping *job)
 
 void allocate_frame(struct mac *mac, int64_t frame, struct map *map)
 {
-	struct mapping job = { mac, frame, map };
+	struct mapping job = { mac, frame, map, .gap = turning_gap(mac) };
 	bool for_the_weak = !mac->dozing || frame % DOZING_EDGE_FRAMES == 0;
 	unsigned int edge_coverage = for_the_weak && frame % EDGE_FRAMES == 0 ? EDGE_COVERAGE : 0;
 	unsigned int rounds = 0, active;
-	size_t count = rank_claims(mac);
+	size_t count = rank_claims(&job);
 
 	if (for_the_weak && frame % STANDING_REQUEST_FRAMES == 0)
-		job.standing = tdma_standing_request(&mac->shape, &mac->layout);
+		job.standing = tdma_standing_request(&mac->shape, &mac->layout, frame);
 	job.end = job.standing.samples ? job.standing.start : rounddown_grant(mac->shape.period);
 	for_each_peer(p, mac) {
 		if (!p->present)
@@ -419,7 +442,8 @@ void allocate_frame(struct mac *mac, int64_t frame, struct map *map)
 	if (add_trainings(&job, server_of(mac)->claims, count))
 		rounds = CSI_ROUNDS;
 	if (mac->own_samples &&
-	    job.control_samples + mac->own_samples + job.standing.samples < mac->shape.longest) {
+	    job.control_samples + mac->own_samples + job.standing.samples + job.gap <
+		    mac->shape.longest) {
 		job.control[job.control_count++] =
 			(struct grant){ SLOT_OWN, .samples = mac->own_samples };
 		job.control_samples += mac->own_samples + mac->shape.guard;

@@ -52,12 +52,13 @@ void direct_end(struct mac *mac, struct peer *p)
 		set_stage(mac, p, mac->peers[p->member->partner], DIRECT_NONE);
 }
 
+/* The guards do not cover the way from one far node to another. */
 static bool is_free(const struct mac *mac, const struct peer *p)
 {
 	const struct member *m = p ? p->member : NULL;
 
-	return m && !m->stage && m->report.band == BAND_FULL &&
-	       m->reservation != RESERVATION_GRANTED &&
+	return m && !m->stage && !tdma_is_far(&mac->shape, m->advance) &&
+	       m->report.band == BAND_FULL && m->reservation != RESERVATION_GRANTED &&
 	       (!m->stage_frame || mac->frame > m->stage_frame + RETRY_FRAMES);
 }
 

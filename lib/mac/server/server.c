@@ -18,7 +18,6 @@
 #define PATIENCE	  24 /* polls missed in a row */
 #define CONTENTION_FRAMES 16
 #define TIMING_MEMORY	  4
-#define MOST_ADVANCE	  900.0f
 
 static bool server_enter(struct mac *mac)
 {
@@ -107,16 +106,14 @@ static struct peer *server_other_end(const struct mac *mac, const struct mac_slo
 	return server_node(mac, slot->grant.nodes[0]);
 }
 
-/* The window ends half a guard after the slot does. */
 static void time_node(const struct mac *mac, struct member *m, const struct mac_slot *slot,
 		      const struct wiglan_burst *burst)
 {
-	int64_t due = (int64_t)slot->samples - slot->grant.samples - mac->shape.guard / 2;
-	float wanted = (float)(m->report.advance + (int64_t)burst->start_sample - due);
+	float wanted = (float)m->report.advance + server_lateness(mac, slot, burst);
 
 	m->timings++;
-	m->advance +=
-		(fminf(wanted, MOST_ADVANCE) - m->advance) / (float)MIN(m->timings, TIMING_MEMORY);
+	m->advance += (fminf(wanted, (float)mac->shape.most_advance) - m->advance) /
+		      (float)MIN(m->timings, TIMING_MEMORY);
 }
 
 /*

@@ -63,4 +63,13 @@ static inline unsigned int server_beacon_coverage(const struct peer *p)
 	return peer_is_responsive(p) ? coverage : MAX(coverage, DOUBTFUL_COVERAGE);
 }
 
+/* The samples by which a @burst came after its slot began. The window ends half a guard late. */
+static inline float server_lateness(const struct mac *mac, const struct mac_slot *slot,
+				    const struct wiglan_burst *burst)
+{
+	int64_t due = (int64_t)slot->samples - slot->grant.samples - mac->shape.guard / 2;
+
+	return (float)((int64_t)burst->start_sample - due);
+}
+
 #endif
