@@ -66,6 +66,7 @@ static void wgl_set_vif(struct wgl_wifi *wifi, struct ieee80211_vif *vif)
 
 	spin_lock_bh(&wifi->lock);
 	wifi->vif_role = WIGLAN_WIFI_IDLE;
+	wifi->has_vif_power = false;
 	if (vif)
 		memcpy(wifi->config.address, vif->addr, ETH_ALEN);
 	else
@@ -116,7 +117,8 @@ static int wgl_config(struct ieee80211_hw *hw, RADIO_INDEX u32 changed)
 		wifi->config.center_mhz = chandef->center_freq1;
 		wifi->config.width_mhz = wgl_width_mhz(chandef->width);
 	}
-	wifi->config.txpower_dbm = hw->conf.power_level;
+	if (!wifi->has_vif_power)
+		wifi->config.txpower_dbm = hw->conf.power_level;
 	wifi->monitoring = hw->conf.flags & IEEE80211_CONF_MONITOR;
 	wgl_publish(wifi);
 	spin_unlock_bh(&wifi->lock);
@@ -179,11 +181,23 @@ static void wgl_set_bssid(struct wgl_wifi *wifi, const u8 *bssid)
 	spin_unlock_bh(&wifi->lock);
 }
 
+/* The limits that iw and the access point set on an interface do not reach wgl_config(). */
+static void wgl_set_vif_power(struct wgl_wifi *wifi, int power_dbm)
+{
+	spin_lock_bh(&wifi->lock);
+	wifi->has_vif_power = power_dbm != INT_MIN;
+	wifi->config.txpower_dbm = wifi->has_vif_power ? power_dbm : wifi->hw->conf.power_level;
+	wgl_publish(wifi);
+	spin_unlock_bh(&wifi->lock);
+}
+
 static void wgl_bss_info_changed(struct ieee80211_hw *hw, struct ieee80211_vif *vif,
 				 struct ieee80211_bss_conf *conf, u64 changed)
 {
 	struct wgl_wifi *wifi = hw->priv;
 
+	if (changed & BSS_CHANGED_TXPOWER)
+		wgl_set_vif_power(wifi, conf->txpower);
 	if (vif->type == NL80211_IFTYPE_AP && changed & BSS_CHANGED_BEACON && conf->enable_beacon)
 		wgl_update_beacon(wifi, vif);
 	if (vif->type != NL80211_IFTYPE_STATION)

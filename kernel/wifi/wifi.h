@@ -48,6 +48,7 @@ struct wgl_wifi {
 	struct wiglan_wifi_config config;
 	bool config_owed; /* the daemon has yet to be sent it */
 	enum wiglan_wifi_role vif_role;
+	bool has_vif_power; /* the configuration has the interface's power, not the device's */
 	bool monitoring;
 	u32 scans;
 	struct idr pending; /* the frames that wait for their status, by cookie */

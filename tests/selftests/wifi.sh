@@ -21,13 +21,13 @@ test_wpa3_carries_dhcp_ping_and_tcp() {
 	inside server iw dev wlan0 station dump | grep -E 'MFP:\s+yes'
 }
 
-# One antenna at 20 MS/s carries 100 Mb/s at the most. The path takes about 77 dB off 20 dBm.
+# One antenna at 20 MS/s carries under 167 Mb/s: 10 bits at rate 5/6. The path takes about 77 dB off 20 dBm.
 test_iw_shows_what_the_radio_measures() {
 	inside server iw dev wlan0 info | grep "channel 36 (5180 MHz), width: 20 MHz"
 	shows node "scan dump" "signal:" -75 -45
 	shows node link "signal:" -75 -45
-	shows node link "rx bitrate:" 20 120
-	shows server "station dump" "tx bitrate:" 20 120
+	shows node link "rx bitrate:" 20 167
+	shows server "station dump" "tx bitrate:" 20 167
 	shows server "station dump" "tx bytes:" 100000 200000
 	shows server "survey dump" "noise:" -104 -94
 	shows server "survey dump" "channel transmit time:" 8 100000
