@@ -120,7 +120,7 @@ static void the_rate_can_change_on_the_free_clock(void **state)
 
 	reconfigure(t.node, "rate 40");
 	goodput_mbps(&t, 0.4);
-	assert_between(goodput_mbps(&t, 0.1) / before, 1.5, 2.2);
+	assert_between(goodput_mbps(&t, 0.3) / before, 1.5, 2.2);
 	assert_int_equal(t.server->link->station.settings.prefix_samples, KEY_AUTO);
 	world_destroy(t.world);
 }
