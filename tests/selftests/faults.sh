@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # A link under traffic, while the node's card or its daemon fails in one way after another.
+# shellcheck disable=SC2119
 # shellcheck source=tests/selftests/cards.bash
 . "$(dirname "$(realpath "$0")")/cards.bash"
 isolate "$0" "$@"
