@@ -47,9 +47,9 @@ struct mac {
 	unsigned int lead;
 	int64_t frame; /* the next slot is number @next_grant in this frame */
 	unsigned int next_grant;
+	int advance; /* the samples by which the server has told us to send early */
 	double frame_start;
-	double stretch; /* the server's sample lasts 1 + this of ours */
-	int advance;	/* the samples by which the server has told us to send early */
+	double stretch;			     /* the server's sample lasts 1 + this of ours */
 	uint64_t listened_until, busy_until; /* the ends of the last window and the last slot */
 	bool taken;		       /* the window being received has given what it was for */
 	struct map maps[MAX_LEAD + 1]; /* by frame number, from the beacon on; or empty */
