@@ -132,6 +132,8 @@ static void take_symbol(struct demodulator *d, struct wiglan_matrix *symbol, boo
 	else
 		t->symbols++;
 	planar.delay(symbol, (float)shift - t->delay.value, -(phase + t->phase.value));
+	if (d->retunes && has_pilots)
+		leakage_cancel(&d->leakages[d->bins / 64], t, symbol);
 
 	d->last = window;
 	d->end = window + d->bins;

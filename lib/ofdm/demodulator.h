@@ -4,6 +4,7 @@
 #define OFDM_DEMODULATOR_H
 
 #include "ofdm/imbalance.h"
+#include "ofdm/leakage.h"
 #include "ofdm/sync.h"
 #include "ofdm/track.h"
 
@@ -17,6 +18,7 @@ struct demodulator {
 	float residual; /* the offset that @carrier takes out beyond @sync's */
 	struct tracker tracker;
 	struct imbalance imbalance; /* it lasts from burst to burst, if a waveform has it learn */
+	struct leakage leakages[WIGLAN_MAX_BINS / 64 + 1]; /* by the size of FFT, over 64 */
 
 	unsigned int bins, prefix; /* of the coming symbols */
 	int64_t earlier;	   /* their windows lie so much further from the symbols' ends */
@@ -62,6 +64,7 @@ static inline int64_t extra_prefix_before(int64_t extra)
 void demodulator_set_numerology(struct demodulator *d, unsigned int bins, size_t prefix);
 
 /* From here on, takes out the offset that the pilots show. A long symbol's bins would leak by it.
+ * The leakage by phase noise is taken out too.
  */
 void demodulator_retune(struct demodulator *d);
 

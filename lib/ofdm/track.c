@@ -96,7 +96,7 @@ static void set_view(struct tracker *t, const struct wiglan_matrix *channel, siz
 		double complex response[WIGLAN_MAX_ANTENNAS], whitened[WIGLAN_MAX_ANTENNAS];
 
 		for (size_t a = 0; a < t->antennas; a++)
-			whitened[a] = response[a] =
+			whitened[a] = response[a] = t->responses[p][a] =
 				matrix_get(channel, a, column, bin) * (values ? values[p] : 1);
 		divide_by_noise(whitened, noise, bin);
 		for (size_t a = 0; a < t->antennas; a++) {

@@ -48,7 +48,8 @@ struct tracker {
 
 	struct pilot_view views[PILOT_PATTERNS]; /* they take turns */
 	unsigned int view_count, next_view;
-	pilot_set slopes[PILOT_SETS]; /* radians for each sample of delay */
+	pilot_set slopes[PILOT_SETS];			      /* radians for each sample of delay */
+	cf32 responses[OFDM_MAX_PILOTS][WIGLAN_MAX_ANTENNAS]; /* how the last pattern arrives */
 	unsigned int polarity_state;
 	float polarity; /* of the last symbol's pilots */
 

@@ -27,7 +27,8 @@ test_a_direct_ray_while_things_move() {
 }
 
 test_phase_noise() {
-	carries 750 --snr 30 phase-noise 8
+	carries 1350 --snr 30 phase-noise 8
+	carries 95 --draws 6 --antennas 2 --snr 30 rate 20 phase-noise 4
 }
 
 test_a_channel_too_fast_for_feedback() {
