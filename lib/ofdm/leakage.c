@@ -14,7 +14,7 @@
 #define TERMS	       (2 * LEAKAGE_REACH + 1)
 #define MEMORY	       256U /* symbols */
 #define FEWEST_SYMBOLS 64
-#define CONVINCING     1.4f /* evidence; chance gives 1, give or take 0.12 at the most */
+#define CONVINCING     1.8f /* evidence; chance gives 1, and echoes beyond the prefix about 1.5 */
 #define CAUTION	       0.7f /* part of the evidence is the other terms' */
 #define COMMON_BELIEF  3.0f /* in place of evidence, which the tracker has used up */
 
