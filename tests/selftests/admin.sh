@@ -20,9 +20,10 @@ test_a_link_needs_no_mac80211() {
 	refuses 1 "" grep 80211 /proc/modules
 }
 
+# One antenna at 20 MS/s carries under 167 Mb/s: 10 bits at rate 5/6.
 test_ethtool_shows_the_speed() {
 	wait_until 60 reports server link '.tx.air_rate_mbps > 5'
-	inside server ethtool wgl0 | awk '$1 == "Speed:" { print; speed = $2 + 0 } END { exit !(speed > 5 && speed < 130) }'
+	inside server ethtool wgl0 | awk '$1 == "Speed:" { print; speed = $2 + 0 } END { exit !(speed > 5 && speed < 167) }'
 	ethtool wgl2 | grep "Speed: Unknown"
 }
 
