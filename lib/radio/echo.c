@@ -36,17 +36,12 @@ void echo_expect(struct echo *e, const struct wiglan_samples *burst, int64_t sta
 	e->expected = true;
 }
 
-static double power_of(cf32 x)
-{
-	return crealf(x) * crealf(x) + cimagf(x) * cimagf(x);
-}
-
 static double energy_of(const cf32 *x, size_t count)
 {
 	double sum = 0;
 
 	for (size_t n = 0; n < count; n++)
-		sum += power_of(x[n]);
+		sum += norm(x[n]);
 	return sum;
 }
 
@@ -64,13 +59,13 @@ static enum echo_result search(struct echo *e, int *delay)
 
 	for (size_t n = 0; n < SPAN - PATTERN; n++) {
 		/* A delay between two samples shows in both. */
-		double here = power_of(match[n]), next = power_of(match[n + 1]);
+		double here = norm(match[n]), next = norm(match[n + 1]);
 
 		if (here + next > fmax(loudest, LEAST_LIKENESS * sent * (energy + least))) {
 			loudest = here + next;
 			*delay = ECHO_EARLIEST + (int)n + (next > here);
 		}
-		energy += power_of(heard[n + e->length]) - power_of(heard[n]);
+		energy += (double)norm(heard[n + e->length]) - norm(heard[n]);
 	}
 	return loudest > 0 ? ECHO_HEARD : ECHO_UNHEARD;
 }

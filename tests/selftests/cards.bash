@@ -93,6 +93,21 @@ link_works() {
 	wait_for_link server node && pings node 1 -c 1
 }
 
+# bridge_to_lan INTERFACE: bridges that interface of the server to a host, 10.77.0.9, in the namespace lan.
+bridge_to_lan() {
+	ip netns add lan
+	ip -n server -batch - <<-EOF
+		link add br0 type bridge
+		link add lan type veth peer name eth0 netns lan
+		address flush dev $1
+		link set $1 master br0
+		link set lan master br0 up
+		link set br0 up
+	EOF
+	ip -n lan address add 10.77.0.9/24 dev eth0
+	ip -n lan link set eth0 up
+}
+
 # rejoin [ARGUMENTS...]: the node's card has come back as a new interface.
 rejoin() {
 	move_card "$(ls "/sys/bus/pci/devices/${bus[node]}/net")" node 2 && start_daemon node "$@" && link_works

@@ -30,17 +30,7 @@ test_two_nodes_join_a_server() {
 test_dhcp_comes_through_a_bridge() {
 	local name
 
-	ip netns add lan
-	ip -n server -batch - <<-EOF
-		link add br0 type bridge
-		link add lan type veth peer name eth0 netns lan
-		address flush dev wgl0
-		link set wgl0 master br0
-		link set lan master br0 up
-		link set br0 up
-	EOF
-	ip -n lan address add 10.77.0.9/24 dev eth0
-	ip -n lan link set eth0 up
+	bridge_to_lan wgl0
 	printf '%s\n' "interface eth0" "start 10.77.0.100" "end 10.77.0.110" "lease_file $work/leases" \
 		"static_lease $(address_of node) 10.77.0.2" "static_lease $(address_of spare) 10.77.0.3" >"$work/udhcpd.conf"
 	ip netns exec lan busybox udhcpd -f "$work/udhcpd.conf" 2>"$work/udhcpd.log" &

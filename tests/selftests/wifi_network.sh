@@ -15,17 +15,7 @@ test_two_stations_reach_each_other_and_a_bridged_host() {
 	make_wifi_device wgl1 node 2 chains 1
 	make_wifi_device wgl2 spare 3 chains 1
 	start_ap wpa3
-	ip netns add lan
-	ip -n server -batch - <<-EOF
-		link add br0 type bridge
-		link add lan type veth peer name eth0 netns lan
-		address flush dev wlan0
-		link set wlan0 master br0
-		link set lan master br0 up
-		link set br0 up
-	EOF
-	ip -n lan address add 10.77.0.9/24 dev eth0
-	ip -n lan link set eth0 up
+	bridge_to_lan wlan0
 	connect node wpa3
 	connect spare wpa3
 	serve_dhcp lan eth0

@@ -55,6 +55,30 @@ static inline vraw subtract_bytes(vraw a, vraw b)
 #include "dsp/simd/arm/bytes.h"
 #endif
 
+#if LANES == 4 /* a vector is one quarter */
+
+static inline vraw in_each_quarter(const void *from)
+{
+	return load_bytes(from);
+}
+
+static inline vraw load_staggered(const void *from)
+{
+	return load_bytes(from);
+}
+
+static inline vraw load_quarters(const int8_t *from, size_t stride)
+{
+	return load_bytes(from);
+}
+
+static inline void store_quarters(uint8_t *to, size_t stride, vraw x)
+{
+	store_bytes(to, x);
+}
+
+#endif
+
 /* Leaves the other bytes as they are. */
 static inline void store_where(choice c, void *to, vraw x)
 {

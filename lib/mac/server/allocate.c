@@ -32,8 +32,7 @@ struct mapping {
 	struct map *map;
 	struct grant standing; /* the request slot that needs no map, if it has a length */
 	uint32_t end;	       /* of the room for all others */
-	uint32_t gap; /* between the last slot that the server sends and the first that a node does
-		       */
+	uint32_t gap;	       /* between the server's last slot and the first of any node */
 	struct grant control[MOST_POLLS + MOST_TRAININGS + BUSY_REQUESTS + 1];
 	size_t control_count;
 	uint32_t control_samples; /* guards included */

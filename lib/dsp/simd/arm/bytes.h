@@ -90,26 +90,6 @@ static inline vraw with_sign(vraw x, vraw sign)
 	return choose(vcltzq_s8(sign), vnegq_s8(x), x);
 }
 
-static inline vraw in_each_quarter(const void *from)
-{
-	return load_bytes(from);
-}
-
-static inline vraw load_staggered(const void *from)
-{
-	return load_bytes(from);
-}
-
-static inline vraw load_quarters(const int8_t *from, size_t stride)
-{
-	return load_bytes(from);
-}
-
-static inline void store_quarters(uint8_t *to, size_t stride, vraw x)
-{
-	store_bytes(to, x);
-}
-
 static inline vraw narrow_to_bytes(const vint x[4])
 {
 	return vqmovn_high_s16(vqmovn_s16((int16x8_t)narrow(x[0], x[1])),

@@ -190,26 +190,6 @@ static inline choice choice_of(uint64_t bits)
 	return where_equal(shuffle(_mm_cvtsi32_si128((int)bits), own_byte) & own_bit, own_bit);
 }
 
-static inline vraw in_each_quarter(const void *from)
-{
-	return load_bytes(from);
-}
-
-static inline vraw load_staggered(const void *from)
-{
-	return load_bytes(from);
-}
-
-static inline vraw load_quarters(const int8_t *from, size_t stride)
-{
-	return load_bytes(from);
-}
-
-static inline void store_quarters(uint8_t *to, size_t stride, vraw x)
-{
-	store_bytes(to, x);
-}
-
 #endif
 
 /* Packing works within each quarter, which leaves the runs of four to be sorted. */
