@@ -36,7 +36,29 @@ enum wiglan_waveform {
 	WIGLAN_WAVEFORM_11A,
 	WIGLAN_WAVEFORM_WIGLAN,
 	WIGLAN_WAVEFORM_JSPS, /* one antenna, 256 bins and no preamble */
-	WIGLAN_WAVEFORM_11N, /* mixed format, 20 MHz. A receiver for it or for 802.11a takes both */
+	WIGLAN_WAVEFORM_11N,  /* a receiver for 802.11a, n, ac or ax takes all four */
+	WIGLAN_WAVEFORM_11AC,
+	WIGLAN_WAVEFORM_11AX,
+	WIGLAN_WAVEFORM_11B,
+};
+
+/* The kinds of burst that 802.11n, ac and ax have. */
+enum wiglan_ppdu {
+	WIGLAN_PPDU_SINGLE_USER,    /* in 802.11n, the mixed format */
+	WIGLAN_PPDU_GREENFIELD,	    /* 802.11n without 802.11a's header */
+	WIGLAN_PPDU_EXTENDED_RANGE, /* 802.11ax */
+	WIGLAN_PPDU_MULTI_USER,	    /* never sent, and only 802.11ax's OFDMA is decoded */
+	WIGLAN_PPDU_TRIGGER_BASED,  /* 802.11ax; only named */
+	WIGLAN_PPDU_11BE,	    /* which starts as 802.11ax does; only named */
+};
+
+/* Why a burst whose header was read has no packets. */
+enum wiglan_skip {
+	WIGLAN_SKIP_NONE,
+	WIGLAN_SKIP_WIDTH,   /* it is wider than the receiver */
+	WIGLAN_SKIP_STREAMS, /* it has more streams than the receiver has antennas */
+	WIGLAN_SKIP_FORMAT,  /* its kind or its mode is not one that is decoded */
+	WIGLAN_SKIP_NO_DATA, /* it only sounds the channel */
 };
 
 enum wiglan_detection {
@@ -82,6 +104,12 @@ struct wiglan_phy_config {
 	 * distort least. With 0 it takes the one that gives the lowest peak.
 	 */
 	float limiter_db;
+
+	/*
+	 * 802.11a, n, ac and ax: 20 (default), 40, 80 or 160. The samples are centred on a channel
+	 * of that width, at as many MS/s. The receiver finds the bursts that fill it.
+	 */
+	unsigned int width_mhz;
 };
 
 /*
@@ -131,6 +159,21 @@ struct wiglan_mode {
 	unsigned int bins;
 	/* 4 to 24 by 4, to 64 by 8, 80, 96, 128 or 192; or 0 for the configuration's. */
 	unsigned int prefix_samples;
+
+	/*
+	 * For 802.11. A sender may leave the width 0, for the configuration's. 802.11a is then sent
+	 * on each 20 MHz of it.
+	 */
+	unsigned int width_mhz;
+	enum wiglan_ppdu ppdu;
+	unsigned int guard_ns; /* 802.11ax: 800 (default), 1600 or 3200 */
+	unsigned int
+		ltf_size; /* 802.11ax: 1, 2 or 4 times 3.2 us; 0 for one that suits the guard */
+	unsigned int bss_color; /* 802.11ax: 0 to 63 */
+	bool dcm;		/* 802.11ax: each bit is sent on two bins */
+	bool duplicate;		/* 802.11n's MCS 32: the same on both halves of 40 MHz */
+	bool narrow;		/* extended range on the upper 106 bins alone */
+	bool short_preamble;	/* 802.11b, whose @bits are those of a symbol: 1, 2, 4 or 8 */
 };
 
 struct wiglan_packet {
@@ -178,6 +221,10 @@ struct wiglan_burst {
 	float relief;	   /* by what factor the noise counts less for being on few bins or from few
 			      sides */
 	float phase_noise; /* how the variance of the phase grows in a sample, in radians squared */
+
+	/* If set, there are no packets. @samples and @mode are what the headers have told. */
+	enum wiglan_skip skipped;
+	size_t psdu_bytes; /* of 802.11: all packets with their framing; 0 if it is not known */
 };
 
 /* How far each candidate came. Every count includes false alarms that the next stage caught. */

@@ -16,6 +16,8 @@
 	entry("wiglan", wiglan_waveform) \
 	entry("jsps", jsps_waveform) \
 	entry("11n", dot11n_waveform) \
+	entry("11ac", dot11n_waveform) \
+	entry("11ax", dot11n_waveform) \
 	/* the end of the list */
 /* clang-format on */
 

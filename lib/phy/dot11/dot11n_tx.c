@@ -37,6 +37,8 @@ int dot11n_create_tx(struct wiglan_tx *tx, struct wiglan_error *err)
 	struct ht_tx *ht = tx->state;
 	struct ofdm_layout legacy;
 
+	if (tx->config.waveform != WIGLAN_WAVEFORM_11N)
+		return fail(err, EINVAL, "802.11ac and ax cannot be sent");
 	if (dot11a_layout(&legacy, &tx->config, err))
 		return -EINVAL;
 	ofdm_tx_init(&ht->ofdm, &tx->pool, &legacy, antennas);
