@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The Wi-Fi channels of the 2.4 and 5 GHz bands. Two radios hear each other only at the same centre
+ * The Wi-Fi channels of the 2.4 and 5 GHz bands. Two stations link only at the same centre
  * and sample rate, so the 80 MHz channel at 5210 MHz and the 20 MHz one at 5180 are two of these.
  */
 #ifndef CONFIG_CHANNELS_H

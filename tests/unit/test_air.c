@@ -88,9 +88,9 @@ static void levels_follow_power_loss_and_gain(void **state)
 	assert_near(hear_dbfs(a, 76), 3, 0.2);
 }
 
-static void another_frequency_gives_only_thermal_noise(void **state)
+static void a_distant_frequency_gives_only_thermal_noise(void **state)
 {
-	a->ops->tune(a, &(struct card_tuning){ 5260000, tuning.rate_hz, 2000 });
+	a->ops->tune(a, &(struct card_tuning){ 5410000, tuning.rate_hz, 2000 });
 	assert_near(hear_dbfs(a, 70), -174 + 10 * log10(150e6) + 70, 0.1);
 }
 
@@ -175,7 +175,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test_setup_teardown(levels_follow_power_loss_and_gain, setup, teardown),
-		cmocka_unit_test_setup_teardown(another_frequency_gives_only_thermal_noise, setup,
+		cmocka_unit_test_setup_teardown(a_distant_frequency_gives_only_thermal_noise, setup,
 						teardown),
 		cmocka_unit_test_setup_teardown(a_radio_is_deaf_while_it_sends, setup, teardown),
 		cmocka_unit_test_setup_teardown(a_burst_within_the_turnaround_is_late, setup,

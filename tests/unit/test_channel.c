@@ -209,7 +209,8 @@ static void a_part_of_a_channel_convolves_as_the_whole(void **state)
 
 	config.correlation = 0.5;
 	config.k_factor = 1;
-	part = channel_create_shared(&shared, &config, (unsigned int[]){ 2, 3 }, RATE_HZ, 5);
+	part = channel_create_view(&shared, &config, (unsigned int[]){ 2, 3 },
+				   (struct channel_view){ RATE_HZ, RATE_HZ }, 5);
 	fading_init(&whole, &pool, &config, 4, RATE_HZ, 5);
 	fading_taps(&whole, 0, taps[0][0], 128);
 	for (size_t n = 0; n < 3 * count; n++)

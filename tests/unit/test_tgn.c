@@ -290,8 +290,9 @@ static void a_tone_meets_each_echo_at_its_exact_delay(void **state)
 	taps_at(draw(&path, 5), 0, taps);
 	for (int i = 0; i < 6; i++) {
 		double rate_hz = i % 2 ? 20e6 : 150e6, frequency = 0.16 * i - 0.39, error = 0;
-		struct channel *c = channel_create_shared(&shared, &path, (unsigned int[]){ 1, 2 },
-							  rate_hz, random_split(1, 5));
+		struct channel *c = channel_create_view(&shared, &path, (unsigned int[]){ 1, 2 },
+							(struct channel_view){ rate_hz, rate_hz },
+							random_split(1, 5));
 		cf32 *out = allocate(2 * count, sizeof(cf32)), response = 0;
 
 		for (size_t n = 0; n < count; n++)

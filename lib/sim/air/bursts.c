@@ -96,11 +96,12 @@ bool bursts_take(struct air_radio *radio, const struct air_request *request)
 
 	burst->sender = radio;
 	burst->serial = ++radio->air->bursts_taken;
-	burst->tuning = radio->tuning;
+	burst->freq_khz = request->freq_khz;
+	burst->lead_ticks = shaped ? FRONTEND_LEAD : 0;
 	burst->first_tick = request->start;
 	burst->sent = sent;
 	burst->radiated = shaped ? radiated : sent.samples;
-	burst->start_s = sent.start_s - (shaped ? FRONTEND_LEAD / air_rate_hz(radio) : 0);
+	burst->start_s = sent.start_s - burst->lead_ticks / air_rate_hz(radio);
 	burst->end_s = burst->start_s + (double)burst->radiated.count / air_rate_hz(radio);
 	burst->bytes = bytes;
 	radio->bytes_on_air += bytes;

@@ -197,6 +197,7 @@ void air_submit(struct air_radio *radio, enum wgl1_queue queue, struct air_reque
 
 	if (!radio->streaming || q->tail - q->head == WGL1_MAX_ENTRIES)
 		return;
+	request.freq_khz = radio->tuning.freq_khz;
 	request.result = judge(radio, queue, &request);
 	if (request.result == WGL1_DONE)
 		q->end = request.start + request.samples;
@@ -250,8 +251,8 @@ static const struct air_request *oldest(const struct air_radio *radio, enum wgl1
 }
 
 /*
- * A window waits until every burst that can ring into it is known. In lockstep it also waits for
- * its host to promise a turnaround beyond it, so what a host has seen never depends on its speed.
+ * In lockstep a window also waits for its host to promise a turnaround beyond it, so what a host
+ * has seen never depends on its speed.
  */
 static double due_s(const struct air_radio *radio, enum wgl1_queue queue)
 {
@@ -266,7 +267,7 @@ static double due_s(const struct air_radio *radio, enum wgl1_queue queue)
 		return air_time_of(radio, end);
 	if (keeps_step(radio) && end + turnaround_samples(radio) > radio->horizon)
 		return INFINITY;
-	return air_time_of(radio, end + CHANNEL_RINGING);
+	return air_window_due_s(radio, request);
 }
 
 double air_next_event_s(const struct air *air)

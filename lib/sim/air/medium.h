@@ -25,7 +25,10 @@ struct air_radio *air_attach(struct air *air, const char *name, struct air_port 
 			     struct wiglan_error *err);
 void air_detach(struct air_radio *radio);
 
-/* A value outside the radio's limits is ignored. */
+/*
+ * A value outside the radio's limits is ignored. A carrier and a power hold for what is queued from
+ * now on. A new rate loses what was queued before.
+ */
 void air_tune(struct air_radio *radio, const struct card_tuning *tuning);
 /* Starting empties the queues and holds the horizon at the present. Stopping silences at once. */
 void air_set_streaming(struct air_radio *radio, bool on);

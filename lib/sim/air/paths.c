@@ -21,7 +21,7 @@ static void forget_sources(struct air_radio *radio)
 static bool add_source(struct air_radio *radio, const struct scenario_section *section,
 		       uint64_t seed)
 {
-	double freq_hz = radio->tuning.freq_khz * 1e3, rate_hz = radio->tuning.rate_hz;
+	double freq_hz = radio->sources_tuning.freq_khz * 1e3, rate_hz = radio->tuning.rate_hz;
 	struct air_source *s = calloc(1, sizeof(*s));
 	struct wiglan_error err;
 
@@ -38,14 +38,15 @@ static bool add_source(struct air_radio *radio, const struct scenario_section *s
 	return true;
 }
 
-bool paths_tune_sources(struct air_radio *radio)
+bool paths_tune_sources(struct air_radio *radio, uint32_t freq_khz)
 {
 	const struct scenario *scenario = radio->air->scenario;
 
 	if (radio->sources_tuning.rate_hz == radio->tuning.rate_hz &&
-	    radio->sources_tuning.freq_khz == radio->tuning.freq_khz)
+	    radio->sources_tuning.freq_khz == freq_khz)
 		return true;
 	forget_sources(radio);
+	radio->sources_tuning.freq_khz = freq_khz;
 	for (size_t i = 0; i < scenario->count; i++) {
 		const struct scenario_section *section = &scenario->sections[i];
 
@@ -53,8 +54,16 @@ bool paths_tune_sources(struct air_radio *radio)
 		    !add_source(radio, section, random_split(~radio->seed, i)))
 			return false;
 	}
-	radio->sources_tuning = radio->tuning;
+	radio->sources_tuning.rate_hz = radio->tuning.rate_hz;
 	return true;
+}
+
+static void forget_channels(struct air_path *path)
+{
+	channel_destroy(path->channel);
+	channel_destroy(path->view);
+	path->channel = NULL;
+	path->view = NULL;
 }
 
 /* Of the paths in one bucket of @owner, forgets those that end at @radio. */
@@ -65,7 +74,7 @@ static void forget_paths(struct air_radio *owner, size_t bucket, const struct ai
 		if (path->ends[0] != radio && path->ends[1] != radio)
 			continue;
 		LIST_REMOVE(path, link);
-		channel_destroy(path->channel);
+		forget_channels(path);
 		free(path);
 	}
 }
@@ -87,6 +96,7 @@ struct air_path *paths_find(const struct air_radio *receiver, const struct air_r
 	struct air_radio *a =
 		(struct air_radio *)(sender->seed < receiver->seed ? sender : receiver);
 	const struct air_radio *b = a == sender ? receiver : sender;
+	uint32_t rate_hz = MAX(a->tuning.rate_hz, b->tuning.rate_hz);
 	struct air_path *path;
 
 	LIST_FOREACH(path, &a->paths[b->seed % AIR_PATH_BUCKETS], link)
@@ -101,28 +111,40 @@ struct air_path *paths_find(const struct air_radio *receiver, const struct air_r
 		path->config = scenario_path(a->air->scenario, a->name, b->name);
 		LIST_INSERT_HEAD(&a->paths[b->seed % AIR_PATH_BUCKETS], path, link);
 	}
-	if (path->rate_hz != receiver->tuning.rate_hz) {
-		channel_destroy(path->channel);
-		path->channel = NULL;
-		path->rate_hz = receiver->tuning.rate_hz;
-		path->reach_s = path_delay_s(&path->config) +
-				(double)(fading_length(&path->config, path->rate_hz) +
-					 CHANNEL_RINGING + 1) /
-					path->rate_hz;
+	if (path->rate_hz != rate_hz) {
+		forget_channels(path);
+		path->rate_hz = rate_hz;
+		path->spread_s = (double)fading_length(&path->config, rate_hz) / rate_hz;
 	}
 	return path;
 }
 
-struct channel *paths_channel(struct air_path *path)
+static struct channel *make_channel(const struct air_path *path, struct channel_view view)
 {
 	const struct air_radio *a = path->ends[0], *b = path->ends[1];
 
+	return channel_create_view(&a->air->convolvers, &path->config,
+				   (unsigned int[]){ a->limits.chains, b->limits.chains }, view,
+				   random_split(a->seed, b->seed));
+}
+
+struct channel *paths_channel(struct air_path *path)
+{
 	if (!path->channel)
-		path->channel = channel_create_shared(
-			&a->air->convolvers, &path->config,
-			(unsigned int[]){ a->limits.chains, b->limits.chains }, path->rate_hz,
-			random_split(a->seed, b->seed));
+		path->channel =
+			make_channel(path, (struct channel_view){ path->rate_hz, path->rate_hz });
 	return path->channel;
+}
+
+struct channel *paths_view(struct air_path *path, double rate_hz, double offset_hz)
+{
+	const struct channel_view *view = path->view ? &path->view->view : NULL;
+
+	if (view && view->rate_hz == rate_hz && view->offset_hz == offset_hz)
+		return path->view;
+	channel_destroy(path->view);
+	path->view = make_channel(path, (struct channel_view){ path->rate_hz, rate_hz, offset_hz });
+	return path->view;
 }
 
 void paths_response(const struct air_radio *sender, const struct air_radio *receiver,

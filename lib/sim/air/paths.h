@@ -12,10 +12,11 @@
 struct air_path {
 	LIST_ENTRY(air_path) link;
 	const struct air_radio *ends[2]; /* in the order of their seeds */
-	uint32_t rate_hz;
+	uint32_t rate_hz;		 /* the higher of theirs */
 	struct path_config config;
-	double reach_s;		 /* from a burst's end to that of its last echo */
+	double spread_s;	 /* from the first echo to the last */
 	struct channel *channel; /* NULL until it is first needed */
+	struct channel *view;	 /* likewise: the same fading, at another carrier or rate */
 };
 
 /* An interferer or a recording, as one radio hears it. */
@@ -25,12 +26,13 @@ struct air_source {
 	struct playback *playback;
 };
 
-/* Both return NULL if it cannot be made. A path's fading depends only on the names at its ends. */
+/* All return NULL if it cannot be made. A path's fading depends only on the names at its ends. */
 struct air_path *paths_find(const struct air_radio *receiver, const struct air_radio *sender);
 struct channel *paths_channel(struct air_path *path);
+struct channel *paths_view(struct air_path *path, double rate_hz, double offset_hz);
 
-/* Brings a radio's list of sources up to date with its tuning. Returns false if it cannot. */
-bool paths_tune_sources(struct air_radio *radio);
+/* Makes a radio's list of sources for this carrier. Returns false if it cannot. */
+bool paths_tune_sources(struct air_radio *radio, uint32_t freq_khz);
 
 void paths_forget(struct air_radio *radio);
 

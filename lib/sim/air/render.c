@@ -4,20 +4,16 @@
 #include <string.h>
 
 #include "base/util.h"
-#include "sim/air/bursts.h"
+#include "sim/air/arrivals.h"
 #include "sim/air/paths.h"
 #include "sim/air/render.h"
 
-#define CHUNK 16384 /* samples worked out at a time: a whole number of pages */
-
-/* With room for a front end's margins, and so that the rows lie in different sets of the cache. */
-#define STRIDE (CHUNK + 2 * CROSSTALK_MAX_DELAY + 136)
-
 int render_init(struct air *air)
 {
-	air->rows = aligned_alloc(64, (size_t)WIGLAN_MAX_ANTENNAS * STRIDE * sizeof(*air->rows));
+	air->rows =
+		aligned_alloc(64, (size_t)WIGLAN_MAX_ANTENNAS * AIR_STRIDE * sizeof(*air->rows));
 	air->packed = calloc(WIGLAN_MAX_ANTENNAS, WGL1_PAGE_SIZE);
-	if (air->rows && air->packed)
+	if (air->rows && air->packed && !arrivals_init(air))
 		return 0;
 	render_release(air);
 	return -1;
@@ -25,6 +21,7 @@ int render_init(struct air *air)
 
 void render_release(struct air *air)
 {
+	arrivals_release(air);
 	free(air->rows);
 	free(air->packed);
 }
@@ -32,6 +29,7 @@ void render_release(struct air *air)
 /* One chunk of a window. */
 struct hearing {
 	struct air_radio *radio;
+	const struct air_request *window;
 	unsigned int chains, oversampling;
 	uint64_t first_tick;
 	size_t count; /* of samples */
@@ -47,7 +45,7 @@ static struct reception start_reception(struct hearing *h, unsigned int chains, 
 			   radio->config.noise_figure_db;
 	struct reception r = {
 		.rows = radio->air->rows,
-		.stride = STRIDE,
+		.stride = AIR_STRIDE,
 		.count = h->count + 2 * margin,
 		.chains = chains,
 		.rate_hz = radio->tuning.rate_hz,
@@ -58,36 +56,9 @@ static struct reception start_reception(struct hearing *h, unsigned int chains, 
 	};
 
 	for (size_t chain = 0; chain < chains; chain++)
-		memset(r.rows + chain * STRIDE, 0, r.count * sizeof(cf32));
+		memset(r.rows + chain * AIR_STRIDE, 0, r.count * sizeof(cf32));
 	h->rows = r.rows + margin;
 	return r;
-}
-
-/* @heard has what is the same for all that a radio hears: its time, its period and its gain. */
-static bool add_burst(const struct air_radio *radio, const struct reception *r,
-		      struct arrival heard, const struct air_burst *burst)
-{
-	const struct air_radio *sender = burst->sender;
-	double freq_hz = radio->tuning.freq_khz * 1e3;
-	double cfo_hz = freq_hz * (sender->oscillator - radio->oscillator);
-	struct air_path *path = paths_find(radio, sender);
-
-	if (path && burst->end_s + path->reach_s < r->start_s)
-		return true;
-	if (!path || !paths_channel(path))
-		return false;
-	heard.burst = burst->radiated;
-	heard.serial = radio->air->radio_count > 2 ? burst->serial : 0;
-	heard.reverse = path->ends[0] != sender;
-	heard.position =
-		(r->start_s - burst->start_s - path_delay_s(&path->config)) * air_rate_hz(sender);
-	heard.ratio = sender->oscillator / radio->oscillator;
-	heard.turns = cfo_hz * r->start_s;
-	heard.turns_per_sample = cfo_hz * heard.period_s;
-	heard.gain *= burst->sent.amplitude *
-		      (float)db_to_amplitude(-path_loss_db(&path->config, freq_hz));
-	channel_apply(path->channel, &heard, r->rows, STRIDE, r->chains, r->count);
-	return true;
 }
 
 /* The part of the chunk in which the radio sends @own. */
@@ -109,7 +80,7 @@ static void blank(const struct hearing *h, const struct air_burst *own)
 	struct overlap o = overlap_of(h, own);
 
 	for (size_t chain = 0; chain < h->chains; chain++)
-		memset(h->rows + chain * STRIDE + o.first, 0, (o.end - o.first) * sizeof(cf32));
+		memset(h->rows + chain * AIR_STRIDE + o.first, 0, (o.end - o.first) * sizeof(cf32));
 }
 
 /* A radio that streams all the time spends much of it so, and there is then nothing to work out. */
@@ -124,16 +95,6 @@ static bool sends_throughout(const struct hearing *h)
 	return sending == h->count;
 }
 
-static bool is_audible(const struct air_radio *radio, const struct reception *r,
-		       const struct air_burst *burst)
-{
-	return burst->sender != radio && burst->tuning.freq_khz == radio->tuning.freq_khz &&
-	       burst->tuning.rate_hz == radio->tuning.rate_hz &&
-	       burst->start_s <
-		       r->start_s + (double)(r->count + CHANNEL_RINGING + 2) / r->rate_hz &&
-	       burst->end_s + AIR_ECHO_S > r->start_s;
-}
-
 static bool hear_air(struct hearing *h)
 {
 	struct air_radio *radio = h->radio;
@@ -141,25 +102,28 @@ static bool hear_air(struct hearing *h)
 	struct reception r =
 		start_reception(h, crosstalk_couples(&f->rx_crosstalk) ? f->antennas : h->chains,
 				frontend_rx_margin(f, radio->tuning.rate_hz));
-	struct arrival heard = { .time_s = r.start_s,
+	struct arrival heard = { .filtered = true,
+				 .time_s = r.start_s,
 				 .period_s = 1 / air_rate_hz(radio),
 				 .gain = (float)h->gain };
+	const struct listener listener = { radio, h->window, &r, heard };
 	const struct air_burst *burst;
 	const struct air_source *source;
 
 	if (!radio->continuous && sends_throughout(h))
 		return true;
-	if (!paths_tune_sources(radio))
+	if (!paths_tune_sources(radio, h->window->freq_khz))
 		return false;
 	LIST_FOREACH(burst, &radio->air->bursts, link)
-		if (is_audible(radio, &r, burst) && !add_burst(radio, &r, heard, burst))
+		if (!arrivals_add(&listener, burst))
 			return false;
 	LIST_FOREACH(source, &radio->sources, link) {
 		if (source->interferer)
-			interferer_add(source->interferer, heard, r.first, r.rows, STRIDE, r.chains,
-				       r.count);
+			interferer_add(source->interferer, heard, r.first, r.rows, AIR_STRIDE,
+				       r.chains, r.count);
 		if (source->playback)
-			playback_add(source->playback, heard, r.rows, STRIDE, r.chains, r.count);
+			playback_add(source->playback, heard, r.rows, AIR_STRIDE, r.chains,
+				     r.count);
 	}
 	frontend_receive(f, &r);
 	LIST_FOREACH(burst, &radio->air->bursts, link)
@@ -203,7 +167,7 @@ static bool deliver(const struct hearing *h, uint32_t *next_page)
 
 		if (!page)
 			return false;
-		dsp.pack_cs16(page, h->rows + done, STRIDE, h->chains, count,
+		dsp.pack_cs16(page, h->rows + done, AIR_STRIDE, h->chains, count,
 			      h->radio->config.converter_bits);
 		for (size_t at = 0; !direct && at < bytes; at += WGL1_PAGE_SIZE) {
 			page = port->page(port, WGL1_WINDOWS, (*next_page)++);
@@ -220,13 +184,14 @@ bool render_window(struct air_radio *radio, const struct air_request *request)
 	const unsigned int oversampling = air_oversampling(request);
 	uint32_t next_page = request->page;
 
-	for (size_t tick = 0; tick < request->samples; tick += CHUNK / oversampling) {
+	for (size_t tick = 0; tick < request->samples; tick += AIR_CHUNK / oversampling) {
 		struct hearing h = {
 			.radio = radio,
+			.window = request,
 			.chains = request->chains,
 			.oversampling = oversampling,
 			.first_tick = request->start + tick,
-			.count = MIN((request->samples - tick) * oversampling, CHUNK),
+			.count = MIN((request->samples - tick) * oversampling, AIR_CHUNK),
 			.gain = db_to_amplitude(
 				((double)request->gain_cdb - radio->limits.full_scale_cdbm) / 100),
 		};

@@ -11,10 +11,11 @@
 #include "config/scenario.h"
 #include "config/tuning.h"
 #include "dsp/samples.h"
-#include "sim/channel/convolver.h"
-#include "sim/channel/frontend.h"
+#include "sim/channel/channel.h"
+#include "sim/channel/translator.h"
 
 #define AIR_PATH_BUCKETS 64
+#define AIR_TRANSLATORS	 16 /* pairs of rates that are kept ready */
 
 struct air_port {
 	/* The host's memory for one page of a queue's samples, or NULL. */
@@ -32,6 +33,7 @@ struct air_request {
 	uint32_t gain_cdb;
 	enum wgl1_result result; /* WGL1_DONE if it is to be carried out */
 	uint32_t flags;
+	uint32_t freq_khz; /* the radio's, when this was queued */
 };
 
 static inline unsigned int air_oversampling(const struct air_request *request)
@@ -83,8 +85,9 @@ struct air_burst {
 	LIST_ENTRY(air_burst) link;
 	struct air_radio *sender;
 	uint64_t serial;
-	struct card_tuning tuning;
 	uint64_t first_tick;
+	uint32_t freq_khz;
+	uint32_t lead_ticks; /* by which what is radiated starts earlier */
 	struct emission sent;
 	struct wiglan_samples radiated; /* in the same units, at one sample a tick */
 	double start_s, end_s;		/* of that */
@@ -105,6 +108,9 @@ struct air {
 	struct wiglan_error fault;
 	cf32 *rows; /* scratch for sim/air/render.c */
 	int16_t *packed;
+	cf32 *translated; /* and for sim/air/arrivals.c */
+	struct translator translators[AIR_TRANSLATORS];
+	size_t translators_made;
 };
 
 static inline double air_rate_hz(const struct air_radio *radio)
@@ -115,6 +121,18 @@ static inline double air_rate_hz(const struct air_radio *radio)
 static inline double air_time_of(const struct air_radio *radio, uint64_t sample)
 {
 	return radio->anchor_s + ((double)sample - radio->anchor_sample) / air_rate_hz(radio);
+}
+
+/* A window waits until every burst that can ring into it is known. */
+static inline double air_window_due_s(const struct air_radio *radio,
+				      const struct air_request *window)
+{
+	return air_time_of(radio, window->start + window->samples + CHANNEL_RINGING);
+}
+
+static inline double air_carrier_hz(const struct air_radio *radio, uint32_t freq_khz)
+{
+	return freq_khz * 1e3 * radio->oscillator;
 }
 
 #endif

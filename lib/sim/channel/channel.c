@@ -18,8 +18,12 @@ static void make_echoes(struct channel *c)
 	size_t size = c->convolver->size;
 
 	c->echoes = pool_alloc(&c->pool, c->fading.taps * size, sizeof(cf32));
-	for (size_t tap = 0; c->echoes && tap < c->fading.taps; tap++)
-		fft_delay(c->echoes + tap * size, size, c->fading.delays[tap], 1, 0);
+	for (size_t tap = 0; c->echoes && tap < c->fading.taps; tap++) {
+		double turns = c->view.offset_hz / c->view.rate_hz * c->fading.delays[tap];
+
+		fft_delay(c->echoes + tap * size, size, c->fading.delays[tap], 1,
+			  (float)(-TAU * remainder(turns, 1)));
+	}
 }
 
 /* Makes the rest of a channel, once its ends and its fading are there. */
@@ -50,12 +54,14 @@ struct channel *channel_create(const struct path_config *config, unsigned int an
 	if (!c)
 		return NULL;
 	c->ends[0] = c->ends[1] = WIGLAN_MAX_ANTENNAS;
+	c->view = (struct channel_view){ rate_hz, rate_hz };
 	fading_init(&c->fading, &c->pool, config, antennas, rate_hz, seed);
 	return complete(c, &c->own);
 }
 
-struct channel *channel_create_shared(struct convolvers *shared, const struct path_config *config,
-				      const unsigned int ends[2], double rate_hz, uint64_t seed)
+struct channel *channel_create_view(struct convolvers *shared, const struct path_config *config,
+				    const unsigned int ends[2], struct channel_view view,
+				    uint64_t seed)
 {
 	struct channel *c = calloc(1, sizeof(*c));
 
@@ -63,7 +69,10 @@ struct channel *channel_create_shared(struct convolvers *shared, const struct pa
 		return NULL;
 	c->ends[0] = ends[0];
 	c->ends[1] = ends[1];
-	fading_init_part(&c->fading, &c->pool, config, ends, rate_hz, seed);
+	c->view = view;
+	fading_init_part(&c->fading, &c->pool, config, ends, view.drawn_rate_hz, seed);
+	if (view.rate_hz != view.drawn_rate_hz || view.offset_hz != 0)
+		fading_resample(&c->fading, &c->pool, view.rate_hz / view.drawn_rate_hz);
 	return complete(c, shared);
 }
 
@@ -175,6 +184,8 @@ void channel_apply(struct channel *c, const struct arrival *arrival, cf32 *sum, 
 			v,
 			arrival->position + arrival->ratio * (double)middle - (double)input_middle,
 			arrival->ratio - 1, arrival->gain, (float)(TAU * remainder(turns, 1)));
+		if (arrival->filtered)
+			convolver_cut(v, arrival->turns_per_sample);
 		for (size_t to = 0; to < antennas; to++) {
 			const float *responses[WIGLAN_MAX_ANTENNAS], *output;
 

@@ -9,8 +9,14 @@
 /* The converters' filters ring for this many samples before and after each sample. */
 #define CHANNEL_RINGING 64
 
+/* Fading that was drawn at one rate, for a radio at another, whose carrier is @offset_hz higher. */
+struct channel_view {
+	double drawn_rate_hz, rate_hz, offset_hz;
+};
+
 struct channel {
 	struct pool pool;
+	struct channel_view view;
 	struct fading fading;
 	struct convolvers own; /* unless it shares an air's */
 	struct convolver *convolver;
@@ -27,6 +33,8 @@ struct arrival {
 	struct wiglan_samples burst;
 	uint64_t serial; /* if not 0, it names the burst, so that its listeners can share work */
 	bool reverse;	 /* the channel is reciprocal: the other direction sees its transpose */
+	bool filtered;	 /* what the carrier's offset pushes out of the band is lost, and does not
+			    wrap */
 	double time_s;
 	double period_s; /* of the receiver's samples */
 	double position; /* in the burst, in the sender's samples */
@@ -43,8 +51,9 @@ struct arrival {
  */
 struct channel *channel_create(const struct path_config *config, unsigned int antennas,
 			       double rate_hz, uint64_t seed);
-struct channel *channel_create_shared(struct convolvers *shared, const struct path_config *config,
-				      const unsigned int ends[2], double rate_hz, uint64_t seed);
+struct channel *channel_create_view(struct convolvers *shared, const struct path_config *config,
+				    const unsigned int ends[2], struct channel_view view,
+				    uint64_t seed);
 void channel_destroy(struct channel *c);
 
 /* Adds @count received samples to each of @antennas rows of @sum. */

@@ -7,6 +7,7 @@
  * dB.
  */
 #include <complex.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/random.h"
@@ -14,9 +15,6 @@
 #include "dsp/planar.h"
 #include "dsp/samples.h"
 #include "sim/channel/convolver.h"
-
-/* Of the sample rate, on each side. A raised cosine takes the rest to zero. */
-#define PASSBAND 0.46
 
 #define KEPT_SAMPLES (1 << 19) /* in the blocks that are kept: about 3 ms at the top rate */
 #define PADDING	     16	       /* at least SKEW_TAPS, and a whole vector */
@@ -34,9 +32,8 @@ static void design_filters(struct convolver *c)
 {
 	for (size_t bin = 0; bin < c->size; bin++) {
 		double frequency = fft_frequency(bin, c->size) / (double)c->size;
-		double beyond = (fabs(frequency) - PASSBAND) / (0.5 - PASSBAND);
 
-		c->passband[bin] = beyond > 0 ? (float)(1 + cos(M_PI * beyond)) / 2 : 1;
+		c->passband[bin] = converter_gain(frequency);
 		c->frequency[bin] = (float)frequency;
 		c->unity[bin] = 1;
 	}
@@ -148,6 +145,23 @@ void convolver_aim(struct convolver *c, double shift, double creep, float gain, 
 	for (size_t m = 1; m <= SKEW_TAPS; m++)
 		c->skew_taps[m - 1] = (float)((m % 2 ? -M_PI : M_PI) * ramp_sines[m - 1] * creep *
 					      (double)c->size);
+}
+
+/* On the side to which the signal moves, the receiver's filter takes the place of the sender's. */
+void convolver_cut(struct convolver *c, double turns_per_sample)
+{
+	const long half = (long)c->size / 2, side = turns_per_sample > 0 ? 1 : -1;
+	const long shift = lrint(fabs(turns_per_sample) * (double)c->size);
+	const long flat = (long)(CONVERTER_PASSBAND * (double)c->size);
+
+	for (long k = MAX(flat - shift, 1 - half); shift && k < half; k++) {
+		size_t bin = fft_bin(side * k, c->size);
+		float passed = k + shift < half ? c->passband[labs(k + shift)] : 0;
+		float share = passed < c->passband[bin] ? passed / c->passband[bin] : 1;
+
+		c->common[bin] *= share;
+		c->common[c->size + bin] *= share;
+	}
 }
 
 const float *convolver_run(struct convolver *c, const float *const *responses)

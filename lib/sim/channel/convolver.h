@@ -13,6 +13,16 @@
 #define CONVOLVER_SIZES	   4   /* each twice the last */
 #define CONVOLVER_USABLE   0.8 /* the middle part of a block, in which drift is made up for */
 
+#define CONVERTER_PASSBAND 0.46 /* of the sample rate, on each side */
+
+/* Of the converters' filters, in turns a sample. A raised cosine takes the passband to zero. */
+static inline float converter_gain(double frequency)
+{
+	double beyond = (fabs(frequency) - CONVERTER_PASSBAND) / (0.5 - CONVERTER_PASSBAND);
+
+	return beyond <= 0 ? 1 : beyond >= 1 ? 0 : (float)(1 + cos(M_PI * beyond)) / 2;
+}
+
 struct convolver {
 	size_t size;
 	/* The floats are in planes, as a struct wiglan_matrix has them. */
@@ -45,6 +55,9 @@ void convolver_load(struct convolver *c, const struct wiglan_samples *burst, uin
 
 /* Output n is to be the block at n + @shift + @creep * (n - size / 2), times @gain e^(i @phase). */
 void convolver_aim(struct convolver *c, double shift, double creep, float gain, float phase);
+
+/* After that: takes out what a carrier offset will push out of the receiver's band. */
+void convolver_cut(struct convolver *c, double turns_per_sample);
 
 /* Returns the output, given a response for each of the burst's channels. */
 const float *convolver_run(struct convolver *c, const float *const *responses);

@@ -261,6 +261,16 @@ void fading_init(struct fading *f, struct pool *pool, const struct path_config *
 	fading_init_part(f, pool, config, (unsigned int[]){ side, side }, rate_hz, seed);
 }
 
+void fading_resample(struct fading *f, struct pool *pool, double ratio)
+{
+	float *delays = pool_alloc(pool, f->taps, sizeof(*delays));
+
+	for (size_t tap = 0; delays && tap < f->taps; tap++)
+		delays[tap] = (float)(ratio * (f->delays ? f->delays[tap] : (double)tap));
+	f->delays = delays;
+	f->length = 1 + (size_t)ceil(ratio * (double)f->length);
+}
+
 double fading_steps_per_s(const struct fading *f)
 {
 	double doppler_hz = fmax(f->doppler_hz, f->lamps.taps ? LAMPS_AS_DOPPLER_HZ : 0);

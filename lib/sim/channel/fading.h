@@ -34,6 +34,9 @@ void fading_init(struct fading *f, struct pool *pool, const struct path_config *
 void fading_init_part(struct fading *f, struct pool *pool, const struct path_config *config,
 		      const unsigned int ends[2], double rate_hz, uint64_t seed);
 
+/* Counts the delays in samples of @ratio times the rate that the fading was drawn at. */
+void fading_resample(struct fading *f, struct pool *pool, double ratio);
+
 /* How many samples the taps of a path of this kind span. */
 size_t fading_length(const struct path_config *config, double rate_hz);
 

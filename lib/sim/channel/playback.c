@@ -75,8 +75,7 @@ static double loudest(const struct wiglan_samples *samples)
 	return most;
 }
 
-/*
- * One of the two bands must lie within the other: a wider recording is tuned, a narrower shifted.
+/* A wider recording is tuned as far as its own band allows. The channel does the rest by a shift.
  */
 static int load(struct playback *p, const struct recording_config *config, uint64_t seed,
 		struct wiglan_error *err)
@@ -85,16 +84,16 @@ static int load(struct playback *p, const struct recording_config *config, uint6
 	struct iq_source source;
 	struct path_config path = default_path(config->channel);
 	struct iq_info info;
+	double room_hz;
 
 	if (inspect(&source, &info, config, err))
 		return -EINVAL;
 	p->offset_hz = isnan(config->freq_mhz) ? 0 : config->freq_mhz * 1e6 - p->freq_hz;
-	if (fabs(p->offset_hz) > fabs(p->rate_hz - info.rate_hz) / 2 + 1)
+	if (fabs(p->offset_hz) >= (p->rate_hz + info.rate_hz) / 2)
 		return 0;
-	if (info.rate_hz > p->rate_hz) {
-		tuning.offset_hz = -p->offset_hz;
-		p->offset_hz = 0;
-	}
+	room_hz = fmax(info.rate_hz - p->rate_hz, 0) / 2;
+	tuning.offset_hz = -CLAMP(p->offset_hz, -room_hz, room_hz);
+	p->offset_hz += tuning.offset_hz;
 	if (iq_load(&source, &tuning, PLAYBACK_MAX_SAMPLES, &p->samples, NULL, err))
 		return -EINVAL;
 
