@@ -35,7 +35,7 @@ void covariance_add(struct covariance *c, const struct wiglan_matrix *noise, flo
 /* Sums each bin with @reach on either side. The band's edges are far apart in FFT order. */
 static void sum_around(float *out, const float *in, const float *mask, size_t bins, size_t reach)
 {
-	float ring[WIGLAN_MAX_BINS + 2 * LOCAL_SAMPLES];
+	float ring[WIGLAN_MAX_FFT + 2 * LOCAL_SAMPLES];
 
 	dsp.product(ring + reach, in, mask, bins);
 	memcpy(ring, ring + bins, reach * sizeof(float));
@@ -48,7 +48,7 @@ static void estimate_locally(const struct covariance *c, const float *mask,
 			     struct wiglan_matrix *local, float *counts, float *power)
 {
 	size_t bins = c->sum.bins, reach = (size_t)ceilf(LOCAL_SAMPLES / c->samples) / 2;
-	float shares[WIGLAN_MAX_BINS];
+	float shares[WIGLAN_MAX_FFT];
 
 	local->rows = local->columns = c->sum.rows;
 	sum_around(counts, mask, mask, bins, reach);
@@ -130,8 +130,9 @@ static void measure_distance(struct covariance *c, const struct wiglan_matrix *b
 			     const struct wiglan_matrix *local, float *distance)
 {
 	struct wiglan_matrix *inverse = &c->scratch[1], *ratio = &c->scratch[2];
-	float less[WIGLAN_MAX_BINS] = { 0 };
+	float less[WIGLAN_MAX_FFT];
 
+	memset(less, 0, band->bins * sizeof(*less));
 	invert_band(inverse, band);
 	dsp.matrix_multiply(ratio, inverse, local);
 	for (size_t a = 0; a < band->rows; a++)
@@ -151,13 +152,15 @@ static void measure_distance(struct covariance *c, const struct wiglan_matrix *b
 void covariance_estimate(struct covariance *c, const uint8_t *measured, float floor,
 			 struct wiglan_matrix *noise, uint8_t *quiet)
 {
-	float mask[WIGLAN_MAX_BINS] = { 0 }, counts[WIGLAN_MAX_BINS];
-	float power[WIGLAN_MAX_BINS] = { 0 }, distance[WIGLAN_MAX_BINS] = { 0 };
+	float mask[WIGLAN_MAX_FFT], counts[WIGLAN_MAX_FFT];
+	float power[WIGLAN_MAX_FFT], distance[WIGLAN_MAX_FFT];
 	struct wiglan_matrix *local = &c->scratch[0];
 	size_t bins = c->sum.bins, antennas = c->sum.rows;
 
-	for (size_t bin = 0; bin < bins; bin++)
+	for (size_t bin = 0; bin < bins; bin++) {
 		mask[bin] = measured[bin];
+		power[bin] = distance[bin] = 0;
+	}
 	estimate_locally(c, mask, local, counts, power);
 	estimate_band(c, mask, keep_ordinary(mask, power, bins) * c->samples, floor, noise);
 	measure_distance(c, noise, local, distance);

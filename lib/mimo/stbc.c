@@ -86,3 +86,24 @@ void stbc_combine(const struct stbc *code, size_t time, const struct wiglan_matr
 	for (size_t a = 0; a < code->antennas; a++)
 		add_row(points, code->entries[a][time].point, matched, a, code->entries[a][time]);
 }
+
+/* Those conjugates make the first time linear in the points, and the conjugate of the second. */
+void stbc_couple(const struct stbc *code, const struct wiglan_matrix *gram,
+		 struct wiglan_matrix *coupling)
+{
+	size_t antennas = code->antennas;
+
+	matrix_clear(coupling, code->points, code->points);
+	for (size_t time = 0; time < code->times; time++) {
+		for (size_t i = 0; i < antennas * antennas; i++) {
+			struct stbc_entry row = code->entries[i / antennas][time];
+			struct stbc_entry column = code->entries[i % antennas][time];
+			struct wiglan_matrix from =
+				matrix_element(gram, i / antennas, i % antennas);
+			struct wiglan_matrix to = matrix_element(coupling, row.point, column.point);
+
+			add_row(&to, 0, &from, 0,
+				(struct stbc_entry){ 0, (int8_t)(row.sign * column.sign), time });
+		}
+	}
+}

@@ -37,4 +37,12 @@ void stbc_encode(const struct stbc *code, size_t time, const struct wiglan_matri
 void stbc_combine(const struct stbc *code, size_t time, const struct wiglan_matrix *matched,
 		  struct wiglan_matrix *points);
 
+/*
+ * For two streams in a code of two times, whose four points are not orthogonal. From the @gram
+ * H' R^-1 H, gives the matrix through which stbc_combine() shows them, if the last two points are
+ * taken conjugate on both sides.
+ */
+void stbc_couple(const struct stbc *code, const struct wiglan_matrix *gram,
+		 struct wiglan_matrix *coupling);
+
 #endif

@@ -24,7 +24,7 @@ struct vblast {
 		cf32 feedback[WIGLAN_MAX_ANTENNAS][WIGLAN_MAX_ANTENNAS]; /* [decided][other] */
 		float unit[WIGLAN_MAX_ANTENNAS], spacing[WIGLAN_MAX_ANTENNAS];
 		float half[WIGLAN_MAX_ANTENNAS][2];
-	} bins[WIGLAN_MAX_BINS];
+	} bins[WIGLAN_MAX_FFT];
 };
 
 /*

@@ -65,7 +65,7 @@ static void demap(const struct soft_axis *axis, const float *in, size_t bins)
 static void equalise(const struct soft_axis *axes, const struct tiled_matrix *weights,
 		     const struct wiglan_matrix *symbol)
 {
-	float values[2 * WIGLAN_MAX_ANTENNAS * WIGLAN_MAX_BINS];
+	float values[2 * WIGLAN_MAX_ANTENNAS * WIGLAN_MAX_FFT];
 	struct wiglan_matrix points = { .values = values };
 
 	dsp_c.matrix_apply(&points, weights, symbol);

@@ -10,12 +10,15 @@
 
 #define AXIS_PLANES (WIGLAN_MAX_BITS / 2)
 
+/* For arrays by bin that lie side by side. Whole pages apart, they would all share cache lines. */
+#define PLANE_ROOM (WIGLAN_MAX_FFT + 512)
+
 /* The constellations of one stream. */
 struct constellation {
-	float unit[WIGLAN_MAX_BINS];	/* the amplitude of the integer 1, for unit mean power */
-	float half[2][WIGLAN_MAX_BINS]; /* half the number of levels on each axis, rounded down */
-	float sixteenth[2][WIGLAN_MAX_BINS]; /* the amplitude of a sixteenth of that */
-	unsigned int planes[2];		     /* the most that any bin uses on each axis */
+	float unit[PLANE_ROOM];		/* the amplitude of the integer 1, for unit mean power */
+	float half[2][PLANE_ROOM];	/* half the number of levels on each axis, rounded down */
+	float sixteenth[2][PLANE_ROOM]; /* the amplitude of a sixteenth of that */
+	unsigned int planes[2];		/* the most that any bin uses on each axis */
 };
 
 /* The bits that some adjacent bins have in one plane, which follow each other in the code. */

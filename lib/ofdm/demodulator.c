@@ -4,6 +4,7 @@
 #include "base/util.h"
 #include "dsp/matrix.h"
 #include "dsp/planar.h"
+#include "ofdm/stretch.h"
 
 #define HARMLESS_TURN 0.02f /* radians in an FFT window, by which -45 dB leaks */
 
@@ -30,6 +31,7 @@ void demodulator_tune(struct demodulator *d, const struct wiglan_samples *in,
 	d->prefix = d->layout->prefix;
 	d->earlier = 0;
 	d->retunes = false;
+	d->unstretches = false;
 	set_carrier(d, d->layout->bins, 0);
 }
 
@@ -40,14 +42,14 @@ static bool holds_window(const struct demodulator *d, int64_t first)
 
 static void read_any_window(const struct demodulator *d, int64_t first, struct wiglan_matrix *out)
 {
-	cf32 rows[WIGLAN_MAX_ANTENNAS][WIGLAN_MAX_BINS];
+	cf32 rows[WIGLAN_MAX_ANTENNAS * WIGLAN_MAX_FFT], *row = rows;
 
-	samples_read(rows[0], WIGLAN_MAX_BINS, d->in, first, out->bins);
-	for (size_t a = 0; a < out->rows; a++) {
+	samples_read(rows, out->bins, d->in, first, out->bins);
+	for (size_t a = 0; a < out->rows; a++, row += out->bins) {
 		if (d->imbalance.shows)
-			imbalance_correct(&d->imbalance, a, d->sync.dc[a], rows[a], out->bins);
-		dsp.mix(rows[a], rows[a], d->sync.dc[a], d->carrier, out->bins);
-		matrix_put(out, a, 0, rows[a]);
+			imbalance_correct(&d->imbalance, a, d->sync.dc[a], row, out->bins);
+		dsp.mix(row, row, d->sync.dc[a], d->carrier, out->bins);
+		matrix_put(out, a, 0, row);
 	}
 }
 
@@ -127,12 +129,14 @@ static void take_symbol(struct demodulator *d, struct wiglan_matrix *symbol, boo
 	shift = lrintf(t->delay.value) - d->earlier;
 	phase = wrap_angle((double)d->sync.cfo * (double)(window + shift - d->reference));
 	demodulator_spectra(d, window + shift, symbol);
+	if (d->unstretches)
+		stretch_cancel(symbol, t->delay.rate);
 	if (has_pilots)
 		tracker_update(t, symbol, (float)shift, phase);
 	else
 		t->symbols++;
 	planar.delay(symbol, (float)shift - t->delay.value, -(phase + t->phase.value));
-	if (d->retunes && has_pilots)
+	if (d->retunes && has_pilots && t->view_count == 1)
 		leakage_cancel(&d->leakages[d->bins / 64], t, symbol);
 
 	d->last = window;

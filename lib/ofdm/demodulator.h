@@ -12,13 +12,14 @@ struct demodulator {
 	const struct ofdm_layout *layout; /* of the preamble */
 	const struct wiglan_samples *in;
 	struct sync_result sync;
-	cf32 carrier[WIGLAN_MAX_BINS];
-	float carrier_planes[2 * WIGLAN_MAX_BINS];
+	cf32 carrier[WIGLAN_MAX_FFT];
+	float carrier_planes[2 * WIGLAN_MAX_FFT];
 	bool retunes;
-	float residual; /* the offset that @carrier takes out beyond @sync's */
+	bool unstretches; /* the caller may set it, for the rest of a burst: see stretch.h */
+	float residual;	  /* the offset that @carrier takes out beyond @sync's */
 	struct tracker tracker;
 	struct imbalance imbalance; /* it lasts from burst to burst, if a waveform has it learn */
-	struct leakage leakages[WIGLAN_MAX_BINS / 64 + 1]; /* by the size of FFT, over 64 */
+	struct leakage leakages[WIGLAN_MAX_FFT / 64 + 1]; /* by the size of FFT, over 64 */
 
 	unsigned int bins, prefix; /* of the coming symbols */
 	int64_t earlier;	   /* their windows lie so much further from the symbols' ends */
@@ -64,7 +65,7 @@ static inline int64_t extra_prefix_before(int64_t extra)
 void demodulator_set_numerology(struct demodulator *d, unsigned int bins, size_t prefix);
 
 /* From here on, takes out the offset that the pilots show. A long symbol's bins would leak by it.
- * The leakage by phase noise is taken out too.
+ * The leakage by phase noise is taken out too, if the pilots have only one pattern.
  */
 void demodulator_retune(struct demodulator *d);
 

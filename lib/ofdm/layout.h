@@ -10,9 +10,10 @@
 #ifndef OFDM_LAYOUT_H
 #define OFDM_LAYOUT_H
 
+#include "base/util.h"
 #include "dsp/kernels.h"
 
-#define OFDM_MAX_PILOTS	       16
+#define OFDM_MAX_PILOTS	       32
 #define OFDM_MAX_SHORT_PERIODS 16
 
 struct ofdm_layout {
@@ -25,15 +26,21 @@ struct ofdm_layout {
 
 	unsigned int data_count;
 	unsigned int pilot_count;
-	uint16_t data_bins[WIGLAN_MAX_BINS]; /* from the lowest frequency up */
+	uint16_t data_bins[WIGLAN_MAX_FFT]; /* from the lowest frequency up */
 	uint16_t pilot_bins[OFDM_MAX_PILOTS];
 	float pilot_values[OFDM_MAX_PILOTS];
-	uint8_t is_data[WIGLAN_MAX_BINS];
-	uint8_t is_used[WIGLAN_MAX_BINS]; /* for data or a pilot */
+	uint8_t is_data[WIGLAN_MAX_FFT];
+	uint8_t is_used[WIGLAN_MAX_FFT]; /* for data or a pilot */
 
 	cf32 short_training[WIGLAN_MAX_BINS];
 	cf32 long_training[WIGLAN_MAX_BINS]; /* of magnitude 1 on every used bin */
 };
+
+/* The largest FFT of a burst that starts with @bins: 802.11ax goes on with four times as many. */
+static inline unsigned int layout_most_bins(unsigned int bins)
+{
+	return CLAMP(4 * bins, WIGLAN_MAX_BINS, WIGLAN_MAX_FFT);
+}
 
 void layout_add_pilot(struct ofdm_layout *layout, int frequency, float value);
 

@@ -107,7 +107,7 @@ static void solve(const struct leakage *l, const struct fit *f, float terms[TERM
 
 static void filter(float *restrict real, float *restrict imag, size_t bins, const float *terms)
 {
-	float rings[2][WIGLAN_MAX_BINS + 2 * LEAKAGE_REACH];
+	float rings[2][WIGLAN_MAX_FFT + 2 * LEAKAGE_REACH];
 	const float *x = rings[0] + LEAKAGE_REACH, *y = rings[1] + LEAKAGE_REACH;
 
 	for (size_t part = 0; part < 2; part++) {

@@ -114,6 +114,7 @@ static void arrange_bits(struct loading *loading, const struct ofdm_layout *layo
 void loading_arrange(struct loading *loading, const struct ofdm_layout *layout,
 		     interleaver_fn *interleaver)
 {
+	loading->order = NULL;
 	loading->interleaved = interleaver;
 	if (interleaver) {
 		arrange_bits(loading, layout, interleaver);
@@ -126,10 +127,57 @@ void loading_arrange(struct loading *loading, const struct ofdm_layout *layout,
 	loading->symbol_bits = loading->grouped_total;
 }
 
+static void scatter_in_order(struct bit_order order, int8_t *planes, const int8_t *coded)
+{
+	const uint32_t *places = order.places;
+
+	for (size_t copy = 0; copy < order.copies; copy++, places += order.count) {
+		if (order.inverts) {
+			for (size_t k = 0; k < order.count; k++)
+				planes[places[k] & ~PLACE_INVERTED] =
+					(int8_t)(places[k] & PLACE_INVERTED ? -coded[k] : coded[k]);
+			continue;
+		}
+#pragma GCC unroll 8
+		for (size_t k = 0; k < order.count; k++)
+			planes[places[k]] = coded[k];
+	}
+}
+
+/* LLRs are rounded down, so the opposite of one is its complement. */
+static void gather_copies(struct bit_order order, int8_t *coded, const int8_t *planes)
+{
+	for (size_t k = 0; k < order.count; k++) {
+		int sum = 0;
+
+		for (size_t i = k; i < order.copies * order.count; i += order.count) {
+			int8_t llr = planes[order.places[i] & ~PLACE_INVERTED];
+
+			sum += order.places[i] & PLACE_INVERTED ? ~llr : llr;
+		}
+		coded[k] = (int8_t)((sum + (int)order.copies / 2) >> __builtin_ctz(order.copies));
+	}
+}
+
+static void gather_in_order(struct bit_order order, int8_t *coded, const int8_t *planes)
+{
+	if (order.copies > 1 || order.inverts) {
+		gather_copies(order, coded, planes);
+		return;
+	}
+#pragma GCC unroll 8
+	for (size_t k = 0; k < order.count; k++)
+		coded[k] = planes[order.places[k]];
+}
+
 void loading_scatter(const struct loading *loading, int8_t *planes, const int8_t *coded)
 {
 	size_t count = loading->symbol_bits;
 
+	if (loading->order) {
+		scatter_in_order(*loading->order, planes, coded);
+		return;
+	}
 	if (!loading->interleaved) {
 		qam.scatter(planes, coded, loading->groups, loading->group_count);
 		return;
@@ -144,6 +192,10 @@ void loading_gather(const struct loading *loading, int8_t *coded, const int8_t *
 {
 	size_t count = loading->symbol_bits;
 
+	if (loading->order) {
+		gather_in_order(*loading->order, coded, planes);
+		return;
+	}
 	if (!loading->interleaved) {
 		qam.gather(coded, planes, loading->groups, loading->group_count);
 		return;

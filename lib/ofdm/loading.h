@@ -9,12 +9,25 @@
 #include "ofdm/layout.h"
 
 #define MAX_SYMBOL_BITS (WIGLAN_MAX_ANTENNAS * WIGLAN_MAX_BITS * WIGLAN_MAX_BINS)
+/* The same with a struct bit_order, which any size of FFT may have. */
+#define MAX_ORDERED_BITS (WIGLAN_MAX_ANTENNAS * WIGLAN_MAX_BITS * WIGLAN_MAX_FFT)
+
+#define PLACE_INVERTED (1u << 31)
+
+/* Where a symbol's coded bits lie among the planes, as a waveform has worked out for itself. */
+struct bit_order {
+	uint32_t *places; /* [copy * count + bit] */
+	size_t count;
+	unsigned int copies; /* of each bit: a power of two */
+	bool inverts;	     /* some places are marked with PLACE_INVERTED */
+};
 
 struct loading {
 	unsigned int streams;
-	uint8_t bits[WIGLAN_MAX_ANTENNAS * WIGLAN_MAX_BINS]; /* [stream * bins + bin] */
+	uint8_t bits[WIGLAN_MAX_ANTENNAS * WIGLAN_MAX_FFT]; /* [stream * bins + bin] */
 	size_t symbol_bits;
 
+	const struct bit_order *order; /* if set, none of the rest counts */
 	bool interleaved;
 	uint16_t places[MAX_SYMBOL_BITS]; /* of each coded bit among the planes, if so */
 	size_t group_count;		  /* and if not */
@@ -41,6 +54,13 @@ void golden_interleaver(uint16_t *slots, size_t count, size_t streams);
  */
 void loading_arrange(struct loading *loading, const struct ofdm_layout *layout,
 		     interleaver_fn *interleaver);
+
+/* In place of that, for an @order that lasts. The LLR of a bit is the mean of its copies'. */
+static inline void loading_follow(struct loading *loading, const struct bit_order *order)
+{
+	loading->order = order;
+	loading->symbol_bits = order->count;
+}
 
 /*
  * One symbol, from the order of the code into planes, and back. @coded needs GROUP_BINS to spare.

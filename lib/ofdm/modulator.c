@@ -7,9 +7,9 @@
 #include "dsp/planar.h"
 #include "ofdm/modulator.h"
 
-void modulator_init(struct modulator *m, struct pool *pool)
+void modulator_init(struct modulator *m, struct pool *pool, unsigned int most_bins)
 {
-	matrix_init(&m->period, pool, WIGLAN_MAX_BINS);
+	matrix_init(&m->period, pool, most_bins);
 }
 
 void modulator_start(struct modulator *m, const struct wiglan_samples *out)
@@ -36,7 +36,7 @@ static size_t track_clock(struct modulator *m, size_t samples)
 static void write_samples(struct modulator *m, size_t position, const cf32 *rows, size_t stride,
 			  size_t count)
 {
-	cf32 moved[WIGLAN_MAX_ANTENNAS * WIGLAN_MAX_BINS], carrier[WIGLAN_MAX_BINS];
+	cf32 moved[WIGLAN_MAX_ANTENNAS * WIGLAN_MAX_FFT], carrier[WIGLAN_MAX_FFT];
 
 	if (m->turns_per_sample != 0) {
 		dsp.phasors(carrier, 1,
@@ -52,7 +52,7 @@ static void write_samples(struct modulator *m, size_t position, const cf32 *rows
 /* Both write the period round and round, from its sample @first on. */
 static void write_any(struct modulator *m, size_t first, size_t samples)
 {
-	cf32 rows[WIGLAN_MAX_ANTENNAS * WIGLAN_MAX_BINS];
+	cf32 rows[WIGLAN_MAX_ANTENNAS * WIGLAN_MAX_FFT];
 	size_t bins = m->period.bins;
 
 	dsp.scale(m->period.values, m->period.values, m->layout->bin_amplitude,
@@ -66,7 +66,7 @@ static void write_any(struct modulator *m, size_t first, size_t samples)
 
 static void write_cs16(struct modulator *m, size_t first, size_t samples)
 {
-	_Alignas(64) int16_t packed[2 * WIGLAN_MAX_ANTENNAS * WIGLAN_MAX_BINS];
+	_Alignas(64) int16_t packed[2 * WIGLAN_MAX_ANTENNAS * WIGLAN_MAX_FFT];
 	size_t bins = m->period.bins, values = 2 * (size_t)m->period.rows;
 	int16_t *out = samples_part(m->out, m->position, 0).data;
 

@@ -22,7 +22,7 @@ struct modulator {
 	double lateness;	 /* of the next field, in samples: a fraction that has built up */
 };
 
-void modulator_init(struct modulator *m, struct pool *pool);
+void modulator_init(struct modulator *m, struct pool *pool, unsigned int most_bins);
 void modulator_start(struct modulator *m, const struct wiglan_samples *out);
 
 /*

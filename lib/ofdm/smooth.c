@@ -24,7 +24,7 @@ void smoother_init(struct smoother *s, struct pool *pool, size_t bins)
 /* The share is over the number of bins, which the transform back multiplies by. */
 static void learn_profile(struct smoother *s, const struct wiglan_matrix *paths)
 {
-	float ring[WIGLAN_MAX_BINS + 2], *power = ring + 1, count = (float)paths->columns;
+	float ring[WIGLAN_MAX_FFT + 2], *power = ring + 1, count = (float)paths->columns;
 	size_t bins = paths->bins;
 	/* Noise alone, with a margin for how it varies over the few values averaged. */
 	float noise = count * (1 + 1 / sqrtf(count)), least = noise * (float)bins;

@@ -15,7 +15,7 @@
 struct smoother {
 	struct wiglan_matrix taps, error; /* of each path */
 
-	float noise_share[WIGLAN_MAX_BINS]; /* how much of the power at each delay is error */
+	float noise_share[WIGLAN_MAX_FFT]; /* how much of the power at each delay is error */
 	size_t gap_count;
 	size_t gaps[SMOOTH_MAX_GAPS];
 	double complex gap_system[SMOOTH_MAX_GAPS * SMOOTH_MAX_GAPS];

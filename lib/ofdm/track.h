@@ -28,7 +28,7 @@ float kalman_update(struct kalman *k, float error, float variance);
  */
 float kalman_revise(struct kalman *k, const struct kalman *later, float samples);
 
-#define PILOT_PATTERNS 4
+#define PILOT_PATTERNS 8
 
 /* Four pilots at a time, in whatever vectors the compiler has. */
 typedef float pilot_set __attribute__((vector_size(16)));
@@ -72,6 +72,13 @@ static inline void tracker_hold(struct tracker *t)
 {
 	t->phase = (struct kalman){ 0 };
 	t->delay = (struct kalman){ 0 };
+}
+
+/* A channel that has just been measured anew holds what error the phase and the delay had. */
+static inline void tracker_rebase(struct tracker *t)
+{
+	t->phase.value_variance = t->phase.covariance = 0;
+	t->delay.value_variance = t->delay.covariance = 0;
 }
 
 /* The variance of the phase's step from symbol to symbol, beyond what the layout allows for. */

@@ -14,7 +14,9 @@ static int set_up(struct wiglan_rx *rx, struct wiglan_error *err)
 	rx->payload = pool_alloc(&rx->pool, WIGLAN_MAX_BURST_BYTES, 1);
 	rx->packets = pool_alloc(&rx->pool, WIGLAN_MAX_BURST_PACKETS, sizeof(*rx->packets));
 	rx->state = pool_alloc(&rx->pool, rx->waveform->rx_size, 1);
-	stages_init(&rx->stages, &rx->pool, rx->config.detection);
+	stages_init(&rx->stages, &rx->pool,
+		    rx->config.width_mhz > 40 ? WIGLAN_MAX_FFT : WIGLAN_MAX_BINS,
+		    rx->config.detection);
 	if (!rx->pool.failed)
 		status = rx->waveform->create_rx(rx, err);
 	return rx->pool.failed ? fail(err, ENOMEM, "no memory for a receiver") : status;

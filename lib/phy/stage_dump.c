@@ -86,10 +86,10 @@ void stage_dump_forget(struct stage_dump *d)
 /* Adds @rows by @columns elements, each from the lowest frequency up. Those that @m lacks are 0. */
 static void add_matrix(struct array *a, const struct wiglan_matrix *m, size_t rows, size_t columns)
 {
-	cf32 values[WIGLAN_MAX_BINS];
+	cf32 values[WIGLAN_MAX_FFT];
 
 	for (size_t i = 0; i < rows * columns; i++) {
-		memset(values, 0, sizeof(values));
+		memset(values, 0, m->bins * sizeof(*values));
 		if (i / columns < m->rows)
 			matrix_take(m, i / columns, i % columns, values);
 		fwrite(values + m->bins / 2, sizeof(*values), m->bins / 2, a->stream);
@@ -258,8 +258,8 @@ int stage_dump_open(struct stage_dump **dump, const char *folder, struct wiglan_
 	*dump = d;
 	if (d) {
 		*d = (struct stage_dump){ folder, rx, rx->config.antennas, *stages };
-		mmse_init(&d->mmse, &d->pool, WIGLAN_MAX_BINS);
-		matrix_init(&d->points, &d->pool, WIGLAN_MAX_BINS);
+		mmse_init(&d->mmse, &d->pool, WIGLAN_MAX_FFT);
+		matrix_init(&d->points, &d->pool, WIGLAN_MAX_FFT);
 		for (struct array *a = d->arrays; a < d->arrays + STAGES; a++) {
 			a->stream = open_memstream(&a->data, &a->bytes);
 			d->pool.failed |= !a->stream;

@@ -135,7 +135,7 @@ static void compare(enum wiglan_code code, unsigned int bits, double lowest_db)
 	uint64_t seed = 1;
 
 	*b = (struct block){ code, bits, lowest_db };
-	stages_init(&b->stages, &pool, WIGLAN_DETECT_MMSE);
+	stages_init(&b->stages, &pool, WIGLAN_MAX_BINS, WIGLAN_DETECT_MMSE);
 	matrix_init(&b->channel, &pool, BINS);
 	matrix_init(&b->covariance, &pool, BINS);
 	matrix_init(&b->symbol, &pool, BINS);

@@ -73,7 +73,7 @@ static bool is_sound(const struct feed_record *record, enum feed_kind kind)
 	if (kind != FEED_CHANNELS)
 		return record->bytes == values * sizeof(int16_t);
 	return record->columns <= WIGLAN_MAX_ANTENNAS && record->count >= 16 &&
-	       record->count <= WIGLAN_MAX_BINS && powerof2(record->count) &&
+	       record->count <= WIGLAN_MAX_FFT && powerof2(record->count) &&
 	       record->bytes == values * record->columns * sizeof(float) + record->count;
 }
 

@@ -57,7 +57,7 @@ static void add_record(const struct csi_file *f, const struct csi *csi)
 {
 	const struct record_head head = { csi->packet, csi->start_sample, csi->time_s, csi->node,
 					  csi->channel->columns };
-	cf32 row[WIGLAN_MAX_BINS];
+	cf32 row[WIGLAN_MAX_FFT];
 
 	fwrite(&head, sizeof(head), 1, f->output.file);
 	for (size_t path = 0; path < (size_t)f->antennas * WIGLAN_MAX_ANTENNAS; path++) {
@@ -120,7 +120,7 @@ int csi_file_add(struct csi_file *f, const struct csi *csi, struct wiglan_error 
 static int finish_mat(struct csi_file *f, int status, struct wiglan_error *err)
 {
 	size_t path_bytes = f->bins * sizeof(cf32);
-	double subcarriers[WIGLAN_MAX_BINS];
+	double subcarriers[WIGLAN_MAX_FFT];
 	const struct mat_source sources[] = {
 		COLUMN(packet, 'u'),
 		COLUMN(start, 'u'),

@@ -22,13 +22,13 @@
 
 struct stream {
 	struct constellation constellation;
-	float sinr[WIGLAN_MAX_BINS];
-	float gain[WIGLAN_MAX_BINS];		 /* from an estimate to the scale of the LLRs */
-	float step[WIGLAN_MAX_BINS];		 /* the integer 1, on that scale */
-	float half[2][WIGLAN_MAX_BINS];		 /* the constellation's, on that scale */
-	float estimate_half[2][WIGLAN_MAX_BINS]; /* and on that of an estimate */
-	float sample[2][WIGLAN_MAX_BINS]; /* the points of the last symbol that the EVM took */
-	float error_energy, points;	  /* for the EVM */
+	float sinr[PLANE_ROOM];
+	float gain[PLANE_ROOM];		    /* from an estimate to the scale of the LLRs */
+	float step[PLANE_ROOM];		    /* the integer 1, on that scale */
+	float half[2][PLANE_ROOM];	    /* the constellation's, on that scale */
+	float estimate_half[2][PLANE_ROOM]; /* and on that of an estimate */
+	float sample[2][PLANE_ROOM];	    /* the points of the last symbol that the EVM took */
+	float error_energy, points;	    /* for the EVM */
 };
 
 struct detector {
@@ -45,7 +45,7 @@ struct detector {
 /* Returns the sum of the bins' reliabilities: the SINR times the square of the points' spacing. */
 static float weigh_stream(struct stream *s, const float *error, float prior, size_t bins)
 {
-	float spacing[WIGLAN_MAX_BINS];
+	float spacing[WIGLAN_MAX_FFT];
 
 	for (size_t bin = 0; bin < bins; bin++) {
 		float precision = 1 / CLAMP(error[bin], 1e-9f, 1 / prior),
@@ -108,7 +108,7 @@ static void prepare(void *context, const struct wiglan_matrix *channel,
 static void add_errors(struct stream *s, const float *values, size_t axis, size_t bins)
 {
 	const struct constellation *c = &s->constellation;
-	float errors[WIGLAN_MAX_BINS], used[WIGLAN_MAX_BINS];
+	float errors[WIGLAN_MAX_FFT], used[WIGLAN_MAX_FFT];
 
 	for (size_t bin = 0; bin < bins; bin++) {
 		float level = fabsf(values[bin]) / (s->step[bin] + 1e-30f),

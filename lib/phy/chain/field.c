@@ -13,5 +13,8 @@ void field_arrange(const struct ofdm_field *f, struct loading *loading)
 		for (size_t bin = 0; bin < bins; bin++)
 			loading->bits[first + bin] =
 				is_data[bin] * (loaded ? loaded[first + bin] : bits);
-	loading_arrange(loading, f->layout, f->interleaver);
+	if (f->order)
+		loading_follow(loading, f->order);
+	else
+		loading_arrange(loading, f->layout, f->interleaver);
 }

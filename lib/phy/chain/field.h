@@ -17,9 +17,11 @@ struct ofdm_field {
 	unsigned int bits;	     /* on each data bin of each stream */
 	const uint8_t *bit_loading;  /* if set, [stream * bins + bin] in place of @bits */
 	interleaver_fn *interleaver; /* NULL for a code that needs none */
-	const struct stbc *stbc;     /* NULL for no space-time code */
-	unsigned int repeats;	     /* further copies of each block of a payload */
-	bool modulo;		     /* as struct wiglan_detector describes */
+	const struct stbc *stbc;     /* NULL for none. Its points go by time, then by stream */
+	const struct bit_order
+		*order;	      /* if set, in place of @interleaver; needed beyond 512 bins */
+	unsigned int repeats; /* further copies of each block of a payload */
+	bool modulo;	      /* as struct wiglan_detector describes */
 };
 
 /* One stream of @bits, with the layout's own prefix. */

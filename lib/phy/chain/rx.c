@@ -11,15 +11,16 @@ void ofdm_rx_init(struct ofdm_rx *o, struct wiglan_rx *rx, const struct ofdm_lay
 						 &o->unrefined,	     &o->mapped,
 						 &o->combiner.noise, &o->combiner.matched,
 						 &o->combiner.points };
+	unsigned int most_bins = layout_most_bins(layout->bins);
 
 	o->rx = rx;
 	o->layout = *layout;
 	demodulator_init(&o->demodulator, &o->layout);
 	matrix_init(&o->channel, &rx->pool, layout->bins);
-	covariance_init(&o->covariance, &rx->pool, WIGLAN_MAX_BINS);
-	mmse_init(&o->combiner.filter, &rx->pool, WIGLAN_MAX_BINS);
+	covariance_init(&o->covariance, &rx->pool, most_bins);
+	mmse_init(&o->combiner.filter, &rx->pool, most_bins);
 	for (size_t i = 0; i < ARRAY_SIZE(of_any_field); i++) {
-		matrix_init(of_any_field[i], &rx->pool, WIGLAN_MAX_BINS);
+		matrix_init(of_any_field[i], &rx->pool, most_bins);
 		of_any_field[i]->bins = layout->bins;
 	}
 }
@@ -52,7 +53,7 @@ void ofdm_rx_start_field(struct ofdm_rx *o, struct ofdm_field field,
 			 const struct rx_options *options)
 {
 	unsigned int bins = field.layout->bins;
-	uint8_t quiet[WIGLAN_MAX_BINS];
+	uint8_t quiet[WIGLAN_MAX_FFT];
 
 	o->field = field;
 	o->options = options ? *options : (struct rx_options){ 0 };
@@ -85,15 +86,33 @@ static void prepare_combining(struct ofdm_rx *o, const struct wiglan_matrix *cha
 	}
 }
 
+/*
+ * The same for two streams, whose second pair of points is taken conjugate. Those four then arrive
+ * through a matrix, which is also the covariance of their noise.
+ */
+static void prepare_joint_combining(struct ofdm_rx *o, const struct wiglan_matrix *channel)
+{
+	const struct stbc *stbc = o->field.stbc;
+	struct stbc_combiner *c = &o->combiner;
+	size_t bins = channel->bins;
+
+	mmse_match(&c->filter, channel, &o->noise);
+	c->noise.bins = c->points.bins = channel->bins;
+	stbc_couple(stbc, &c->filter.error, &c->noise);
+	matrix_add_identity(&c->noise, 1e-3f);
+	memcpy(mempcpy(c->bits, o->loading.bits, 2 * bins), o->loading.bits, 2 * bins);
+}
+
 void ofdm_rx_set_channel(struct ofdm_rx *o, const struct wiglan_matrix *channel,
 			 const struct wiglan_matrix *mapping)
 {
 	const struct wiglan_detector *detector = &o->rx->stages.detector;
+	bool joint = o->field.stbc && o->field.streams > 1;
 
 	o->detected_channel = channel;
 	o->detected_noise = &o->noise;
 	if (o->field.stbc) {
-		prepare_combining(o, channel);
+		(joint ? prepare_joint_combining : prepare_combining)(o, channel);
 		o->detected_channel = o->detected_noise = &o->combiner.noise;
 	}
 	if (mapping) {
@@ -101,7 +120,7 @@ void ofdm_rx_set_channel(struct ofdm_rx *o, const struct wiglan_matrix *channel,
 		o->detected_channel = &o->mapped;
 	}
 	detector->prepare(detector->context, o->detected_channel, o->detected_noise,
-			  o->loading.bits, o->field.modulo);
+			  joint ? o->combiner.bits : o->loading.bits, o->field.modulo);
 }
 
 void ofdm_rx_detect(struct ofdm_rx *o, const struct wiglan_matrix *symbol)
@@ -116,6 +135,25 @@ void ofdm_rx_detect(struct ofdm_rx *o, const struct wiglan_matrix *symbol)
 	o->llr_end += o->loading.symbol_bits;
 }
 
+/* A conjugate point differs only in the sign of its imaginary part. */
+static void detect_jointly(struct ofdm_rx *o, struct wiglan_matrix *points)
+{
+	size_t bins = points->bins, streams = o->field.streams;
+	int8_t *later = o->planes + streams * WIGLAN_MAX_BITS * bins;
+
+	for (size_t row = streams; row < points->rows; row++)
+		dsp.scale(wiglan_imag(points, row, 0), wiglan_imag(points, row, 0), -1, bins);
+	ofdm_rx_detect(o, points);
+	for (size_t stream = 0; stream < streams; stream++) {
+		int8_t *signs = later + (stream * WIGLAN_MAX_BITS + AXIS_PLANES) * bins;
+
+		for (size_t bin = 0; bin < bins; bin++)
+			signs[bin] = (int8_t)~signs[bin];
+	}
+	loading_gather(&o->loading, o->llrs + o->llr_end, later);
+	o->llr_end += o->loading.symbol_bits;
+}
+
 static void take_stbc_block(struct ofdm_rx *o)
 {
 	const struct stbc *stbc = o->field.stbc;
@@ -126,6 +164,10 @@ static void take_stbc_block(struct ofdm_rx *o)
 		demodulator_symbol(&o->demodulator, &o->symbol);
 		dsp.matrix_multiply(&c->matched, &c->filter.matched, &o->symbol);
 		stbc_combine(stbc, time, &c->matched, &c->points);
+	}
+	if (o->field.streams > 1) {
+		detect_jointly(o, &c->points);
+		return;
 	}
 	for (size_t i = 0; i < stbc->points; i++) {
 		struct wiglan_matrix point = matrix_element(&c->points, i, 0);
@@ -189,7 +231,8 @@ void ofdm_rx_describe(const struct ofdm_rx *o, int64_t start, float snr, struct 
 	struct burst_details *details = &o->rx->details;
 
 	burst->start_sample = MAX(start, 0);
-	burst->samples = layout_burst_samples(&o->layout, 0) + (d->end - d->origin);
+	if (!burst->skipped)
+		burst->samples = layout_burst_samples(&o->layout, 0) + (d->end - d->origin);
 	burst->snr_db = (float)power_to_db(snr);
 	burst->level_dbfs = (float)power_to_db(d->sync.peak_power);
 	burst->cfo_hz = (float)(demodulator_cfo(d) * o->rx->config.rate_hz / TAU);

@@ -24,12 +24,16 @@ struct rx_options {
 	void *context;
 };
 
-/* To the detector, a space-time code is one antenna on the channel that combining leaves. */
+/*
+ * To the detector, a space-time code is one antenna on the channel that combining leaves. Two
+ * streams do not come apart by combining, so it is then given all four points of a block at once.
+ */
 struct stbc_combiner {
 	struct mmse filter;
 	struct wiglan_matrix noise;
-	struct wiglan_matrix matched; /* a symbol after the filter */
-	struct wiglan_matrix points;  /* of the block so far */
+	struct wiglan_matrix matched;			    /* a symbol after the filter */
+	struct wiglan_matrix points;			    /* of the block so far */
+	uint8_t bits[WIGLAN_MAX_ANTENNAS * WIGLAN_MAX_FFT]; /* of those, with two streams */
 };
 
 struct ofdm_rx {
@@ -53,8 +57,8 @@ struct ofdm_rx {
 	const struct wiglan_matrix *detected_channel,
 		*detected_noise; /* as the detector has them */
 	struct loading loading;
-	int8_t planes[MAX_SYMBOL_BITS];
-	int8_t llrs[2 * CONV_MAX_BITS + 2 * MAX_SYMBOL_BITS + GROUP_BINS];
+	int8_t planes[MAX_ORDERED_BITS];
+	int8_t llrs[2 * CONV_MAX_BITS + 2 * MAX_ORDERED_BITS + GROUP_BINS];
 	size_t llr_first, llr_end; /* those not yet taken */
 
 	struct pipeline *pipeline; /* NULL with one thread */

@@ -43,7 +43,7 @@ void ofdm_rx_estimate(struct ofdm_rx *o, struct wiglan_matrix *channel, const ui
 	const struct wiglan_estimator *estimator = &o->rx->stages.estimator;
 	float variance[WIGLAN_MAX_ANTENNAS] = { 0 }, count = 0;
 	size_t bins = channel->bins, gaps = 0;
-	uint8_t quiet[WIGLAN_MAX_BINS];
+	uint8_t quiet[WIGLAN_MAX_FFT];
 	const uint8_t *trusted;
 
 	ofdm_rx_estimate_noise(o, measured, quiet);

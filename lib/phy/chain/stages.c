@@ -32,14 +32,15 @@ bool decoder_is_ours(const struct wiglan_decoder *stage)
 	return stage->decode == decode;
 }
 
-void stages_init(struct wiglan_stages *stages, struct pool *pool, enum wiglan_detection detection)
+void stages_init(struct wiglan_stages *stages, struct pool *pool, unsigned int most_bins,
+		 enum wiglan_detection detection)
 {
 	struct smoother *smoother = pool_alloc(pool, 1, sizeof(*smoother));
 
 	if (!smoother)
 		return;
-	smoother_init(smoother, pool, WIGLAN_MAX_BINS);
+	smoother_init(smoother, pool, most_bins);
 	stages->estimator = (struct wiglan_estimator){ refine, smoother };
-	detector_init(&stages->detector, pool, WIGLAN_MAX_BINS, detection);
+	detector_init(&stages->detector, pool, most_bins, detection);
 	decoder_init(&stages->decoder, pool);
 }

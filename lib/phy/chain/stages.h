@@ -8,7 +8,8 @@
 #include "base/pool.h"
 
 /* They take each call's number of bins from its matrices. */
-void stages_init(struct wiglan_stages *stages, struct pool *pool, enum wiglan_detection detection);
+void stages_init(struct wiglan_stages *stages, struct pool *pool, unsigned int most_bins,
+		 enum wiglan_detection detection);
 
 /* Another decoder, for another thread. A user's own is never called from one. */
 void decoder_init(struct wiglan_decoder *stage, struct pool *pool);

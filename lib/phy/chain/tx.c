@@ -13,14 +13,16 @@
 void ofdm_tx_init(struct ofdm_tx *o, struct pool *pool, const struct ofdm_layout *layout,
 		  unsigned int antennas)
 {
+	unsigned int most_bins = layout_most_bins(layout->bins);
+
 	o->layout = *layout;
 	o->antennas = antennas;
 	matrix_init(&o->preamble_mapping, pool, layout->bins);
-	matrix_init(&o->points, pool, WIGLAN_MAX_BINS);
-	matrix_init(&o->block, pool, WIGLAN_MAX_BINS);
-	matrix_init(&o->symbol, pool, WIGLAN_MAX_BINS);
-	tiled_init(&o->mapping, pool, WIGLAN_MAX_BINS);
-	modulator_init(&o->modulator, pool);
+	matrix_init(&o->points, pool, most_bins);
+	matrix_init(&o->block, pool, most_bins);
+	matrix_init(&o->symbol, pool, most_bins);
+	tiled_init(&o->mapping, pool, most_bins);
+	modulator_init(&o->modulator, pool, most_bins);
 	if (!pool->failed)
 		mimo_spread(&o->preamble_mapping, antennas, 1);
 }
@@ -46,13 +48,18 @@ void ofdm_tx_training(struct ofdm_tx *o, const cf32 *bins, size_t guard, size_t 
 	modulator_field(&o->modulator, &o->symbol, guard, samples);
 }
 
+void ofdm_tx_begin_bare(struct ofdm_tx *o, const struct wiglan_samples *out)
+{
+	o->polarity_state = PRBS_ONES;
+	take_up(o, plain_field(&o->layout, 1, NULL), NULL);
+	modulator_start(&o->modulator, out);
+}
+
 void ofdm_tx_begin(struct ofdm_tx *o, const struct wiglan_samples *out)
 {
 	const struct ofdm_layout *layout = &o->layout;
 
-	o->polarity_state = PRBS_ONES;
-	take_up(o, plain_field(layout, 1, NULL), NULL);
-	modulator_start(&o->modulator, out);
+	ofdm_tx_begin_bare(o, out);
 	if (!layout_has_preamble(layout))
 		return;
 	ofdm_tx_training(o, layout->short_training, 0, layout_short_samples(layout));
@@ -134,10 +141,11 @@ static void send_stbc_block(struct ofdm_tx *o, const int8_t *coded)
 	const struct stbc *stbc = o->field.stbc;
 
 	o->block.columns = 1;
-	for (size_t i = 0; i < stbc->points; i++) {
-		struct wiglan_matrix point = matrix_element(&o->block, i, 0);
+	for (size_t i = 0; i < stbc->points; i += o->field.streams) {
+		struct wiglan_matrix points = matrix_element(&o->block, i, 0);
 
-		map_symbol(o, coded + i * o->loading.symbol_bits, &point);
+		map_symbol(o, coded, &points);
+		coded += o->loading.symbol_bits;
 	}
 	for (size_t time = 0; time < stbc->times; time++) {
 		stbc_encode(stbc, time, &o->block, &o->symbol);
@@ -147,7 +155,8 @@ static void send_stbc_block(struct ofdm_tx *o, const int8_t *coded)
 
 static size_t block_bits(const struct ofdm_tx *o)
 {
-	return o->loading.symbol_bits * (o->field.stbc ? o->field.stbc->points : 1);
+	return o->loading.symbol_bits *
+	       (o->field.stbc ? o->field.stbc->points / o->field.streams : 1);
 }
 
 static void send_full_symbols(struct ofdm_tx *o)
@@ -174,7 +183,7 @@ static void send_full_symbols(struct ofdm_tx *o)
 static void pad(struct ofdm_tx *o)
 {
 	size_t missing = roundup(o->coded_count, block_bits(o)) - o->coded_count;
-	uint8_t padding[MAX_SYMBOL_BITS / 8];
+	uint8_t padding[MAX_ORDERED_BITS / 8];
 
 	memset(padding, 0, DIV_ROUND_UP(missing, 8));
 	scramble(padding, DIV_ROUND_UP(missing, 8), PRBS_ONES);

@@ -12,7 +12,7 @@ struct tx_options {
 	/*
 	 * From the streams to the antennas, and from the pilots to them. Each is the preamble's if
 	 * it is NULL, so a field with another size of FFT needs both. With a space-time code the
-	 * first is one element, for the power.
+	 * first comes before the code, and has a row for each stream.
 	 */
 	const struct wiglan_matrix *mapping, *pilot_mapping;
 
@@ -32,13 +32,13 @@ struct ofdm_tx {
 
 	struct ofdm_field field; /* that is being sent */
 	struct tx_options options;
-	struct tiled_matrix mapping;			       /* that of the options */
-	size_t field_symbols;				       /* of its data, so far */
-	int8_t coded[2 * CONV_MAX_BITS + 2 * MAX_SYMBOL_BITS]; /* not yet in a symbol */
+	struct tiled_matrix mapping;				/* that of the options */
+	size_t field_symbols;					/* of its data, so far */
+	int8_t coded[2 * CONV_MAX_BITS + 2 * MAX_ORDERED_BITS]; /* not yet in a symbol */
 	size_t coded_count;
 	struct loading loading;
 	struct constellation constellations[WIGLAN_MAX_ANTENNAS];
-	int8_t planes[MAX_SYMBOL_BITS];
+	int8_t planes[MAX_ORDERED_BITS];
 	struct wiglan_matrix points; /* a row for each stream */
 	struct wiglan_matrix block;  /* a row for each point of a space-time block */
 	struct wiglan_matrix symbol; /* a row for each antenna */
@@ -51,6 +51,9 @@ void ofdm_tx_init(struct ofdm_tx *o, struct pool *pool, const struct ofdm_layout
 
 /* Starts a burst in @out, with the layout's short and long training if it has them. */
 void ofdm_tx_begin(struct ofdm_tx *o, const struct wiglan_samples *out);
+
+/* The same without them. */
+void ofdm_tx_begin_bare(struct ofdm_tx *o, const struct wiglan_samples *out);
 
 /* Sends known @bins as the preamble is sent. The rest is as for modulator_field(). */
 void ofdm_tx_training(struct ofdm_tx *o, const cf32 *bins, size_t guard, size_t samples);

@@ -17,9 +17,9 @@ void rx_account(struct wiglan_rx *rx, enum rx_outcome outcome, const struct wigl
 	stats->detections++;
 	stats->sync_failed += outcome == RX_NO_SYNC;
 	stats->headers_bad += outcome == RX_BAD_HEADER;
-	stats->unsupported += outcome == RX_UNSUPPORTED;
+	stats->unsupported += outcome == RX_UNSUPPORTED || (outcome == RX_BURST && burst->skipped);
 	stats->cut_off += outcome == RX_SHORT;
-	if (outcome != RX_BURST)
+	if (outcome != RX_BURST || burst->skipped)
 		return;
 	stats->bursts++;
 	stats->cut_off += burst->cut_off;

@@ -61,13 +61,13 @@ static void expect_pilots(struct ht_rx *ht, struct ofdm_rx *o)
 	const struct wiglan_matrix *channel = &ht->sounding;
 	struct wiglan_matrix *pilots = &ht->pilots;
 
-	matrix_clear(pilots, channel->rows, PILOT_PATTERNS);
+	matrix_clear(pilots, channel->rows, 4);
 	for (size_t p = 0; p < o->layout.pilot_count; p++) {
 		size_t bin = o->layout.pilot_bins[p];
 
 		for (size_t i = 0; i < (size_t)channel->rows * channel->columns; i++)
 			for (size_t a = i / channel->columns, s = i % channel->columns, n = 0;
-			     n < PILOT_PATTERNS; n++)
+			     n < 4; n++)
 				matrix_add_at(pilots, a, n, bin,
 					      matrix_get(channel, a, s, bin) *
 						      ht_pilot(channel->columns, s, p, n));
