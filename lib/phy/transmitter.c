@@ -85,7 +85,7 @@ ssize_t wiglan_tx_burst_sized(struct wiglan_tx *tx, const struct wiglan_mode *mo
 		return fail(err, ENOSPC,
 			    "the burst needs %zd samples on %u channels, not %zu on %u", samples,
 			    tx->config.antennas, out->count, out->channels);
-	if (!request.mode.scrambler) {
+	if (!request.mode.scrambler && !tx->waveform->has_own_scrambler) {
 		tx->last_scrambler = tx->last_scrambler % SCRAMBLER_PERIOD + 1;
 		request.mode.scrambler = tx->last_scrambler;
 	}

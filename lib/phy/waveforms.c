@@ -18,6 +18,7 @@
 	entry("11n", dot11n_waveform) \
 	entry("11ac", dot11n_waveform) \
 	entry("11ax", dot11n_waveform) \
+	entry("11b", dsss_waveform) \
 	/* the end of the list */
 /* clang-format on */
 

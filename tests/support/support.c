@@ -22,18 +22,26 @@ void fill_random(void *data, size_t size, uint64_t *random)
 		((uint8_t *)data)[i] = (uint8_t)random_next(random);
 }
 
-char *read_data(const char *folder, const char *name, size_t *size)
+const char *data_path(const char *folder, const char *name)
 {
 	const char *root = getenv("WIGLAN_TEST_DATA"), *ci = getenv("CI");
-	char path[PATH_MAX], *contents;
-	FILE *file;
+	char *path = allocate(PATH_MAX, 1);
 
 	root = root ? root : "../shared/data";
 	if (access(root, F_OK) && !(ci && !strcmp(ci, "true"))) {
 		print_message("# no test data in %s; set WIGLAN_TEST_DATA\n", root);
 		skip();
 	}
-	snprintf(path, sizeof(path), "%s/%s/%s", root, folder, name);
+	snprintf(path, PATH_MAX, "%s/%s/%s", root, folder, name);
+	return path;
+}
+
+char *read_data(const char *folder, const char *name, size_t *size)
+{
+	const char *path = data_path(folder, name);
+	char *contents;
+	FILE *file;
+
 	file = fopen(path, "re");
 	if (!file)
 		fail_msg("cannot read %s", path);

@@ -40,9 +40,12 @@ void *allocate(size_t count, size_t size);
 void fill_random(void *data, size_t size, uint64_t *random);
 
 /*
- * Reads a file of other people's test data, from WIGLAN_TEST_DATA or ../shared/data, and ends it
- * with a NUL. Without that data the test is skipped, or under CI=true fails.
+ * Finds a file of other people's test data, in WIGLAN_TEST_DATA or ../shared/data. Without that
+ * data the test is skipped, or under CI=true fails.
  */
+const char *data_path(const char *folder, const char *name);
+
+/* Reads such a file, and ends it with a NUL. */
 char *read_data(const char *folder, const char *name, size_t *size);
 
 struct wiglan_samples make_samples(size_t count, unsigned int channels, enum wiglan_format format);

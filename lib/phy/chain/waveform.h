@@ -72,6 +72,7 @@ struct ofdm_layout;
 struct waveform {
 	double default_rate_hz;
 	size_t tx_size, rx_size; /* of each @state, which starts as zeros */
+	bool has_own_scrambler;	 /* a mode's 0 is left to it, and is not the next state in turn */
 
 	/*
 	 * Both may refuse the configuration. They need not check for memory: their caller looks at
