@@ -10,16 +10,45 @@
 
 #define NAME_LETTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_."
 
+#define MOST_PARTS 4
+
+/* A table of a section's keys, with the places of its values and of the bits for those given. */
+struct part {
+	const struct key *keys;
+	size_t values, given;
+};
+
+#define PART(keys, values, given)                                \
+	{                                                        \
+		keys, offsetof(struct scenario_section, values), \
+			offsetof(struct scenario_section, given) \
+	}
+#define TIMETABLE PART(timetable_keys, timetable, timetable_given)
+#define ROUTE	  PART(route_keys, route, route_given)
+
 static const struct {
 	const char *word;
 	int names;
-	const struct key *keys;
+	struct part parts[MOST_PARTS + 1];
 } kinds[] = {
-	[SECTION_RADIO] = { "radio", 1, radio_keys },
-	[SECTION_PATH] = { "path", 2, path_keys },
-	[SECTION_INTERFERER] = { "interferer", 1, interferer_keys },
-	[SECTION_RECORDING] = { "recording", 1, recording_keys },
+	[SECTION_RADIO] = { "radio",
+			    1,
+			    { PART(radio_keys, radio, given), ROUTE, TIMETABLE,
+			      PART(settings_keys, settings, settings_given) } },
+	[SECTION_PATH] = { "path",
+			   2,
+			   { PART(path_keys, path, given),
+			     PART(obstruction_keys, obstruction_db, obstruction_given),
+			     TIMETABLE } },
+	[SECTION_INTERFERER] = { "interferer",
+				 1,
+				 { PART(interferer_keys, interferer, given), ROUTE, TIMETABLE } },
+	[SECTION_RECORDING] = { "recording", 1, { PART(recording_keys, recording, given) } },
+	[SECTION_FLOW] = { "flow", 1, { PART(flow_keys, flow, given), TIMETABLE } },
 };
+
+#define for_each_part(part, section) \
+	for (const struct part *part = kinds[(section)->kind].parts; part->keys; part++)
 
 struct loading {
 	struct scenario *scenario;
@@ -49,15 +78,46 @@ void scenario_free(struct scenario *s)
 	scenario_init(s);
 }
 
-static const struct scenario_section *find_section(const struct scenario *s, const char *a,
-						   const char *b)
+/* Flows have names of their own, so that one can be called after a radio. */
+static const struct scenario_section *find_section(const struct scenario *s, bool flow,
+						   const char *a, const char *b)
 {
 	for (size_t i = 0; i < s->count; i++)
 		for (int first = 0; first < 2; first++)
-			if (!strcasecmp(s->sections[i].names[first], a) &&
+			if ((s->sections[i].kind == SECTION_FLOW) == flow &&
+			    !strcasecmp(s->sections[i].names[first], a) &&
 			    !strcasecmp(s->sections[i].names[!first], b))
 				return &s->sections[i];
 	return NULL;
+}
+
+const struct scenario_section *scenario_find_radio(const struct scenario *s, const char *name)
+{
+	const struct scenario_section *section = find_section(s, false, name, "");
+
+	return section && section->kind == SECTION_RADIO ? section : NULL;
+}
+
+const struct scenario_section *scenario_find_path(const struct scenario *s, const char *a,
+						  const char *b)
+{
+	return find_section(s, false, a, b);
+}
+
+size_t scenario_count(const struct scenario *s, enum section_kind kind)
+{
+	size_t count = 0;
+
+	for (size_t i = 0; i < s->count; i++)
+		count += s->sections[i].kind == kind;
+	return count;
+}
+
+int scenario_blame(const struct scenario_section *section, struct wiglan_error *err)
+{
+	error_prefix(err, "[%s %s%s%s]", kinds[section->kind].word, section->names[0],
+		     *section->names[1] ? " " : "", section->names[1]);
+	return -EINVAL;
 }
 
 static int check_name(const char *name, struct wiglan_error *err)
@@ -68,6 +128,23 @@ static int check_name(const char *name, struct wiglan_error *err)
 			"a radio is named '%s'; a name is 1 to %d letters, digits, '-', '_' or '.'",
 			name, RADIO_NAME_SIZE - 1);
 	return 0;
+}
+
+/* Returns NULL if there is no memory. The room doubles whenever it is full. */
+static struct scenario_section *append_section(struct scenario *s, enum section_kind kind)
+{
+	struct scenario_section *section = s->sections;
+
+	if (powerof2(s->count))
+		section = reallocarray(s->sections, MAX(2 * s->count, 1), sizeof(*section));
+	if (!section)
+		return NULL;
+	s->sections = section;
+	section += s->count++;
+	*section = (struct scenario_section){ kind };
+	for_each_part(part, section)
+		keys_set_defaults(part->keys, (char *)section + part->values);
+	return section;
 }
 
 static int start_section(struct loading *l, const char *heading, struct wiglan_error *err)
@@ -86,52 +163,80 @@ static int start_section(struct loading *l, const char *heading, struct wiglan_e
 	if (kind == ARRAY_SIZE(kinds))
 		return fail(
 			err, EINVAL,
-			"[%s] is not [air], [radio NAME], [path NAME NAME] or a source, [interferer NAME] or [recording NAME]",
+			"[%s] is not [air], [radio NAME], [path NAME NAME], [interferer NAME], [recording NAME] or [flow NAME]",
 			heading);
 	for (int i = 0; i < count; i++)
 		if (check_name(names[i], err))
 			return -EINVAL;
 	if (!strcasecmp(names[0], names[1]))
 		return fail(err, EINVAL, "[%s] joins a radio to itself", heading);
-	if (find_section(s, names[0], names[1]))
+	if (find_section(s, kind == SECTION_FLOW, names[0], names[1]))
 		return fail(err, EINVAL, "[%s] is given twice", heading);
 	if (s->count == SCENARIO_MAX_SECTIONS)
 		return fail(err, E2BIG, "more than %d sections", SCENARIO_MAX_SECTIONS);
 
-	l->section = &s->sections[s->count++];
-	l->section->kind = kind;
-	keys_set_defaults(kinds[kind].keys, &l->section->radio);
+	l->section = append_section(s, kind);
+	if (!l->section)
+		return fail(err, ENOMEM, "no memory for a section");
 	for (int i = 0; i < count; i++)
 		memcpy(l->section->names[i], names[i], RADIO_NAME_SIZE);
 	return 0;
 }
 
-static int on_entry(void *context, const char *heading, const char *name, const char *value,
-		    struct wiglan_error *err)
+static const struct key *const air_tables[] = { air_keys, radio_keys, path_keys, NULL };
+
+static int set_in_section(struct scenario_section *section, const char *heading, const char *name,
+			  const char *value, struct wiglan_error *err)
 {
-	const struct key *const tables[] = { air_keys, radio_keys, path_keys, NULL };
-	struct loading *l = context;
-	struct scenario *s = l->scenario;
-	const struct key *own = l->section ? kinds[l->section->kind].keys : NULL;
+	const struct key *tables[MOST_PARTS + 1] = { 0 };
+	char *base = (char *)section;
+	size_t count = 0;
+
+	for_each_part(part, section) {
+		const struct key *key = key_find(part->keys, name);
+
+		if (key)
+			return ini_set_once(part->keys, key, base + part->values,
+					    (uint64_t *)(base + part->given), value, err);
+		tables[count++] = part->keys;
+	}
+	for (size_t i = 0; air_tables[i]; i++)
+		if (key_find(air_tables[i], name))
+			return fail(err, EINVAL,
+				    "%s does not belong under [%s]; it can go under [air]",
+				    key_find(air_tables[i], name)->name, heading);
+	return key_unknown(tables, name, err);
+}
+
+static int set_in_air(struct scenario *s, const char *name, const char *value,
+		      struct wiglan_error *err)
+{
 	void *objects[] = { &s->air, &s->any_radio.radio, &s->any_path.path };
 	uint64_t *given[] = { &s->air_given, &s->any_radio.given, &s->any_path.given };
 
+	for (size_t i = 0; air_tables[i]; i++) {
+		const struct key *key = key_find(air_tables[i], name);
+
+		if (key)
+			return ini_set_once(air_tables[i], key, objects[i], given[i], value, err);
+	}
+	for (const struct part *part = kinds[SECTION_RADIO].parts; part->keys; part++)
+		if (key_find(part->keys, name))
+			return fail(err, EINVAL,
+				    "%s does not belong under [air]; it can go under [radio NAME]",
+				    key_find(part->keys, name)->name);
+	return key_unknown(air_tables, name, err);
+}
+
+static int on_entry(void *context, const char *heading, const char *name, const char *value,
+		    struct wiglan_error *err)
+{
+	struct loading *l = context;
+
 	if (!name)
 		return start_section(l, heading, err);
-	if (l->section && key_find(own, name))
-		return ini_set_once(own, key_find(own, name), &l->section->radio,
-				    &l->section->given, value, err);
-	for (size_t i = 0; tables[i]; i++) {
-		const struct key *key = key_find(tables[i], name);
-
-		if (!key)
-			continue;
-		if (!l->section)
-			return ini_set_once(tables[i], key, objects[i], given[i], value, err);
-		return fail(err, EINVAL, "%s does not belong under [%s]; it can go under [air]",
-			    key->name, heading);
-	}
-	return key_unknown(l->section ? (const struct key *[]){ own, NULL } : tables, name, err);
+	return l->section ? set_in_section(l->section, heading, name, value, err) :
+			    set_in_air(l->scenario, name, value, err);
 }
 
 static void copy_keys(const struct key *keys, uint64_t which, void *to, const void *from)
@@ -150,19 +255,15 @@ static void inherit(const struct scenario *s, struct scenario_section *section)
 		copy_keys(path_keys, ~section->given, &section->path, &s->any_path.path);
 }
 
-static int complete_section(const struct scenario *s, struct scenario_section *section,
-			    struct wiglan_error *err)
+static int complete(struct scenario *s, struct wiglan_error *err)
 {
-	struct radio_config radio;
-
-	inherit(s, section);
-	for (int i = 0; i < 2 && section->kind == SECTION_PATH; i++) {
-		if (scenario_radio(s, section->names[i], &radio, err)) {
-			error_prefix(err, "[path %s %s]", section->names[0], section->names[1]);
-			return -EINVAL;
-		}
+	for (struct scenario_section *section = s->sections; section < s->sections + s->count;
+	     section++) {
+		inherit(s, section);
+		if (section->route_given && route_parse(&section->route, err))
+			return scenario_blame(section, err);
 	}
-	return 0;
+	return scenario_check(s, err);
 }
 
 int scenario_load(struct scenario *s, const char *path, struct wiglan_error *err)
@@ -171,14 +272,10 @@ int scenario_load(struct scenario *s, const char *path, struct wiglan_error *err
 	int status;
 
 	scenario_init(s);
-	s->sections = calloc(SCENARIO_MAX_SECTIONS, sizeof(*s->sections));
-	if (!s->sections)
-		return fail_errno(err, "%s", path);
 	status = ini_read_file(path, on_entry, &loading, err);
-	for (size_t i = 0; !status && i < s->count; i++) {
-		status = complete_section(s, &s->sections[i], err);
-		if (status)
-			error_prefix(err, "%s", path);
+	if (!status && complete(s, err)) {
+		error_prefix(err, "%s", path);
+		status = -EINVAL;
 	}
 	if (status)
 		scenario_free(s);
@@ -206,6 +303,15 @@ const struct key *scenario_first_given(const struct scenario *s)
 	return s->any_path.given ? &path_keys[__builtin_ctzll(s->any_path.given)] : NULL;
 }
 
+/* A setting that is left out is the command line's, and so has no default to spell out. */
+static void dump_part(const struct scenario_section *section, const struct part *part, FILE *out)
+{
+	for (size_t i = 0; part->keys[i].name; i++)
+		if (part->keys != settings_keys || section->settings_given >> i & 1)
+			keys_dump((const struct key[]){ part->keys[i], { 0 } },
+				  (const char *)section + part->values, out);
+}
+
 void scenario_dump(const struct scenario *s, FILE *out)
 {
 	fprintf(out, "[air]\n");
@@ -217,14 +323,15 @@ void scenario_dump(const struct scenario *s, FILE *out)
 
 		fprintf(out, "\n[%s %s%s%s]\n", kinds[section->kind].word, section->names[0],
 			*section->names[1] ? " " : "", section->names[1]);
-		keys_dump(kinds[section->kind].keys, &section->radio, out);
+		for_each_part(part, section)
+			dump_part(section, part, out);
 	}
 }
 
 int scenario_radio(const struct scenario *s, const char *name, struct radio_config *radio,
 		   struct wiglan_error *err)
 {
-	const struct scenario_section *section = find_section(s, name, "");
+	const struct scenario_section *section = find_section(s, false, name, "");
 
 	if (check_name(name, err))
 		return -EINVAL;
@@ -242,7 +349,18 @@ int scenario_radio(const struct scenario *s, const char *name, struct radio_conf
 
 struct path_config scenario_path(const struct scenario *s, const char *a, const char *b)
 {
-	const struct scenario_section *section = find_section(s, a, b);
+	const struct scenario_section *section = scenario_find_path(s, a, b);
 
 	return section ? section->path : s->any_path.path;
+}
+
+int scenario_settings(const struct scenario *s, const char *name, struct settings *settings,
+		      struct wiglan_error *err)
+{
+	const struct scenario_section *section = scenario_find_radio(s, name);
+
+	if (!section || !section->settings_given)
+		return 0;
+	copy_keys(settings_keys, section->settings_given, settings, &section->settings);
+	return settings_set(settings, NULL, 0, err) ? scenario_blame(section, err) : 0;
 }

@@ -5,14 +5,14 @@
 #define FRONT(type, field) type(struct radio_config, frontend.field)
 
 static const char *const clock_names[] = { "lockstep", "free", NULL };
-const char *const channel_names[] = { "office", "walking", "flat",  "cable", "measured",
-				      "tgn-b",	"tgn-d",   "tgn-e", NULL };
+const char *const channel_names[] = { "office", "walking", "flat",  "cable",	  "measured",
+				      "tgn-b",	"tgn-d",   "tgn-e", "dual-polar", NULL };
 static const char *const interferer_channels[] = { "office", "walking", "flat", NULL };
 static const char *const recording_channels[] = { "office", "walking", "flat", "cable", NULL };
 const char *const amplifier_model_names[] = { "ideal", "rapp", "table", "polynomial", NULL };
 const char *const amplifier_class_names[] = { "class-a", "class-b", "adaptive-a", "outphasing",
 					      NULL };
-static const char *const switch_names[] = { "off", "on", NULL };
+static const char *const arrival_names[] = { "steady", "poisson", NULL };
 static const char *const noise_places[] = { "before", "after", NULL };
 
 const struct key air_keys[] = {
@@ -141,6 +141,14 @@ const struct key path_keys[] = {
 	  "air time for each of its packets; 0 keeps the one that the seed picks", "ms", 0, 1e6 },
 	{ "mains", REAL(struct path_config, mains_hz), "50",
 	  "for tgn-d and tgn-e: of the fluorescent lights; 0 turns them off", "Hz", 0, 60 },
+	{ "xpd", REAL(struct path_config, xpd_db), "25",
+	  "for dual-polar: one polarisation over what leaks into it from the other", "dB", 0, 100 },
+	{ 0 },
+};
+
+/* It describes a lone double. */
+const struct key obstruction_keys[] = {
+	{ "obstruction", 0, KEY_REAL, "0", "more loss, from start to stop", "dB", 0, 250 },
 	{ 0 },
 };
 
@@ -151,6 +159,8 @@ const struct key interferer_keys[] = {
 	  "of its noise; 0 is a tone", "MHz", 0, 1000 },
 	{ "level", REAL(struct interferer_config, level_dbm), "-75",
 	  "its mean power at each receiving antenna", "dBm", -150, 0 },
+	{ "power", REAL(struct interferer_config, power_dbm), "20",
+	  "that it sends, if it has a position; its levels then follow from that", "dBm", -60, 60 },
 	{ "channel", WORD(struct interferer_config, channel), "office", "between it and each radio",
 	  .words = interferer_channels },
 	{ 0 },
@@ -177,5 +187,18 @@ const struct key recording_keys[] = {
 	  1e9 },
 	{ "channel", WORD(struct recording_config, channel), "cable", "between it and each radio",
 	  .words = recording_channels },
+	{ 0 },
+};
+
+const struct key flow_keys[] = {
+	{ "from", PATH(struct flow_config, from), "the radio whose host sends it" },
+	{ "to", PATH(struct flow_config, to), "the radio whose host receives it" },
+	{ "load", REAL(struct flow_config, load_mbps), "auto",
+	  "that is offered; auto is --load, or else as much as the link takes", "Mb/s", 0.001,
+	  10000 },
+	{ "size", WHOLE(struct flow_config, size_bytes), "1500",
+	  "of each IP packet, with its headers", "bytes", 40, 9000 },
+	{ "arrivals", WORD(struct flow_config, arrivals), "steady",
+	  "whether packets come evenly or at random", .words = arrival_names },
 	{ 0 },
 };

@@ -20,7 +20,8 @@ enum kind {
 	BIT_RATE,
 	ANGLE,
 	SPEED,
-	EFFICIENCY
+	EFFICIENCY,
+	SIZE
 };
 
 static const struct unit {
@@ -55,6 +56,7 @@ static const struct unit {
 	{ "cm", LENGTH, 1 },
 	{ "km", LENGTH, 1e5 },
 	{ "dB", RATIO, 1 },
+	{ "dBi", RATIO, 1 },
 	{ "dBc", RATIO, 1 },
 	{ "dBFS", RATIO, 1 },
 	{ "dBm", POWER, 1 },
@@ -66,6 +68,9 @@ static const struct unit {
 	{ "Mb/s", BIT_RATE, 1 },
 	{ "Mbps", BIT_RATE, 1 },
 	{ "Mbit/s", BIT_RATE, 1 },
+	{ "kb/s", BIT_RATE, 1e-3 },
+	{ "kbps", BIT_RATE, 1e-3 },
+	{ "kbit/s", BIT_RATE, 1e-3 },
 	{ "Gbit/s", BIT_RATE, 1e3 },
 	{ "Gb/s", BIT_RATE, 1e3 },
 	{ "Gbps", BIT_RATE, 1e3 },
@@ -76,6 +81,8 @@ static const struct unit {
 	{ "m/s", SPEED, 3.6 },
 	{ "km/h", SPEED, 1 },
 	{ "b/s/Hz", EFFICIENCY, 1 },
+	{ "bytes", SIZE, 1 },
+	{ "B", SIZE, 1 },
 };
 
 /* "20M" is a frequency and "20m" a length, so a unit of the kind that is wanted goes first. */

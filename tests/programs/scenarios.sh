@@ -35,7 +35,7 @@ declare -A values=(
 	[rx-iq-gain]=2 [rx-iq-phase]=10 [rx-dc]=-20 [rx-isolation]=15 [rx-crosstalk-angle]=20
 	[rx-crosstalk-phase]="90 rx-isolation 15" [rx-crosstalk-delay]="50 rx-isolation 15"
 	[rx-noise]="after rx-isolation 15" [tx-iq-gain-spread]=2 [tx-iq-phase-spread]=10
-	[rx-iq-gain-spread]=2 [rx-iq-phase-spread]=10 [mains]="60 channel tgn-d"
+	[rx-iq-gain-spread]=2 [rx-iq-phase-spread]=10 [xpd]="3 channel dual-polar" [mains]="60 channel tgn-d"
 	[channel]=cable [delay-spread]=200 [doppler]=200 [distance]=40 [exponent]=4.5 [loss]=100
 	[k-factor]=10 [correlation]=0.9 [file]=csi.csv [spacing]="5000 file csi.csv" [dwell]="1 file csi.csv"
 )

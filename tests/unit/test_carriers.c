@@ -1,97 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Radios on different carriers and at different rates, against formulas and measured spectra. */
 #include "dsp/spectrum.h"
-#include "radio/radio.h"
-#include "sim/air/medium.h"
-#include "support/radios.h"
-#include "support/support.h"
+#include "support/two_radios.h"
 
-#define CARRIER_KHZ 5250000
-#define TXPOWER_DBM 20
-#define LOSS_DB	    40
-#define LEAD_S	    1e-3 /* from the present to a burst */
-#define FAR	    ((uint64_t)1 << 40)
-
-struct end {
-	struct radio *radio;
-	const struct air_radio *on_air;
-};
-
-static struct scenario scenario;
-static struct air air;
-static struct end a, b;
-
-static struct end open_end(const char *name)
-{
-	struct radio *radio = radio_open_local(&air, name, NULL);
-
-	return (struct end){ radio, LIST_FIRST(&air.radios) };
-}
-
-static void open_air(const char *keys)
-{
-	scenario = scenario_from("antennas = 1; converter-bits = 16; loss = %d; %s", LOSS_DB, keys);
-	assert_int_equal(air_init(&air, &scenario, NULL), 0);
-	a = open_end("a");
-	b = open_end("b");
-}
-
-static void close_air(void)
-{
-	a.radio->ops->close(a.radio);
-	b.radio->ops->close(b.radio);
-	air_release(&air);
-	scenario_free(&scenario);
-}
-
-static void tune(struct end end, double offset_mhz, double rate_msps)
-{
-	end.radio->ops->tune(end.radio,
-			     &(struct card_tuning){ CARRIER_KHZ + lrint(1e3 * offset_mhz),
-						    lrint(1e6 * rate_msps), 100 * TXPOWER_DBM });
-}
-
-static uint64_t sample_after(struct end end, double seconds)
-{
-	return air_clock(end.on_air) + lrint(seconds * end.on_air->tuning.rate_hz);
-}
-
-static void send_row(struct end end, uint64_t start, const cf32 *row, size_t count)
-{
-	struct wiglan_samples burst = { .count = count, .channels = 1 };
-
-	assert_true(end.radio->ops->reserve(end.radio, &burst));
-	samples_write(&burst, 0, row, 0, count);
-	end.radio->ops->send(end.radio, (struct radio_sending){ start }, &burst);
-}
-
-static void run_for(double seconds)
-{
-	a.radio->ops->flush(a.radio, FAR, NULL);
-	b.radio->ops->flush(b.radio, FAR, NULL);
-	air_advance(&air, air.now_s + seconds);
-}
-
-static double level_db(const cf32 *row, size_t count)
-{
-	double power = 0;
-
-	for (size_t n = 0; n < count; n++)
-		power += norm(row[n]) / (double)count;
-	return power_to_db(power);
-}
-
-static cf32 *take_window(struct end end, size_t count)
-{
-	cf32 *row = allocate(count, sizeof(cf32));
-	struct radio_window window;
-
-	assert_true(end.radio->ops->peek(end.radio, 0, &window));
-	assert_int_equal(window.samples.count, count);
-	samples_read(row, 0, &window.samples, 0, count);
-	end.radio->ops->release(end.radio);
-	return row;
-}
+#define LOSS_DB 40
+#define LOSS	"loss = 40; "
 
 /* OFDM without a prefix, over 80% of the band, at the nominal level. */
 static cf32 *draw_symbols(size_t count)
@@ -133,8 +46,8 @@ static void leakage_is_what_the_senders_spectrum_predicts(void **state)
 		struct pool pool = { 0 };
 		double predicted_dbm, heard_dbm;
 
-		open_air(i % 2 ? "channel = cable; amplifier = rapp; saturation = 24" :
-				 "channel = cable; amplifier = rapp; saturation = 29");
+		open_air(i % 2 ? LOSS "channel = cable; amplifier = rapp; saturation = 24" :
+				 LOSS "channel = cable; amplifier = rapp; saturation = 29");
 		tune(a, 0, 20);
 		tune(b, offset_mhz, rate);
 		send_row(a, sample_after(a, LEAD_S), symbols, ticks);
@@ -166,11 +79,6 @@ static double complex chord(double time_s, double length_s, double centre_hz, do
 	for (size_t i = 0; time_s > 0 && time_s < length_s && i < ARRAY_SIZE(places); i++)
 		sum += cexp(I * TAU * (centre_hz + places[i] * width_hz) * time_s);
 	return 0.1 * sum * pow(sin(M_PI * time_s / length_s), 2);
-}
-
-static double carrier_hz(struct end end)
-{
-	return air_carrier_hz(end.on_air, end.on_air->tuning.freq_khz);
 }
 
 /*
@@ -216,6 +124,7 @@ static void a_narrow_radio_hops_with_true_time_and_phase(void **state)
 
 	for (size_t i = 0; i < ARRAY_SIZE(rates_msps); i++) {
 		open_air(
+			LOSS
 			"channel = cable; distance = 412 m; [radio a]; offset = 19; [radio b]; offset = -17");
 		tune(a, 0, rates_msps[i][0]);
 		for (int quarter = -3; quarter <= 3; quarter += 2) {
@@ -253,7 +162,7 @@ static double complex tone_gain(struct end from, struct end to, double offset_mh
 
 static void a_narrow_radio_has_its_part_of_the_fading_both_ways(void **state)
 {
-	open_air("doppler = 0; offset = 0; delay-spread = 100");
+	open_air(LOSS "doppler = 0; offset = 0; delay-spread = 100");
 	tune(a, 0, 20);
 	for (int quarter = -3; quarter <= 3; quarter += 2) {
 		double tone_mhz = 2.1 * quarter;
@@ -272,7 +181,7 @@ static void a_narrow_radio_has_its_part_of_the_fading_both_ways(void **state)
 /* At 2 MS/s, 40 ppm moves a signal by a tenth of the band. */
 static void oscillators_push_a_signal_out_of_the_band(void **state)
 {
-	open_air("channel = cable; [radio a]; offset = 20; [radio b]; offset = -20");
+	open_air(LOSS "channel = cable; [radio a]; offset = 20; [radio b]; offset = -20");
 	tune(a, 0, 2);
 	tune(b, 0, 2);
 	for (int side = -1; side <= 1; side += 2) {
@@ -299,7 +208,7 @@ static void a_window_keeps_the_carrier_that_it_was_queued_on(void **state)
 	const size_t count = 4096;
 	const cf32 *symbols = draw_symbols(3 * count);
 
-	open_air("channel = cable");
+	open_air(LOSS "channel = cable");
 	tune(a, 0, 20);
 	tune(b, 0, 20);
 	send_row(a, sample_after(a, LEAD_S), symbols, 3 * count);

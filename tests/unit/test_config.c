@@ -304,7 +304,7 @@ static void a_bad_scenario_names_its_fault(void **state)
 		{ "[radio a]\n[radio A]", "line 2: [radio A] is given twice" },
 		{ "[radio a]\nloss = 3", "loss does not belong under [radio a]" },
 		{ "[radio a]\n[path a b]", "[path a b]: the scenario has no [radio b]" },
-		{ "[radios]", "is not [air], [radio NAME], [path NAME NAME] or" },
+		{ "[radios]", "is not [air], [radio NAME], [path NAME NAME], " },
 		{ "[radio a,b]", "a name is 1 to 15 letters" },
 		{ "[radio a", "expected '[section]'" },
 		{ "antenas = 5", "the nearest name is 'antennas'" },

@@ -157,7 +157,7 @@ static void either_end_can_restart(void **state)
 		assert_true(world_connect(t.world, *leaving, 2) &&
 			    world_connect(t.world, staying, 2));
 		world_run(t.world, 0.02);
-		memset(&staying->traffic, 0, sizeof(staying->traffic));
+		traffic_release(&staying->traffic);
 		traffic_init(&staying->traffic, staying->radio->address);
 		staying->traffic.carrier = true;
 	}

@@ -47,11 +47,30 @@ static void help(void)
 	keys_describe(interferer_keys, "", stdout);
 	printf("\nThese under [recording NAME]:\n");
 	keys_describe(recording_keys, "", stdout);
+	printf("\nThese under [radio NAME] and [interferer NAME]:\n");
+	keys_describe(route_keys, "", stdout);
+	printf("\nThis under [path NAME NAME] alone:\n");
+	keys_describe(obstruction_keys, "", stdout);
+	printf("\nThese under all three, and under [flow NAME]:\n");
+	keys_describe(timetable_keys, "", stdout);
+	printf("\nFlows, and settings under [radio NAME], are for `wiglan-lab network`.\n");
 }
 
 static void note(const char *radio, const char *what)
 {
 	cli_note("%s %s", radio, what);
+}
+
+/* One file may serve both programs. */
+static void note_what_is_for_the_lab(const struct scenario *scenario)
+{
+	bool found = scenario_count(scenario, SECTION_FLOW);
+
+	for (size_t i = 0; i < scenario->count; i++)
+		found |= scenario->sections[i].settings_given != 0;
+	if (found)
+		cli_note(
+			"the scenario's flows and settings are for wiglan-lab; here each daemon has its own");
 }
 
 static int start_qemu(struct qemu *qemu, struct air *air, const struct options *o, char **command,
@@ -73,6 +92,7 @@ static int run(const struct options *o, struct air *air, char **command)
 	struct wiglan_error err;
 
 	cli_outlive_pipes();
+	note_what_is_for_the_lab(air->scenario);
 	if (o->socket)
 		service.listener = socket_listen(o->socket, &err);
 	if (o->socket && service.listener < 0)

@@ -65,6 +65,11 @@ static void help(void)
 		keys_describe(radio_keys, "", stdout);
 		keys_describe(path_keys, "", stdout);
 	}
+	if (chosen == &network_experiment) {
+		printf("\nKeys under [flow NAME] in that file:\n");
+		keys_describe(flow_keys, "", stdout);
+		keys_describe(timetable_keys, "", stdout);
+	}
 }
 
 static struct key *append_keys(struct key *end, const struct key *keys)

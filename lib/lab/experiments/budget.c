@@ -12,7 +12,6 @@
 #include "ofdm/bitload.h"
 #include "sim/channel/channel.h"
 
-#define LIGHT_M_PER_S  299792458.0
 #define USUAL_ANTENNAS 4 /* auto lists 1 to this many */
 #define DRAWS	       16
 #define DRAW_BINS      64 /* that fade independently */
@@ -28,6 +27,7 @@ enum {
 struct options {
 	int show, antennas, rx_antennas, streams, code, bits, bins;
 	double distance_m, txpower_dbm, bandwidth_mhz, freq_mhz, exponent, noise_figure_db;
+	double antenna_gain_dbi, cable_loss_db, fade_margin_db;
 	double target_mbps, usable, gain_db, speed_mps, delay_spread_ns, header_us;
 };
 
@@ -54,6 +54,11 @@ static const struct key keys[] = {
 	  NULL, 1, 6 },
 	{ "noise-figure", REAL(struct options, noise_figure_db), "0", "of the receiver", "dB", 0,
 	  60 },
+	{ "antenna-gain", REAL(struct options, antenna_gain_dbi), "0", "at each end", "dBi", -20,
+	  60 },
+	{ "cable-loss", REAL(struct options, cable_loss_db), "0", "at each end", "dB", 0, 60 },
+	{ "fade-margin", REAL(struct options, fade_margin_db), "0",
+	  "that is set aside before any is spent", "dB", 0, 60 },
 	{ "target", REAL(struct options, target_mbps), "1000", "goodput", "Mb/s", 0.001, 100000 },
 	{ "antennas", WHOLE(struct options, antennas), "auto", "at the sender; auto lists 1 to 4",
 	  NULL, 1, DENSE_MAX },
@@ -83,11 +88,14 @@ static const struct key keys[] = {
 	{ 0 },
 };
 
-static const char *const margin_keys[] = { "distance", "txpower",  "exponent",	  "noise-figure",
-					   "target",   "antennas", "rx-antennas", "streams",
-					   "code",     "usable",   NULL };
+static const char *const margin_keys[] = {
+	"distance",    "txpower", "exponent", "noise-figure", "target",	      "antennas",
+	"rx-antennas", "streams", "code",     "usable",	      "antenna-gain", "cable-loss",
+	"fade-margin", NULL
+};
 static const char *const overhead_keys[] = { "bandwidth", "freq",   "bins", "delay-spread",
 					     "speed",	  "header", NULL };
+static const char *const outdoor_keys[] = { "antenna-gain", "cable-loss", "fade-margin", NULL };
 static const char *const isolation_keys[] = { "gain", "modulation", NULL };
 
 /* The groups of keys that each question has no use for. */
@@ -219,7 +227,8 @@ static void report_margin(const struct options *o, struct flat system, const dou
 	struct path_config path = { .distance_m = o->distance_m,
 				    .exponent = o->exponent,
 				    .loss_db = NAN };
-	double snr_db = o->txpower_dbm - path_loss_db(&path, o->freq_mhz * 1e6) -
+	double snr_db = o->txpower_dbm + 2 * (o->antenna_gain_dbi - o->cable_loss_db) -
+			path_loss_db(&path, o->freq_mhz * 1e6) -
 			thermal_noise_dbm(o->bandwidth_mhz * 1e6) - o->noise_figure_db;
 	int best = MAX(o->code, 0);
 	const struct lna *lna = lnas;
@@ -228,7 +237,7 @@ static void report_margin(const struct options *o, struct flat system, const dou
 	for (int code = 0; code < CODE_COUNT; code++)
 		if (needed_db[code] < needed_db[best])
 			best = code;
-	margin_db = rint(10 * (snr_db - needed_db[best] / DRAWS)) / 10;
+	margin_db = rint(10 * (snr_db - o->fade_margin_db - needed_db[best] / DRAWS)) / 10;
 	while (margin_db + o->noise_figure_db < lna->noise_figure_db)
 		lna++;
 
@@ -282,6 +291,9 @@ static int report(const struct point *p, const void *sum, json_t *rows, struct w
 			report_overhead(o, row);
 		for (const char *const *const *group = unused[o->show]; *group; group++)
 			row_omit(p, row, *group);
+		if (!point_given(p, "antenna-gain") && !point_given(p, "cable-loss") &&
+		    !point_given(p, "fade-margin"))
+			row_omit(p, row, outdoor_keys);
 	}
 	return 0;
 }

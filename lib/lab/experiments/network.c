@@ -1,9 +1,41 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A server and its nodes in a simulated world, all started at once. */
-#include "lab/experiments/network.h"
+#include <string.h>
+
 #include "base/error.h"
+#include "lab/experiments/network.h"
 
 #define JOINING_FRAMES 1500
+
+static bool has_role(const struct scenario_section *radio)
+{
+	return radio->settings_given >> (key_find(settings_keys, "role") - settings_keys) & 1;
+}
+
+static bool claims_to_serve(const struct scenario_section *radio)
+{
+	return has_role(radio) ? radio->settings.role == ROLE_SERVER :
+				 !strcasecmp(radio->names[0], "server");
+}
+
+bool network_is_server(const struct scenario *s, const struct scenario_section *radio)
+{
+	if (claims_to_serve(radio) || has_role(radio))
+		return claims_to_serve(radio);
+	for (const struct scenario_section *other = s->sections; other < s->sections + s->count;
+	     other++)
+		if (other->kind == SECTION_RADIO &&
+		    ((other < radio && !has_role(other)) || claims_to_serve(other)))
+			return false;
+	return true;
+}
+
+int network_settings(const struct scenario *s, const struct scenario_section *radio,
+		     struct settings *settings, struct wiglan_error *err)
+{
+	settings->role = network_is_server(s, radio) ? ROLE_SERVER : ROLE_NODE;
+	return scenario_settings(s, radio->names[0], settings, err);
+}
 
 static int place_stations(const struct network_job *job, struct world *w, struct wiglan_error *err)
 {
@@ -27,6 +59,8 @@ static int add_stations(const struct network_job *job, struct world *w, struct w
 		struct settings settings = job->settings;
 
 		settings.role = i ? ROLE_NODE : ROLE_SERVER;
+		if (scenario_settings(job->scenario, job->names[i], &settings, err))
+			return -EINVAL;
 		w->scenario.any_radio.radio.antennas =
 			(int)(i ? job->node_antennas : job->server_antennas);
 		if (!world_add(w, job->names[i], &settings, err)) {

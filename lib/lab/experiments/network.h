@@ -46,6 +46,13 @@ struct network_result {
 	double air_time_s;
 };
 
+/* It says so, or it has no role and is named "server", or is the first where none is either. */
+bool network_is_server(const struct scenario *s, const struct scenario_section *radio);
+
+/* Changes @settings by those of the @radio's section, and gives them its role. */
+int network_settings(const struct scenario *s, const struct scenario_section *radio,
+		     struct settings *settings, struct wiglan_error *err);
+
 /* One draw of the channels and the oscillators, into a zeroed @result. */
 int network_draw(const struct network_job *job, uint64_t seed, struct network_result *result,
 		 struct wiglan_error *err);

@@ -4,6 +4,7 @@
  * and every other byte follows from those and from its addresses and length.
  */
 #include <net/ethernet.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/fields.h"
@@ -75,18 +76,19 @@ static const uint8_t *take(struct host *host, size_t *length)
 	return t->frame;
 }
 
-/* If there are too many, the last serves for the rest, whose frames will then count as wrong. */
+/* If there are too many, one serves for the rest, whose frames will then count as wrong. */
 static struct arrivals *find_source(struct traffic *t, const uint8_t *addresses)
 {
-	struct arrivals *a = t->sources;
+	struct arrivals *a;
 
-	for (; a < t->sources + t->source_count; a++)
-		if (!memcmp(a->addresses, addresses, sizeof(a->addresses)))
-			return a;
-	if (t->source_count == TRAFFIC_MAX_STREAMS)
-		return a - 1;
+	for (size_t i = 0; i < t->source_count; i++)
+		if (!memcmp(t->sources[i]->addresses, addresses, sizeof(a->addresses)))
+			return t->sources[i];
+	a = t->source_count < TRAFFIC_MAX_STREAMS ? calloc(1, sizeof(*a)) : NULL;
+	if (!a)
+		return &t->others;
 	memcpy(a->addresses, addresses, sizeof(a->addresses));
-	t->source_count++;
+	t->sources[t->source_count++] = a;
 	return a;
 }
 
@@ -140,6 +142,13 @@ void traffic_init(struct traffic *t, const uint8_t *address)
 	t->payload_bytes = ETH_DATA_LEN;
 	memcpy(t->address, address, ADDRESS_BYTES);
 	memcpy(t->targets->address, broadcast, ADDRESS_BYTES);
+}
+
+void traffic_release(struct traffic *t)
+{
+	for (size_t i = 0; i < t->source_count; i++)
+		free(t->sources[i]);
+	memset(t, 0, sizeof(*t));
 }
 
 void traffic_add_target(struct traffic *t, const uint8_t *address)

@@ -8,7 +8,7 @@
 #include "mac/mac.h"
 
 #define TRAFFIC_ENDLESS	    UINT64_MAX
-#define TRAFFIC_MAX_STREAMS 256 /* in each direction */
+#define TRAFFIC_MAX_STREAMS MAX_NODES /* in each direction */
 
 /* What one source has sent to one address, as the receiver saw it. */
 struct arrivals {
@@ -36,17 +36,20 @@ struct traffic {
 	} targets[TRAFFIC_MAX_STREAMS]; /* they take turns; with none, frames are broadcast */
 	size_t target_count, next_target;
 
-	uint64_t delivered, delivered_bytes; /* the bytes of their payloads */
-	uint64_t missing;		     /* passed over by a later frame */
-	uint64_t wrong;			     /* repeated, out of order or altered */
-	uint64_t stray;			     /* for another address */
-	struct arrivals sources[TRAFFIC_MAX_STREAMS];
+	uint64_t delivered, delivered_bytes;	       /* the bytes of their payloads */
+	uint64_t missing;			       /* passed over by a later frame */
+	uint64_t wrong;				       /* repeated, out of order or altered */
+	uint64_t stray;				       /* for another address */
+	struct arrivals *sources[TRAFFIC_MAX_STREAMS]; /* each made when it is first needed */
 	size_t source_count;
+	struct arrivals others; /* for which there was no room */
 	uint8_t frame[WIGLAN_MAX_FRAME];
 };
 
 /* @t must be zeroed. */
 void traffic_init(struct traffic *t, const uint8_t *address);
+/* Leaves it zeroed. */
+void traffic_release(struct traffic *t);
 
 void traffic_add_target(struct traffic *t, const uint8_t *address);
 

@@ -33,15 +33,18 @@ void world_destroy(struct world *w)
 {
 	if (!w)
 		return;
-	for (size_t i = 0; i < w->places; i++)
+	for (size_t i = 0; i < w->places; i++) {
 		world_remove(&w->stations[i]);
+		traffic_release(&w->stations[i].traffic);
+	}
 	air_release(&w->air);
 	free(w->own_sections);
 	free(w);
 }
 
-struct sim_station *world_add(struct world *w, const char *name, const struct settings *settings,
-			      struct wiglan_error *err)
+struct sim_station *world_add_host(struct world *w, const char *name,
+				   const struct settings *settings, struct host *host,
+				   struct wiglan_error *err)
 {
 	struct sim_station *s = w->stations;
 	struct station_parts parts;
@@ -54,7 +57,8 @@ struct sim_station *world_add(struct world *w, const char *name, const struct se
 	}
 	w->places = MAX(w->places, (size_t)(s - w->stations) + 1);
 	s->radio = radio_open_local(&w->air, name, err);
-	parts = (struct station_parts){ &s->traffic.host, s->radio, .simulated_s = &w->air.now_s };
+	parts = (struct station_parts){ host ? host : &s->traffic.host, s->radio,
+					.simulated_s = &w->air.now_s };
 	s->on_air = LIST_FIRST(&w->air.radios);
 	if (s->radio && !card_check(&s->radio->limits, settings, err))
 		s->link = ethernet_create(&parts, settings,
@@ -63,11 +67,17 @@ struct sim_station *world_add(struct world *w, const char *name, const struct se
 		world_remove(s);
 		return NULL;
 	}
-	memset(&s->traffic, 0, sizeof(s->traffic));
+	traffic_release(&s->traffic);
 	traffic_init(&s->traffic, s->radio->address);
 	s->traffic.mac = s->link->mac;
 	s->traffic.now_s = &w->air.now_s;
 	return s;
+}
+
+struct sim_station *world_add(struct world *w, const char *name, const struct settings *settings,
+			      struct wiglan_error *err)
+{
+	return world_add_host(w, name, settings, NULL, err);
 }
 
 void world_remove(struct sim_station *station)
@@ -92,11 +102,11 @@ static double step_station(const struct world *w, struct sim_station *s)
 	return s->link->station.due_s;
 }
 
-void world_run(struct world *w, double seconds)
+void world_run_until(struct world *w, double end_s)
 {
-	double end_s = w->air.now_s + seconds;
-
-	while (w->air.now_s < end_s && !LIST_EMPTY(&w->air.radios)) {
+	if (LIST_EMPTY(&w->air.radios))
+		air_advance(&w->air, end_s);
+	while (w->air.now_s < end_s) {
 		double until_s = end_s;
 
 		for (size_t i = 0; i < w->places; i++)
@@ -106,6 +116,11 @@ void world_run(struct world *w, double seconds)
 				       w->air.now_s + LEAST_STEP_S);
 		air_advance(&w->air, fmin(air_horizon_s(&w->air), until_s));
 	}
+}
+
+void world_run(struct world *w, double seconds)
+{
+	world_run_until(w, w->air.now_s + seconds);
 }
 
 bool world_connect(struct world *w, const struct sim_station *station, double seconds)

@@ -10,7 +10,7 @@
 #include "sim/air/medium.h"
 #include "station/modes/ethernet.h"
 
-#define WORLD_MAX_STATIONS 129
+#define WORLD_MAX_STATIONS (MAX_NODES + 1)
 
 struct sim_station {
 	struct traffic traffic;
@@ -35,10 +35,15 @@ void world_destroy(struct world *w);
 
 struct sim_station *world_add(struct world *w, const char *name, const struct settings *settings,
 			      struct wiglan_error *err);
+/* The same with a @host of the caller's, in place of the station's traffic. */
+struct sim_station *world_add_host(struct world *w, const char *name,
+				   const struct settings *settings, struct host *host,
+				   struct wiglan_error *err);
 void world_remove(struct sim_station *station);
 
 /* Runs for this much air time. */
 void world_run(struct world *w, double seconds);
+void world_run_until(struct world *w, double end_s);
 
 /* Runs until @station has carrier, for @seconds at the most. */
 bool world_connect(struct world *w, const struct sim_station *station, double seconds);

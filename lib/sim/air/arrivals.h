@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* One burst on its way to one radio, whatever the carrier and the rate of each. */
+/* What reaches one radio: bursts on any carrier and at any rate, interferers and recordings. */
 #ifndef SIM_AIR_ARRIVALS_H
 #define SIM_AIR_ARRIVALS_H
 
@@ -22,5 +22,8 @@ void arrivals_release(struct air *air);
 
 /* Adds whatever reaches the listener of @burst. Returns false if memory runs out. */
 bool arrivals_add(const struct listener *l, const struct air_burst *burst);
+
+/* The same for the radio's list of sources. */
+void arrivals_add_sources(const struct listener *l);
 
 #endif

@@ -35,25 +35,21 @@ static int check_section(const struct scenario_section *section, struct wiglan_e
 		status = frontend_check(&section->radio, err);
 	if (section->kind == SECTION_RECORDING)
 		status = playback_check(&section->recording, err);
-	if (status)
-		error_prefix(err, "[%s %s]", section->kind == SECTION_RADIO ? "radio" : "recording",
-			     section->names[0]);
-	return status;
+	return status ? scenario_blame(section, err) : 0;
 }
 
 /* Radios that are listed may complete what [air] says of them all. */
 static bool lists_radios(const struct scenario *scenario)
 {
-	for (size_t i = 0; i < scenario->count; i++)
-		if (scenario->sections[i].kind == SECTION_RADIO)
-			return true;
-	return false;
+	return scenario_count(scenario, SECTION_RADIO);
 }
 
 int air_check_scenario(const struct scenario *scenario, struct wiglan_error *err)
 {
-	int status = check_path(&scenario->any_path.path, err);
+	int status = scenario_check(scenario, err);
 
+	if (!status)
+		status = check_path(&scenario->any_path.path, err);
 	if (!status && !lists_radios(scenario))
 		status = frontend_check(&scenario->any_radio.radio, err);
 	for (size_t i = 0; !status && i < scenario->count; i++)

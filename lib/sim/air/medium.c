@@ -59,6 +59,7 @@ static void draw_radio(struct air_radio *radio)
 struct air_radio *air_attach(struct air *air, const char *name, struct air_port *port,
 			     struct wiglan_error *err)
 {
+	const struct scenario_section *section = scenario_find_radio(air->scenario, name);
 	struct radio_config config;
 	struct air_radio *radio;
 
@@ -80,6 +81,10 @@ struct air_radio *air_attach(struct air *air, const char *name, struct air_port 
 	radio->air = air;
 	radio->port = port;
 	radio->config = config;
+	if (section) {
+		radio->route = section->route;
+		radio->timetable = section->timetable;
+	}
 	radio->limits = emulated_limits;
 	radio->limits.chains = config.antennas;
 	radio->tuning = (struct card_tuning){ 5250000, emulated_limits.max_rate_hz, 0 };

@@ -29,7 +29,13 @@ static bool add_source(struct air_radio *radio, const struct scenario_section *s
 		return false;
 	LIST_INSERT_HEAD(&radio->sources, s, link);
 	if (section->kind == SECTION_INTERFERER) {
-		s->interferer = interferer_create(&section->interferer, freq_hz, rate_hz, seed);
+		struct interferer_config config = section->interferer;
+
+		s->route = section->route;
+		s->timetable = section->timetable;
+		if (s->route.count)
+			config.level_dbm = config.power_dbm;
+		s->interferer = interferer_create(&config, freq_hz, rate_hz, seed);
 		return s->interferer;
 	}
 	s->playback = playback_create(&section->recording, freq_hz, rate_hz, seed, &err);
@@ -90,6 +96,22 @@ void paths_forget(struct air_radio *radio)
 		forget_paths(other, radio->seed % AIR_PATH_BUCKETS, radio);
 }
 
+static void describe(struct air_path *path, const struct air_radio *a, const struct air_radio *b)
+{
+	const struct scenario *scenario = a->air->scenario;
+	const struct scenario_section *section = scenario_find_path(scenario, a->name, b->name);
+
+	if (!section)
+		section = &scenario->any_path;
+	path->ends[0] = a;
+	path->ends[1] = b;
+	path->config = section->path;
+	path->obstruction_db = section->obstruction_db;
+	path->obstructed = section->timetable;
+	if (a->route.count)
+		path->config.distance_m = route_distance_m(&a->route, &b->route, 0);
+}
+
 struct air_path *paths_find(const struct air_radio *receiver, const struct air_radio *sender)
 {
 	/* The paths are a cache, which does not count as a change to a radio. */
@@ -106,9 +128,7 @@ struct air_path *paths_find(const struct air_radio *receiver, const struct air_r
 		path = calloc(1, sizeof(*path));
 		if (!path)
 			return NULL;
-		path->ends[0] = a;
-		path->ends[1] = b;
-		path->config = scenario_path(a->air->scenario, a->name, b->name);
+		describe(path, a, b);
 		LIST_INSERT_HEAD(&a->paths[b->seed % AIR_PATH_BUCKETS], path, link);
 	}
 	if (path->rate_hz != rate_hz) {

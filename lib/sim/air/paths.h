@@ -13,7 +13,9 @@ struct air_path {
 	LIST_ENTRY(air_path) link;
 	const struct air_radio *ends[2]; /* in the order of their seeds */
 	uint32_t rate_hz;		 /* the higher of theirs */
-	struct path_config config;
+	struct path_config config;	 /* with positions, its distance is that at time 0 */
+	double obstruction_db;
+	struct timetable obstructed;
 	double spread_s;	 /* from the first echo to the last */
 	struct channel *channel; /* NULL until it is first needed */
 	struct channel *view;	 /* likewise: the same fading, at another carrier or rate */
@@ -24,6 +26,8 @@ struct air_source {
 	LIST_ENTRY(air_source) link;
 	struct interferer *interferer;
 	struct playback *playback;
+	struct route route;
+	struct timetable timetable;
 };
 
 /* All return NULL if it cannot be made. A path's fading depends only on the names at its ends. */

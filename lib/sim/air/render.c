@@ -108,7 +108,6 @@ static bool hear_air(struct hearing *h)
 				 .gain = (float)h->gain };
 	const struct listener listener = { radio, h->window, &r, heard };
 	const struct air_burst *burst;
-	const struct air_source *source;
 
 	if (!radio->continuous && sends_throughout(h))
 		return true;
@@ -117,14 +116,7 @@ static bool hear_air(struct hearing *h)
 	LIST_FOREACH(burst, &radio->air->bursts, link)
 		if (!arrivals_add(&listener, burst))
 			return false;
-	LIST_FOREACH(source, &radio->sources, link) {
-		if (source->interferer)
-			interferer_add(source->interferer, heard, r.first, r.rows, AIR_STRIDE,
-				       r.chains, r.count);
-		if (source->playback)
-			playback_add(source->playback, heard, r.rows, AIR_STRIDE, r.chains,
-				     r.count);
-	}
+	arrivals_add_sources(&listener);
 	frontend_receive(f, &r);
 	LIST_FOREACH(burst, &radio->air->bursts, link)
 		if (burst->sender == radio && !radio->continuous)

@@ -54,6 +54,8 @@ struct air_radio {
 	char name[RADIO_NAME_SIZE];
 	uint64_t seed;
 	struct radio_config config;
+	struct route route;
+	struct timetable timetable; /* while it is off, nothing passes its antennas */
 	struct frontend *frontend;
 	struct card_limits limits;
 	uint8_t address[6];

@@ -9,8 +9,9 @@
 #include "base/util.h"
 #include "sim/channel/channel.h"
 
-#define LIGHT_M_PER_S 299792458.0
-#define CACHE_LINE    64
+/* The taps hold for a block, which is cut short if motion would turn a ray further than this. */
+#define BLOCK_RADIANS 0.05
+#define SHORTEST_HOP  32
 
 /* In the frequency domain a delay is exact, whatever part of a sample it has. */
 static void make_echoes(struct channel *c)
@@ -85,16 +86,25 @@ void channel_destroy(struct channel *c)
 	free(c);
 }
 
-static void update_taps(struct channel *c, double time_s)
+static double in_steps(double wavelengths)
+{
+	return rint(wavelengths * TAU / FADING_STEP_RADIANS) * FADING_STEP_RADIANS / TAU;
+}
+
+static void update_taps(struct channel *c, double time_s, struct displacement moved)
 {
 	double steps_per_s = fading_steps_per_s(&c->fading);
 	int64_t epoch = llrint(time_s * steps_per_s);
 
-	if (epoch == c->epoch)
+	moved = (struct displacement){ in_steps(moved.travelled), in_steps(moved.receded) };
+	if (epoch == c->epoch && moved.travelled == c->moved.travelled &&
+	    moved.receded == c->moved.receded)
 		return;
 	c->epoch = epoch;
+	c->moved = moved;
 	c->fresh = 0;
-	fading_taps(&c->fading, epoch ? (double)epoch / steps_per_s : 0, c->taps, c->fading.taps);
+	fading_taps_moved(&c->fading, epoch ? (double)epoch / steps_per_s : 0, moved, c->taps,
+			  c->fading.taps);
 }
 
 static void respond(const struct channel *c, float *response, const cf32 *taps)
@@ -132,7 +142,7 @@ cf32 channel_response(struct channel *c, double time_s, bool reverse, size_t to,
 
 	if (from >= c->ends[reverse] || to >= c->ends[!reverse])
 		return 0;
-	update_taps(c, time_s);
+	update_taps(c, time_s, c->moved);
 	response = response_of(c, reverse, to, from);
 	return CMPLXF(response[bin], response[size + bin]);
 }
@@ -153,14 +163,33 @@ static int64_t sample_at(const struct arrival *arrival, int64_t position)
 	return (int64_t)ceil(((double)position - arrival->position) / arrival->ratio);
 }
 
-void channel_apply(struct channel *c, const struct arrival *arrival, cf32 *sum, size_t stride,
-		   unsigned int antennas, size_t count)
+static struct displacement moved_by(const struct arrival *arrival, int64_t sample)
+{
+	const struct motion *m = &arrival->motion;
+	double since_s = (double)sample * arrival->period_s;
+
+	return (struct displacement){ m->at.travelled + m->per_s.travelled * since_s,
+				      m->at.receded + m->per_s.receded * since_s };
+}
+
+/* The samples that a block gives. */
+static int64_t hop_of(const struct channel *c, const struct arrival *arrival, int64_t lead)
+{
+	const int64_t size = (int64_t)c->convolver->size;
+	double radians = TAU * arrival->motion.per_s.travelled * arrival->period_s;
+	double most = CONVOLVER_USABLE * (double)size;
+
+	if (radians > 0)
+		most = fmin(most, fmax(BLOCK_RADIANS / radians, SHORTEST_HOP));
+	return MIN(size - lead - CHANNEL_RINGING - 2, (int64_t)most) & -16;
+}
+
+static void convolve(struct channel *c, const struct arrival *arrival, cf32 *sum, size_t stride,
+		     unsigned int antennas, size_t count)
 {
 	struct convolver *v = c->convolver;
 	const int64_t size = (int64_t)v->size, lead = (int64_t)c->fading.length + CHANNEL_RINGING;
-	const int64_t hop =
-		MIN(size - lead - CHANNEL_RINGING - 2, (int64_t)(CONVOLVER_USABLE * (double)size)) &
-		-16;
+	const int64_t hop = hop_of(c, arrival, lead);
 	int64_t block =
 		(int64_t)fmax(floor((arrival->position + CHANNEL_RINGING) / (double)hop), 0);
 	int64_t position = block * hop - CHANNEL_RINGING,
@@ -178,7 +207,8 @@ void channel_apply(struct channel *c, const struct arrival *arrival, cf32 *sum, 
 
 		if (start >= stop)
 			continue;
-		update_taps(c, arrival->time_s + (double)middle * arrival->period_s);
+		update_taps(c, arrival->time_s + (double)middle * arrival->period_s,
+			    moved_by(arrival, middle));
 		convolver_load(v, &arrival->burst, arrival->serial, input);
 		convolver_aim(
 			v,
@@ -200,6 +230,20 @@ void channel_apply(struct channel *c, const struct arrival *arrival, cf32 *sum, 
 				      v->carrier + (start - first), stop - start);
 		}
 	}
+}
+
+/* Without scattering, motion is a shift of the carrier and no more. */
+void channel_apply(struct channel *c, const struct arrival *arrival, cf32 *sum, size_t stride,
+		   unsigned int antennas, size_t count)
+{
+	struct arrival heard = *arrival;
+
+	if (!c->fading.scattered) {
+		heard.turns -= heard.motion.at.receded;
+		heard.turns_per_sample -= heard.motion.per_s.receded * heard.period_s;
+		heard.motion = (struct motion){ 0 };
+	}
+	convolve(c, &heard, sum, stride, antennas, count);
 }
 
 double path_loss_db(const struct path_config *config, double freq_hz)

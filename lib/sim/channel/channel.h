@@ -6,6 +6,8 @@
 #include "sim/channel/convolver.h"
 #include "sim/channel/fading.h"
 
+#define LIGHT_M_PER_S 299792458.0
+
 /* The converters' filters ring for this many samples before and after each sample. */
 #define CHANNEL_RINGING 64
 
@@ -20,12 +22,17 @@ struct channel {
 	struct fading fading;
 	struct convolvers own; /* unless it shares an air's */
 	struct convolver *convolver;
-	unsigned int ends[2]; /* the antennas at the sending and the receiving end */
-	int64_t epoch;	      /* the step of time for which the taps hold */
+	unsigned int ends[2];	   /* the antennas at the sending and the receiving end */
+	int64_t epoch;		   /* the step of time for which the taps hold */
+	struct displacement moved; /* and the step of the way */
 	cf32 *taps;
 	cf32 *echoes;	    /* the response of each tap's delay, if the fading lists delays */
 	float *responses;   /* two planes for each path, worked out when it is first used */
 	unsigned int fresh; /* a bit for each row that is up to date */
+};
+
+struct motion {
+	struct displacement at, per_s;
 };
 
 /* A burst as a receiver meets it. Everything is given at the receiver's sample 0. */
@@ -42,6 +49,7 @@ struct arrival {
 	double turns;	 /* the carrier's phase */
 	double turns_per_sample;
 	float gain;
+	struct motion motion; /* of the two ends */
 };
 
 /*

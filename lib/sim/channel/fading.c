@@ -14,9 +14,6 @@
 #define SIDE	     ((size_t)WIGLAN_MAX_ANTENNAS)
 #define SPREADS_KEPT 10 /* the profile has fallen 43 dB by then */
 
-/* How far the fastest ray turns before the taps need working out anew. */
-#define STEP_RADIANS 0.003
-
 /* Fluorescent lights change a channel about as fast as this much Doppler does. */
 #define LAMPS_AS_DOPPLER_HZ 5
 
@@ -37,6 +34,13 @@ static cf32 draw_gain(double power, uint64_t *random)
 	return magnitude * CMPLXF(cosf(angle), sinf(angle));
 }
 
+static void spread_headings(struct fading *f, double offset)
+{
+	f->scattered = true;
+	for (size_t ray = 0; ray < FADING_RAYS; ray++)
+		f->heading[ray] = (float)cos(M_PI * ((double)ray + offset) / FADING_RAYS);
+}
+
 /* The draws for antennas that are not there are skipped, so the others' gains stay the same. */
 static void draw_rayleigh(struct fading *f, double spread_samples, uint64_t *random)
 {
@@ -45,6 +49,7 @@ static void draw_rayleigh(struct fading *f, double spread_samples, uint64_t *ran
 	double direction = random_uniform(random);
 	cf32 *gain = f->gains;
 
+	spread_headings(f, direction);
 	for (size_t ray = 0; ray < f->rays; ray++)
 		f->shift_hz[ray] =
 			f->doppler_hz * cos(M_PI * ((double)ray + direction) / FADING_RAYS);
@@ -128,6 +133,7 @@ static void draw_tgn(struct fading *f, struct pool *pool, const struct path_conf
 	struct tgn_profile profile;
 
 	tgn_profile(&profile, config);
+	spread_headings(f, offset);
 	f->taps = profile.count;
 	f->rays = FADING_RAYS;
 	f->doppler_hz = isnan(config->doppler_hz) ? TGN_DOPPLER_HZ : config->doppler_hz;
@@ -187,6 +193,26 @@ static void draw_unitary(cf32 *m, uint64_t *random)
 		for (size_t c = 0; c < SIDE; c++)
 			row[c] /= sqrtf(power);
 	}
+}
+
+/*
+ * Even chains have one polarisation and odd ones the other, two to a dish. A plane wave joins the
+ * dishes, so four chains still carry only two streams. What leaks is lost to its own polarisation.
+ */
+static void draw_dual_polar(cf32 *m, double xpd_db, uint64_t *random)
+{
+	const float own = (float)sqrt(1 / (1 + db_to_power(-xpd_db)));
+	const cf32 leak =
+		own * (float)db_to_amplitude(-xpd_db) * phasor(TAU * random_uniform(random));
+	const cf32 coupling[2][2] = { { own, leak }, { -conjf(leak), own } };
+	cf32 phases[2][SIDE];
+
+	for (size_t i = 0; i < 2 * SIDE; i++)
+		phases[i / SIDE][i % SIDE] = phasor(TAU * random_uniform(random));
+	for (size_t to = 0; to < SIDE; to++)
+		for (size_t from = 0; from < SIDE; from++)
+			m[to * SIDE + from] =
+				phases[0][to] * coupling[to % 2][from % 2] * phases[1][from];
 }
 
 static bool is_scattered(const struct path_config *config)
@@ -249,6 +275,8 @@ void fading_init_part(struct fading *f, struct pool *pool, const struct path_con
 		return;
 	if (config->channel == CHANNEL_FLAT)
 		draw_unitary(f->gains, &seed);
+	if (config->channel == CHANNEL_DUAL_POLAR)
+		draw_dual_polar(f->gains, config->xpd_db, &seed);
 	for (size_t a = 0; config->channel == CHANNEL_CABLE && a < cabled; a++)
 		f->gains[a * SIDE + a] = sqrtf((float)cabled);
 }
@@ -275,7 +303,7 @@ double fading_steps_per_s(const struct fading *f)
 {
 	double doppler_hz = fmax(f->doppler_hz, f->lamps.taps ? LAMPS_AS_DOPPLER_HZ : 0);
 
-	return f->dwell_s > 0 ? 1 / f->dwell_s : TAU * doppler_hz / STEP_RADIANS;
+	return f->dwell_s > 0 ? 1 / f->dwell_s : TAU * doppler_hz / FADING_STEP_RADIANS;
 }
 
 static void flicker(const struct fading *f, double time_s, cf32 *rows, size_t stride)
@@ -288,7 +316,8 @@ static void flicker(const struct fading *f, double time_s, cf32 *rows, size_t st
 			rows[path * stride + tap] *= gain;
 }
 
-void fading_taps(const struct fading *f, double time_s, cf32 *rows, size_t stride)
+void fading_taps_moved(const struct fading *f, double time_s, struct displacement moved, cf32 *rows,
+		       size_t stride)
 {
 	size_t first = f->dwell_s > 0 ? (size_t)llrint(time_s / f->dwell_s) % f->rays : 0;
 	size_t paths = f->rows * f->columns;
@@ -297,7 +326,9 @@ void fading_taps(const struct fading *f, double time_s, cf32 *rows, size_t strid
 	for (size_t path = 0; path < paths; path++)
 		memset(rows + path * stride, 0, f->taps * sizeof(*rows));
 	for (size_t ray = 0; ray < (f->dwell_s > 0 ? 1 : f->rays); ray++) {
-		cf32 turn = phasor(TAU * f->shift_hz[ray] * time_s);
+		double wavelengths =
+			ray < FADING_RAYS ? f->heading[ray] * moved.travelled : -moved.receded;
+		cf32 turn = phasor(TAU * f->shift_hz[ray] * time_s + TAU * wavelengths);
 
 		if (stride == f->taps)
 			model.scale_add(rows, gain, turn, fading_values(f));

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The taps of a MIMO channel, as a function of time and of a seed alone. */
+/* The taps of a MIMO channel, as a function of time, of motion and of a seed alone. */
 #ifndef SIM_CHANNEL_FADING_H
 #define SIM_CHANNEL_FADING_H
 
@@ -13,6 +13,14 @@
 #define FADING_PATHS ((size_t)WIGLAN_MAX_ANTENNAS * WIGLAN_MAX_ANTENNAS)
 #define FADING_RAYS  16
 
+/* How far the fastest ray turns before the taps need working out anew. */
+#define FADING_STEP_RADIANS 0.003
+
+/* In wavelengths since time 0: how far both ends have gone, and how much further apart they are. */
+struct displacement {
+	double travelled, receded;
+};
+
 struct fading {
 	size_t rows, columns; /* the antennas at the receiving and the sending end */
 	size_t taps;
@@ -22,6 +30,8 @@ struct fading {
 	double doppler_hz;
 	double dwell_s; /* if not 0, the rays are measured packets, which take turns */
 	double shift_hz[FADING_RAYS + 1]; /* the last is the direct ray's */
+	float heading[FADING_RAYS];	  /* the cosine of each ray's angle to the way of travel */
+	bool scattered;			  /* if not, it has no such rays */
 	cf32 *gains;			  /* [ray][path][tap] */
 	struct lamps lamps;
 };
@@ -49,6 +59,12 @@ static inline size_t fading_values(const struct fading *f)
 double fading_steps_per_s(const struct fading *f);
 
 /* Writes the taps of path columns * to + from into row after row of @stride. */
-void fading_taps(const struct fading *f, double time_s, cf32 *rows, size_t stride);
+void fading_taps_moved(const struct fading *f, double time_s, struct displacement moved, cf32 *rows,
+		       size_t stride);
+
+static inline void fading_taps(const struct fading *f, double time_s, cf32 *rows, size_t stride)
+{
+	fading_taps_moved(f, time_s, (struct displacement){ 0 }, rows, stride);
+}
 
 #endif
