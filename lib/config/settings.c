@@ -117,6 +117,8 @@ const struct key settings_keys[] = {
 	  "its name; a node joins only a server with the same" },
 	{ "allow", PATH(struct settings, allow),
 	  "server: up to 160 addresses that may join; \"\" for any", .max = MAX_ALLOW_TEXT },
+	{ "channels", PATH(struct settings, channels),
+	  "up to 16 frequencies, parted by commas: a server moves to the quietest, and a node seeks it there" },
 	{ "max-nodes", WHOLE(struct settings, max_nodes), "640", "server: how many may join", NULL,
 	  1, MAX_NODES },
 	{ "multiuser", WORD(struct settings, multiuser), "on",
@@ -233,8 +235,39 @@ static int check_allow(const char *list, struct wiglan_error *err)
 	return status;
 }
 
+int settings_list_channels(const struct settings *s, double freqs_mhz[MAX_LISTED_CHANNELS],
+			   struct wiglan_error *err)
+{
+	const struct key *freq = key_find(settings_keys, "freq");
+	char list[KEY_TEXT_SIZE], *rest = NULL;
+	int count = 0;
+
+	strcpy(list, s->channels);
+	for (char *item = strtok_r(list, ",", &rest); item; item = strtok_r(NULL, ",", &rest)) {
+		double mhz;
+
+		item += strspn(item, " \t");
+		if (!*item)
+			continue;
+		if (!quantity_parse(item, freq->unit, &mhz) || mhz < freq->min || mhz > freq->max)
+			return fail(
+				err, EINVAL,
+				"channels has '%s'; it must have frequencies of %g to %g MHz, parted by commas, such as 5180,5200",
+				item, freq->min, freq->max);
+		if (count == MAX_LISTED_CHANNELS)
+			return fail(err, EINVAL, "channels must have at most %d frequencies",
+				    count);
+		freqs_mhz[count++] = rint(mhz * 1e3) / 1e3;
+	}
+	return count;
+}
+
 static int check_network(const struct settings *s, struct wiglan_error *err)
 {
+	double freqs_mhz[MAX_LISTED_CHANNELS];
+
+	if (settings_list_channels(s, freqs_mhz, err) < 0)
+		return -EINVAL;
 	if (strlen(s->network) > MAX_NETWORK_NAME)
 		return fail(err, EINVAL, "network has %zu bytes; it must have at most %d",
 			    strlen(s->network), MAX_NETWORK_NAME);

@@ -13,8 +13,9 @@
 /* A few frames of four chains must fit in a sample ring. */
 #define MAX_FRAME_SAMPLES 600000
 
-#define MAX_NODES	 640
-#define MAX_NETWORK_NAME 32 /* bytes */
+#define MAX_NODES	    640
+#define MAX_NETWORK_NAME    32 /* bytes */
+#define MAX_LISTED_CHANNELS 16
 
 /* The allow-list, with a comma and a space after each address, takes three quarters of the blob. */
 #define MAX_ALLOWED    160
@@ -110,6 +111,7 @@ struct settings {
 	/* The network's. */
 	char network[KEY_TEXT_SIZE];
 	char allow[MAX_ALLOW_TEXT + 1];
+	char channels[KEY_TEXT_SIZE];
 	int max_nodes;
 	int multiuser;
 	int precoding;
@@ -142,6 +144,10 @@ void settings_set_symbols(struct settings *s, double rate_msps, int bins, int pr
 
 /* The frame in samples. Left to itself it is 2 ms, or longer if that holds too little. */
 uint32_t settings_frame_samples(const struct settings *s);
+
+/* Lists the frequencies of `channels`. Returns how many there are, or -EINVAL. */
+int settings_list_channels(const struct settings *s, double freqs_mhz[MAX_LISTED_CHANNELS],
+			   struct wiglan_error *err);
 
 /* The rules that join several settings. */
 int settings_check(const struct settings *s, struct wiglan_error *err);

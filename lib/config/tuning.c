@@ -13,6 +13,20 @@ struct card_tuning card_tuning_of(const struct settings *s)
 	};
 }
 
+static int check_channels(const struct card_limits *limits, const struct settings *s,
+			  struct wiglan_error *err)
+{
+	double freqs_mhz[MAX_LISTED_CHANNELS];
+	double min_mhz = limits->min_freq_khz / 1e3, max_mhz = limits->max_freq_khz / 1e3;
+
+	for (int i = settings_list_channels(s, freqs_mhz, NULL); i-- > 0;)
+		if (freqs_mhz[i] < min_mhz || freqs_mhz[i] > max_mhz)
+			return fail(err, ERANGE,
+				    "channels has %g MHz; this card can tune from %g to %g MHz",
+				    freqs_mhz[i], min_mhz, max_mhz);
+	return 0;
+}
+
 int card_check(const struct card_limits *limits, const struct settings *s, struct wiglan_error *err)
 {
 	const struct {
@@ -37,5 +51,5 @@ int card_check(const struct card_limits *limits, const struct settings *s, struc
 			return fail(err, ERANGE, "%s is %s; on this card it must be %s", key.name,
 				    key_format(&key, s, value), key_range(&key, range));
 	}
-	return 0;
+	return check_channels(limits, s, err);
 }

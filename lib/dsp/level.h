@@ -11,4 +11,7 @@
 /* Scales a burst, which must not be silent, to that level. Peaks beyond full scale are clipped. */
 void level_make_nominal(const struct wiglan_samples *burst);
 
+/* The mean over the channels, and over blocks that lie evenly among the samples. */
+float level_mean_dbfs(const struct wiglan_samples *in);
+
 #endif

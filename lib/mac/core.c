@@ -5,7 +5,8 @@
 #include "mac/core.h"
 
 /* If no one takes them, the oldest make way. */
-void mac_add_event(struct mac *mac, int kind, const uint8_t *address, const char *reason)
+struct mac_event *mac_add_event(struct mac *mac, int kind, const uint8_t *address,
+				const char *reason)
 {
 	struct mac_event *event = &mac->events[mac->next_event++ % MAC_EVENTS];
 
@@ -14,6 +15,7 @@ void mac_add_event(struct mac *mac, int kind, const uint8_t *address, const char
 	mac->first_event += mac->next_event - mac->first_event > MAC_EVENTS;
 	mac->stats.joins += kind == EVENT_JOINED;
 	mac->stats.denials += kind == EVENT_DENIED;
+	return event;
 }
 
 bool mac_send_control(struct mac *mac, struct mac_slot *slot, const uint8_t *data, size_t length)

@@ -58,6 +58,11 @@ struct mac {
 	struct proposal proposal;
 	bool own_proposal;
 	bool dozing; /* as the last beacon said */
+	/* Search windows to go without a rest: where networks take turns, ours may have few frames.
+	 */
+	unsigned int eager_searches;
+	uint16_t held;	       /* the frames of a cycle that are this network's */
+	int64_t restart_frame; /* in which the server is to start its frames afresh; -1 for none */
 	struct change_trial trial;
 	uint64_t carrier_hold; /* the sample up to which carrier stays on without a link, or 0 */
 
@@ -69,8 +74,8 @@ struct mac {
 	struct store sending, receiving;
 	struct reorder
 		orphans; /* frames from a partner that has gone, which the host has yet to get */
-	uint8_t held[WIGLAN_MAX_FRAME]; /* a frame from the host that has found no room yet */
-	size_t held_length;
+	uint8_t pending[WIGLAN_MAX_FRAME]; /* a frame from the host that has found no room yet */
+	size_t pending_length;
 
 	/* See mac/dot11.h. */
 	bool dot11;
@@ -86,6 +91,7 @@ struct mac {
 	struct mode_selector *selector;
 	struct beacon beacon; /* the last that was sent or heard */
 	uint8_t control_data[3][MAX_CONTROL_BYTES];
+	uint8_t fragment_room[MU_MEMBERS][FRAGMENT_ROOM_BYTES];
 	struct wiglan_packet packets[WIGLAN_MAX_BURST_PACKETS];
 };
 
@@ -93,7 +99,8 @@ struct mac {
 	for (unsigned int id_ = 0; id_ < (mac)->peer_end; id_++) \
 		for (struct peer *p = (mac)->peers[id_]; p; p = NULL)
 
-void mac_add_event(struct mac *mac, int kind, const uint8_t *address, const char *reason);
+struct mac_event *mac_add_event(struct mac *mac, int kind, const uint8_t *address,
+				const char *reason);
 
 /*
  * Adds a message to a slot, and sets the mode that its grant calls for. A length of 0 gives false.
@@ -109,6 +116,17 @@ static inline enum wiglan_papr mac_control_papr(const struct mac *mac)
 static inline struct map *mac_map(struct mac *mac, int64_t frame)
 {
 	return &mac->maps[frame % (MAX_LEAD + 1)];
+}
+
+/* The frames that the network uses, and how many frames it is from one to the next, on the mean. */
+static inline uint16_t mac_used_frames(const struct mac *mac)
+{
+	return mac->dozing ? cycle_landmarks(mac->held) : mac->held;
+}
+
+static inline unsigned int mac_stride(const struct mac *mac)
+{
+	return DIV_ROUND_UP(CYCLE_FRAMES, MAX(cycle_count(mac->held), 1));
 }
 
 static inline bool mac_is_server(const struct mac *mac)

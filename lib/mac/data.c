@@ -100,7 +100,7 @@ static size_t fill(struct mac *mac, struct peer *p, struct burst_budget budget,
 	struct adapt_link link = link_at(mac, p, mac->frame);
 	size_t count = 0;
 
-	if (adapt_make_plan(&p->adapt, &link, packet_room(budget.bytes), packets)) {
+	if (adapt_make_plan(&p->adapt, &link, aggregate_room(budget.bytes), packets)) {
 		budget.bytes -= aggregate_bytes(packets[count++].length);
 		mac->stats.plans_sent++;
 	}
@@ -109,7 +109,8 @@ static size_t fill(struct mac *mac, struct peer *p, struct burst_budget budget,
 	budget.frame = (uint16_t)mac->frame;
 	budget.dot11 = mac->dot11;
 	budget.now_s = mac_air_time_s(mac);
-	budget.target_s = fmax(CODEL_TARGET_S, QUEUE_FRAMES * frame_duration_s(mac));
+	budget.target_s =
+		fmax(CODEL_TARGET_S, QUEUE_FRAMES * mac_stride(mac) * frame_duration_s(mac));
 	return count + sender_fill(&p->sender, &budget, packets + count);
 }
 
@@ -134,7 +135,8 @@ bool data_fill_slot(struct mac *mac, struct peer *p, struct mac_slot *slot)
 		fill(mac, p,
 		     (struct burst_budget){ bytes_in(mac, &slot->mode, slot->samples),
 					    bytes_in(mac, &slot->mode, mac->shape.longest),
-					    WIGLAN_MAX_BURST_PACKETS },
+					    WIGLAN_MAX_BURST_PACKETS,
+					    .fragment_room = mac->fragment_room[0] },
 		     mac->packets);
 	p->last_was_mu = false;
 	return slot->loads->count;
@@ -147,7 +149,8 @@ bool data_fill_mu(struct mac *mac, struct peer *p, struct mac_slot *slot, size_t
 	const size_t most = WIGLAN_MAX_BURST_PACKETS / MU_MEMBERS;
 	struct wiglan_packet *packets = mac->packets + member * most;
 	struct mu_format longest = slot->grant.mu;
-	struct burst_budget budget = { mu_bytes(&mac->layout, &longest, member), 0, most };
+	struct burst_budget budget = { mu_bytes(&mac->layout, &longest, member), 0, most,
+				       .fragment_room = mac->fragment_room[member] };
 	size_t count = 0;
 
 	longest.symbols =
@@ -164,18 +167,29 @@ bool data_fill_mu(struct mac *mac, struct peer *p, struct mac_slot *slot, size_t
 	return count;
 }
 
+static bool is_welcome(const struct mac *mac, const struct peer *p, uint16_t session, bool dot11,
+		       size_t frame_bytes)
+{
+	return session == p->session && !p->fresh && dot11 == mac->dot11 &&
+	       frame_bytes >= ETH_HLEN && frame_bytes <= WIGLAN_MAX_FRAME;
+}
+
 static bool take_frame(const struct mac *mac, struct peer *p, const struct wiglan_packet *packet)
 {
 	size_t length = packet->length - WIGLAN_FCS_BYTES;
 	uint16_t session, sequence;
+	struct fragment part;
 
-	if (!data_header_read(packet->data, length, &session, &sequence) || session != p->session ||
-	    p->fresh || length < DATA_HEADER_BYTES + ETH_HLEN || length > STORE_JUMBO_BYTES)
+	if (data_header_read(packet->data, length, &session, &sequence) &&
+	    is_welcome(mac, p, session, packet->data[0] == MESSAGE_DOT11,
+		       length - DATA_HEADER_BYTES))
+		reorder_put(&p->reorder, sequence, packet->data + DATA_HEADER_BYTES,
+			    length - DATA_HEADER_BYTES);
+	else if (fragment_read(packet->data, length, &part) &&
+		 is_welcome(mac, p, part.session, part.dot11, part.frame_bytes))
+		reorder_put_fragment(&p->reorder, &part);
+	else
 		return false;
-	if ((packet->data[0] == MESSAGE_DOT11) != mac->dot11)
-		return false;
-	reorder_put(&p->reorder, sequence, packet->data + DATA_HEADER_BYTES,
-		    length - DATA_HEADER_BYTES);
 	return true;
 }
 

@@ -24,6 +24,8 @@ struct mac *mac_create(const uint8_t *address, uint64_t seed)
 	memcpy(mac->address, address, ADDRESS_BYTES);
 	mac->random = seed;
 	mac->duty = 1;
+	mac->held = ALL_FRAMES;
+	mac->restart_frame = -1;
 	mac->settings.role = KEY_AUTO;
 	store_init(&mac->sending, &mac->pool);
 	store_init(&mac->receiving, &mac->pool);
@@ -171,9 +173,10 @@ void mac_set_pace(struct mac *mac, uint64_t turnaround_samples, float duty)
 
 bool mac_has_room(struct mac *mac)
 {
-	if (mac->held_length && mac->role->ops->send(mac, mac->held, mac->held_length, true))
-		mac->held_length = 0;
-	return !mac->held_length;
+	if (mac->pending_length &&
+	    mac->role->ops->send(mac, mac->pending, mac->pending_length, true))
+		mac->pending_length = 0;
+	return !mac->pending_length;
 }
 
 bool mac_has_room_for(const struct mac *mac, const uint8_t *address, size_t length)
@@ -185,8 +188,8 @@ void mac_put_frame(struct mac *mac, const uint8_t *frame, size_t length)
 {
 	if (mac->role->ops->send(mac, frame, length, false))
 		return;
-	memcpy(mac->held, frame, length);
-	mac->held_length = length;
+	memcpy(mac->pending, frame, length);
+	mac->pending_length = length;
 }
 
 const uint8_t *mac_peek_frame(struct mac *mac, size_t *length)
@@ -208,8 +211,12 @@ void mac_pop_frame(struct mac *mac)
 
 void mac_propose(struct mac *mac, const struct settings *settings)
 {
+	struct proposal proposal = proposal_of(settings);
+
+	if (settings->freq_mhz == mac->settings.freq_mhz)
+		proposal.freq_khz = 0;
 	mac->trial = (struct change_trial){ 0 };
-	proposal_announce(mac, proposal_of(settings));
+	proposal_announce(mac, proposal);
 }
 
 bool mac_take_proposal(struct mac *mac, struct proposal *proposal)
@@ -259,14 +266,17 @@ enum mac_state mac_state(const struct mac *mac)
 
 bool mac_has_carrier(const struct mac *mac)
 {
-	return mac->state == MAC_CONNECTED || mac->carrier_hold;
+	return mac->state == MAC_CONNECTED || mac->busy_until < mac->carrier_hold;
 }
 
 struct mac_status mac_status(const struct mac *mac)
 {
 	struct mac_status status = { .state = mac->state,
 				     .dozing = mac->dozing,
-				     .duty = mac->duty };
+				     .changing = mac->proposal.rate_hz || mac->restart_frame >= 0,
+				     .duty = mac->duty,
+				     .share = (float)cycle_count(mac->held) / CYCLE_FRAMES,
+				     .interference_dbm = NAN };
 
 	mac->role->ops->status(mac, &status);
 	return status;

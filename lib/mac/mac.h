@@ -98,7 +98,8 @@ void mac_put_frame(struct mac *mac, const uint8_t *frame, size_t length);
 const uint8_t *mac_peek_frame(struct mac *mac, size_t *length);
 void mac_pop_frame(struct mac *mac);
 
-/* Asks the others to change to the rate, bins and prefix of @settings a few frames from now. */
+/* Asks the others to change to the rate, bins, prefix and frequency of @settings a few frames from
+ * now. */
 void mac_propose(struct mac *mac, const struct settings *settings);
 
 /* Gives a change, or its undoing, once, when it is time to configure it. */

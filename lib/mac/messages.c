@@ -12,6 +12,7 @@
 #define LOWEST_DRIFT_DB (-10)
 #define LOWEST_ADVANCE	(-64)
 #define LONG_ADVANCE	1023
+#define FRAGMENT_DOT11	0x8000 /* in the field of the frame's length */
 
 struct coder {
 	struct field_writer writer; /* with no data when reading */
@@ -202,7 +203,19 @@ static void code_order(struct coder *c, struct order *o)
 	code_feedback(c, &o->feedback);
 }
 
-/* It comes last, so that a node of the first version reads the beacon, asks, and is noticed. */
+static void code_share(struct coder *c, struct share *s)
+{
+	WHOLE_FIELD(16, s->group);
+	WHOLE_FIELD(16, s->held);
+	WHOLE_FIELD(16, s->claimed);
+	WHOLE_FIELD(16, s->around);
+	LESS_ONE(4, s->wanted);
+}
+
+/*
+ * It comes behind all that the first version has, so that a node of that version reads the beacon,
+ * asks, and is noticed.
+ */
 static void code_version(struct coder *c)
 {
 	require(c, code(c, 8, MAC_VERSION) == MAC_VERSION);
@@ -235,6 +248,28 @@ static void code_beacon(struct coder *c, struct beacon *b)
 	for (size_t i = 0; i < b->order_count; i++)
 		code_order(c, &b->orders[i]);
 	IN_STEPS(6, b->duty, 1.0f / 64, 1.0f / 64);
+	code_version(c);
+
+	if (b->proposal.rate_hz)
+		WHOLE_FIELD(23, b->proposal.freq_khz);
+	b->restarts = present(c, b->restarts);
+	if (b->restarts)
+		WHOLE_FIELD(16, b->restart_frame);
+	b->shares = present(c, b->shares);
+	if (b->shares)
+		code_share(c, &b->share);
+	if (b->shares && !b->answer_count)
+		code_address(c, b->address);
+}
+
+static void code_knock(struct coder *c, struct knock *k)
+{
+	WHOLE_FIELD(32, k->network);
+	WHOLE_FIELD(16, k->epoch);
+	WHOLE_FIELD(16, k->frame);
+	code_address(c, k->address);
+	code_share(c, &k->share);
+	IN_STEPS(7, k->attenuation_db, 0, 1);
 	code_version(c);
 }
 
@@ -347,6 +382,7 @@ static struct coder start_reading(const uint8_t *data, size_t length, enum messa
 MESSAGE(beacon, MESSAGE_BEACON, beacon)
 MESSAGE(report, MESSAGE_REPORT, report)
 MESSAGE(join, MESSAGE_JOIN, join)
+MESSAGE(knock, MESSAGE_KNOCK, knock)
 MESSAGE(partner, MESSAGE_PARTNER, feedback)
 MESSAGE(announcement, MESSAGE_ANNOUNCEMENT, announcement)
 
@@ -380,6 +416,33 @@ bool data_header_read(const uint8_t *data, size_t length, uint16_t *session, uin
 	*session = get_le16(data + 1);
 	*sequence = get_le16(data + 3);
 	return true;
+}
+
+size_t fragment_write(uint8_t *data, const struct fragment *f)
+{
+	data[0] = MESSAGE_FRAGMENT;
+	put_le16(data + 1, f->session);
+	put_le16(data + 3, f->sequence);
+	put_le16(data + 5, f->frame_bytes | (f->dot11 ? FRAGMENT_DOT11 : 0));
+	put_le16(data + 7, f->offset);
+	memcpy(data + FRAGMENT_HEADER_BYTES, f->data, f->length);
+	return FRAGMENT_HEADER_BYTES + f->length;
+}
+
+bool fragment_read(const uint8_t *data, size_t length, struct fragment *f)
+{
+	if (length <= FRAGMENT_HEADER_BYTES || data[0] != MESSAGE_FRAGMENT)
+		return false;
+	*f = (struct fragment){
+		.session = get_le16(data + 1),
+		.sequence = get_le16(data + 3),
+		.frame_bytes = get_le16(data + 5) & ~FRAGMENT_DOT11,
+		.offset = get_le16(data + 7),
+		.length = length - FRAGMENT_HEADER_BYTES,
+		.dot11 = get_le16(data + 5) & FRAGMENT_DOT11,
+		.data = data + FRAGMENT_HEADER_BYTES,
+	};
+	return f->offset + length - FRAGMENT_HEADER_BYTES <= f->frame_bytes;
 }
 
 const char *verdict_reason(enum verdict verdict)

@@ -6,16 +6,16 @@
 #include "config/address.h"
 #include "phy/native/mumimo.h"
 
-#define DATA_HEADER_BYTES 5
-#define MAX_CONTROL_BYTES 2048
-#define MAX_LEAD	  31
-#define MAX_GRANTS	  48 /* in a frame */
-#define MAX_ORDERS	  24 /* in a beacon */
-#define MAX_ANSWERS	  7
-#define MAX_COVERAGE	  4
-#define GRANT_UNIT	  16 /* samples */
+#define DATA_HEADER_BYTES     5
+#define FRAGMENT_HEADER_BYTES 9
+#define MAX_CONTROL_BYTES     2048
+#define MAX_LEAD	      31
+#define MAX_GRANTS	      48 /* in a frame */
+#define MAX_ORDERS	      24 /* in a beacon */
+#define MAX_ANSWERS	      7
+#define MAX_COVERAGE	      4
+#define GRANT_UNIT	      16 /* samples */
 
-#define ANNOUNCEMENT_FRAMES 8 /* from one to the next; a server that dozes still has these */
 #define MAX_ANNOUNCED_BYTES 768
 
 #define ACK_MAX_BITS 640 /* of run lengths */
@@ -36,6 +36,8 @@ enum message_type {
 	MESSAGE_PLAN,
 	MESSAGE_DOT11, /* as MESSAGE_DATA, but with an 802.11 frame */
 	MESSAGE_ANNOUNCEMENT,
+	MESSAGE_FRAGMENT,
+	MESSAGE_KNOCK,
 };
 
 /*
@@ -66,7 +68,17 @@ struct feedback {
 struct proposal {
 	uint32_t rate_hz;
 	unsigned int bins, prefix_samples;
+	uint32_t freq_khz; /* 0 to stay; only a server proposes one */
 	uint16_t frame;
+};
+
+/* How a server shares the channel with its neighbours. Each set of frames is as in mac/cycle.h. */
+struct share {
+	uint16_t group;	     /* names the servers whose frames are in step */
+	uint16_t held;	     /* the frames in which it sends */
+	uint16_t claimed;    /* those that it means to hold next */
+	uint16_t around;     /* those that its neighbours hold */
+	unsigned int wanted; /* how many frames of a cycle it could use */
 };
 
 enum slot_kind {
@@ -83,6 +95,9 @@ enum slot_kind {
 	SLOT_BEACON,
 	SLOT_EDGE,   /* the beacon again, with only what concerns the weak nodes */
 	SLOT_OWN,    /* time that a station keeps for its own front end */
+	SLOT_KNOCK,  /* a neighbour's request slot, in which a server makes itself known */
+	SLOT_LISTEN, /* the beacons of a neighbour's frame */
+	SLOT_LOOK,   /* a server is silent for a frame, and looks for neighbours */
 	SLOT_SEARCH, /* not in the frame: a node looks for one */
 	SLOT_SCAN,   /* not the MAC's at all: the station looks for any network */
 };
@@ -176,9 +191,22 @@ struct beacon {
 	struct map map;
 	unsigned int answer_count, order_count;
 	struct answer answers[MAX_ANSWERS];
-	uint8_t address[ADDRESS_BYTES]; /* the server's; sent only with answers */
+	uint8_t address[ADDRESS_BYTES]; /* the server's; sent only with answers or a share */
 	struct order orders[MAX_ORDERS];
-	float duty; /* the share of a frame that the server's host can cope with */
+	float duty;  /* the share of a frame that the server's host can cope with */
+	bool shares; /* else the server has the channel to itself, and all of the frames */
+	struct share share;
+	bool restarts; /* the server is to start its frames afresh, at this one: */
+	uint16_t restart_frame;
+};
+
+/* A server that its neighbours do not hear yet sends this in their request slots. */
+struct knock {
+	uint32_t network;
+	uint16_t epoch, frame;
+	uint8_t address[ADDRESS_BYTES];
+	struct share share;
+	float attenuation_db;
 };
 
 /* What a sender has to send. */
@@ -248,6 +276,8 @@ size_t report_write(uint8_t *data, size_t room, struct report *report);
 bool report_read(const uint8_t *data, size_t length, struct report *report);
 size_t join_write(uint8_t *data, size_t room, struct join *join);
 bool join_read(const uint8_t *data, size_t length, struct join *join);
+size_t knock_write(uint8_t *data, size_t room, struct knock *knock);
+bool knock_read(const uint8_t *data, size_t length, struct knock *knock);
 size_t partner_write(uint8_t *data, size_t room, struct feedback *feedback);
 bool partner_read(const uint8_t *data, size_t length, struct feedback *feedback);
 size_t announcement_write(uint8_t *data, size_t room, struct announcement *announcement);
@@ -263,5 +293,18 @@ bool join_address(const uint8_t *data, size_t length, uint8_t *address);
 /* These are for MESSAGE_DATA and MESSAGE_DOT11 alike. */
 void data_header_write(uint8_t *header, bool dot11, uint16_t session, uint16_t sequence);
 bool data_header_read(const uint8_t *data, size_t length, uint16_t *session, uint16_t *sequence);
+
+/* Part of a frame that no slot could hold whole. */
+struct fragment {
+	uint16_t session, sequence;
+	uint16_t frame_bytes;
+	uint16_t offset, length;
+	bool dot11;
+	const uint8_t *data;
+};
+
+/* The first needs room for FRAGMENT_HEADER_BYTES and the data, and returns that length. */
+size_t fragment_write(uint8_t *data, const struct fragment *fragment);
+bool fragment_read(const uint8_t *data, size_t length, struct fragment *fragment);
 
 #endif

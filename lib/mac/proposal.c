@@ -11,18 +11,31 @@
 struct proposal proposal_of(const struct settings *settings)
 {
 	return (struct proposal){ card_tuning_of(settings).rate_hz, settings_bins(settings),
-				  settings_prefix_samples(settings) };
+				  settings_prefix_samples(settings),
+				  card_tuning_of(settings).freq_khz };
 }
 
 static bool same_change(struct proposal a, struct proposal b)
 {
-	return a.rate_hz == b.rate_hz && a.bins == b.bins && a.prefix_samples == b.prefix_samples;
+	return a.rate_hz == b.rate_hz && a.bins == b.bins && a.prefix_samples == b.prefix_samples &&
+	       (!a.freq_khz || a.freq_khz == b.freq_khz);
+}
+
+int64_t proposal_frame(const struct mac *mac)
+{
+	return mac->frame + ANNOUNCED_FRAMES * mac_stride(mac) + 2 * mac->lead;
+}
+
+void proposal_hold_carrier(struct mac *mac)
+{
+	if (mac->state == MAC_CONNECTED)
+		mac->carrier_hold = mac->busy_until + CARRIER_HOLD_SAMPLES;
 }
 
 void proposal_announce(struct mac *mac, struct proposal proposal)
 {
 	mac->proposal = proposal;
-	mac->proposal.frame = (uint16_t)(mac->frame + ANNOUNCED_FRAMES + 2 * mac->lead);
+	mac->proposal.frame = (uint16_t)proposal_frame(mac);
 	mac->own_proposal = true;
 }
 
@@ -38,8 +51,11 @@ static void review_trial(struct mac *mac, unsigned int peers)
 	} else if (mac->busy_until > t->until_sample) {
 		proposal_announce(mac, t->before);
 		*t = (struct change_trial){ .undoing = true };
-		mac_add_event(mac, EVENT_UNDONE, mac->address,
-			      "another station did not follow the change of rate, bins or prefix");
+		mac_add_event(
+			mac, EVENT_UNDONE, mac->address,
+			mac->proposal.freq_khz ?
+				"another station did not follow to the new channel" :
+				"another station did not follow the change of rate, bins or prefix");
 	}
 }
 
@@ -48,14 +64,17 @@ static void start_trial(struct mac *mac, unsigned int peers)
 	struct proposal before = proposal_of(&mac->settings);
 	bool needed = !mac->trial.undoing && !same_change(mac->proposal, before);
 
+	if (!mac->proposal.freq_khz)
+		before.freq_khz = 0;
+	else if (needed && mac_is_server(mac))
+		mac_add_event(mac, EVENT_MOVED, mac->address, "that channel is quieter")->freq_khz =
+			mac->proposal.freq_khz;
 	mac->trial = (struct change_trial){ needed ? mac->busy_until + TRIAL_SAMPLES : 0,
 					    mac->proposal, before, peers };
 }
 
 bool proposal_take(struct mac *mac, unsigned int peers, struct proposal *proposal)
 {
-	if (mac->busy_until > mac->carrier_hold)
-		mac->carrier_hold = 0;
 	if (mac->trial.until_sample)
 		review_trial(mac, peers);
 	if (!mac->proposal.rate_hz ||
@@ -66,7 +85,6 @@ bool proposal_take(struct mac *mac, unsigned int peers, struct proposal *proposa
 	*proposal = mac->proposal;
 	mac->proposal = (struct proposal){ 0 };
 	mac->own_proposal = false;
-	if (mac->state == MAC_CONNECTED)
-		mac->carrier_hold = mac->busy_until + CARRIER_HOLD_SAMPLES;
+	proposal_hold_carrier(mac);
 	return true;
 }

@@ -13,9 +13,10 @@ struct mac_role_ops {
 	bool (*enter)(struct mac *mac);
 	/* Follows new settings. It may be NULL. */
 	void (*configure)(struct mac *mac);
-	void (*start_over)(struct mac *mac);
+	void (*start_over)(struct mac *mac, bool as_announced);
 
-	/* Slots. The first gives the map of a frame for which none was announced. */
+	/* Slots. The first gives the map, which may be empty, of a frame for which none was
+	 * announced. */
 	void (*plain_map)(struct mac *mac, struct map *map);
 	bool (*sends)(const struct mac *mac, const struct grant *grant);
 	/* Fills a slot, or sets the gain to listen with. Returns false if it is of no use. */
@@ -47,5 +48,8 @@ struct mac_role {
 
 /* Starts the frames afresh. Sessions and queues stay. */
 void mac_start_over(struct mac *mac);
+
+/* The same, in the frame that the server has named for it. Carrier is held meanwhile. */
+void mac_restart_if_due(struct mac *mac);
 
 #endif

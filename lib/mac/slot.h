@@ -14,6 +14,7 @@ struct mac_slot {
 	unsigned int timing; /* of the frames that it belongs to */
 	unsigned int member; /* a node's place in an MU-MIMO slot */
 	float gain_db;	     /* to listen with */
+	float level_dbfs; /* when a request slot or a look ends: the mean of its window, or NAN */
 
 	/*
 	 * The rest is for sending. A slot that is not MU-MIMO has a mode, and only the first load.

@@ -39,11 +39,9 @@ static bool prepare(struct mac *mac, struct mac_slot *slot)
 static struct mac_slot upcoming_slot(struct mac *mac)
 {
 	struct map *map = mac_map(mac, mac->frame);
-	struct mac_slot slot = { .frame = mac->frame, .timing = mac->timing };
+	struct mac_slot slot = { .frame = mac->frame, .timing = mac->timing, .level_dbfs = NAN };
 	double start;
 
-	if (!map->count)
-		mac->role->ops->plain_map(mac, map);
 	slot.grant = map->grants[mac->next_grant];
 	slot.grant.mu.frame = (uint16_t)mac->frame;
 	slot.send = mac->role->ops->sends(mac, &slot.grant);
@@ -71,15 +69,20 @@ static void skip_frames(struct mac *mac, uint64_t count)
 
 static bool is_silent(struct mac *mac)
 {
-	return mac->dozing && mac->frame % DOZE_FRAMES && !mac_map(mac, mac->frame)->count;
+	struct map *map = mac_map(mac, mac->frame);
+
+	if (!map->count)
+		mac->role->ops->plain_map(mac, map);
+	return !map->count;
 }
 
 /* One window at a time, since what it finds decides the next. */
 static bool next_search(struct mac *mac, uint64_t earliest, struct mac_slot *slot)
 {
-	uint64_t rest =
-		random_next(&mac->random) % ((uint64_t)SEARCH_REST_FRAMES * mac->shape.period);
+	uint64_t rest_frames = mac->eager_searches ? 0 : SEARCH_REST_FRAMES;
+	uint64_t rest = random_next(&mac->random) % MAX(rest_frames * mac->shape.period, 1);
 
+	mac->eager_searches -= mac->eager_searches > 0;
 	*slot = (struct mac_slot){ .start = MAX(earliest, mac->busy_until),
 				   .frame = mac->frame,
 				   .timing = mac->timing };
@@ -111,6 +114,7 @@ bool mac_next_slot(struct mac *mac, struct slot_span span, bool listening, struc
 {
 	bool ready = false;
 
+	mac_restart_if_due(mac);
 	slot->start = UINT64_MAX;
 	if (mac->state == MAC_SEARCHING)
 		return !listening && next_search(mac, span.safe_from, slot);

@@ -3,6 +3,7 @@
 #ifndef MAC_STATUS_H
 #define MAC_STATUS_H
 
+#include "config/settings.h"
 #include "mac/arq/reorder.h"
 #include "mac/arq/sender.h"
 
@@ -21,6 +22,7 @@ struct mac_stats {
 	uint64_t joins, denials, requests;
 	uint64_t plans_sent, plans_heard;
 	uint64_t data_bursts; /* received */
+	uint64_t looks;	      /* for neighbours */
 	uint64_t relayed, queue_full, no_node;
 };
 
@@ -29,15 +31,43 @@ struct mac_totals {
 	struct reorder_stats received;
 };
 
+#define MAX_NEIGHBOURS 8
+
+/* What is known of who another server is. */
+struct identity {
+	bool has_address, has_name;
+	uint8_t address[ADDRESS_BYTES];
+	char name[MAX_NETWORK_NAME + 1];
+};
+
+enum neighbour_terms {
+	NEIGHBOUR_FAINT, /* too weak to be worth taking turns with */
+	NEIGHBOUR_OUT_OF_STEP,
+	NEIGHBOUR_DEAF, /* it has not answered */
+	NEIGHBOUR_TAKES_TURNS,
+};
+
+struct neighbour_status {
+	struct identity identity;
+	enum neighbour_terms terms;
+	float level_dbm;
+	float share; /* of the frames */
+};
+
 struct mac_event {
 	enum {
 		EVENT_JOINED,
 		EVENT_LEFT,
 		EVENT_DENIED,
-		EVENT_UNDONE
+		EVENT_UNDONE,
+		EVENT_NEIGHBOUR,
+		EVENT_NEIGHBOUR_GONE,
+		EVENT_MOVED
 	} kind;
 	uint8_t address[ADDRESS_BYTES]; /* the node's */
 	const char *reason;		/* or NULL */
+	struct identity neighbour;
+	uint32_t freq_khz; /* that a server has moved to */
 };
 
 /* What the peer's control bursts are like. */
@@ -49,6 +79,7 @@ struct peer_signal {
 struct mac_status {
 	enum mac_state state;
 	bool dozing;
+	bool changing;		   /* a proposal or a restart is on its way */
 	float duty;		   /* the share of a frame that this host can cope with */
 	float peer_duty;	   /* the least such share among the peers */
 	struct peer_signal signal; /* of the server, or of a server's weakest node */
@@ -56,6 +87,13 @@ struct mac_status {
 	unsigned int nodes;	      /* that a server has */
 	const char *refusal;	      /* why the server last turned a node away, or NULL */
 	enum reservation reservation; /* the server's answer to what a node asked it to reserve */
+
+	float share; /* of the frames, which this network holds */
+	unsigned int neighbour_count;
+	struct neighbour_status neighbours[MAX_NEIGHBOURS];
+	float interference_dbm; /* the mean level of others at a server; NAN if it has none of note
+				 */
+	bool goes_first; /* of the servers that take turns, it is the first to seek a channel */
 };
 
 /* One direction of a node's traffic, as its server has scheduled it. */

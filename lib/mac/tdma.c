@@ -46,7 +46,7 @@ struct wiglan_mode grant_mode(const struct grant *grant)
 }
 
 struct grant tdma_standing_request(const struct tdma_shape *shape, const struct ofdm_layout *layout,
-				   int64_t frame)
+				   uint16_t held, int64_t frame)
 {
 	struct grant grant = { SLOT_REQUEST, .coverage = EDGE_COVERAGE + 1 };
 
@@ -58,7 +58,7 @@ struct grant tdma_standing_request(const struct tdma_shape *shape, const struct 
 		grant.samples = slot_samples(layout, WIGLAN_MAX_ANTENNAS, &mode,
 					     aggregate_bytes(REPORT_BYTES));
 	} while (grant.coverage && grant.samples > shape->longest / 4);
-	if (frame % RANGING_FRAMES == 0)
+	if (tdma_is_ranging(held, frame))
 		grant.samples += 2 * shape->most_advance;
 	grant.start = rounddown_grant(shape->period) - shape->guard - grant.samples;
 	return grant;

@@ -11,6 +11,7 @@
 #ifndef MAC_TDMA_H
 #define MAC_TDMA_H
 
+#include "mac/cycle.h"
 #include "mac/messages.h"
 #include "phy/native/wiglan.h"
 
@@ -47,29 +48,35 @@ unsigned int tdma_lead(const struct tdma_shape *shape, uint64_t turnaround);
 struct wiglan_mode grant_mode(const struct grant *grant);
 
 /*
- * Every few frames the last slot is a request slot that needs no map. It serves a node that is too
- * weak for the usual beacon, and one that is too slow for the lead in use.
+ * A landmark's last slot is a request slot that needs no map. It serves a node that is too weak for
+ * the usual beacon, one that is too slow for the lead in use, and a neighbour that knocks. This
+ * gives it for a server that holds the frames @held.
  */
-#define STANDING_REQUEST_FRAMES 8
-#define EDGE_COVERAGE		3
-#define REPORT_BYTES		56 /* with no runs in its acknowledgement */
+#define EDGE_COVERAGE 3
+#define REPORT_BYTES  56 /* with no runs in its acknowledgement */
 struct grant tdma_standing_request(const struct tdma_shape *shape, const struct ofdm_layout *layout,
-				   int64_t frame);
+				   uint16_t held, int64_t frame);
+
+/* Whether a frame has that slot, and an edge beacon. In a network that dozes, few do. */
+static inline bool tdma_serves_the_weak(uint16_t held, bool dozing, int64_t frame)
+{
+	return dozing ? cycle_leads(held, frame, 64) : cycle_has(cycle_landmarks(held), frame);
+}
 
 /*
  * A node that has not joined has no timing advance, so its request comes a round trip late. Now and
  * then the standing request slot is long enough for that, out to twice the range that is served.
  */
-#define RANGING_FRAMES 128
+static inline bool tdma_is_ranging(uint16_t held, int64_t frame)
+{
+	return cycle_leads(held, frame, 128);
+}
 
 /* Half a guard covers the round trip to a node nearby. */
 static inline bool tdma_is_far(const struct tdma_shape *shape, float advance)
 {
 	return advance > (float)shape->guard / 2;
 }
-
-/* In a network that dozes, only those same frames have any slots, and the rest are silent. */
-#define DOZE_FRAMES STANDING_REQUEST_FRAMES
 
 /* The coverage level that a control burst needs, to be heard at @snr_db by a receiver with
  * @antennas. */
@@ -86,11 +93,5 @@ size_t slot_bytes(const struct ofdm_layout *layout, unsigned int antennas,
 /* The most symbols of payload that an MU-MIMO burst can have in a slot of @samples. */
 unsigned int mu_symbols_in(const struct ofdm_layout *layout, const struct mu_format *mu,
 			   uint32_t samples);
-
-/* The longest packet that fits in @bytes of payload. */
-static inline size_t packet_room(size_t bytes)
-{
-	return bytes > aggregate_bytes(0) ? (bytes - aggregate_bytes(0)) / 4 * 4 : 0;
-}
 
 #endif

@@ -3,6 +3,7 @@
  * Filling and running a link's jobs. Ordinary bursts say what they are in a header. For MU-MIMO
  * bursts, the slot's grant does.
  */
+#include "dsp/level.h"
 #include "fec/scrambler.h"
 #include "phy/describe.h"
 #include "station/modem.h"
@@ -95,6 +96,7 @@ void modem_load_window(struct incoming *job, const struct mac *mac, const struct
 
 	job->arena.used = 0;
 	job->slot = *slot;
+	job->slot.level_dbfs = NAN;
 	job->position = 0;
 	job->table_count = 0;
 	for (size_t i = 0; i < count; i++)
@@ -186,6 +188,9 @@ void modem_decode(struct modem *m, unsigned int worker, struct incoming *job,
 	job->count = 0;
 	job->csi.channel = NULL;
 	*wiglan_rx_stats(r->rx) = (struct wiglan_rx_stats){ 0 };
+	if (!job->position &&
+	    (grant->kind == SLOT_REQUEST || grant->kind == SLOT_LOOK || grant->kind == SLOT_SCAN))
+		job->slot.level_dbfs = level_mean_dbfs(in);
 	if (!slot_is_mu(grant->kind))
 		decode_alone(m->phy, r, job, in);
 	else if (r->mu && grant->kind == SLOT_MU_DOWN &&

@@ -5,7 +5,7 @@
 #include "station/scanner.h"
 
 /* A window is an eighth longer than a frame, so no two of a dwell cut the frame at one place. */
-#define DWELL_WINDOWS DOZE_FRAMES
+#define DWELL_WINDOWS LANDMARK_FRAMES
 /* This lifts the noise above the converters' own. A burst can be decoded over 50 dB of level. */
 #define FIRST_GAIN_DB 35
 #define GAIN_STEP_DB  25
@@ -19,6 +19,13 @@ void scanner_start(struct scanner *s, const struct radio_channel *channels, size
 	memcpy(s->channels, channels, count * sizeof(*channels));
 }
 
+void scanner_start_survey(struct scanner *s, const struct radio_channel *channels, size_t count,
+			  unsigned int windows)
+{
+	scanner_start(s, channels, count, false);
+	s->survey_windows = windows;
+}
+
 void scanner_stop(struct scanner *s)
 {
 	*s = (struct scanner){ 0 };
@@ -27,7 +34,7 @@ void scanner_stop(struct scanner *s)
 static void begin_dwell(struct scanner *s, float gain_db)
 {
 	s->dwells++;
-	s->windows_left = DWELL_WINDOWS;
+	s->windows_left = s->survey_windows ? s->survey_windows : DWELL_WINDOWS;
 	s->gain_db = fmaxf(gain_db, 0);
 	s->next_start = 0;
 	s->detected = s->decoded = s->clipped = s->cut = false;
@@ -81,7 +88,7 @@ void scanner_take(struct scanner *s, const struct incoming *contents)
 	const struct wiglan_burst *burst = &contents->heard->burst;
 
 	/* It may be a window of a scan that has been stopped. */
-	if (!s->dwells)
+	if (!s->dwells || s->survey_windows)
 		return;
 	s->detected |= contents->count || contents->stats.headers_bad || contents->stats.cut_off;
 	s->decoded |= contents->count && burst->count && burst->packets->fcs_ok;

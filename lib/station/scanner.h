@@ -13,8 +13,9 @@
 /* Starts from zeros. */
 struct scanner {
 	struct radio_channel channels[MAX_CHANNELS + 1];
-	size_t count, begun; /* it has come to the first @begun of the channels */
-	bool endless;	     /* it stays on the last, as a monitor does */
+	size_t count, begun;	     /* it has come to the first @begun of the channels */
+	bool endless;		     /* it stays on the last, as a monitor does */
+	unsigned int survey_windows; /* if not 0, each channel has just one dwell, of so many */
 
 	/* The dwell under way. */
 	unsigned int dwells, windows_left;
@@ -25,6 +26,9 @@ struct scanner {
 
 void scanner_start(struct scanner *s, const struct radio_channel *channels, size_t count,
 		   bool endless);
+/* A survey is for the channels' levels alone, and is brief. */
+void scanner_start_survey(struct scanner *s, const struct radio_channel *channels, size_t count,
+			  unsigned int windows);
 void scanner_stop(struct scanner *s);
 
 static inline bool scanner_is_running(const struct scanner *s)

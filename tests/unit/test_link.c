@@ -25,6 +25,25 @@ static void frames_of_every_size_go_both_ways(void **state)
 	world_destroy(t.world);
 }
 
+/* At this rate no slot holds a frame of over 2000 bytes. */
+static void frames_that_fit_in_no_slot_go_in_fragments(void **state)
+{
+	for (int lossy = 0; lossy < 2; lossy++) {
+		struct two_stations t =
+			link_in("antennas = 1", 15,
+				"rate 20 frame 2700 modulation bpsk code ldpc-1/2", lossy);
+		const struct sender_stats *sent = &link_end(t.server)->sender.stats;
+
+		t.server->traffic.payload_bytes = 9000;
+		t.node->traffic.payload_bytes = 0;
+		lose_bursts(t.server, 0.15 * lossy);
+		exchange(&t, 30);
+		assert_between(sent->fragments, 5 * 30, lossy ? 40 * 30 : 12 * 30);
+		assert_int_equal(sent->retransmissions > 0, lossy);
+		world_destroy(t.world);
+	}
+}
+
 static void gain_control_spans_the_levels(void **state)
 {
 	for (int level_dbm = -75; level_dbm <= -20; level_dbm += 5) {
@@ -192,6 +211,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(frames_of_every_size_go_both_ways),
+		cmocka_unit_test(frames_that_fit_in_no_slot_go_in_fragments),
 		cmocka_unit_test(gain_control_spans_the_levels),
 		cmocka_unit_test(the_link_survives_leaps_in_level),
 		cmocka_unit_test(losses_are_repaired_and_counted),

@@ -141,7 +141,7 @@ static void a_fifth_of_all_bursts_may_be_lost(void **state)
 
 			offered += w->stations[i].traffic.offered;
 			delivered += w->stations[i].traffic.delivered;
-			given_up += sent.given_up + sent.too_long + mac->stats.queue_full;
+			given_up += sent.given_up + mac->stats.queue_full;
 		}
 		assert_in_range(frames_missing(w), retries > 1 ? 0 : 100, given_up);
 		assert_in_range(offered - delivered, 0, given_up);

@@ -9,7 +9,7 @@ local ethernet = Dissector.get("eth_withoutfcs")
 
 local ETHERTYPE, CRC_BYTES, DATA_HEADER_BYTES, UNIT = 0x88b5, 4, 5, 16
 local TYPES = { "Beacon", "Report", "Data", "Plan", "Join", "Channel", "Partner", "Nothing", "Plan",
-	"Dot11", "Announcement" }
+	"Dot11", "Announcement", "Fragment", "Knock" }
 local FIRST_PLAN = 4 -- the type that plans had in version 1
 local SLOTS = { [0] = "request", "up", "down", "direct", "shared up", "shared down", "report", "training" }
 local VERDICTS = { [0] = "joined", "full", "not allowed", "stranger", "too far" }
@@ -30,7 +30,7 @@ for name in ([[type network epoch frame period start samples lead dozing antenna
 	session reservation stage partner oldest policy plan ack_valid ack_first ack_frame ack_partial missing
 	received symbol_bits least_samples bytes least_bytes alone band reserve_mbps reserve_ms partner_heard
 	drained token sequence life_frames streams mimo lengthening version payload_bins
-	primary_mhz length]]):gmatch("%S+") do
+	primary_mhz length offset dot11 freq_khz restart_frame group held claimed around wanted]]):gmatch("%S+") do
 	fields[name] = ProtoField.uint32("wiglan." .. name, (name:gsub("_", " ")), base.DEC, NAMES[name])
 end
 for name in ("request_dbm snr_db advance duty drift_db shared_loss step_db"):gmatch("%S+") do
@@ -122,6 +122,13 @@ local function proposal()
 	field("bins", 4, 64)
 	field("prefix", 10)
 	field("frame", 16)
+end
+
+local function turns()
+	for name in ("group held claimed around"):gmatch("%S+") do
+		field(name, 16)
+	end
+	field("wanted", 4, 1, 1)
 end
 
 local function share(slot)
@@ -223,7 +230,10 @@ function layouts.Beacon()
 	field("antennas", 2, 1, 1)
 	field("request_dbm", 7, 1, -135)
 	field("idle_frames", 9)
-	each(bits(1), "Proposal", proposal)
+
+	local proposals = bits(1)
+
+	each(proposals, "Proposal", proposal)
 	field("beacon_samples", 14, UNIT)
 	each(bits(6), "Grant", grant)
 
@@ -234,10 +244,33 @@ function layouts.Beacon()
 	end
 	each(answers, "Answer", answer)
 	each(bits(5), "Order", order)
-	if position + 14 <= 8 * message:len() then
-		field("duty", 6, 1 / 64, 1 / 64)
-		field("version", 8)
+	if position + 14 > 8 * message:len() then
+		return
 	end
+	field("duty", 6, 1 / 64, 1 / 64)
+	field("version", 8)
+	if proposals > 0 then
+		field("freq_khz", 23)
+	end
+	if present() then
+		field("restart_frame", 16)
+	end
+	if present() then
+		group("Share", turns)
+		if answers == 0 then
+			address()
+		end
+	end
+end
+
+function layouts.Knock()
+	field("network", 32)
+	field("epoch", 16)
+	field("frame", 16)
+	address()
+	group("Share", turns)
+	field("attenuation_db", 7)
+	field("version", 8)
 end
 
 function layouts.Report()
@@ -288,6 +321,13 @@ function layouts.Data()
 end
 
 layouts.Dot11 = layouts.Data
+
+function layouts.Fragment()
+	layouts.Data()
+	field("length", 15)
+	field("dot11", 1)
+	field("offset", 16)
+end
 
 function layouts.Announcement()
 	field("primary_mhz", 16)

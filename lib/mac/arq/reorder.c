@@ -3,6 +3,7 @@
 #include <net/ethernet.h>
 #include <string.h>
 
+#include "base/util.h"
 #include "mac/arq/reorder.h"
 
 /* The last of the store is kept for packets that will leave it at once. */
@@ -19,6 +20,8 @@ void reorder_restart(struct reorder *r, uint16_t first)
 		r->stats.skipped += has(r, r->next);
 		store_release(r->store, &r->packets[r->next % ARQ_WINDOW]);
 	}
+	for (size_t i = 0; i < REASSEMBLIES; i++)
+		store_release(r->store, &r->reassemblies[i].packet);
 	r->next = first;
 	r->end = first;
 	r->abandoned = first;
@@ -35,20 +38,52 @@ void reorder_hand_over(struct reorder *r, struct reorder *heir)
 	}
 }
 
-void reorder_put(struct reorder *r, uint16_t sequence, const uint8_t *frame, size_t length)
+/* Counts why not. */
+static bool can_take(struct reorder *r, uint16_t sequence, size_t length)
 {
 	int offset = ahead(sequence, r->next);
 
 	if (offset >= ARQ_WINDOW ||
-	    !(store_room(r->store, length) > (offset > 0 ? IN_ORDER_ROOM : 0))) {
+	    !(store_room(r->store, length) > (offset > 0 ? IN_ORDER_ROOM : 0)))
 		r->stats.no_room++;
-	} else if (offset < 0 || has(r, sequence)) {
+	else if (offset < 0 || has(r, sequence))
 		r->stats.duplicates++;
-	} else {
-		r->packets[sequence % ARQ_WINDOW] = store_take(r->store, length);
-		memcpy(store_at(r->store, r->packets[sequence % ARQ_WINDOW]), frame, length);
-		if (ahead(sequence, r->end) >= 0)
-			r->end = sequence + 1;
+	else
+		return true;
+	return false;
+}
+
+static void enter(struct reorder *r, uint16_t sequence, struct stored packet)
+{
+	r->packets[sequence % ARQ_WINDOW] = packet;
+	if (ahead(sequence, r->end) >= 0)
+		r->end = sequence + 1;
+}
+
+void reorder_put(struct reorder *r, uint16_t sequence, const uint8_t *frame, size_t length)
+{
+	if (!can_take(r, sequence, length))
+		return;
+	enter(r, sequence, store_take(r->store, length));
+	memcpy(store_at(r->store, r->packets[sequence % ARQ_WINDOW]), frame, length);
+}
+
+void reorder_put_fragment(struct reorder *r, const struct fragment *f)
+{
+	struct reassembly *part = &r->reassemblies[f->sequence % REASSEMBLIES];
+	bool begun = part->packet.length == f->frame_bytes && part->sequence == f->sequence;
+
+	if (f->offset > (begun ? part->filled : 0) || !can_take(r, f->sequence, f->frame_bytes))
+		return;
+	if (!begun) {
+		store_release(r->store, &part->packet);
+		*part = (struct reassembly){ store_take(r->store, f->frame_bytes), f->sequence };
+	}
+	memcpy(store_at(r->store, part->packet) + f->offset, f->data, f->length);
+	part->filled = MAX(part->filled, f->offset + f->length);
+	if (part->filled == f->frame_bytes) {
+		enter(r, f->sequence, part->packet);
+		part->packet.length = 0;
 	}
 }
 
@@ -86,6 +121,10 @@ void reorder_make_ack(const struct reorder *r, struct block_ack *ack, unsigned i
 
 static void advance(struct reorder *r)
 {
+	struct reassembly *part = &r->reassemblies[r->next % REASSEMBLIES];
+
+	if (part->sequence == r->next)
+		store_release(r->store, &part->packet);
 	store_release(r->store, &r->packets[r->next % ARQ_WINDOW]);
 	if (r->end == r->next)
 		r->end++;

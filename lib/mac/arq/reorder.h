@@ -13,9 +13,16 @@ struct reorder_stats {
 	uint64_t skipped; /* the sender gave up on them */
 };
 
+#define REASSEMBLIES 16
+
 struct reorder {
 	struct store *store;
 	struct stored packets[ARQ_WINDOW];
+	/* Frames that come in fragments, by their sequence. Each has its first @filled bytes. */
+	struct reassembly {
+		struct stored packet;
+		uint16_t sequence, filled;
+	} reassemblies[REASSEMBLIES];
 	uint16_t next;	    /* to deliver */
 	uint16_t end;	    /* after the newest that has arrived */
 	uint16_t abandoned; /* the sender will not send anything before this again */
@@ -29,6 +36,8 @@ void reorder_restart(struct reorder *r, uint16_t first);
 void reorder_hand_over(struct reorder *r, struct reorder *heir);
 
 void reorder_put(struct reorder *r, uint16_t sequence, const uint8_t *frame, size_t length);
+/* A fragment behind a gap is of no use. The sender then sends all of them again. */
+void reorder_put_fragment(struct reorder *r, const struct fragment *fragment);
 void reorder_abandon(struct reorder *r, uint16_t before);
 
 /* Fills in @ack from its first packet on, with runs of up to @most_bits. */

@@ -7,6 +7,8 @@
 #include "mac/arq/sender.h"
 #include "phy/native/aggregate.h"
 
+#define LEAST_FRAGMENT_BYTES 16
+
 static struct sender_entry *entry_at(struct sender *s, uint16_t sequence)
 {
 	return &s->entries[sequence % ARQ_WINDOW];
@@ -17,13 +19,23 @@ static bool is_in_flight(const struct sender_entry *entry)
 	return entry->packet.length && !entry->waiting;
 }
 
+/* What is left to send of it, as that adds to a burst. */
+static size_t bytes_left(const struct sender_entry *entry)
+{
+	if (!entry->sent_bytes)
+		return aggregate_bytes(entry->packet.length);
+	return aggregate_bytes(entry->packet.length - entry->sent_bytes - DATA_HEADER_BYTES +
+			       FRAGMENT_HEADER_BYTES);
+}
+
 static void set_waiting(struct sender *s, struct sender_entry *entry, bool waiting)
 {
 	if (entry->waiting)
-		s->lost_bytes -= aggregate_bytes(entry->packet.length);
+		s->lost_bytes -= bytes_left(entry);
 	entry->waiting = waiting;
+	entry->sent_bytes = 0;
 	if (entry->waiting)
-		s->lost_bytes += aggregate_bytes(entry->packet.length);
+		s->lost_bytes += bytes_left(entry);
 }
 
 static void finish(struct sender *s, struct sender_entry *entry, uint64_t *counter)
@@ -83,7 +95,7 @@ size_t sender_next_bytes(const struct sender *s)
 {
 	for (uint16_t n = s->oldest; s->lost_bytes && n != s->end; n++)
 		if (s->entries[n % ARQ_WINDOW].waiting)
-			return aggregate_bytes(s->entries[n % ARQ_WINDOW].packet.length);
+			return bytes_left(&s->entries[n % ARQ_WINDOW]);
 	return s->queue.count ? aggregate_bytes(flow_queue_next_length(&s->queue)) : 0;
 }
 
@@ -92,6 +104,7 @@ struct filling {
 	const struct burst_budget *budget;
 	struct wiglan_packet *packets;
 	size_t count, bytes;
+	size_t fragment_bytes; /* of the room for those */
 };
 
 static bool has_room_for(const struct filling *f, size_t length)
@@ -100,9 +113,25 @@ static bool has_room_for(const struct filling *f, size_t length)
 	       f->bytes + aggregate_bytes(length) <= f->budget->bytes;
 }
 
-static bool is_too_long(const struct filling *f, size_t length)
+/* The longest slot that a sender really gets may be a little shorter, as when nodes are far. */
+static bool needs_fragments(const struct filling *f, size_t length)
 {
-	return aggregate_bytes(length) > f->budget->longest_bytes;
+	return !has_room_for(f, length) &&
+	       aggregate_bytes(length) > f->budget->longest_bytes / 8 * 7;
+}
+
+static void add_packet(struct filling *f, const uint8_t *data, size_t length)
+{
+	f->packets[f->count++] = (struct wiglan_packet){ data, length };
+	f->bytes += aggregate_bytes(length);
+}
+
+static void count_as_sent(struct sender *s, const struct filling *f, struct sender_entry *entry)
+{
+	set_waiting(s, entry, false);
+	entry->frame = f->budget->frame;
+	s->stats.transmissions++;
+	s->stats.retransmissions += entry->transmissions++ > 0;
 }
 
 static void transmit(struct sender *s, struct filling *f, uint16_t sequence)
@@ -111,12 +140,42 @@ static void transmit(struct sender *s, struct filling *f, uint16_t sequence)
 	uint8_t *data = store_at(s->store, entry->packet);
 
 	data_header_write(data, f->budget->dot11, f->budget->session, sequence);
-	f->packets[f->count++] = (struct wiglan_packet){ data, entry->packet.length };
-	f->bytes += aggregate_bytes(entry->packet.length);
-	set_waiting(s, entry, false);
-	entry->frame = f->budget->frame;
-	s->stats.transmissions++;
-	s->stats.retransmissions += entry->transmissions++ > 0;
+	add_packet(f, data, entry->packet.length);
+	count_as_sent(s, f, entry);
+}
+
+/* Sends as much of a waiting packet as fits. It counts as sent with its last fragment. */
+static void transmit_fragment(struct sender *s, struct filling *f, uint16_t sequence)
+{
+	struct sender_entry *entry = entry_at(s, sequence);
+	size_t frame_bytes = entry->packet.length - DATA_HEADER_BYTES;
+	size_t left = frame_bytes - entry->sent_bytes;
+	size_t room = MIN(aggregate_room(f->budget->bytes - f->bytes),
+			  FRAGMENT_ROOM_BYTES - f->fragment_bytes);
+	uint8_t *data = f->budget->fragment_room + f->fragment_bytes;
+	struct fragment fragment = {
+		.session = f->budget->session,
+		.sequence = sequence,
+		.frame_bytes = frame_bytes,
+		.offset = entry->sent_bytes,
+		.dot11 = f->budget->dot11,
+		.data = store_at(s->store, entry->packet) + DATA_HEADER_BYTES + entry->sent_bytes,
+	};
+
+	if (f->count == f->budget->packets ||
+	    room < FRAGMENT_HEADER_BYTES + MIN(left, LEAST_FRAGMENT_BYTES))
+		return;
+	fragment.length = MIN(left, room - FRAGMENT_HEADER_BYTES);
+	add_packet(f, data, fragment_write(data, &fragment));
+	f->fragment_bytes += FRAGMENT_HEADER_BYTES + fragment.length;
+	s->stats.fragments++;
+	if (fragment.length == left) {
+		count_as_sent(s, f, entry);
+		return;
+	}
+	s->lost_bytes -= bytes_left(entry);
+	entry->sent_bytes += fragment.length;
+	s->lost_bytes += bytes_left(entry);
 }
 
 static void fill_with_lost(struct sender *s, struct filling *f)
@@ -126,11 +185,11 @@ static void fill_with_lost(struct sender *s, struct filling *f)
 
 		if (!entry->waiting)
 			continue;
-		if (is_too_long(f, entry->packet.length))
-			finish(s, entry, &s->stats.too_long);
+		if (entry->sent_bytes || needs_fragments(f, entry->packet.length))
+			transmit_fragment(s, f, n);
 		else if (has_room_for(f, entry->packet.length))
 			transmit(s, f, n);
-		else
+		if (entry->waiting)
 			return;
 	}
 }
@@ -139,21 +198,22 @@ static void fill_with_new(struct sender *s, struct filling *f)
 {
 	const struct queued *next;
 
-	while ((uint16_t)(s->end - s->oldest) < ARQ_WINDOW &&
+	while (!s->lost_bytes && (uint16_t)(s->end - s->oldest) < ARQ_WINDOW &&
 	       (next = flow_queue_peek(&s->queue, f->budget->now_s, f->budget->target_s,
 				       &s->stats.aqm_dropped))) {
-		struct sender_entry entry = { next->packet, .serial = next->serial };
-		bool too_long = is_too_long(f, entry.packet.length);
+		struct sender_entry *entry = entry_at(s, s->end);
+		bool whole = has_room_for(f, next->packet.length);
 
-		if (!too_long && !has_room_for(f, entry.packet.length))
+		if (!whole && !needs_fragments(f, next->packet.length))
 			return;
+		*entry = (struct sender_entry){ next->packet, .serial = next->serial };
 		flow_queue_pop(&s->queue);
-		if (too_long) {
-			finish(s, &entry, &s->stats.too_long);
-			continue;
+		if (whole) {
+			transmit(s, f, s->end++);
+		} else {
+			set_waiting(s, entry, true);
+			transmit_fragment(s, f, s->end++);
 		}
-		*entry_at(s, s->end) = entry;
-		transmit(s, f, s->end++);
 	}
 }
 
@@ -163,9 +223,7 @@ size_t sender_fill(struct sender *s, const struct burst_budget *budget,
 	struct filling f = { budget, packets };
 
 	fill_with_lost(s, &f);
-	slide(s);
-	if (!s->lost_bytes)
-		fill_with_new(s, &f);
+	fill_with_new(s, &f);
 	return f.count;
 }
 

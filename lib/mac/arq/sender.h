@@ -20,7 +20,7 @@ struct sender_stats {
 	uint64_t acknowledged;
 	uint64_t lost;	      /* transmissions that did not arrive */
 	uint64_t given_up;    /* after the last retry, or when the peer changed or left */
-	uint64_t too_long;    /* for any slot at the rate in use */
+	uint64_t fragments;   /* of frames that no slot could hold at the rate in use */
 	uint64_t aqm_dropped; /* to keep a flow's queue short */
 };
 
@@ -32,7 +32,8 @@ struct sender {
 		bool waiting;	      /* else it is in flight */
 		uint16_t frame;	      /* in which it was last sent */
 		uint16_t transmissions;
-		uint32_t serial; /* that it had in the queue */
+		uint16_t sent_bytes; /* of its frame, in fragments, since it began to wait */
+		uint32_t serial;     /* that it had in the queue */
 	} entries[ARQ_WINDOW];
 	uint16_t oldest, end;
 	size_t lost_bytes; /* of the packets that wait to go again, as they add to a burst */
@@ -78,13 +79,17 @@ void sender_push(struct sender *s, const uint8_t *frame, size_t length, struct q
 /* Makes room by dropping a packet of the longest flow, if any is queued. */
 void sender_shed(struct sender *s);
 
+/* A burst has at most two fragments: the end of one frame, and the start of the next. */
+#define FRAGMENT_ROOM_BYTES (2 * (FRAGMENT_HEADER_BYTES + WIGLAN_MAX_FRAME))
+
 struct burst_budget {
 	size_t bytes;	      /* in this burst */
-	size_t longest_bytes; /* in any burst: a packet that needs more is dropped */
+	size_t longest_bytes; /* in any burst: a packet that needs more is fragmented */
 	size_t packets;
 	uint16_t session, frame;
 	double now_s, target_s; /* for CoDel */
 	bool dot11;		/* the frames are 802.11's */
+	uint8_t *fragment_room;
 };
 
 /* Lists the packets that fit, the lost ones first, and counts them as sent. */

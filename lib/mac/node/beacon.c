@@ -9,6 +9,7 @@
 #define CARRIER_MEMORY 16
 #define DRIFT_FRAMES   4 /* between the beacons that are compared, to see how the channel moves */
 #define DENIED_FRAMES  250
+#define EAGER_SEARCHES 6
 /* Polls that may go unheard before the node takes it that the server has forgotten it. */
 #define SILENT_POLLS	    16
 #define LEAST_SILENT_FRAMES 32
@@ -218,8 +219,13 @@ static bool read_beacon(struct mac *mac, const struct wiglan_packet *packet)
 		"the server runs another release, with which this one cannot link";
 	struct node *n = node_of(mac);
 
-	if (!beacon_is_for(packet->data, message_length(packet), mac->network))
+	if (!beacon_is_for(packet->data, message_length(packet), mac->network)) {
+		if (mac->state == MAC_SEARCHING &&
+		    beacon_read(packet->data, message_length(packet), &mac->beacon) &&
+		    mac->beacon.shares)
+			mac->eager_searches = EAGER_SEARCHES;
 		return false;
+	}
 	if (beacon_read(packet->data, message_length(packet), &mac->beacon)) {
 		n->refusal = n->refusal == other_version ? NULL : n->refusal;
 		return true;
@@ -249,6 +255,10 @@ bool node_take_beacon(struct mac *mac, const struct mac_slot *slot,
 	measure_channel(mac, burst, frame);
 	mac->lead = beacon->lead;
 	mac->dozing = beacon->dozing;
+	mac->held = beacon->share.held ? beacon->share.held : ALL_FRAMES;
+	n->claimed = beacon->share.claimed;
+	if (beacon->restarts)
+		mac->restart_frame = frame + (uint16_t)(beacon->restart_frame - beacon->frame);
 	n->server_antennas = beacon->antennas;
 	n->idle_frames = beacon->idle_frames;
 	n->request_dbm = beacon->request_dbm;

@@ -26,9 +26,11 @@ static bool node_enter(struct mac *mac)
 	return peer_create(mac, NODE_SERVER);
 }
 
-static void node_start_over(struct mac *mac)
+static void node_start_over(struct mac *mac, bool as_announced)
 {
-	node_disconnect(mac, "it no longer hears the server");
+	node_disconnect(mac, as_announced ? "the server has started its frames afresh" :
+					    "it no longer hears the server");
+	node_of(mac)->claimed = 0;
 	mac->state = MAC_SEARCHING;
 	mac->peers[NODE_SERVER]->misses = 0;
 	node_of(mac)->beacons = 0;
@@ -39,9 +41,11 @@ static void node_start_over(struct mac *mac)
 /* Without a map, the node listens for as long as the beacons can last. */
 static void node_plain_map(struct mac *mac, struct map *map)
 {
+	if (!cycle_has(mac_used_frames(mac) | node_of(mac)->claimed, mac->frame))
+		return;
 	map->grants[0] = (struct grant){ SLOT_BEACON, .samples = mac->shape.beacons };
-	map->grants[1] = tdma_standing_request(&mac->shape, &mac->layout, mac->frame);
-	map->count = 1 + (mac->frame % STANDING_REQUEST_FRAMES == 0);
+	map->grants[1] = tdma_standing_request(&mac->shape, &mac->layout, mac->held, mac->frame);
+	map->count = 1 + cycle_has(cycle_landmarks(mac->held), mac->frame);
 }
 
 static bool node_sends(const struct mac *mac, const struct grant *grant)
@@ -122,7 +126,7 @@ static bool send_report(struct mac *mac, struct mac_slot *slot)
 			partner_write(mac->control_data[1], PARTNER_ROOM, &report.feedback);
 		bytes -= aggregate_bytes(partner_length);
 	}
-	room = packet_room(bytes);
+	room = aggregate_room(bytes);
 	peer_write_feedback(mac, server, &report.feedback, 0);
 	peer_write_feedback(mac, server, &report.feedback,
 			    ack_room(room, report_write(data, room, &report)));
@@ -151,7 +155,7 @@ static bool send_join(struct mac *mac, struct mac_slot *slot)
 	memcpy(join.address, mac->address, ADDRESS_BYTES);
 	return mac_send_control(mac, slot, mac->control_data[0],
 				join_write(mac->control_data[0],
-					   packet_room(control_room(mac, &slot->grant)), &join));
+					   aggregate_room(control_room(mac, &slot->grant)), &join));
 }
 
 static bool needs_a_poll(struct mac *mac)
@@ -193,7 +197,8 @@ static bool seizes_ranging_slot(struct mac *mac)
 	unsigned int odds;
 
 	if (mac->state == MAC_CONNECTED || n->requests < REQUESTS_BEFORE_RANGING ||
-	    mac->frame % RANGING_FRAMES || mac->next_grant + 1 < mac_map(mac, mac->frame)->count)
+	    !tdma_is_ranging(mac->held, mac->frame) ||
+	    mac->next_grant + 1 < mac_map(mac, mac->frame)->count)
 		return false;
 	odds = 1u << MIN(n->rangings, MOST_RANGING_BACK_OFF);
 	n->rangings++;
@@ -351,7 +356,7 @@ static void node_end_slot(struct mac *mac, const struct mac_slot *slot, bool tak
 		return;
 	if (slot_has_data(slot->grant.kind)) {
 		peer_close_window(p, slot->frame);
-	} else if (!taken) {
+	} else if (!taken && cycle_has(mac->held, slot->frame)) {
 		peer_missed(mac, p);
 		if (p->id == NODE_SERVER && mac->state != MAC_SEARCHING && p->misses >= PATIENCE)
 			mac_start_over(mac);

@@ -23,6 +23,7 @@ struct node {
 	double cfo_hz;
 	unsigned int server_antennas, idle_frames;
 	float request_dbm;
+	uint16_t claimed; /* the frames in which the server may soon send too */
 	struct forecast forecast;
 	uint8_t csi[MAX_CSI_BYTES];
 	size_t csi_length;

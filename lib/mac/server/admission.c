@@ -24,7 +24,7 @@ static void refuse(struct mac *mac, struct answer answer)
 	struct server *s = server_of(mac);
 
 	s->refusals[s->next_refusal++ % MAX_ANSWERS] =
-		(struct refusal){ answer, mac->frame + REFUSAL_FRAMES };
+		(struct refusal){ answer, mac->frame + REFUSAL_FRAMES * mac_stride(mac) };
 }
 
 static void deny(struct mac *mac, const uint8_t *address, enum verdict verdict)
@@ -221,7 +221,8 @@ struct peer *admission_recognise(struct mac *mac, const struct report *report)
 static uint32_t samples_to_reserve(const struct mac *mac, const struct report *report,
 				   unsigned int symbol_bits)
 {
-	double bits = fmax(RESERVE_SPARE * report->reserve_mbps * 1e6 * frame_duration_s(mac),
+	double bits = fmax(RESERVE_SPARE * report->reserve_mbps * 1e6 * mac_stride(mac) *
+				   frame_duration_s(mac),
 			   report->reserve_delay_ms ? 4 * 8 * ETH_FRAME_LEN : 0);
 	double samples = (bits / MAX(symbol_bits, 1) + OVERHEAD_SYMBOLS) *
 			 (double)layout_symbol_samples(&mac->layout);
@@ -241,7 +242,8 @@ void admission_reserve(struct mac *mac, struct peer *p)
 	struct member *m = p->member;
 	const struct report *report = &m->report;
 	/* A frame waits for the node's next slot, and then for the server's. */
-	double least_delay_ms = (2 * mac->lead + 3) * 1e3 * frame_duration_s(mac);
+	double least_delay_ms = (2 * server_of(mac)->least_lead + 3) * mac_stride(mac) * 1e3 *
+				frame_duration_s(mac);
 	double limit = RESERVABLE_SHARE * mac->shape.period *
 		       (m->reservation == RESERVATION_GRANTED ? RESERVATION_SLACK : 1);
 	uint64_t total = 0;

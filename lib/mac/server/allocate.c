@@ -12,8 +12,6 @@
 
 #define BEACON_BYTES	   32 /* with nothing mapped */
 #define BEACON_SPARE_BYTES 24
-#define EDGE_FRAMES	   8  /* between the edge beacons that let a weak node find the server */
-#define DOZING_EDGE_FRAMES 64 /* the same while dozing, and between the standing request slots */
 
 #define PARTNER_BYTES  72
 #define MOST_POLLS     12
@@ -48,9 +46,15 @@ static uint32_t control_samples(const struct mac *mac, const struct grant *grant
 	return slot_samples(&mac->layout, antennas, &mode, aggregate_bytes(bytes));
 }
 
+/* A node that is polled in one of so many of our frames is next due this many frames on. */
+static unsigned int frames_between(const struct mac *mac, unsigned int nodes, unsigned int polls)
+{
+	return (MAX(DIV_ROUND_UP(nodes, polls), 1) - 1) * mac_stride(mac) + 1;
+}
+
 unsigned int allocate_idle_frames(const struct mac *mac)
 {
-	return MAX(DIV_ROUND_UP(server_of(mac)->present, IDLE_POLLS), 1);
+	return frames_between(mac, server_of(mac)->present, IDLE_POLLS);
 }
 
 /* An announcement may crowd the edge beacon, and has spare room lest the beacon crowd it out. */
@@ -94,7 +98,12 @@ static void map_beacons(struct mac *mac, int64_t frame, struct map *map, unsigne
 
 void allocate_plain_map(struct mac *mac, struct map *map)
 {
-	map_beacons(mac, mac->frame, map, 0, 0);
+	struct coexistence *c = &server_of(mac)->coexistence;
+
+	if (coexist_uses(c, mac, mac->frame))
+		map_beacons(mac, mac->frame, map, 0, 0);
+	else
+		coexist_map_pause(c, mac, map);
 }
 
 static bool add_control(struct mapping *job, struct grant grant, unsigned int antennas,
@@ -165,7 +174,7 @@ static void add_requests(struct mapping *job)
 {
 	const struct mac *mac = job->mac;
 	bool quiet = mac->dozing || (server_of(mac)->present && allocate_idle_frames(mac) == 1);
-	int64_t round = mac->dozing ? job->frame / DOZE_FRAMES : job->frame;
+	int64_t round = cycle_rank(mac_used_frames(mac), job->frame);
 	unsigned int count = mac->frame < server_of(mac)->contention_until ?
 				     BUSY_REQUESTS :
 				     !quiet || round % QUIET_FRAMES == QUIET_FRAMES / 2;
@@ -301,20 +310,25 @@ static void divide_room(struct mapping *job)
 	struct mac *mac = job->mac;
 	const struct tdma_shape *shape = &mac->shape;
 	uint32_t all = job->end - job->map->beacon_samples - shape->guard - job->gap;
-	uint32_t first = job->turn_count ? job->turns->least_samples + shape->guard : 0, room;
+	uint32_t first = job->turn_count ? job->turns->least_samples + shape->guard : 0, room,
+		 spare;
 
 	/* In every other frame, control makes way for a packet that would otherwise never fit. */
-	if (job->control_samples + first > all && job->frame % 2) {
+	if (job->control_samples + first > all &&
+	    cycle_rank(mac_used_frames(mac), job->frame) % 2) {
 		job->control_count = 0;
 		job->control_samples = 0;
 	}
 	room = all - MIN(job->control_samples, all);
 	room = MIN(room, MAX((uint32_t)(mac->duty * (float)room), first));
 	schedule_divide(job->turns, job->turn_count, room, shape->guard, &server_of(mac)->clock);
+	spare = room;
 	for (size_t i = 0; i < job->turn_count; i++)
-		room -= job->turns[i].grant.samples ? job->turns[i].grant.samples + shape->guard :
-						      0;
-	job->turn_count = anticipate_fill(mac, job->turns, job->turn_count, room);
+		spare -= job->turns[i].grant.samples ? job->turns[i].grant.samples + shape->guard :
+						       0;
+	coexist_note_load(&server_of(mac)->coexistence,
+			  (float)(room - spare) / (float)MAX(room, 1));
+	job->turn_count = anticipate_fill(mac, job->turns, job->turn_count, spare);
 }
 
 static void book_turn(struct mapping *job, struct turn *turn)
@@ -351,7 +365,7 @@ static void book_control(struct mapping *job, const struct grant *grant, unsigne
 	if (m->granted_frame == job->frame || !m->confirmed)
 		m->poll_frame = job->frame + 1;
 	else if (job->frame < m->active_until)
-		m->poll_frame = job->frame + DIV_ROUND_UP(active, BUSY_POLLS);
+		m->poll_frame = job->frame + frames_between(job->mac, active, BUSY_POLLS);
 	else
 		m->poll_frame = job->frame + allocate_idle_frames(job->mac);
 }
@@ -422,13 +436,13 @@ static void lay_out(struct mapping *job)
 void allocate_frame(struct mac *mac, int64_t frame, struct map *map)
 {
 	struct mapping job = { mac, frame, map, .gap = turning_gap(mac) };
-	bool for_the_weak = !mac->dozing || frame % DOZING_EDGE_FRAMES == 0;
-	unsigned int edge_coverage = for_the_weak && frame % EDGE_FRAMES == 0 ? EDGE_COVERAGE : 0;
+	bool for_the_weak = tdma_serves_the_weak(mac->held, mac->dozing, frame);
+	unsigned int edge_coverage = for_the_weak ? EDGE_COVERAGE : 0;
 	unsigned int rounds = 0, active;
 	size_t count = rank_claims(&job);
 
-	if (for_the_weak && frame % STANDING_REQUEST_FRAMES == 0)
-		job.standing = tdma_standing_request(&mac->shape, &mac->layout, frame);
+	if (for_the_weak)
+		job.standing = tdma_standing_request(&mac->shape, &mac->layout, mac->held, frame);
 	job.end = job.standing.samples ? job.standing.start : rounddown_grant(mac->shape.period);
 	for_each_peer(p, mac) {
 		if (!p->present)

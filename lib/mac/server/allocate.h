@@ -10,7 +10,7 @@
 
 void allocate_frame(struct mac *mac, int64_t frame, struct map *map);
 
-/* The map of a frame for which none was announced has only the beacon. */
+/* The map of a frame for which none was announced has only the beacon, if it is ours. */
 void allocate_plain_map(struct mac *mac, struct map *map);
 
 /* The frames between two polls of an idle node. */

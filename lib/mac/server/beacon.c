@@ -10,6 +10,7 @@
 #include "mac/server/allocate.h"
 #include "mac/server/beacon.h"
 #include "mac/server/direct.h"
+#include "mac/server/lead.h"
 
 /*
  * Strong nodes turn their requests down to this level. The weakest is still above the converter's
@@ -65,14 +66,14 @@ static void list_orders(struct mac *mac, struct beacon *beacon)
 		write_order(mac, owed[i], &beacon->orders[i]);
 }
 
-/* When the lead shrinks, a frame comes up that has been mapped already. */
 static void announce_map(struct mac *mac, struct beacon *beacon)
 {
-	struct map *map = mac_map(mac, mac->frame + mac->lead);
+	int64_t frame = mac->frame + mac->lead;
+	struct map *map = mac_map(mac, frame);
 
-	if (!map->count)
-		allocate_frame(mac, mac->frame + mac->lead, map);
-	beacon->map.beacon_samples = map->beacon_samples;
+	if (!map->count && coexist_uses(&server_of(mac)->coexistence, mac, frame))
+		allocate_frame(mac, frame, map);
+	beacon->map.beacon_samples = map->count ? map->beacon_samples : 0;
 	beacon->map.count = 0;
 	for (size_t i = 0; i < map->count; i++)
 		if (map->grants[i].kind < SLOT_BEACON)
@@ -90,17 +91,23 @@ static bool is_busy(const struct mac *mac, const struct peer *p)
 	       sender_count(&p->sender) || p->misses || !m->confirmed || m->reservation;
 }
 
-/* A server without nodes stays awake to be found, and one with many has polls for every frame. */
-static bool may_doze(struct mac *mac)
+static bool has_work(const struct mac *mac)
 {
-	struct server *s = server_of(mac);
-	bool busy = !s->present || s->present > MOST_DOZING_NODES || mac->own_samples ||
-		    mac->proposal.rate_hz || mac->frame < s->contention_until ||
-		    mac->lead + DOZE_FRAMES > MAX_LEAD;
+	bool busy = mac->own_samples || mac->proposal.rate_hz || mac->restart_frame >= 0 ||
+		    mac->frame < server_of(mac)->contention_until;
 
 	for_each_peer(p, mac)
 		busy |= p->present && is_busy(mac, p);
-	if (busy)
+	return busy;
+}
+
+/* A server without nodes stays awake to be found, and one with many has polls for every frame. */
+static bool may_doze(struct mac *mac, bool busy)
+{
+	struct server *s = server_of(mac);
+
+	if (busy || !s->present || s->present > MOST_DOZING_NODES ||
+	    s->least_lead + LANDMARK_FRAMES > MAX_LEAD)
 		s->busy_frame = mac->frame;
 	return mac->settings.doze_ms &&
 	       (double)(mac->frame - s->busy_frame) * frame_duration_s(mac) >
@@ -109,16 +116,19 @@ static bool may_doze(struct mac *mac)
 
 static void compose(struct mac *mac, struct beacon *beacon)
 {
-	mac->lead = tdma_lead(&mac->shape, mac->turnaround);
+	struct server *s = server_of(mac);
+	bool busy = has_work(mac);
+
+	s->least_lead = tdma_lead(&mac->shape, mac->turnaround);
 	for_each_peer(p, mac)
 		if (p->present)
-			mac->lead = MAX(mac->lead, p->member->report.lead);
-	mac->dozing = may_doze(mac);
-	if (mac->dozing)
-		mac->lead = roundup(mac->frame + mac->lead, DOZE_FRAMES) - mac->frame;
+			s->least_lead = MAX(s->least_lead, p->member->report.lead);
+	mac->dozing = may_doze(mac, busy);
+	coexist_review(&s->coexistence, mac, busy);
+	mac->lead = lead_choose(mac);
 
 	beacon->network = mac->network;
-	beacon->epoch = server_of(mac)->epoch;
+	beacon->epoch = s->epoch;
 	beacon->frame = (uint16_t)mac->frame;
 	beacon->period = mac->shape.period;
 	beacon->start = 0;
@@ -128,13 +138,17 @@ static void compose(struct mac *mac, struct beacon *beacon)
 	beacon->duty = mac->duty;
 	beacon->request_dbm = (float)mac->settings.txpower_dbm + mac->full_scale_dbm +
 			      REQUEST_DBFS - beacon_request_gain_db(mac);
-	beacon->idle_frames = mac->dozing ? DOZE_FRAMES : allocate_idle_frames(mac);
+	beacon->idle_frames =
+		MAX(allocate_idle_frames(mac), cycle_longest_gap(mac_used_frames(mac)));
 	beacon->proposal = mac->own_proposal ? mac->proposal : (struct proposal){ 0 };
+	beacon->restarts = mac->restart_frame >= 0;
+	beacon->restart_frame = (uint16_t)mac->restart_frame;
 	memcpy(beacon->address, mac->address, ADDRESS_BYTES);
 	admission_answer(mac, beacon);
 	direct_review(mac);
 	announce_map(mac, beacon);
 	list_orders(mac, beacon);
+	coexist_describe(&s->coexistence, mac, beacon);
 }
 
 /* Writes as much as fits in the @grant, and gives in *@needed what all of it would have taken. */
@@ -142,7 +156,8 @@ static struct wiglan_packet write_within(struct mac *mac, const struct grant *gr
 					 size_t *needed)
 {
 	struct wiglan_mode mode = grant_mode(grant);
-	size_t room = packet_room(slot_bytes(&mac->layout, mac->antennas, &mode, grant->samples));
+	size_t room =
+		aggregate_room(slot_bytes(&mac->layout, mac->antennas, &mode, grant->samples));
 	struct beacon *beacon = &mac->beacon;
 	size_t length = beacon_write(data, MAX_CONTROL_BYTES, beacon);
 
@@ -214,7 +229,7 @@ static void write_edge(struct mac *mac, const struct grant *grant, unsigned int 
 static void send_announcement(struct mac *mac, struct mac_slot *slot, size_t beacon_length)
 {
 	size_t bytes = slot_bytes(&mac->layout, mac->antennas, &slot->mode, slot->grant.samples);
-	size_t room = packet_room(bytes - MIN(aggregate_bytes(beacon_length), bytes));
+	size_t room = aggregate_room(bytes - MIN(aggregate_bytes(beacon_length), bytes));
 	uint8_t *data = mac->control_data[2];
 
 	memcpy(mac->announcement.address, mac->address, ADDRESS_BYTES);

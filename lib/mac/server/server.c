@@ -28,20 +28,23 @@ static bool server_enter(struct mac *mac)
 	return true;
 }
 
-static void server_start_over(struct mac *mac)
+static void server_start_over(struct mac *mac, bool as_announced)
 {
+	struct server *s = server_of(mac);
+
 	for_each_peer(p, mac)
 		admission_leave(mac, p, "the server has started its frames afresh");
-	server_of(mac)->present = 0;
+	s->present = 0;
 	mac->state = MAC_WAITING;
-	server_of(mac)->epoch = (uint16_t)random_next(&mac->random);
-	bridge_learn(&server_of(mac)->bridge, mac->address, PORT_HOST);
+	s->epoch = (uint16_t)random_next(&mac->random);
+	bridge_learn(&s->bridge, mac->address, PORT_HOST);
+	coexist_start(&s->coexistence, mac, s->epoch, as_announced);
 }
 
 static bool server_sends(const struct mac *mac, const struct grant *grant)
 {
 	return grant->kind == SLOT_DOWN || grant->kind == SLOT_MU_DOWN ||
-	       grant->kind >= SLOT_BEACON;
+	       (grant->kind >= SLOT_BEACON && grant->kind <= SLOT_KNOCK);
 }
 
 static bool send_mu(struct mac *mac, struct mac_slot *slot)
@@ -96,6 +99,11 @@ static bool server_prepare(struct mac *mac, struct mac_slot *slot)
 		if (p)
 			slot->gain_db = agc_next_gain_db(&p->agc);
 		return p;
+	case SLOT_KNOCK:
+	case SLOT_LISTEN:
+	case SLOT_LOOK:
+		slot->gain_db = beacon_request_gain_db(mac);
+		return coexist_prepare(&server_of(mac)->coexistence, mac, slot);
 	default:
 		return slot->grant.kind == SLOT_OWN && mac->own_samples;
 	}
@@ -181,6 +189,8 @@ static bool take_control(struct mac *mac, const struct mac_slot *slot,
 		return take_report(mac, slot, burst, &report);
 	if (slot->grant.kind != SLOT_REQUEST)
 		return false;
+	if (coexist_take_knock(&server_of(mac)->coexistence, mac, slot, burst))
+		return true;
 	if (!join_read(packet->data, length, &join)) {
 		if (join_address(packet->data, length, join.address))
 			admission_notice_other_version(mac, join.address);
@@ -197,6 +207,8 @@ static bool server_take_burst(struct mac *mac, const struct mac_slot *slot, size
 {
 	struct peer *p = server_node(mac, slot->grant.nodes[member]);
 
+	if (slot->grant.kind == SLOT_LISTEN || slot->grant.kind == SLOT_LOOK)
+		return coexist_take_burst(&server_of(mac)->coexistence, mac, slot, burst);
 	if (!slot_has_data(slot->grant.kind))
 		return take_control(mac, slot, burst);
 	if (p && slot->grant.kind == SLOT_MU_UP)
@@ -208,6 +220,7 @@ static void server_end_slot(struct mac *mac, const struct mac_slot *slot, bool t
 {
 	const struct grant *grant = &slot->grant;
 
+	coexist_end_slot(&server_of(mac)->coexistence, mac, slot, taken);
 	if (grant->kind == SLOT_REQUEST && taken)
 		server_of(mac)->contention_until = mac->frame + CONTENTION_FRAMES;
 	for (size_t i = 0; i < grant_nodes(grant); i++) {

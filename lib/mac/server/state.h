@@ -3,6 +3,7 @@
 #ifndef MAC_SERVER_STATE_H
 #define MAC_SERVER_STATE_H
 
+#include "mac/neighbours/coexist.h"
 #include "mac/role.h"
 #include "mac/server/bridge.h"
 #include "mac/server/member.h"
@@ -13,7 +14,8 @@
 struct server {
 	struct mac_role role;
 	uint16_t epoch;
-	unsigned int present; /* nodes */
+	unsigned int present;	 /* nodes */
+	unsigned int least_lead; /* that the server and all of its nodes can use */
 	struct refusal {
 		struct answer answer;
 		int64_t until_frame;
@@ -32,6 +34,7 @@ struct server {
 	struct peer **sorted;
 	struct group_rater *rater;
 
+	struct coexistence coexistence;
 	struct bridge bridge;
 	unsigned int delivering; /* the node whose frames go to the host next */
 };
@@ -51,7 +54,7 @@ static inline struct peer *server_node(const struct mac *mac, unsigned int id)
 
 static inline bool server_announces(const struct mac *mac, int64_t frame)
 {
-	return mac->announcement.length && frame % ANNOUNCEMENT_FRAMES == 0;
+	return mac->announcement.length && cycle_has(cycle_landmarks(mac->held), frame);
 }
 
 /* The coverage level of the beacon that a node needs. A silent one may only have stopped hearing.

@@ -21,6 +21,7 @@ void server_status(const struct mac *mac, struct mac_status *status)
 	}
 	if (weakest)
 		status->signal = weakest->signal;
+	coexist_status(&server_of(mac)->coexistence, status);
 }
 
 /* A direction in which the node last shared a slot has the rate that it had there. */

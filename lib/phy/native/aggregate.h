@@ -20,4 +20,10 @@ void aggregate_write(uint8_t *payload, const struct wiglan_packet *packets, size
 size_t aggregate_read(const uint8_t *payload, size_t bytes, struct wiglan_packet *packets,
 		      size_t most);
 
+/* The longest packet that fits in @bytes of payload. */
+static inline size_t aggregate_room(size_t bytes)
+{
+	return bytes > aggregate_bytes(0) ? (bytes - aggregate_bytes(0)) / 4 * 4 : 0;
+}
+
 #endif

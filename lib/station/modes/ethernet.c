@@ -5,17 +5,20 @@
 #include <stdlib.h>
 
 #include "base/error.h"
+#include "station/channel_choice.h"
 #include "station/modes/ethernet.h"
 #include "station/pipeline.h"
 #include "station/sightings.h"
 
 /* A node that is to find its server first searches where it is, long enough to try each gain. */
-#define SEARCH_FRAMES 128
-#define REPORT_WALL_S 0.1
+#define SEARCH_FRAMES	     128
+#define LISTED_SEARCH_FRAMES 32 /* if it has had no link, and has only its channels to scan */
+#define REPORT_WALL_S	     0.1
 
 struct ethernet {
 	struct link link; /* first, since that frees it */
 	struct sightings sightings;
+	struct channel_choice choice;
 	bool finding;	       /* the scan is the node's own, for its server */
 	double search_began_s; /* in air time */
 
@@ -49,6 +52,7 @@ static int configure(struct station *st, const struct settings *settings, struct
 		meanwhile.margin_us = old->margin_us;
 	}
 	st->settings = *settings;
+	choice_configure(&ethernet_of(st)->choice, settings);
 	return link_apply(link, &meanwhile, st->radio->address, err);
 }
 
@@ -59,6 +63,11 @@ static void follow_proposal(struct link *link, const struct proposal *proposal)
 	struct settings new = st->settings;
 
 	if (proposal->bins < 64 || proposal->prefix_samples < 8)
+		return;
+	if (proposal->freq_khz)
+		new.freq_mhz = proposal->freq_khz / 1e3;
+	if (proposal->freq_khz && new.role == ROLE_NODE &&
+	    !choice_allows(&ethernet_of(st)->choice, new.freq_mhz))
 		return;
 	settings_set_symbols(&new, proposal->rate_hz / 1e6, proposal->bins,
 			     proposal->prefix_samples);
@@ -71,7 +80,8 @@ static void follow_proposal(struct link *link, const struct proposal *proposal)
 	station_finish_jobs(st);
 	if (settings_check(&new, NULL) || link_apply(link, &new, st->radio->address, NULL))
 		return;
-	st->adopted |= !settings_same_symbols(&new, &st->settings);
+	st->adopted |= !settings_same_symbols(&new, &st->settings) ||
+		       new.freq_mhz != st->settings.freq_mhz;
 	st->settings = new;
 }
 
@@ -108,23 +118,56 @@ static void move_to(struct link *link, struct radio_channel channel)
 	configure(st, &new, NULL);
 }
 
+static void start_finding(struct ethernet *e)
+{
+	if (e->choice.count) {
+		e->sightings.count = 0;
+		scanner_start(&e->link.scanner, e->choice.channels, e->choice.count, false);
+		e->finding = true;
+	} else {
+		e->finding = !start_scan(e, NULL, 0, NULL);
+	}
+}
+
 static void find_server(struct ethernet *e)
 {
 	struct link *link = &e->link;
 	const struct station *st = &link->station;
+	bool may_move = st->settings.role == ROLE_NODE && (st->settings.find || e->choice.count);
+	unsigned int frames = e->choice.count && !mac_has_carrier(link->mac) ?
+				      LISTED_SEARCH_FRAMES :
+				      SEARCH_FRAMES;
 
 	if (e->finding && !scanner_is_running(&link->scanner)) {
 		const struct sighting *server =
 			sightings_find(&e->sightings, mac_network(link->mac));
 
 		e->finding = false;
-		if (server && st->settings.find && st->settings.role == ROLE_NODE)
+		if (server && may_move)
 			move_to(link, server->channel);
 	}
-	if (!st->settings.find || link->off_air || mac_state(link->mac) != MAC_SEARCHING)
+	if (!may_move || link->off_air || mac_state(link->mac) != MAC_SEARCHING)
 		e->search_began_s = st->timing.air_time_s;
-	else if (st->timing.air_time_s > e->search_began_s + SEARCH_FRAMES * mac_frame_s(link->mac))
-		e->finding = !start_scan(e, NULL, 0, NULL);
+	else if (st->timing.air_time_s > e->search_began_s + frames * mac_frame_s(link->mac))
+		start_finding(e);
+}
+
+static void choose_channel(struct ethernet *e)
+{
+	struct link *link = &e->link;
+	struct settings new;
+	double freq_mhz;
+
+	if (!e->choice.count || link->station.settings.role != ROLE_SERVER || link->silenced ||
+	    scanner_is_running(&link->scanner))
+		return;
+	freq_mhz = choice_review(&e->choice, link->mac, link->station.timing.air_time_s,
+				 &link->scanner);
+	if (!freq_mhz)
+		return;
+	new = link->station.settings;
+	new.freq_mhz = freq_mhz;
+	mac_propose(link->mac, &new);
 }
 
 /* The speed is that at which the fastest peer is sent to. */
@@ -140,7 +183,7 @@ static struct wiglan_report make_report(const struct link *link)
 			symbol_bits = MAX(symbol_bits, peer.symbol_bits);
 	return (struct wiglan_report){
 		.speed_mbps = lrint(ceil(mac_bit_rate(link->mac, symbol_bits) / 1e6)),
-		.tx_aborted = totals.sent.given_up + totals.sent.too_long,
+		.tx_aborted = totals.sent.given_up,
 		.tx_dropped = totals.sent.aqm_dropped + stats->queue_full + stats->no_node,
 		.rx_crc_errors = link->station.rx_stats.packets_bad,
 		.rx_lost = totals.received.skipped,
@@ -188,6 +231,7 @@ static void exchange(struct station *st)
 	if (mac_take_proposal(mac, &proposal))
 		follow_proposal(link, &proposal);
 	link->silenced = st->interface_down;
+	choose_channel(e);
 	link_follow_air(link);
 	find_server(e);
 	report_to_host(e);
@@ -206,8 +250,13 @@ static bool take(struct station *st, struct window_job *job)
 	struct ethernet *e = ethernet_of(st);
 	const struct incoming *contents = e->link.modem.incoming[job->number];
 	const struct wiglan_burst *burst = &contents->heard->burst;
+	bool scanned = !job->job.skipped && contents->slot.grant.kind == SLOT_SCAN;
 
-	if (!job->job.skipped && contents->slot.grant.kind == SLOT_SCAN && contents->count)
+	if (scanned && e->link.scanner.survey_windows && !contents->count)
+		choice_take_level(
+			&e->choice, st->channel,
+			station_level_dbm(st, contents->slot.level_dbfs, job->window->gain_db));
+	else if (scanned && !e->link.scanner.survey_windows && contents->count)
 		sightings_take(&e->sightings, st->channel, burst,
 			       station_level_dbm(st, burst->level_dbfs, job->window->gain_db));
 	return link_mode.take(st, job);
@@ -218,7 +267,7 @@ static int command_scan(struct ethernet *e, const char *numbers, struct wiglan_e
 	uint16_t primaries_mhz[MAX_CHANNELS];
 	size_t count = 0;
 
-	if (scanner_is_running(&e->link.scanner) && !e->finding)
+	if (scanner_is_running(&e->link.scanner) && !e->finding && !e->link.scanner.survey_windows)
 		return fail(err, EBUSY, "a scan is under way");
 	for (char *end; *numbers; numbers = end) {
 		unsigned long mhz = strtoul(numbers, &end, 10);
@@ -273,6 +322,7 @@ struct link *ethernet_create(const struct station_parts *parts, const struct set
 	if (!e)
 		return NULL;
 	if (link_init(&e->link, parts, seed)) {
+		e->choice.random = seed;
 		e->link.mode.configure = configure;
 		e->link.mode.exchange = exchange;
 		e->link.mode.take = take;

@@ -77,9 +77,9 @@ static void follow_carrier(struct link *link)
 
 void link_leave_air(struct link *link)
 {
-	if (!link->off_air)
+	if (!link->interrupted)
 		mac_interrupt(link->mac);
-	link->off_air = true;
+	link->off_air = link->interrupted = true;
 }
 
 static bool radio_is_free(const struct link *link)
@@ -102,13 +102,15 @@ static void use_free_radio(struct link *link)
 			scanner_stop(&link->scanner);
 	} else if (!scanner_is_running(&link->scanner) && !link->silenced) {
 		link->off_air = tune(link, mac_settings(link->mac), NULL);
+		link->interrupted &= link->off_air;
 	}
 }
 
 void link_follow_air(struct link *link)
 {
-	if (link->silenced || scanner_is_running(&link->scanner))
+	if (link->silenced || (scanner_is_running(&link->scanner) && !link->scanner.survey_windows))
 		link_leave_air(link);
+	link->off_air |= scanner_is_running(&link->scanner);
 	if (link->off_air && radio_is_free(link))
 		use_free_radio(link);
 	follow_carrier(link);
@@ -321,11 +323,13 @@ static bool take_scanned(struct link *link, const struct incoming *contents)
 static bool take(struct station *st, struct window_job *job)
 {
 	struct link *link = link_of(st);
-	const struct mac_slot *slot = &link->listening[job->window->number];
+	const struct incoming *contents = link->modem.incoming[job->number];
+	const struct mac_slot *slot =
+		job->job.skipped ? &link->listening[job->window->number] : &contents->slot;
 
 	if (slot->grant.kind == SLOT_SCAN)
-		return job->job.skipped || take_scanned(link, link->modem.incoming[job->number]);
-	if (!job->job.skipped && !take_bursts(link, link->modem.incoming[job->number]))
+		return job->job.skipped || take_scanned(link, contents);
+	if (!job->job.skipped && !take_bursts(link, contents))
 		return false;
 	if (slot->grant.kind != SLOT_OWN) {
 		mac_end_slot(link->mac, slot);

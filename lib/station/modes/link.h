@@ -23,6 +23,7 @@ struct link {
 
 	/* The MAC is off the air while the link is silenced or scans, and until it has retuned. */
 	bool silenced, off_air;
+	bool interrupted; /* else the MAC only misses some frames, as it does for a survey */
 	struct scanner scanner;
 	uint32_t frame_samples; /* at the radio's tuning */
 	uint64_t sent_until;	/* the end of the last burst */

@@ -15,7 +15,7 @@
 /* Before it leaves a network, it allows so long for its last frames, such as a deauthentication. */
 #define LINGER_FRAMES 32
 /* A scan from within a network stays on that channel, for long enough to hear two beacons. */
-#define HOME_SCAN_FRAMES (2 * ANNOUNCEMENT_FRAMES + 1)
+#define HOME_SCAN_FRAMES (2 * LANDMARK_FRAMES + 1)
 
 _Static_assert(WIGLAN_WIFI_MAX_BEACON <= MAX_ANNOUNCED_BYTES, "a beacon must fit its message");
 

@@ -150,6 +150,50 @@ static const char *name_limit(const struct link_view *link, const struct mac_sta
 	return timing_headroom_s(&link->station->timing, LIMITING_MISSES) < 0 ? "host" : "channel";
 }
 
+/* A name may be any bytes at all. One that is no text is left unknown. */
+static json_t *report_identity(const struct identity *who)
+{
+	char address[ADDRESS_TEXT_SIZE];
+
+	return json_pack("{so? ss?}", "network", who->has_name ? json_string(who->name) : NULL,
+			 "address",
+			 who->has_address ? address_format(who->address, address) : NULL);
+}
+
+static json_t *report_neighbours(const struct mac_status *status)
+{
+	static const char *const terms[] = {
+		[NEIGHBOUR_FAINT] = "too faint to matter",
+		[NEIGHBOUR_OUT_OF_STEP] = "not yet in step",
+		[NEIGHBOUR_DEAF] = "does not answer",
+		[NEIGHBOUR_TAKES_TURNS] = "takes turns",
+	};
+	json_t *list = json_array();
+
+	for (size_t i = 0; i < status->neighbour_count; i++) {
+		const struct neighbour_status *n = &status->neighbours[i];
+		json_t *report = report_identity(&n->identity);
+
+		json_object_update_new(report,
+				       json_pack("{ss so so}", "state", terms[n->terms],
+						 "signal_dbm", json_rounded(n->level_dbm, 1),
+						 "share", json_rounded(n->share, 2)));
+		json_array_append_new(list, report);
+	}
+	return list;
+}
+
+static void report_sharing(json_t *report, const struct mac_status *status)
+{
+	if (status->share < 1)
+		json_object_set_new(report, "share", json_rounded(status->share, 2));
+	if (!isnan(status->interference_dbm))
+		json_object_set_new(report, "interference_dbm",
+				    json_rounded(status->interference_dbm, 1));
+	if (status->neighbour_count)
+		json_object_set_new(report, "neighbours", report_neighbours(status));
+}
+
 static json_t *report_link(const struct link_view *link)
 {
 	struct mac_status status = mac_status(link->mac);
@@ -175,6 +219,7 @@ static json_t *report_link(const struct link_view *link)
 						 report_usage(link, link->sent), "rx",
 						 report_received(link)));
 	}
+	report_sharing(report, &status);
 	json_object_update_new(report, report_times(link->station));
 	return report;
 }
@@ -191,6 +236,7 @@ static const struct counter mac_counters[] = {
 	COUNTER(struct mac_stats, foreign),	   COUNTER(struct mac_stats, joins),
 	COUNTER(struct mac_stats, plans_sent),	   COUNTER(struct mac_stats, plans_heard),
 	COUNTER(struct mac_stats, requests),	   COUNTER(struct mac_stats, denials),
+	COUNTER(struct mac_stats, looks),
 };
 
 static json_t *report_drive(const struct link_view *link, uint64_t payload_bytes)
@@ -267,16 +313,22 @@ json_t *report_link_topic(const struct link_view *link, const char *topic, struc
 json_t *report_link_event(struct mac *mac)
 {
 	static const char *const names[] = {
-		[EVENT_JOINED] = "joined",
-		[EVENT_LEFT] = "left",
-		[EVENT_DENIED] = "denied",
-		[EVENT_UNDONE] = "undone",
+		[EVENT_JOINED] = "joined",	 [EVENT_LEFT] = "left",
+		[EVENT_DENIED] = "denied",	 [EVENT_UNDONE] = "undone",
+		[EVENT_NEIGHBOUR] = "neighbour", [EVENT_NEIGHBOUR_GONE] = "neighbour-gone",
+		[EVENT_MOVED] = "moved",
 	};
 	char address[ADDRESS_TEXT_SIZE];
 	struct mac_event event;
+	json_t *report;
 
 	if (!mac_take_event(mac, &event))
 		return NULL;
-	return json_pack("{ss ss ss*}", "event", names[event.kind], "address",
-			 address_format(event.address, address), "reason", event.reason);
+	report = json_pack("{ss ss ss*}", "event", names[event.kind], "address",
+			   address_format(event.address, address), "reason", event.reason);
+	if (event.kind == EVENT_NEIGHBOUR || event.kind == EVENT_NEIGHBOUR_GONE)
+		json_object_update_new(report, report_identity(&event.neighbour));
+	if (event.kind == EVENT_MOVED)
+		json_object_set_new(report, "freq_mhz", json_real(event.freq_khz / 1e3));
+	return report;
 }

@@ -7,7 +7,7 @@ static const struct counter sender_counters[] = {
 	COUNTER(struct sender_stats, frames),	     COUNTER(struct sender_stats, payload_bytes),
 	COUNTER(struct sender_stats, transmissions), COUNTER(struct sender_stats, retransmissions),
 	COUNTER(struct sender_stats, acknowledged),  COUNTER(struct sender_stats, lost),
-	COUNTER(struct sender_stats, given_up),	     COUNTER(struct sender_stats, too_long),
+	COUNTER(struct sender_stats, given_up),	     COUNTER(struct sender_stats, fragments),
 	COUNTER(struct sender_stats, aqm_dropped),
 };
 
@@ -20,9 +20,10 @@ static const struct counter reorder_counters[] = {
 json_t *report_sent(const struct sender_stats *sent)
 {
 	json_t *report = json_counters(sender_counters, ARRAY_SIZE(sender_counters), sent);
-	uint64_t queued = sent->frames - sent->acknowledged - sent->given_up - sent->too_long -
-			  sent->aqm_dropped;
+	uint64_t queued = sent->frames - sent->acknowledged - sent->given_up - sent->aqm_dropped;
 
+	/* No frame is too long: one that fits in no slot goes in fragments. */
+	json_object_set_new(report, "too_long", json_integer(0));
 	json_object_set_new(report, "queued", json_integer((json_int_t)queued));
 	return report;
 }
