@@ -22,7 +22,7 @@
 
 /*
  * Limits of the wiglan waveform. An 802.11a burst is one packet of up to 4091 bytes, and an 802.11n
- * burst has up to 65535 in all.
+ * burst has up to 65535 in all. One of 802.11ac or ax has packets of up to 16379, for 5.484 ms.
  */
 #define WIGLAN_MAX_PACKET_BYTES	 65531 /* before the FCS is added */
 #define WIGLAN_MAX_BURST_PACKETS 4095
@@ -143,7 +143,7 @@ struct wiglan_mode {
 	/* 0 to 3 quarters of the bins, added to the prefix after the header */
 	unsigned int lengthening;
 
-	/* For 802.11n. */
+	/* For 802.11n and ac. */
 	bool short_guard;
 	bool aggregated; /* an A-MPDU even of one packet; one of several always is */
 
@@ -170,10 +170,13 @@ struct wiglan_mode {
 	unsigned int
 		ltf_size; /* 802.11ax: 1, 2 or 4 times 3.2 us; 0 for one that suits the guard */
 	unsigned int bss_color; /* 802.11ax: 0 to 63 */
-	bool dcm;		/* 802.11ax: each bit is sent on two bins */
-	bool duplicate;		/* 802.11n's MCS 32: the same on both halves of 40 MHz */
-	bool narrow;		/* extended range on the upper 106 bins alone */
-	bool short_preamble;	/* 802.11b, whose @bits are those of a symbol: 1, 2, 4 or 8 */
+	unsigned int
+		unit_tones;  /* 802.11ax: 0 is the whole width; the extended range may take 106 */
+	bool dcm;	     /* 802.11ax: each bit is sent on two bins */
+	bool duplicate;	     /* 802.11n's MCS 32: the same on both halves of 40 MHz */
+	bool short_preamble; /* 802.11b, whose @bits are those of a symbol: 1, 2, 4 or 8 */
+	unsigned int
+		space_time_streams; /* with STBC: 3 for 802.11n's uneven code; 0 is two a stream */
 };
 
 struct wiglan_packet {
@@ -232,7 +235,7 @@ struct wiglan_rx_stats {
 	uint64_t detections;
 	uint64_t sync_failed;
 	uint64_t headers_bad;
-	/* 802.11ac, more streams than antennas, a later version, or a table that is not at hand. */
+	/* Bursts that were skipped, of a later version, or with a table that is not at hand. */
 	uint64_t unsupported;
 	uint64_t cut_off;
 	uint64_t bursts;
@@ -261,6 +264,9 @@ unsigned int wiglan_11a_bitrate_sized(const struct wiglan_mode *mode, size_t mod
 int wiglan_11n_mode_sized(unsigned int mcs, bool ldpc, struct wiglan_mode *mode, size_t mode_size,
 			  struct wiglan_error *err);
 int wiglan_11n_mcs_sized(const struct wiglan_mode *mode, size_t mode_size);
+int wiglan_mcs_mode_sized(unsigned int mcs, unsigned int streams, bool ldpc,
+			  struct wiglan_mode *mode, size_t mode_size, struct wiglan_error *err);
+int wiglan_mcs_sized(const struct wiglan_mode *mode, size_t mode_size);
 struct wiglan_tx *wiglan_tx_create_sized(const struct wiglan_phy_config *config, size_t config_size,
 					 struct wiglan_error *err);
 ssize_t wiglan_tx_samples_sized(const struct wiglan_tx *tx, const struct wiglan_mode *mode,
@@ -291,7 +297,7 @@ static inline unsigned int wiglan_11a_bitrate(const struct wiglan_mode *mode)
 }
 
 /*
- * Fills in the streams, bits and code of an MCS from 0 to 31, or returns -EINVAL. With one stream,
+ * Fills in the mode of an MCS of 802.11n from 0 to 32, or returns -EINVAL. With one or two streams,
  * @mode->mimo may then be set to WIGLAN_MIMO_STBC. The transmitter needs an antenna for each
  * stream, or two for that.
  */
@@ -305,6 +311,18 @@ static inline int wiglan_11n_mode(unsigned int mcs, bool ldpc, struct wiglan_mod
 static inline int wiglan_11n_mcs(const struct wiglan_mode *mode)
 {
 	return wiglan_11n_mcs_sized(mode, sizeof(*mode));
+}
+
+/* The same two for 802.11ac and ax, whose MCS is from 0 to 11 with any number of streams. */
+static inline int wiglan_mcs_mode(unsigned int mcs, unsigned int streams, bool ldpc,
+				  struct wiglan_mode *mode, struct wiglan_error *err)
+{
+	return wiglan_mcs_mode_sized(mcs, streams, ldpc, mode, sizeof(*mode), err);
+}
+
+static inline int wiglan_mcs(const struct wiglan_mode *mode)
+{
+	return wiglan_mcs_sized(mode, sizeof(*mode));
 }
 
 static inline struct wiglan_tx *wiglan_tx_create(const struct wiglan_phy_config *config,

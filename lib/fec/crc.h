@@ -20,9 +20,11 @@ static inline void fcs_append(uint8_t *data, size_t length)
 }
 
 /* Data followed by its own CRC-32 always leaves the same remainder. */
+#define FCS_REMAINDER 0x2144df1c
+
 static inline bool fcs_is_valid(const uint8_t *data, size_t length)
 {
-	return length > sizeof(uint32_t) && crc32_gzip_refl(0, data, length) == 0x2144df1c;
+	return length > sizeof(uint32_t) && crc32_gzip_refl(0, data, length) == FCS_REMAINDER;
 }
 
 /* Polynomial 0x8bb7, from all ones so that zeros do not pass. For headers and delimiters. */

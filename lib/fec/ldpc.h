@@ -73,6 +73,9 @@ struct ldpc_decoder {
 		unsigned int iterations;
 	} ways[LDPC_WAYS];
 	unsigned int busy, fresh; /* masks of ways */
+	unsigned int failed_in_a_row;
+	unsigned int
+		tires; /* if set, a run of failures cuts the iterations until a word succeeds */
 	struct ldpc_stats stats;
 };
 

@@ -6,8 +6,10 @@
 #include "fec/kernels.h"
 #include "fec/ldpc_decoder.h"
 
-#define MAX_ITERATIONS 30
-#define ALL_WAYS       ((1u << LDPC_WAYS) - 1)
+#define MAX_ITERATIONS	 30
+#define TIRING_FAILURES	 12
+#define TIRED_ITERATIONS 4
+#define ALL_WAYS	 ((1u << LDPC_WAYS) - 1)
 
 /* Adds a block that reads, in the turn @wanted, a @ring that was written in the turn @held. */
 static void add_edge(struct ldpc_layer *layer, size_t size, size_t ring, size_t held, size_t wanted)
@@ -60,7 +62,8 @@ static void set_up(struct ldpc_decoder *d, const struct ldpc_code *code)
 static void iterate(struct ldpc_decoder *d)
 {
 	uint8_t data[LDPC_MAX_BYTES];
-	unsigned int found;
+	bool tired = d->tires && d->failed_in_a_row >= TIRING_FAILURES;
+	unsigned int found, most = tired ? TIRED_ITERATIONS : MAX_ITERATIONS;
 
 	fec.ldpc_iterate(d, d->fresh);
 	d->fresh = 0;
@@ -70,11 +73,12 @@ static void iterate(struct ldpc_decoder *d)
 		struct ldpc_way *way = &d->ways[i];
 		bool codeword = found >> i & 1;
 
-		if (!(d->busy >> i & 1) || (++way->iterations < MAX_ITERATIONS && !codeword))
+		if (!(d->busy >> i & 1) || (++way->iterations < most && !codeword))
 			continue;
 		fec.ldpc_unload(d, i, data);
 		memcpy(way->data, data, way->bytes);
 		d->busy &= ~(1u << i);
+		d->failed_in_a_row = codeword ? 0 : d->failed_in_a_row + 1;
 		d->stats.words++;
 		d->stats.iterations += way->iterations;
 		d->stats.failures += !codeword;

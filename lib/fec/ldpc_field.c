@@ -3,9 +3,13 @@
 #include <string.h>
 
 #include "base/util.h"
+#include "fec/bits.h"
 #include "fec/kernels.h"
 #include "fec/ldpc_decoder.h"
 #include "fec/ldpc_field.h"
+
+#define STAGING_BYTES (2 * BITS_SLACK)
+#define PACKED_BITS   56 /* at a time */
 
 /* The bits of one word that are sent: its data, some of its parity, and then all that again. */
 struct word_shape {
@@ -46,24 +50,33 @@ static size_t excess(size_t a, size_t b)
 	return a - MIN(a, b);
 }
 
-struct ldpc_field ldpc_field_plan(enum wiglan_code code, size_t data_bits, size_t step)
+void ldpc_field_resize(struct ldpc_field *f, size_t sent_bits)
 {
-	size_t rate = code - WIGLAN_LDPC_1_2, checks = ldpc_codes[0][rate].rows,
-	       kept = LDPC_COLUMNS - checks, parity;
-	struct ldpc_field f = { .data_bits = data_bits };
+	size_t coded_bits = f->data_bits + f->words * ldpc_parity_bits(f->code);
 
-	f.sent_bits = step * DIV_ROUND_UP(data_bits * LDPC_COLUMNS, step * kept);
-	choose_words(&f, rate);
-	parity = f.words * ldpc_parity_bits(f.code);
+	f->sent_bits = sent_bits;
+	f->punctured = excess(coded_bits, sent_bits);
+	f->repeated = excess(sent_bits, coded_bits);
+}
+
+struct ldpc_field ldpc_field_fit(enum wiglan_code code, size_t data_bits, size_t sent_bits)
+{
+	struct ldpc_field f = { .data_bits = data_bits, .sent_bits = sent_bits };
+
+	choose_words(&f, code - WIGLAN_LDPC_1_2);
 	f.shortened = excess(f.words * ldpc_data_bits(f.code), data_bits);
-	f.punctured = excess(data_bits + parity, f.sent_bits);
-	/* Too much puncturing is relieved by one more symbol. */
-	if ((10 * f.punctured > parity && 10 * f.shortened * checks < 12 * f.punctured * kept) ||
-	    10 * f.punctured > 3 * parity)
-		f.sent_bits += step;
-	f.punctured = excess(data_bits + parity, f.sent_bits);
-	f.repeated = excess(f.sent_bits, data_bits + parity);
+	ldpc_field_resize(&f, sent_bits);
 	return f;
+}
+
+bool ldpc_field_is_cramped(const struct ldpc_field *f)
+{
+	size_t parity = f->words * ldpc_parity_bits(f->code), checks = f->code->rows;
+
+	if (10 * f->punctured > 3 * parity)
+		return true;
+	return 10 * f->punctured > parity &&
+	       10 * f->shortened * checks < 12 * f->punctured * (LDPC_COLUMNS - checks);
 }
 
 static size_t share_of(const struct ldpc_field *f, size_t bits, size_t word)
@@ -78,17 +91,14 @@ static struct word_shape shape_of(const struct ldpc_field *f, size_t word)
 				    share_of(f, f->repeated, word) };
 }
 
-static bool bit_at(const uint8_t *bytes, size_t bit)
+/* Each bit is a byte here, 0 or 1. */
+static void unpack(uint8_t *bits, const uint8_t *data, size_t first, size_t count)
 {
-	return bytes[bit / 8] >> bit % 8 & 1;
-}
+	_Alignas(64) int8_t signs[LDPC_WORD_ROOM];
 
-/* @to must be zero there. */
-static void copy_bits(uint8_t *to, size_t to_bit, const uint8_t *from, size_t from_bit,
-		      size_t count)
-{
+	fec.spread(signs, data + first / 8, DIV_ROUND_UP(first % 8 + count, 8));
 	for (size_t i = 0; i < count; i++)
-		to[(to_bit + i) / 8] |= bit_at(from, from_bit + i) << (to_bit + i) % 8;
+		bits[i] = signs[first % 8 + i] > 0;
 }
 
 void ldpc_field_encode(const struct ldpc_field *f, const uint8_t *data, int8_t *coded)
@@ -98,8 +108,7 @@ void ldpc_field_encode(const struct ldpc_field *f, const uint8_t *data, int8_t *
 		_Alignas(64) uint8_t whole[LDPC_WORD_ROOM] = { 0 };
 		const int8_t *again = coded;
 
-		for (size_t i = 0; i < shape.data; i++)
-			whole[i] = bit_at(data, at + i);
+		unpack(whole, data, at, shape.data);
 		fec.ldpc_encode(f->code, whole);
 		fec.unslice(coded, whole, shape.data, 0);
 		fec.unslice(coded + shape.data, whole + ldpc_data_bits(f->code), shape.parity, 0);
@@ -110,17 +119,13 @@ void ldpc_field_encode(const struct ldpc_field *f, const uint8_t *data, int8_t *
 	}
 }
 
-/* Returns how many LLRs it took. */
-static size_t rebuild_word(const struct ldpc_code *code, struct word_shape shape,
-			   const int8_t *llrs, int8_t *word)
+/* The first bits of a word are sent again, perhaps more than once. */
+static void add_repeats(int8_t *word, const int8_t *llrs, struct word_shape shape, size_t shortened)
 {
-	size_t once = shape.data + shape.parity, all = once + shape.repeated,
-	       shortened = ldpc_data_bits(code) - shape.data;
-	int copies = (int)MAX(all / once, 1);
+	size_t once = shape.data + shape.parity, all = once + shape.repeated;
+	int copies = (int)(all / once);
 
-	memset(word, 0, word_bits(code));
-	memset(word + shape.data, -INT8_MAX, shortened);
-	for (size_t i = 0; i < once; i++) {
+	for (size_t i = 0; i < MIN(shape.repeated, once); i++) {
 		int sum = 0;
 
 		for (size_t copy = i; copy < all; copy += once)
@@ -128,28 +133,58 @@ static size_t rebuild_word(const struct ldpc_code *code, struct word_shape shape
 		word[i < shape.data ? i : i + shortened] =
 			(int8_t)CLAMP(sum / copies, -INT8_MAX, INT8_MAX);
 	}
-	return all;
 }
 
-void ldpc_field_decode(const struct ldpc_field *f, struct ldpc_decoder *decoder, const int8_t *llrs,
-		       uint8_t *data)
+static void rebuild_word(const struct ldpc_code *code, struct word_shape shape, const int8_t *llrs,
+			 int8_t *word)
 {
-	uint8_t decoded[LDPC_WAYS][LDPC_MAX_BYTES];
-	_Alignas(64) int8_t word[LDPC_WORD_ROOM];
+	size_t full = ldpc_data_bits(code);
 
-	memset(data, 0, DIV_ROUND_UP(f->data_bits, 8));
-	for (size_t first = 0, at = 0; first < f->words; first += LDPC_WAYS) {
-		size_t count = MIN(f->words - first, LDPC_WAYS);
+	memcpy(word, llrs, shape.data);
+	memset(word + shape.data, -INT8_MAX, full - shape.data);
+	memcpy(word + full, llrs + shape.data, shape.parity);
+	memset(word + full + shape.parity, 0, word_bits(code) - full - shape.parity);
+	if (shape.repeated)
+		add_repeats(word, llrs, shape, full - shape.data);
+}
 
-		for (size_t i = 0; i < count; i++) {
-			struct word_shape shape = shape_of(f, first + i);
+/* Each word has been decoded to a byte of its own, some way after where its bits belong. */
+static size_t close_gaps(const struct ldpc_field *f, size_t words, uint8_t *data)
+{
+	const uint8_t *decoded = data + STAGING_BYTES;
+	struct bit_packer packer = { .next = data };
 
-			llrs += rebuild_word(f->code, shape, llrs, word);
-			ldpc_submit(decoder, f->code, word, decoded[i],
-				    DIV_ROUND_UP(shape.data, 8));
-		}
-		ldpc_finish(decoder);
-		for (size_t i = 0; i < count; at += shape_of(f, first + i++).data)
-			copy_bits(data, at, decoded[i], 0, shape_of(f, first + i).data);
+	for (size_t word = 0; word < words; word++) {
+		size_t bits = shape_of(f, word).data;
+
+		for (size_t at = 0; at < bits; at += PACKED_BITS)
+			bits_append(&packer, bits_at(decoded, at, MIN(bits - at, PACKED_BITS)),
+				    MIN(bits - at, PACKED_BITS));
+		decoded += DIV_ROUND_UP(bits, 8);
 	}
+	return 8 * (size_t)(packer.next - data) + packer.count;
+}
+
+size_t ldpc_field_decode(const struct ldpc_field *f, struct ldpc_decoder *decoder,
+			 const int8_t *llrs, size_t count, uint8_t *data)
+{
+	_Alignas(64) int8_t word[LDPC_WORD_ROOM];
+	uint8_t *decoded = data + STAGING_BYTES;
+	size_t words = 0;
+
+	decoder->tires = true;
+	decoder->failed_in_a_row = 0;
+	for (size_t at = 0; words < f->words; words++) {
+		struct word_shape shape = shape_of(f, words);
+		size_t sent = shape.data + shape.parity + shape.repeated;
+
+		if (at + sent > count)
+			break;
+		rebuild_word(f->code, shape, llrs + at, word);
+		ldpc_submit(decoder, f->code, word, decoded, DIV_ROUND_UP(shape.data, 8));
+		decoded += DIV_ROUND_UP(shape.data, 8);
+		at += sent;
+	}
+	ldpc_finish(decoder);
+	return close_gaps(f, words, data);
 }

@@ -17,13 +17,23 @@ struct ldpc_field {
 	size_t shortened, punctured, repeated; /* bits, over all words */
 };
 
-/* What is sent is a multiple of @step: the coded bits of a symbol, or of a space-time block. */
-struct ldpc_field ldpc_field_plan(enum wiglan_code code, size_t data_bits, size_t step);
+/* Chooses the words for @data_bits that are to be sent as @sent_bits. */
+struct ldpc_field ldpc_field_fit(enum wiglan_code code, size_t data_bits, size_t sent_bits);
+
+/* Whether so much is punctured that the standard asks for more room. */
+bool ldpc_field_is_cramped(const struct ldpc_field *f);
+
+/* Gives the same words that room. */
+void ldpc_field_resize(struct ldpc_field *f, size_t sent_bits);
 
 /* To -1 and +1. */
 void ldpc_field_encode(const struct ldpc_field *f, const uint8_t *data, int8_t *coded);
 
-void ldpc_field_decode(const struct ldpc_field *f, struct ldpc_decoder *decoder, const int8_t *llrs,
-		       uint8_t *data);
+/*
+ * Decodes the words that @count LLRs hold, and returns their data bits. @data needs a byte to spare
+ * for each word, and 24 more.
+ */
+size_t ldpc_field_decode(const struct ldpc_field *f, struct ldpc_decoder *decoder,
+			 const int8_t *llrs, size_t count, uint8_t *data);
 
 #endif

@@ -14,16 +14,21 @@ void layout_add_pilot(struct ofdm_layout *layout, int frequency, float value)
 	layout->pilot_values[layout->pilot_count++] = value;
 }
 
+void layout_add_data(struct ofdm_layout *layout, int frequency)
+{
+	size_t bin = fft_bin(frequency, layout->bins);
+
+	if (layout->is_used[bin] && !layout->is_data[bin])
+		return;
+	layout->is_used[bin] = 1;
+	layout->is_data[bin] = 1;
+	layout->data_bins[layout->data_count++] = (uint16_t)bin;
+}
+
 void layout_fill_beyond(struct ofdm_layout *layout, int hole, int edge)
 {
 	layout->data_count = 0;
-	for (int frequency = -edge; frequency <= edge; frequency++) {
-		size_t bin = fft_bin(frequency, layout->bins);
-
-		if (abs(frequency) <= hole || (layout->is_used[bin] && !layout->is_data[bin]))
-			continue;
-		layout->is_used[bin] = 1;
-		layout->is_data[bin] = 1;
-		layout->data_bins[layout->data_count++] = (uint16_t)bin;
-	}
+	for (int frequency = -edge; frequency <= edge; frequency++)
+		if (abs(frequency) > hole)
+			layout_add_data(layout, frequency);
 }

@@ -44,6 +44,9 @@ static inline unsigned int layout_most_bins(unsigned int bins)
 
 void layout_add_pilot(struct ofdm_layout *layout, int frequency, float value);
 
+/* Gives data the next bin, unless it is a pilot. */
+void layout_add_data(struct ofdm_layout *layout, int frequency);
+
 /* Gives data every bin beyond @hole and up to @edge on either side, except the pilots. */
 void layout_fill_beyond(struct ofdm_layout *layout, int hole, int edge);
 

@@ -8,7 +8,7 @@
 #include "io/capture/csifile.h"
 #include "io/capture/radiotap.h"
 
-#define MODE_TEXT_SIZE 48
+#define MODE_TEXT_SIZE 80
 #define DOT11_RATE_HZ  20e6
 #define CARRIER_BYTES  32 /* an 802.11 header and a SNAP header, for a packet of our own */
 #define MONITOR_FRAME_SIZE \
@@ -24,10 +24,27 @@ struct reception {
 	double full_scale_dbm; /* 0 if it is unknown, which gives levels in dBFS */
 };
 
+static inline bool is_dot11_ofdm(enum wiglan_waveform waveform)
+{
+	return waveform == WIGLAN_WAVEFORM_11A || waveform == WIGLAN_WAVEFORM_11N ||
+	       waveform == WIGLAN_WAVEFORM_11AC || waveform == WIGLAN_WAVEFORM_11AX;
+}
+
 static inline bool is_dot11(enum wiglan_waveform waveform)
 {
-	return waveform == WIGLAN_WAVEFORM_11A || waveform == WIGLAN_WAVEFORM_11N;
+	return is_dot11_ofdm(waveform) || waveform == WIGLAN_WAVEFORM_11B;
 }
+
+/* Indexed by enum wiglan_ppdu and by enum wiglan_skip, and ended by NULL. */
+extern const char *const ppdu_names[], *const skip_names[];
+
+/* With OFDMA a burst has the mode of its first user. This gives one that has the @packet's, and the
+ * number of that user's station, or -1. */
+struct wiglan_burst describe_user(const struct reception *r, const struct wiglan_packet *packet,
+				  int *station_id);
+
+/* The MCS of a burst, or -1 if it has none. */
+int describe_mcs(const struct wiglan_burst *burst);
 
 /* The rate of an 802.11 burst at its own clock, which may be a half or a quarter of the usual. */
 double describe_bitrate(const struct reception *r);

@@ -4,6 +4,7 @@
 
 #include "base/error.h"
 #include "base/util.h"
+#include "phy/dot11/dot11a.h"
 #include "phy/waveforms.h"
 
 /*
@@ -16,8 +17,8 @@
 	entry("wiglan", wiglan_waveform) \
 	entry("jsps", jsps_waveform) \
 	entry("11n", dot11n_waveform) \
-	entry("11ac", dot11n_waveform) \
-	entry("11ax", dot11n_waveform) \
+	entry("11ac", dot11ac_waveform) \
+	entry("11ax", dot11ax_waveform) \
 	entry("11b", dsss_waveform) \
 	/* the end of the list */
 /* clang-format on */
@@ -48,6 +49,10 @@ static int check(const struct wiglan_phy_config *config, struct wiglan_error *er
 	if (config->detection != WIGLAN_DETECT_MMSE && config->detection != WIGLAN_DETECT_ZF &&
 	    config->detection != WIGLAN_DETECT_VBLAST)
 		return fail(err, EINVAL, "there is no detector %d", config->detection);
+	if (config->width_mhz > SUBCHANNEL_MHZ &&
+	    waveforms[config->waveform]->layout != dot11a_layout)
+		return fail(err, EINVAL, "%s has no choice of width",
+			    waveform_names[config->waveform]);
 	if (!(config->rate_hz >= 0))
 		return fail(err, EINVAL, "the sample rate is %g; it must be positive",
 			    config->rate_hz);
@@ -61,7 +66,8 @@ const struct waveform *waveform_configure(struct wiglan_phy_config *config,
 		return NULL;
 	config->antennas = MAX(config->antennas, 1);
 	if (config->rate_hz == 0)
-		config->rate_hz = waveforms[config->waveform]->default_rate_hz;
+		config->rate_hz = waveforms[config->waveform]->default_rate_hz *
+				  MAX(config->width_mhz, SUBCHANNEL_MHZ) / SUBCHANNEL_MHZ;
 	return waveforms[config->waveform];
 }
 

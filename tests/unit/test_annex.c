@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The 802.11a transmitter against the standard's worked example, stage by stage. */
 #include "dsp/fft.h"
-#include "phy/dot11/dot11a.h"
+#include "phy/dot11/order.h"
+#include "phy/dot11/tx/encoder.h"
 #include "support/support.h"
 
 #define SAMPLES		  881
@@ -57,14 +58,20 @@ static void bit_stages(void **state)
 	int8_t coded[1153], interleaved[192];
 	uint16_t slots[192];
 	uint8_t field[128];
-	size_t bits = dot11a_data_field(field, &mode, &packet);
+	struct ppdu p = { mode, WIGLAN_WAVEFORM_11A, .psdu_bytes = 100 };
+	struct data_field sizes;
 
-	assert_bytes(field, bits, "data.bits");
-	dot11a_scramble(field, bits, 100, mode.scrambler);
-	assert_bytes(field, bits, "scrambled.bits");
-	assert_signs(coded, conv_encode(mode.code, field, bits, 0, coded), "coded.bits");
+	p.mode.width_mhz = 20;
+	data_field_fit(&p);
+	assert_true(data_field_plan(&sizes, &p));
+	data_frame(field, &p, &sizes, &packet, 1);
+	assert_bytes(field, sizes.data_bits, "data.bits");
+	data_scramble(field, &p, &sizes);
+	assert_bytes(field, sizes.data_bits, "scrambled.bits");
+	data_encode(coded, field, &p, &sizes);
+	assert_signs(coded, sizes.total_bits, "coded.bits");
 
-	dot11a_interleaver(slots, ARRAY_SIZE(slots), 1);
+	dot11_interleave(slots, ARRAY_SIZE(slots), 16, 2);
 	for (size_t k = 0; k < ARRAY_SIZE(slots); k++)
 		interleaved[slots[k]] = coded[k];
 	assert_signs(interleaved, ARRAY_SIZE(interleaved), "interleaved_symbol1.bits");

@@ -85,7 +85,7 @@ static void shortening_matches_the_standards_example(void **state)
 {
 	const char *data = ldpc_file("example1/2_scrambled.bits"),
 		   *sent = ldpc_file("example1/5_punctured.bits");
-	struct ldpc_field field = ldpc_field_plan(WIGLAN_LDPC_3_4, 816, 208);
+	struct ldpc_field field = ldpc_field_fit(WIGLAN_LDPC_3_4, 816, 6UL * 208);
 	int8_t coded[LDPC_MAX_BITS], fitted[LDPC_MAX_BITS];
 	uint8_t bytes[102] = { 0 };
 
@@ -96,7 +96,7 @@ static void shortening_matches_the_standards_example(void **state)
 		assert_int_equal(coded[i], sent[i] == '1' ? 1 : -1);
 
 	/* That is what 802.11n's rules give for its 16-QAM symbols of 208 bits. */
-	assert_int_equal(field.sent_bits, 1248);
+	assert_false(ldpc_field_is_cramped(&field));
 	assert_int_equal(field.shortened, 642);
 	assert_int_equal(field.punctured, 54);
 	ldpc_field_encode(&field, bytes, fitted);

@@ -9,20 +9,34 @@
 #include "config/settings.h"
 #include "dsp/level.h"
 #include "io/iq/writer.h"
+#include "phy/describe.h"
+#include "phy/dsss/format.h"
 #include "phy/waveforms.h"
 #include "wiglan-iq/commands.h"
 #include "wiglan-iq/radio.h"
 
 struct options {
 	const char *payload, *output, *soapy;
-	int waveform, format, count, gap_samples, scrambler, bitrate, mcs, guard, fec;
+	int waveform, format, count, gap_samples, scrambler, mcs, guard, fec;
+	int width, ppdu, ltf, color, preamble;
 	int antennas, mimo, streams, bits, code, aggregate, bins, prefix_samples;
 	int papr, pilots, selection;
-	double rate_hz, freq_mhz, txpower_dbm, full_power_dbm;
-	bool overwrite;
+	double bitrate, rate_hz, freq_mhz, txpower_dbm, full_power_dbm;
+	bool overwrite, dcm;
 };
 
-static const char *const guard_names[] = { "long", "short", NULL };
+enum guard {
+	GUARD_LONG,
+	GUARD_SHORT,
+	GUARD_800_NS
+};
+
+static const char *const guard_names[] = { "long", "short", "0.8", "1.6", "3.2", NULL };
+static const char *const preamble_names[] = { "long", "short", NULL };
+static const char *const width_names[] = { "20", "40", "80", "160", NULL };
+static const char *const ltf_names[] = { "1x", "2x", "4x", NULL };
+static const char *const sent_ppdu_names[] = { "single-user", "greenfield", "extended-range",
+					       "extended-range-106", NULL };
 static const char *const fec_names[] = { "bcc", "ldpc", NULL };
 static const char *const scheme_names[] = { "multiplex", "stbc", NULL };
 
@@ -51,27 +65,41 @@ static const struct key keys[] = {
 	  1e9 },
 	{ "scrambler", WHOLE(struct options, scrambler), "auto",
 	  "its initial state; auto changes with each burst", NULL, 1, 127 },
-	{ "bitrate", WHOLE(struct options, bitrate), "6",
-	  "11a: 6, 9, 12, 18, 24, 36, 48 or 54 Mb/s", NULL, 6, 54 },
-	{ "mcs", WHOLE(struct options, mcs), "0", "11n: it writes a channel for each stream", NULL,
-	  0, 31 },
-	{ "guard", WORD(struct options, guard), "long", "11n: 800 or 400 ns",
-	  .words = guard_names },
-	{ "fec", WORD(struct options, fec), "bcc", "11n: the convolutional code, or LDPC",
+	{ "bitrate", REAL(struct options, bitrate), "auto",
+	  "11a: 6, 9, 12, 18, 24, 36, 48 or 54 Mb/s; 11b: 1, 2, 5.5 or 11; auto is the lowest",
+	  NULL, 1, 54 },
+	{ "preamble", WORD(struct options, preamble), "long", "11b: 192 or 96 us",
+	  .words = preamble_names },
+	{ "width", WORD(struct options, width), "20",
+	  "11a, n, ac, ax: in MHz; 11a is repeated on each 20", .words = width_names },
+	{ "mcs", WHOLE(struct options, mcs), "0",
+	  "11n: 0 to 32, which tells the streams; 11ac: 0 to 9; 11ax: 0 to 11", NULL, 0, 32 },
+	{ "guard", WORD(struct options, guard), "long",
+	  "11n, ac, ax: long is 0.8 us and short 0.4; only 11ax has more", .words = guard_names },
+	{ "fec", WORD(struct options, fec), "auto",
+	  "11n, ac, ax: the code; auto is the convolutional one where that is allowed",
 	  .words = fec_names },
+	{ "ppdu", WORD(struct options, ppdu), "single-user",
+	  "11n has greenfield too, and 11ax the extended range, on 242 or 106 tones",
+	  .words = sent_ppdu_names },
+	{ "ltf", WORD(struct options, ltf), "auto",
+	  "11ax: the training's size; auto suits the guard", .words = ltf_names },
+	{ "dcm", FLAG(struct options, dcm), "11ax: send each bit on two tones" },
+	{ "color", WHOLE(struct options, color), "0", "11ax: the BSS colour", NULL, 0, 63 },
 	{ "antennas", WHOLE(struct options, antennas), "auto",
-	  "wiglan, 11n: channels to write; auto is as few as will do", NULL, 1,
+	  "wiglan, 11n, ac, ax: channels to write; auto is as few as will do", NULL, 1,
 	  WIGLAN_MAX_ANTENNAS },
-	{ "mimo", WORD(struct options, mimo), "multiplex", "wiglan, 11n: how the antennas are used",
-	  .words = scheme_names },
+	{ "mimo", WORD(struct options, mimo), "multiplex",
+	  "wiglan, 11n, ac, ax: how the antennas are used", .words = scheme_names },
 	{ "streams", WHOLE(struct options, streams), "auto",
-	  "wiglan: auto is one for each antenna, or one for stbc", NULL, 1, WIGLAN_MAX_ANTENNAS },
+	  "wiglan, 11n, ac, ax: auto is one for each antenna, or one for stbc", NULL, 1,
+	  WIGLAN_MAX_ANTENNAS },
 	{ "modulation", WORD(struct options, bits), "qpsk", "wiglan, jsps: the constellation",
 	  .words = modulation_names },
 	{ "code", WORD(struct options, code), "conv-1/2", "wiglan, jsps: the code",
 	  .words = code_names },
 	{ "aggregate", WHOLE(struct options, aggregate), "1",
-	  "wiglan, jsps, 11n: packets in a burst", NULL, 1, WIGLAN_MAX_BURST_PACKETS },
+	  "wiglan, jsps, 11n, ac, ax: packets in a burst", NULL, 1, WIGLAN_MAX_BURST_PACKETS },
 	{ "bins", WHOLE(struct options, bins), "auto", "wiglan: FFT size; auto is 128", NULL, 64,
 	  WIGLAN_MAX_BINS },
 	{ "prefix", WHOLE(struct options, prefix_samples), "auto",
@@ -87,6 +115,9 @@ static const struct key keys[] = {
 
 #define FOR_11A	   (1u << WIGLAN_WAVEFORM_11A)
 #define FOR_11N	   (1u << WIGLAN_WAVEFORM_11N)
+#define FOR_11AX   (1u << WIGLAN_WAVEFORM_11AX)
+#define FOR_11B	   (1u << WIGLAN_WAVEFORM_11B)
+#define FOR_MCS	   (FOR_11N | 1u << WIGLAN_WAVEFORM_11AC | FOR_11AX)
 #define FOR_WIGLAN (1u << WIGLAN_WAVEFORM_WIGLAN)
 #define FOR_JSPS   (1u << WIGLAN_WAVEFORM_JSPS)
 
@@ -95,16 +126,22 @@ static const struct {
 	const char *name;
 	unsigned int waveforms;
 } restricted[] = {
-	{ "bitrate", FOR_11A },
-	{ "mcs", FOR_11N },
-	{ "guard", FOR_11N },
-	{ "fec", FOR_11N },
-	{ "antennas", FOR_WIGLAN | FOR_11N },
-	{ "mimo", FOR_WIGLAN | FOR_11N },
-	{ "streams", FOR_WIGLAN },
+	{ "bitrate", FOR_11A | FOR_11B },
+	{ "preamble", FOR_11B },
+	{ "width", FOR_11A | FOR_MCS },
+	{ "mcs", FOR_MCS },
+	{ "guard", FOR_MCS },
+	{ "fec", FOR_MCS },
+	{ "ppdu", FOR_11N | FOR_11AX },
+	{ "ltf", FOR_11AX },
+	{ "dcm", FOR_11AX },
+	{ "color", FOR_11AX },
+	{ "antennas", FOR_WIGLAN | FOR_MCS },
+	{ "mimo", FOR_WIGLAN | FOR_MCS },
+	{ "streams", FOR_WIGLAN | FOR_MCS },
 	{ "modulation", FOR_WIGLAN | FOR_JSPS },
 	{ "code", FOR_WIGLAN | FOR_JSPS },
-	{ "aggregate", FOR_WIGLAN | FOR_JSPS | FOR_11N },
+	{ "aggregate", FOR_WIGLAN | FOR_JSPS | FOR_MCS },
 	{ "bins", FOR_WIGLAN },
 	{ "prefix", FOR_WIGLAN },
 	{ "papr", FOR_WIGLAN },
@@ -129,45 +166,104 @@ void encode_help(void)
 	keys_describe(keys, "--", stdout);
 }
 
+static bool is_given(const struct key *key, const struct options *o)
+{
+	char value[KEY_TEXT_SIZE];
+
+	if (key->type == KEY_FLAG)
+		return *(const bool *)((const char *)o + key->offset);
+	return strcmp(key_format(key, o, value), key->fallback) != 0;
+}
+
 static int check_waveform_keys(const struct options *o, struct wiglan_error *err)
 {
 	const char *waveform = waveform_names[o->waveform];
-	char value[KEY_TEXT_SIZE];
 
 	for (size_t i = 0; i < ARRAY_SIZE(restricted); i++) {
 		const struct key *key = key_find(keys, restricted[i].name);
 
-		if (!(restricted[i].waveforms >> o->waveform & 1) &&
-		    strcmp(key_format(key, o, value), key->fallback) != 0)
+		if (!(restricted[i].waveforms >> o->waveform & 1) && is_given(key, o))
 			return fail(err, EINVAL, "--%s does not apply to --waveform %s", key->name,
 				    waveform);
 	}
 	return 0;
 }
 
+static unsigned int width_mhz(const struct options *o)
+{
+	return 20u << o->width;
+}
+
+/* 802.11n counts its streams in the MCS. With --streams, one below 8 is taken as 802.11ac's is. */
+static int choose_11n_mcs(const struct options *o, struct wiglan_mode *mode,
+			  struct wiglan_error *err)
+{
+	bool counted = o->streams != KEY_AUTO;
+	int mcs = counted && o->mcs < 8 ? o->mcs + 8 * (o->streams - 1) : o->mcs;
+
+	if (wiglan_11n_mode(mcs, o->fec > 0, mode, err))
+		return -EINVAL;
+	if (counted && (int)mode->streams != o->streams)
+		return fail(err, EINVAL, "MCS %d has %u streams, not %d", mcs, mode->streams,
+			    o->streams);
+	return 0;
+}
+
+static int choose_mcs(struct options *o, struct wiglan_mode *mode, struct wiglan_error *err)
+{
+	bool he = o->waveform == WIGLAN_WAVEFORM_11AX, stbc = o->mimo == WIGLAN_MIMO_STBC;
+	bool ldpc = o->fec == KEY_AUTO ? he && (o->width || o->mcs > 9) : o->fec;
+	int streams = o->streams == KEY_AUTO ? MAX(o->antennas / (1 + stbc), 1) : o->streams;
+
+	if (o->waveform == WIGLAN_WAVEFORM_11N ? choose_11n_mcs(o, mode, err) :
+						 wiglan_mcs_mode(o->mcs, streams, ldpc, mode, err))
+		return -EINVAL;
+	if (o->antennas == KEY_AUTO)
+		o->antennas = MIN((int)mode->streams << stbc, WIGLAN_MAX_ANTENNAS);
+	mode->mimo = o->mimo;
+	mode->space_time_streams = stbc && mode->streams > 1 ? o->antennas : 0;
+	mode->short_guard = o->guard == GUARD_SHORT;
+	mode->guard_ns = o->guard > GUARD_800_NS ? 800 << (o->guard - GUARD_800_NS) : 0;
+	mode->ltf_size = o->ltf == KEY_AUTO ? 0 : 1 << o->ltf;
+	mode->ppdu = MIN(o->ppdu, WIGLAN_PPDU_EXTENDED_RANGE);
+	mode->unit_tones = o->ppdu > WIGLAN_PPDU_EXTENDED_RANGE ? 106 : 0;
+	mode->dcm = o->dcm;
+	mode->bss_color = o->color;
+	return 0;
+}
+
+static int choose_bitrate(const struct options *o, struct wiglan_mode *mode,
+			  struct wiglan_error *err)
+{
+	int status;
+
+	if (o->waveform == WIGLAN_WAVEFORM_11B) {
+		status = dsss_mode(isnan(o->bitrate) ? 1 : o->bitrate, mode, err);
+		mode->short_preamble = o->preamble;
+		return status;
+	}
+	if (o->bitrate > floor(o->bitrate))
+		return fail(err, EINVAL, "802.11a has no rate of %g Mb/s", o->bitrate);
+	return wiglan_11a_mode(isnan(o->bitrate) ? 6 : lrint(o->bitrate), mode, err);
+}
+
 static int choose_mode(struct job *job, struct wiglan_error *err)
 {
 	struct options *o = &job->options;
-	bool dot11a = o->waveform == WIGLAN_WAVEFORM_11A;
+	int status = check_waveform_keys(o, err);
 
-	if (check_waveform_keys(o, err))
-		return -EINVAL;
 	job->mode = (struct wiglan_mode){ o->streams, o->bits, o->code, .mimo = o->mimo,
 					  .papr = o->papr };
-	if (o->waveform == WIGLAN_WAVEFORM_11N) {
-		wiglan_11n_mode(o->mcs, o->fec, &job->mode, NULL);
-		job->mode.mimo = o->mimo;
-		job->mode.short_guard = o->guard;
-		o->streams = (int)job->mode.streams;
-	}
+	if (!status && FOR_MCS >> o->waveform & 1)
+		status = choose_mcs(o, &job->mode, err);
+	if (!status && (FOR_11A | FOR_11B) >> o->waveform & 1)
+		status = choose_bitrate(o, &job->mode, err);
 	if (o->antennas == KEY_AUTO)
 		o->antennas = o->mimo == WIGLAN_MIMO_STBC ? 2 : MAX(o->streams, 1);
-	if (o->streams == KEY_AUTO)
+	if (o->streams == KEY_AUTO && !is_dot11(o->waveform))
 		job->mode.streams = o->mimo == WIGLAN_MIMO_STBC ? 1 : o->antennas;
-	if (dot11a && wiglan_11a_mode(o->bitrate, &job->mode, err))
-		return -EINVAL;
 	job->mode.scrambler = MAX(o->scrambler, 0);
-	return 0;
+	return status;
 }
 
 static int read_payload(struct job *job, struct wiglan_error *err)
@@ -303,12 +399,12 @@ static struct wiglan_tx *create_transmitter(struct options *o, struct wiglan_err
 					 .bins = MAX(o->bins, 0),
 					 .prefix_samples = MAX(o->prefix_samples, 0),
 					 .uniform_pilots = o->pilots == PILOTS_UNIFORM,
-					 .limiter_db = selection_limiter_db(o->selection) };
-	struct ofdm_layout layout;
-	const struct waveform *waveform = waveform_select(&phy, &layout, err);
+					 .limiter_db = selection_limiter_db(o->selection),
+					 .width_mhz = width_mhz(o) };
+	const struct waveform *waveform = waveform_configure(&phy, err);
 
 	if (waveform && isnan(o->rate_hz))
-		o->rate_hz = waveform->default_rate_hz;
+		o->rate_hz = phy.rate_hz;
 	return waveform ? wiglan_tx_create(&phy, err) : NULL;
 }
 

@@ -30,16 +30,20 @@ const char *frame_text(const struct heard *h, char *text)
 
 void print_row(const struct heard *h)
 {
-	const struct wiglan_burst *burst = h->reception.burst;
+	int station_id;
+	const struct wiglan_burst own = describe_user(&h->reception, h->packet, &station_id),
+				  *burst = &own;
 	char mode[MODE_TEXT_SIZE], frame[FRAME_TEXT_SIZE];
+	struct reception reception = h->reception;
 
+	reception.burst = burst;
 	if (h->number == 1)
 		printf("%6s %10s %11s  %-20s %6s  %-3s %6s %8s%s\n", "packet", "start", "time_s",
 		       "mode", "length", "fcs", "snr_db", "cfo_hz",
 		       is_dot11(h->reception.phy->waveform) ? "  frame" : "");
 	frame_text(h, frame);
 	printf("%6ju %10ju %11.6f  %-20s %6zu  %-3s %6.1f %8.0f%s%s\n", (uintmax_t)h->number,
-	       (uintmax_t)h->start, h->reception.time_s, describe_mode(&h->reception, mode),
+	       (uintmax_t)h->start, h->reception.time_s, describe_mode(&reception, mode),
 	       h->packet->length, h->packet->fcs_ok ? "ok" : "bad", burst->snr_db,
 	       rintf(burst->cfo_hz) + 0.0, *frame ? "  " : "", frame);
 }
@@ -52,20 +56,42 @@ static json_t *hex_string(const uint8_t *data, size_t length)
 	return json_stringn_nocheck(text, 2 * length);
 }
 
-static json_t *dot11_keys(const struct heard *h)
+static json_t *dot11_keys(const struct heard *h, const struct wiglan_burst *own)
 {
 	struct dot11_summary s = summarise(h);
-	double mbps = describe_bitrate(&h->reception);
+	struct reception reception = h->reception;
+	double mbps;
 
-	return json_pack("{so ss* ss*}", "bitrate",
+	reception.burst = own;
+	mbps = describe_bitrate(&reception);
+	return json_pack("{so si ss* ss*}", "bitrate",
 			 mbps == rint(mbps) ? json_integer((json_int_t)mbps) :
 					      json_rounded(mbps, 2),
-			 "frame", s.type, "ssid", s.has_ssid ? s.ssid : NULL);
+			 "width_mhz", MAX(own->mode.width_mhz, 20), "frame", s.type, "ssid",
+			 s.has_ssid ? s.ssid : NULL);
+}
+
+static void add_mcs_keys(json_t *object, const struct wiglan_burst *burst)
+{
+	const struct wiglan_mode *m = &burst->mode;
+
+	json_object_update_new(object,
+			       json_pack("{si ss sb sb sb}", "mcs", describe_mcs(burst), "ppdu",
+					 ppdu_names[m->ppdu], "short_guard", m->short_guard, "stbc",
+					 m->mimo == WIGLAN_MIMO_STBC, "aggregated", m->aggregated));
+	if (burst->waveform == WIGLAN_WAVEFORM_11AX)
+		json_object_update_new(object, json_pack("{si si sb si}", "guard_ns", m->guard_ns,
+							 "ltf_size", m->ltf_size, "dcm", m->dcm,
+							 "bss_color", m->bss_color));
+	if (m->unit_tones)
+		json_object_set_new(object, "unit_tones", json_integer(m->unit_tones));
 }
 
 void print_json(const struct heard *h)
 {
-	const struct wiglan_burst *burst = h->reception.burst;
+	int station_id;
+	const struct wiglan_burst own = describe_user(&h->reception, h->packet, &station_id),
+				  *burst = &own;
 	enum wiglan_waveform waveform = burst->waveform;
 	json_t *object = json_pack(
 		"{sI sI so ss sI sb so so so si ss ss}", "packet", (json_int_t)h->number, "start",
@@ -77,13 +103,11 @@ void print_json(const struct heard *h)
 		"code", code_names[burst->mode.code]);
 
 	if (is_dot11(waveform))
-		json_object_update_new(object, dot11_keys(h));
-	if (waveform == WIGLAN_WAVEFORM_11N)
-		json_object_update_new(
-			object, json_pack("{si sb sb sb}", "mcs", wiglan_11n_mcs(&burst->mode),
-					  "short_guard", burst->mode.short_guard, "stbc",
-					  burst->mode.mimo == WIGLAN_MIMO_STBC, "aggregated",
-					  burst->mode.aggregated));
+		json_object_update_new(object, dot11_keys(h, burst));
+	if (describe_mcs(burst) >= 0)
+		add_mcs_keys(object, burst);
+	if (station_id >= 0)
+		json_object_set_new(object, "station", json_integer(station_id));
 	if (waveform == WIGLAN_WAVEFORM_WIGLAN)
 		json_object_set_new(object, "papr", json_string(papr_names[burst->mode.papr]));
 	json_object_set_new(object, "payload", hex_string(h->packet->data, h->packet->length));

@@ -28,6 +28,7 @@ bool acquirer_take_preamble(struct acquirer *a, const struct candidate *candidat
 	const struct wiglan_samples *in = a->search.in;
 	struct preamble *preamble = &a->preamble;
 	struct ofdm_rx *o = a->ofdm;
+	uint8_t quiet[WIGLAN_MAX_BINS];
 	struct sync_result sync;
 
 	if (!sync_burst(&a->synchroniser, in, candidate, &sync))
@@ -41,7 +42,10 @@ bool acquirer_take_preamble(struct acquirer *a, const struct candidate *candidat
 	covariance_reset(&o->covariance, in->channels, o->layout.bins);
 	covariance_add(&o->covariance, &preamble->difference, 0.5f, 1);
 	o->hidden_error = 0;
-	ofdm_rx_estimate(o, &o->channel, o->layout.is_used, 2);
+	if (a->rules.rough_channel)
+		ofdm_rx_estimate_noise(o, o->layout.is_used, quiet);
+	else
+		ofdm_rx_estimate(o, &o->channel, o->layout.is_used, 2);
 	demodulator_start(&o->demodulator, preamble->window, &o->channel, &o->noise);
 	return true;
 }

@@ -10,8 +10,9 @@
 #include "phy/chain/rx.h"
 
 struct acquire_rules {
-	float min_snr;	   /* a preamble with less is taken for a false alarm; not in dB */
-	bool wide_offsets; /* search over whole bins of carrier offset when @receive fails */
+	float min_snr;	    /* a preamble with less is taken for a false alarm; not in dB */
+	bool wide_offsets;  /* search over whole bins of carrier offset when @receive fails */
+	bool rough_channel; /* leave its estimate as it is measured, which saves time */
 	/* Reads the fields after the preamble, and fills in the burst's mode and packets. */
 	enum rx_outcome (*receive)(struct wiglan_rx *rx, struct wiglan_burst *burst);
 };

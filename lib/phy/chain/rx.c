@@ -231,7 +231,7 @@ void ofdm_rx_describe(const struct ofdm_rx *o, int64_t start, float snr, struct 
 	struct burst_details *details = &o->rx->details;
 
 	burst->start_sample = MAX(start, 0);
-	if (!burst->skipped)
+	if (!burst->samples)
 		burst->samples = layout_burst_samples(&o->layout, 0) + (d->end - d->origin);
 	burst->snr_db = (float)power_to_db(snr);
 	burst->level_dbfs = (float)power_to_db(d->sync.peak_power);

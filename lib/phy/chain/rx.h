@@ -131,8 +131,8 @@ void ofdm_rx_decode(struct ofdm_rx *o, enum wiglan_code code, const int8_t *llrs
 void ofdm_rx_payload(struct ofdm_rx *o, enum wiglan_code code, uint8_t *data, size_t bytes);
 
 /*
- * Fills in the time, length, level and frequency of the @burst that has been demodulated. Unless
- * the receiver's details have a channel, they get the preamble's.
+ * Fills in the time, level and frequency of the @burst that has been demodulated, and its length if
+ * it has none. Unless the receiver's details have a channel, they get the preamble's.
  */
 void ofdm_rx_describe(const struct ofdm_rx *o, int64_t start, float snr,
 		      struct wiglan_burst *burst);

@@ -1,248 +1,92 @@
 // SPDX-License-Identifier: GPL-2.0
-/* IEEE 802.11a: clause 17 of 802.11-2016, on 64 bins. */
-#include <string.h>
-
-#include "base/error.h"
-#include "base/fields.h"
-#include "base/util.h"
-#include "fec/crc.h"
-#include "fec/scrambler.h"
-#include "phy/chain/sized.h"
+/* Clause 17 of 802.11-2016, and the duplicates of clauses 19 and 21. */
 #include "phy/dot11/dot11a.h"
+#include "base/error.h"
+#include "dsp/fft.h"
 
-#define EDGE 26
-
-static const struct rate {
-	unsigned int mbps;   /* a symbol lasts 4 us, so it carries four times as many data bits */
-	unsigned int signal; /* R1 to R4, with R1 in bit 0 */
-	unsigned int bits;
-	enum wiglan_code code;
-} rates[] = {
-	{ 6, 0xb, 1, WIGLAN_CONV_1_2 },	 { 9, 0xf, 1, WIGLAN_CONV_3_4 },
-	{ 12, 0xa, 2, WIGLAN_CONV_1_2 }, { 18, 0xe, 2, WIGLAN_CONV_3_4 },
-	{ 24, 0x9, 4, WIGLAN_CONV_1_2 }, { 36, 0xd, 4, WIGLAN_CONV_3_4 },
-	{ 48, 0x8, 6, WIGLAN_CONV_2_3 }, { 54, 0xc, 6, WIGLAN_CONV_3_4 },
-};
-
-static struct wiglan_mode rate_mode(const struct rate *rate)
+size_t subchannel_bin(unsigned int subchannels, unsigned int subchannel, int tone)
 {
-	return (struct wiglan_mode){ .streams = 1, .bits = rate->bits, .code = rate->code };
+	long middle = (2L * subchannel + 1 - subchannels) * DOT11A_BINS / 2;
+
+	return fft_bin(middle + tone, (size_t)subchannels * DOT11A_BINS);
 }
 
-static const struct rate *mode_rate(const struct wiglan_mode *mode)
+static cf32 rotation(unsigned int subchannels, unsigned int subchannel)
 {
-	for (size_t i = 0; i < ARRAY_SIZE(rates); i++)
-		if (mode->streams == 1 && !mode->mimo && !mode->table && !mode->papr &&
-		    !mode->lengthening && !mode->short_guard && !mode->aggregated &&
-		    mode->bits == rates[i].bits && mode->code == rates[i].code)
-			return &rates[i];
-	return NULL;
+	if (subchannel % 4 == 0)
+		return 1;
+	return subchannels == 2 ? I : -1;
 }
 
-int wiglan_11a_mode_sized(unsigned int bitrate_mbps, struct wiglan_mode *mode, size_t mode_size,
-			  struct wiglan_error *err)
+void rotate_tones(struct wiglan_matrix *m, bool undo)
 {
-	for (size_t i = 0; i < ARRAY_SIZE(rates); i++) {
-		if (rates[i].mbps == bitrate_mbps) {
-			struct wiglan_mode whole = rate_mode(&rates[i]);
+	unsigned int subchannels = m->bins / DOT11A_BINS;
 
-			sized_give(mode, mode_size, &whole, sizeof(whole));
-			return 0;
-		}
-	}
-	return fail(err, EINVAL, "bitrate is %u; it must be 6, 9, 12, 18, 24, 36, 48 or 54",
-		    bitrate_mbps);
-}
+	for (unsigned int s = 1; s < subchannels; s++) {
+		cf32 turn = undo ? conjf(rotation(subchannels, s)) : rotation(subchannels, s);
+		size_t first = subchannel_bin(subchannels, s, -DOT11A_BINS / 2);
 
-unsigned int wiglan_11a_bitrate_sized(const struct wiglan_mode *mode, size_t mode_size)
-{
-	const struct rate *rate;
-	struct wiglan_mode whole;
+		for (size_t at = first; at < matrix_floats(m); at += 2 * (size_t)m->bins) {
+			float *restrict real = m->values + at, *restrict imag = real + m->bins;
 
-	if (sized_take(&whole, sizeof(whole), mode, mode_size, NULL))
-		return 0;
-	rate = mode_rate(&whole);
-	return rate ? rate->mbps : 0;
-}
+			for (size_t i = 0; i < DOT11A_BINS; i++) {
+				float before = real[i];
 
-static float sign(char symbol)
-{
-	return (float)((symbol == '+') - (symbol == '-'));
-}
-
-int dot11a_layout(struct ofdm_layout *layout, const struct wiglan_phy_config *config,
-		  struct wiglan_error *err)
-{
-	static const char short_signs[] = "+-+--+0--++++"; /* on every fourth bin from -24 */
-	static const char long_signs[] = "++--++-+-++++++--++-+-++++0+--++-+-+-----++--+-+-++++";
-
-	if (config->bins || config->prefix_samples)
-		return fail(err, EINVAL, "802.11 has no choice of bins or prefix");
-
-	*layout = (struct ofdm_layout){
-		.bins = DOT11A_BINS,
-		.prefix = DOT11A_BINS / 4,
-		.short_periods = 10,
-		.long_guard = DOT11A_BINS / 2,
-		.bin_amplitude = 1.0f / DOT11A_BINS,
-		.phase_walk = 0.012f,
-	};
-	for (int frequency = -21; frequency <= 21; frequency += 14)
-		layout_add_pilot(layout, frequency, frequency == 21 ? -1 : 1);
-	layout_fill_data(layout, EDGE);
-
-	for (int i = 0; short_signs[i]; i++)
-		layout->short_training[fft_bin(4 * i - 24, DOT11A_BINS)] =
-			sign(short_signs[i]) * sqrtf(13.0f / 6) * CMPLXF(1, 1);
-	for (int i = 0; long_signs[i]; i++)
-		layout->long_training[fft_bin(i - EDGE, DOT11A_BINS)] = sign(long_signs[i]);
-	return 0;
-}
-
-/*
- * Adjacent bits go to bins some way apart, and take turns on an axis's more and less reliable bits.
- */
-void dot11_interleave(uint16_t *places, size_t count, size_t columns, size_t axis)
-{
-	for (size_t column = 0; column < columns; column++) {
-		size_t turned = (count - column) % axis;
-
-		for (size_t k = column, i = count / columns * column; k < count; i += axis) {
-			for (size_t bit = 0; bit < axis; bit++, k += columns) {
-				places[k] = (uint16_t)(i + turned);
-				turned = turned + 1 < axis ? turned + 1 : 0;
+				real[i] = before * crealf(turn) - imag[i] * cimagf(turn);
+				imag[i] = before * cimagf(turn) + imag[i] * crealf(turn);
 			}
 		}
 	}
 }
 
-void dot11a_interleaver(uint16_t *slots, size_t count, size_t streams)
+int dot11a_training(int tone)
 {
-	dot11_interleave(slots, count, 16, axis_bits(count / DOT11A_DATA_BINS, 0));
+	return sign_of("++--++-+-++++++--++-+-++++0+--++-+-+-----++--+-+-++++"[tone + DOT11A_EDGE]);
 }
 
-/* @length counts the FCS, here and below. */
-static size_t data_symbols(unsigned int mbps, size_t length)
+void dot11a_fill_layout(struct ofdm_layout *layout, unsigned int subchannels, int edge)
 {
-	return DIV_ROUND_UP(8 * (DOT11_SERVICE_BYTES + length) + CONV_TAIL_BITS, 4 * (size_t)mbps);
-}
-
-ssize_t dot11a_samples(const struct wiglan_tx *tx, const struct tx_request *request,
-		       struct wiglan_error *err)
-{
-	const struct rate *rate = mode_rate(&request->mode);
-	const struct ofdm_tx *o = tx->state;
-
-	if (!rate)
-		return fail(err, EINVAL, "802.11a has no rate with those streams, bits and code");
-	if (o->antennas != 1 || request->count != 1)
-		return fail(err, EINVAL, "802.11a sends one packet a burst, from one antenna");
-	if (!request->packets->length ||
-	    request->packets->length > DOT11A_MAX_LENGTH - WIGLAN_FCS_BYTES)
-		return fail(err, EMSGSIZE, "the packet has %zu bytes; 802.11a takes 1 to %d",
-			    request->packets->length, DOT11A_MAX_LENGTH - WIGLAN_FCS_BYTES);
-	return (ssize_t)layout_burst_samples(
-		&o->layout,
-		1 + data_symbols(rate->mbps, request->packets->length + WIGLAN_FCS_BYTES));
-}
-
-size_t dot11a_data_field(uint8_t *field, const struct wiglan_mode *mode,
-			 const struct wiglan_packet *packet)
-{
-	const struct rate *rate = mode_rate(mode);
-	size_t bits = data_symbols(rate->mbps, packet->length + WIGLAN_FCS_BYTES) * 4 * rate->mbps;
-
-	memset(field, 0, DIV_ROUND_UP(bits, 8));
-	memcpy(field + DOT11_SERVICE_BYTES, packet->data, packet->length);
-	fcs_append(field + DOT11_SERVICE_BYTES, packet->length);
-	return bits;
-}
-
-void dot11a_scramble(uint8_t *field, size_t bits, size_t length, unsigned int state)
-{
-	scramble(field, DIV_ROUND_UP(bits, 8), state);
-	field[DOT11_SERVICE_BYTES + length] &= 0xff << CONV_TAIL_BITS;
-}
-
-void dot11a_send_signal(struct ofdm_tx *o, unsigned int mbps, size_t length)
-{
-	const struct rate *rate = rates;
-	uint8_t signal[DOT11A_SIGNAL_BYTES] = { 0 };
-	uint32_t fields;
-
-	while (rate->mbps != mbps)
-		rate++;
-	fields = rate->signal | length << 5;
-	field_put(&(struct field_writer){ .data = signal }, DOT11A_SIGNAL_BITS,
-		  fields | __builtin_parity(fields) << 17);
-	ofdm_tx_start_field(o, plain_field(&o->layout, 1, dot11a_interleaver), NULL);
-	ofdm_tx_block(o, WIGLAN_CONV_1_2, signal, DOT11A_SIGNAL_BITS, CONV_TAIL_BITS);
-}
-
-int dot11a_create_tx(struct wiglan_tx *tx, struct wiglan_error *err)
-{
-	struct ofdm_layout layout;
-
-	if (dot11a_layout(&layout, &tx->config, err))
-		return -EINVAL;
-	ofdm_tx_init(tx->state, &tx->pool, &layout, tx->config.antennas);
-	return 0;
-}
-
-size_t dot11a_send(struct wiglan_tx *tx, const struct tx_request *request,
-		   const struct wiglan_samples *out)
-{
-	size_t length = request->packets->length + WIGLAN_FCS_BYTES, bits;
-	const struct rate *rate = mode_rate(&request->mode);
-	struct ofdm_tx *o = tx->state;
-
-	ofdm_tx_begin(o, out);
-	dot11a_send_signal(o, rate->mbps, length);
-	bits = dot11a_data_field(tx->payload, &request->mode, request->packets);
-	dot11a_scramble(tx->payload, bits, length, request->mode.scrambler);
-	ofdm_tx_start_field(o, plain_field(&o->layout, rate->bits, dot11a_interleaver), NULL);
-	ofdm_tx_block(o, rate->code, tx->payload, bits, 0);
-	return ofdm_tx_finish(o);
-}
-
-bool dot11a_read_signal(const uint8_t *bytes, struct legacy_signal *s)
-{
-	struct field_reader reader = { .data = bytes, .length = DOT11A_SIGNAL_BYTES };
-	uint32_t fields = field_get(&reader, DOT11A_SIGNAL_BITS);
-	size_t length = fields >> 5 & DOT11A_MAX_LENGTH;
-
-	if (__builtin_parity(fields) || length <= WIGLAN_FCS_BYTES)
-		return false;
-	for (const struct rate *rate = rates; rate < rates + ARRAY_SIZE(rates); rate++) {
-		if ((fields & 0x1f) == rate->signal) {
-			*s = (struct legacy_signal){ rate->mbps, rate_mode(rate), length };
-			return true;
-		}
+	*layout = (struct ofdm_layout){
+		.bins = DOT11A_BINS * subchannels,
+		.prefix = DOT11A_PREFIX * subchannels,
+		.bin_amplitude = tone_amplitude(DOT11A_USED_BINS * subchannels),
+		.phase_walk = DOT11A_PHASE_WALK,
+	};
+	for (unsigned int s = 0; s < subchannels; s++) {
+		for (int tone = -21; tone <= 21; tone += 14)
+			layout_add_pilot(layout, (int)subchannel_bin(subchannels, s, tone),
+					 tone == 21 ? -1 : 1);
+		for (int tone = -edge; tone <= edge; tone++)
+			if (tone)
+				layout_add_data(layout, (int)subchannel_bin(subchannels, s, tone));
 	}
-	return false;
 }
 
-enum rx_outcome dot11a_receive(struct ofdm_rx *o, const struct legacy_signal *s,
-			       struct wiglan_burst *burst)
+int dot11a_layout(struct ofdm_layout *layout, const struct wiglan_phy_config *config,
+		  struct wiglan_error *err)
 {
-	size_t samples = layout_burst_samples(&o->layout, 1 + data_symbols(s->mbps, s->length));
-	size_t bytes = DOT11_SERVICE_BYTES + s->length;
-	struct wiglan_rx *rx = o->rx;
-	const uint8_t *psdu = rx->payload + DOT11_SERVICE_BYTES;
-	const int8_t *llrs;
+	static const char short_signs[] = "+-+--+0--++++"; /* on every fourth tone from -24 */
+	unsigned int width_mhz = config->width_mhz ?: SUBCHANNEL_MHZ;
+	unsigned int subchannels = width_mhz / SUBCHANNEL_MHZ;
 
-	if (!ofdm_rx_has_samples(o, samples))
-		return RX_SHORT;
-	ofdm_rx_foresee(o, samples);
-	llrs = ofdm_rx_llrs(o, conv_coded_bits(s->mode.code, 8 * bytes + CONV_TAIL_BITS));
-	ofdm_rx_decode(o, s->mode.code, llrs, rx->payload, 8 * bytes);
+	if (config->bins || config->prefix_samples)
+		return fail(err, EINVAL, "802.11 has no choice of bins or prefix");
+	if (width_mhz % SUBCHANNEL_MHZ || !powerof2(subchannels) || subchannels > MAX_SUBCHANNELS)
+		return fail(err, EINVAL, "the width is %u MHz; it must be 20, 40, 80 or 160",
+			    width_mhz);
 
-	burst->waveform = WIGLAN_WAVEFORM_11A;
-	burst->mode = s->mode;
-	burst->mode.scrambler = scrambler_recover(rx->payload[0]);
-	scramble(rx->payload, bytes, burst->mode.scrambler);
-	*rx->packets = (struct wiglan_packet){ psdu, s->length, fcs_is_valid(psdu, s->length) };
-	burst->count = 1;
-	rx->details.data_sample = layout_symbol_start(&o->layout, 1);
-	return RX_BURST;
+	dot11a_fill_layout(layout, subchannels, DOT11A_EDGE);
+	layout->short_periods = 10;
+	layout->long_guard = layout->bins / 2;
+	for (unsigned int s = 0; s < subchannels; s++) {
+		cf32 turn = rotation(subchannels, s), size = sqrtf(13.0f / 6) * CMPLXF(1, 1);
+
+		for (int i = 0; short_signs[i]; i++)
+			layout->short_training[subchannel_bin(subchannels, s, 4 * i - 24)] =
+				(float)sign_of(short_signs[i]) * size * turn;
+		for (int tone = -DOT11A_EDGE; tone <= DOT11A_EDGE; tone++)
+			layout->long_training[subchannel_bin(subchannels, s, tone)] =
+				(float)dot11a_training(tone) * turn;
+	}
+	return 0;
 }

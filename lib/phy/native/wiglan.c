@@ -293,8 +293,9 @@ static int create_rx(struct wiglan_rx *rx, struct wiglan_error *err)
 		return -EINVAL;
 	native_rx_init(&r->native, rx, &layout);
 	r->native.preamble = &r->acquirer.preamble;
-	acquirer_init(&r->acquirer, &r->native.ofdm,
-		      (struct acquire_rules){ NATIVE_MIN_SNR, .wide_offsets = true, receive });
+	acquirer_init(
+		&r->acquirer, &r->native.ofdm,
+		(struct acquire_rules){ NATIVE_MIN_SNR, .wide_offsets = true, .receive = receive });
 	return 0;
 }
 

@@ -7,6 +7,7 @@
 #include "base/error.h"
 #include "dsp/level.h"
 #include "mac/mac.h"
+#include "phy/sending.h"
 #include "station/modes/monitor.h"
 #include "station/modes/sniffer.h"
 #include "station/pipeline.h"
@@ -138,19 +139,17 @@ static struct wiglan_tx *prepare(const struct monitor *m, struct wiglan_packet *
 	struct radiotap header;
 	size_t skipped = radiotap_read(packet->data, packet->length, &header);
 	size_t fcs = header.has_fcs ? WIGLAN_FCS_BYTES : 0;
-	double mbps = header.rate_mbps ? header.rate_mbps * DOT11_RATE_HZ / m->phy.rate_hz : 6;
+	struct sending sending;
 
 	if (!skipped || skipped + fcs > packet->length || !is_dot11(m->phy.waveform) ||
-	    header.later)
+	    !sending_from_radiotap(&sending, &header, m->phy.rate_hz / DOT11_RATE_HZ, 1, 20))
 		return NULL;
 	packet->data += skipped;
 	packet->length -= skipped + fcs;
-	if (!header.has_mcs)
-		return wiglan_11a_mode(lrint(mbps), mode, NULL) ? NULL : m->legacy_tx;
-	if (wiglan_11n_mode(header.mcs.index, header.mcs.ldpc, mode, NULL) || header.mcs.stbc)
-		return NULL;
-	mode->short_guard = header.mcs.short_guard;
-	return m->ht_tx;
+	*mode = sending.mode;
+	if (sending.waveform == WIGLAN_WAVEFORM_11A)
+		return m->legacy_tx;
+	return sending.waveform == WIGLAN_WAVEFORM_11N ? m->ht_tx : NULL;
 }
 
 static void inject(struct monitor *m, struct wiglan_packet packet)
