@@ -44,6 +44,7 @@ struct radio *radio_open_local(struct air *air, const char *name, struct wiglan_
 		free(local);
 		return NULL;
 	}
+	ringport_close_fds(&local->port);
 	local->rings.kick = kick;
 	local->rings.bursts.ring = local->port.rings[WGL1_BURSTS];
 	local->rings.windows.ring = local->port.rings[WGL1_WINDOWS];

@@ -25,7 +25,7 @@ test_the_manuals_example_plots_delay_against_load() {
 	awk '/^## A worked example/ { here = 1 } here && /^```$/ && on { exit } on { print }
 		here && /^```sh/ { on = 1 }' "$top/Documentation/scenarios.md" >commands
 	sed -i 's/--plot/--json &/' commands
-	holds 'map(select(.flow == "download")) as $rows | $rows | length == 6 and
+	holds 'map(select(.flow == "download")) | length == 6 and
 		(.[:3] | all(.loss == 0 and (.goodput_mbps / .load_mbps - 1 | fabs) < 0.1)) and
 		.[-1].goodput_mbps < 0.9 * .[-1].load_mbps and .[-1].delay_50_ms > 4 * .[0].delay_50_ms and
 		all(.delay_50_ms <= .delay_95_ms and .delay_95_ms <= .delay_99_ms)' bash commands
@@ -78,6 +78,21 @@ test_a_node_drives_out_of_range_and_back() {
 		\$car[-1].joined == 1 and \$car[-1].goodput_mbps > 1 and
 		([range(1; 13) as \$i | select(\$car[\$i].joined > 0.5) | .[\$i].goodput_mbps] | add / length) > 0.9 * $share" \
 		"${run[@]}" --scenario examples/drive.scenario
+}
+
+# Each node offers one packet as it joins. WIGLAN_LONG=1 takes as many nodes as a server admits.
+test_a_crowd_joins_and_each_node_passes_a_frame() {
+	local nodes=32 duration=0.6s lines=('antennas = 1' '[radio server]') i
+
+	[[ ${WIGLAN_LONG-} != 1 ]] || nodes=640 duration=6s
+	for ((i = 1; i <= nodes; i++)); do
+		lines+=("[radio n$i]" "[flow n$i]" "from = n$i" 'to = server' 'load = 1 kb/s')
+	done
+	scenario "${lines[@]}"
+	holds "group_by(.flow) | length == $nodes and all(.[-1].joined == 1 and any(.goodput_mbps > 0))" \
+		command time -f %M -o kilobytes wiglan-lab network --json --scenario made.scenario --show series \
+		--duration $duration rate 20
+	(($(<kilobytes) < 40000 + 8000 * nodes))
 }
 
 # is_refused TEXT LINE...

@@ -5,6 +5,7 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 
+#include "base/pool.h"
 #include "common/cli.h"
 #include "io/claim.h"
 #include "lab/experiments/catalogue.h"
@@ -153,6 +154,9 @@ int main(int argc, char **argv)
 	if (o->threads == KEY_AUTO)
 		o->threads = ranks > 1 ? 1 : count_cores();
 
+	/* Each draw makes all of its stations anew, and they touch little of what they reserve. */
+	if (options.request.experiment == &network_experiment)
+		pool_keep_pages_untouched();
 	claims_allow_overwrite(o->overwrite);
 	if (o->plot || o->results)
 		cli_outlive_pipes();

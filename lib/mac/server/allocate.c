@@ -106,11 +106,24 @@ void allocate_plain_map(struct mac *mac, struct map *map)
 		coexist_map_pause(c, mac, map);
 }
 
+/* Polls would take all the room while a crowd joins, so requests that are in demand get more. */
+static uint32_t control_limit(const struct mapping *job, enum slot_kind kind)
+{
+	const struct mac *mac = job->mac;
+	const struct tdma_shape *shape = &mac->shape;
+
+	if (!job->control_count)
+		return shape->longest / 2;
+	if (kind != SLOT_REQUEST || mac->frame >= server_of(mac)->contention_until)
+		return shape->period / CONTROL_SHARE;
+	return MIN(shape->period / 2, job->end - shape->beacons - shape->guard - job->gap);
+}
+
 static bool add_control(struct mapping *job, struct grant grant, unsigned int antennas,
 			size_t bytes)
 {
 	const struct tdma_shape *shape = &job->mac->shape;
-	uint32_t limit = job->control_count ? shape->period / CONTROL_SHARE : shape->longest / 2;
+	uint32_t limit = control_limit(job, grant.kind);
 
 	grant.samples = control_samples(job->mac, &grant, antennas, bytes);
 	if (job->control_samples + grant.samples + shape->guard > limit)

@@ -53,15 +53,22 @@ int ringport_open(struct ringport *p, struct air *air, const char *name, struct 
 	return 0;
 }
 
+void ringport_close_fds(struct ringport *p)
+{
+	for (enum wgl1_queue queue = 0; queue < WGL1_QUEUES; queue++) {
+		if (p->fds[queue] >= 0)
+			close(p->fds[queue]);
+		p->fds[queue] = -1;
+	}
+}
+
 void ringport_close(struct ringport *p)
 {
 	air_detach(p->radio);
 	p->radio = NULL;
-	for (enum wgl1_queue queue = 0; queue < WGL1_QUEUES; queue++) {
+	for (enum wgl1_queue queue = 0; queue < WGL1_QUEUES; queue++)
 		ring_unmap(&p->rings[queue]);
-		if (p->fds[queue] >= 0)
-			close(p->fds[queue]);
-	}
+	ringport_close_fds(p);
 }
 
 void ringport_kick(struct ringport *p, uint64_t horizon)

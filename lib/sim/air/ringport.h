@@ -19,6 +19,9 @@ struct ringport {
 int ringport_open(struct ringport *p, struct air *air, const char *name, struct wiglan_error *err);
 void ringport_close(struct ringport *p);
 
+/* For a host in this process, which needs no descriptors to map the rings by. */
+void ringport_close_fds(struct ringport *p);
+
 /* Takes the new descriptors, and then the horizon. */
 void ringport_kick(struct ringport *p, uint64_t horizon);
 
