@@ -90,7 +90,7 @@ test_a_crowd_joins_and_each_node_passes_a_frame() {
 	done
 	scenario "${lines[@]}"
 	holds "group_by(.flow) | length == $nodes and all(.[-1].joined == 1 and any(.goodput_mbps > 0))" \
-		command time -f %M -o kilobytes wiglan-lab network --json --scenario made.scenario --show series \
+		/usr/bin/time -f %M -o kilobytes wiglan-lab network --json --scenario made.scenario --show series \
 		--duration $duration rate 20
 	(($(<kilobytes) < 40000 + 8000 * nodes))
 }
