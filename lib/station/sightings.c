@@ -6,7 +6,7 @@
 #include "station/sightings.h"
 
 /* A beacon can be decoded from the next channel, 5 MHz away. Oscillators are never that far out. */
-#define MOST_OFFSET_HZ 1e6
+#define MOST_OFFSET_HZ 1e6f
 
 /* Returns NULL if it is new and there is no room. */
 static struct sighting *enter(struct sightings *s, struct radio_channel channel,
@@ -44,7 +44,7 @@ void sightings_take(struct sightings *s, struct radio_channel channel,
 	struct sighting *seen;
 	struct beacon beacon;
 
-	if (!burst->count || fabs(burst->cfo_hz) > MOST_OFFSET_HZ ||
+	if (!burst->count || fabsf(burst->cfo_hz) > MOST_OFFSET_HZ ||
 	    !beacon_read(packets->data, message_length(packets), &beacon))
 		return;
 	seen = enter(s, channel, &beacon);
