@@ -73,7 +73,7 @@ static int check_flow(const struct scenario *s, const struct flow_config *flow,
 static int check_section(const struct scenario *s, const struct scenario_section *section,
 			 bool positions, struct wiglan_error *err)
 {
-	if (timetable_check(&section->timetable, err))
+	if (section->kind != SECTION_RECORDING && timetable_check(&section->timetable, err))
 		return -EINVAL;
 	if (section->kind == SECTION_RADIO && positions && !section->route.count)
 		return fail(err, EINVAL, "it needs a position, since other radios have one");
