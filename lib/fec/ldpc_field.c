@@ -123,15 +123,14 @@ void ldpc_field_encode(const struct ldpc_field *f, const uint8_t *data, int8_t *
 static void add_repeats(int8_t *word, const int8_t *llrs, struct word_shape shape, size_t shortened)
 {
 	size_t once = shape.data + shape.parity, all = once + shape.repeated;
-	int copies = (int)(all / once);
 
-	for (size_t i = 0; i < MIN(shape.repeated, once); i++) {
+	for (size_t i = 0; i < shape.repeated && i < once; i++) {
 		int sum = 0;
 
 		for (size_t copy = i; copy < all; copy += once)
 			sum += llrs[copy];
 		word[i < shape.data ? i : i + shortened] =
-			(int8_t)CLAMP(sum / copies, -INT8_MAX, INT8_MAX);
+			(int8_t)CLAMP(sum / (int)(1 + shape.repeated / once), -INT8_MAX, INT8_MAX);
 	}
 }
 

@@ -107,6 +107,33 @@ static void filter_tone(struct interpolator *in, const struct wiglan_matrix *est
 	}
 }
 
+/*
+ * Most tones have their neighbours in one unbroken run, and so the same filter as the last of their
+ * kind. If this one has, it is filtered four neighbours at a time.
+ */
+static bool filter_again(const struct interpolator *in, const struct wiglan_matrix *estimate,
+			 int tone, int above, float *values)
+{
+	typedef float quad __attribute__((vector_size(16), aligned(4)));
+	const struct filter *f = &in->filters[fft_bin(tone, in->step)];
+	int first = above - NEIGHBOURS / 2, last = first + NEIGHBOURS - 1;
+	const quad *weights = (const quad *)f->weights;
+
+	if (first < 0 || last >= in->count || in->bins[last] != in->bins[first] + NEIGHBOURS - 1 ||
+	    f->offsets[0] != in->tones[first] - tone ||
+	    f->offsets[NEIGHBOURS - 1] != in->tones[last] - tone)
+		return false;
+	for (size_t plane = 0; plane < planes_of(estimate); plane++) {
+		const quad *known = (const quad *)(estimate->values + plane * estimate->bins + in->bins[first]);
+		quad sum = { 0 };
+
+		for (int i = 0; i < NEIGHBOURS / 4; i++)
+			sum += weights[i] * known[i];
+		values[plane] = (sum[0] + sum[2]) + (sum[1] + sum[3]);
+	}
+	return true;
+}
+
 static void set_reach(struct interpolator *in, float reach, unsigned int bins)
 {
 	double turn = TAU * reach / bins;
@@ -203,7 +230,7 @@ void interpolate_channel(struct wiglan_matrix *result, struct wiglan_matrix *est
 		bool filtered = how->smooths || !measured;
 		size_t bin = fft_bin(tone, bins);
 
-		if (how->wanted[bin] && filtered)
+		if (how->wanted[bin] && filtered && !filter_again(&in, estimate, tone, above, values))
 			filter_tone(&in, estimate, tone, above, false, values);
 		for (size_t plane = 0; how->wanted[bin] && plane < planes; plane++)
 			result->values[plane * bins + bin] =

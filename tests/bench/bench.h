@@ -76,6 +76,8 @@ void recording_receive_window(struct recording *r, size_t window);
 void record_fastest_mode(struct recording *r, double snr_db, size_t packets);
 void record_one_antenna(struct recording *r);
 void record_dot11a(struct recording *r);
+/* Bursts of @packets at MCS 7 with LDPC. */
+void record_80_mhz(struct recording *r, enum wiglan_waveform waveform, size_t packets);
 void record_noise(struct recording *r, enum wiglan_waveform waveform, unsigned int antennas);
 
 /* All that a node hears of a saturated, adaptive 4x4 link on "office". */
@@ -96,6 +98,7 @@ void bench_kernels(void);
 void bench_codes(void);
 void bench_loss(void);
 void bench_receivers(void);
+void bench_wide(void);
 void bench_transmitters(void);
 void bench_peaks(void);
 void bench_threads(void);

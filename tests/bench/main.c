@@ -17,10 +17,15 @@ static const struct section {
 	const char *name;
 	void (*run)(void);
 } sections[] = {
-	{ "receive", bench_receivers },	  { "transmit", bench_transmitters },
-	{ "codes", bench_codes },	  { "kernels", bench_kernels },
-	{ "peaks", bench_peaks },	  { "loss", bench_loss },
-	{ "threads", bench_threads },	  { "programs", bench_programs },
+	{ "receive", bench_receivers },
+	{ "wide", bench_wide },
+	{ "transmit", bench_transmitters },
+	{ "codes", bench_codes },
+	{ "kernels", bench_kernels },
+	{ "peaks", bench_peaks },
+	{ "loss", bench_loss },
+	{ "threads", bench_threads },
+	{ "programs", bench_programs },
 	{ "scheduler", bench_scheduler },
 };
 

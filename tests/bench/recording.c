@@ -8,7 +8,7 @@
 #include "dsp/samples.h"
 #include "lab/experiments/trial.h"
 
-#define GAP 200 /* samples */
+#define GAP_S 10e-6
 
 void recording_init(struct recording *r, struct wiglan_phy_config phy)
 {
@@ -143,13 +143,14 @@ void record_one_antenna(struct recording *r)
 static void close_gaps(struct recording *r)
 {
 	size_t size = wiglan_sample_bytes(WIGLAN_CS16, r->samples.channels), kept = 0, position = 0;
+	size_t gap = (size_t)lrint(GAP_S * r->phy.rate_hz);
 	char *data = r->samples.data;
 	struct wiglan_burst burst;
 
 	for (; wiglan_rx_next(r->rx, &r->samples, false, &position, &burst) > 0;
-	     kept += burst.samples + GAP)
-		memmove(data + kept * size, data + (burst.start_sample - GAP / 2) * size,
-			(burst.samples + GAP) * size);
+	     kept += burst.samples + gap)
+		memmove(data + kept * size, data + (burst.start_sample - gap / 2) * size,
+			(burst.samples + gap) * size);
 	r->samples.count = kept;
 }
 
@@ -158,6 +159,16 @@ void record_dot11a(struct recording *r)
 	record_trial(r, (struct trial){ .phy = { WIGLAN_WAVEFORM_11A, 1, 20e6 },
 					.mode = { 1, 6, WIGLAN_CONV_3_4 },
 					.burst_packets = 1,
+					.path = default_path(CHANNEL_CABLE),
+					.snr_db = 30 });
+	close_gaps(r);
+}
+
+void record_80_mhz(struct recording *r, enum wiglan_waveform waveform, size_t packets)
+{
+	record_trial(r, (struct trial){ .phy = { waveform, 1, 80e6, .width_mhz = 80 },
+					.mode = { 1, 6, WIGLAN_LDPC_5_6 },
+					.burst_packets = packets,
 					.path = default_path(CHANNEL_CABLE),
 					.snr_db = 30 });
 	close_gaps(r);

@@ -90,7 +90,7 @@ test_an_injected_frame_arrives_at_its_rate() {
 	start_air --scenario "$work/quiet.scenario"
 	start_monitor a 802.11
 	start_monitor b 802.11
-	start_sniffer b 2
+	start_sniffer b 3
 	inject_frame a "$(radiotap_at 7)$beacon"
 	inject_frame a "\x07$beacon"
 	inject_frame a "$(radiotap_at 48)$beacon"
@@ -98,8 +98,8 @@ test_an_injected_frame_arrives_at_its_rate() {
 	finish_sniffer
 	tshark -n -r "$work/sniffed" -o wlan.check_checksum:TRUE -T fields -E separator=, -e radiotap.datarate \
 		-e wlan.fcs.status -e wlan.sa -e radiotap.dbm_antsignal | tee "$work/fields"
-	[[ $(<"$work/fields") == $'48,1,02:00:00:00:00:01,-44\n6,1,02:00:00:00:00:01,-44' ]]
-	reports a stats '.monitor | .injected == 2 and .refused == 2'
+	[[ $(<"$work/fields") == $'6,1,02:00:00:00:00:01,-44\n48,1,02:00:00:00:00:01,-44\n6,1,02:00:00:00:00:01,-44' ]]
+	reports a stats '.monitor | .injected == 3 and .fell_back == 1 and .refused == 1'
 }
 
 # Thermal noise is -174 dBm in each hertz. Hann's window leaves 2/3 of a tone in its own bin.

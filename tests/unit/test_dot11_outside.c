@@ -47,9 +47,9 @@ static struct wiglan_samples load(const struct row *row)
 	size_t bytes, micros;
 	const char *files = read_data(row->folder, "files.tsv", &bytes);
 	const char *about = strstr(files, row->file);
-	size_t from = number_after(about, "rate="), to = row->width_mhz;
+	size_t from = number_after(about, "rate=") ?: SUBCHANNEL_MHZ, to = row->width_mhz;
 	struct wiglan_samples raw = { read_data(row->folder, row->file, &bytes), 0,
-				      number_after(about, "channels="),
+				      number_after(about, "channels=") ?: 1,
 				      iq_format_of(row->file, NULL) };
 	struct fft forward, inverse;
 	struct wiglan_samples result;

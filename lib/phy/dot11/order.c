@@ -105,7 +105,7 @@ void order_build(struct bit_order *order, const struct ofdm_layout *layout,
 {
 	unsigned int own = r->shape.points * r->bits, axis = axis_bits(r->bits, 0);
 	unsigned int duplicates = layout->data_count / (r->shape.points * (1 + r->dcm));
-	uint16_t interleaved[MOST_INTERLEAVED];
+	uint16_t interleaved[MOST_INTERLEAVED] = { 0 };
 
 	order->count = (size_t)own * r->streams;
 	order->copies = duplicates * (1 + r->dcm);
@@ -122,9 +122,11 @@ void order_build(struct bit_order *order, const struct ofdm_layout *layout,
 			size_t coded = encoder * (own * r->streams / r->encoders) +
 				       (round * r->streams + stream) * axis + k % axis;
 
-			for (unsigned int copy = 0; copy < order->copies; copy++)
-				order->places[copy * order->count + coded] = place_of(
-					r, layout, slot, copy % duplicates, copy >= duplicates);
+			for (unsigned int upper = 0; upper <= r->dcm; upper++)
+				for (unsigned int copy = 0; copy < duplicates;
+				     copy++, coded += order->count)
+					order->places[coded] =
+						place_of(r, layout, slot, copy, upper);
 		}
 	}
 }

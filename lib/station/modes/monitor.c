@@ -7,15 +7,15 @@
 #include "base/error.h"
 #include "dsp/level.h"
 #include "mac/mac.h"
-#include "phy/sending.h"
+#include "phy/injector.h"
 #include "station/modes/monitor.h"
 #include "station/modes/sniffer.h"
 #include "station/pipeline.h"
 #include "station/telemetry/report.h"
 
 #define SHORTEST_WINDOW 16384
-#define FRAME_GAP	680 /* samples: 802.11's DIFS */
-#define MOST_AT_ONCE	32  /* frames taken from the host for one window */
+#define FRAME_GAP_S	34e-6 /* 802.11's DIFS */
+#define MOST_AT_ONCE	32    /* frames taken from the host for one window */
 #define JOB_BYTES	(2 * WIGLAN_MAX_BURST_BYTES)
 
 /* No window depends on another, so on the wall clock they are queued far ahead of any stall. */
@@ -33,21 +33,20 @@ struct monitor_stats {
 	uint64_t frames;
 	uint64_t no_room; /* in the host */
 	uint64_t injected;
-	uint64_t refused;	 /* for their header, their rate or their length */
+	uint64_t fell_back;	 /* of those, to a mode that the radio has */
+	uint64_t refused;	 /* for their header or their length */
 	uint64_t windows_passed; /* never queued, because the host had fallen behind */
 };
 
-struct injection {
-	struct wiglan_tx *tx;
-	struct wiglan_mode mode;
-	struct wiglan_packet packet;
+struct injected {
+	struct injection plan;
 	uint8_t data[WIGLAN_MAX_FRAME];
 };
 
 struct monitor {
 	struct station station;
 	struct wiglan_phy_config phy;
-	struct wiglan_tx *legacy_tx, *ht_tx;
+	struct injector *injector; /* NULL unless it is 802.11 that is monitored */
 	struct sniffer *sniffer;
 	struct monitor_stats stats;
 	uint64_t listen_from, send_from;
@@ -57,7 +56,7 @@ struct monitor {
 
 	struct pool pool;
 	struct sniffing sniffings[STATION_JOBS];
-	struct injection injections[STATION_JOBS];
+	struct injected injected[STATION_JOBS];
 };
 
 static struct monitor *monitor_of(struct station *st)
@@ -129,62 +128,37 @@ static bool take(struct station *st, struct window_job *job)
 	return true;
 }
 
-/*
- * Without a rate, a frame goes at the lowest. Any FCS that it has is made anew. Returns the
- * transmitter for it, or NULL.
- */
-static struct wiglan_tx *prepare(const struct monitor *m, struct wiglan_packet *packet,
-				 struct wiglan_mode *mode)
+/* A frame may ask for less power than the station's, but not for more. */
+static void inject(struct monitor *m, struct wiglan_packet frame)
 {
-	struct radiotap header;
-	size_t skipped = radiotap_read(packet->data, packet->length, &header);
-	size_t fcs = header.has_fcs ? WIGLAN_FCS_BYTES : 0;
-	struct sending sending;
-
-	if (!skipped || skipped + fcs > packet->length || !is_dot11(m->phy.waveform) ||
-	    !sending_from_radiotap(&sending, &header, m->phy.rate_hz / DOT11_RATE_HZ, 1, 20))
-		return NULL;
-	packet->data += skipped;
-	packet->length -= skipped + fcs;
-	*mode = sending.mode;
-	if (sending.waveform == WIGLAN_WAVEFORM_11A)
-		return m->legacy_tx;
-	return sending.waveform == WIGLAN_WAVEFORM_11N ? m->ht_tx : NULL;
-}
-
-static void inject(struct monitor *m, struct wiglan_packet packet)
-{
-	struct wiglan_mode mode;
-	struct wiglan_tx *tx =
-		packet.length <= WIGLAN_MAX_FRAME ? prepare(m, &packet, &mode) : NULL;
-	ssize_t samples = tx ? wiglan_tx_samples(tx, &mode, &packet, 1, NULL) : -EINVAL;
-	struct injection *injection;
+	struct radio_sending how = { .start = m->send_from };
+	struct injection plan;
+	struct injected *kept;
 	struct burst_job *job;
 
-	m->stats.refused += samples < 0;
-	if (samples < 0)
+	if (!m->injector || frame.length > WIGLAN_MAX_FRAME ||
+	    !injector_plan(m->injector, frame, &plan)) {
+		m->stats.refused++;
 		return;
-	job = station_reserve(&m->station, (struct radio_sending){ .start = m->send_from }, samples,
-			      1);
+	}
+	how.attenuation_db = (float)fmax(m->station.settings.txpower_dbm - plan.power_dbm, 0);
+	job = station_reserve(&m->station, how, plan.samples, plan.sending.antennas);
 	if (!job)
 		return;
-	injection = &m->injections[job->number];
-	injection->tx = tx;
-	injection->mode = mode;
-	injection->packet =
-		(struct wiglan_packet){ memcpy(injection->data, packet.data, packet.length),
-					packet.length };
+	kept = &m->injected[job->number];
+	kept->plan = plan;
+	kept->plan.packet.data = memcpy(kept->data, plan.packet.data, plan.packet.length);
 	station_submit(&m->station, job);
-	m->send_from += samples + FRAME_GAP;
+	m->send_from += plan.samples + lrint(FRAME_GAP_S * fmax(m->phy.rate_hz, DOT11_RATE_HZ));
 	m->stats.injected++;
+	m->stats.fell_back += plan.fell_back;
 }
 
 static void make(struct station *st, struct burst_job *job, unsigned int worker)
 {
-	const struct injection *injection = &monitor_of(st)->injections[job->number];
+	struct monitor *m = monitor_of(st);
 
-	wiglan_tx_burst(injection->tx, &injection->mode, &injection->packet, 1, &job->samples,
-			NULL);
+	injector_make(m->injector, &m->injected[job->number].plan, &job->samples);
 	level_make_nominal(&job->samples);
 }
 
@@ -260,9 +234,16 @@ static int configure(struct station *st, const struct settings *settings, struct
 	unsigned int worker = station_workers(st, settings, JOB_WINDOW) > 0;
 	struct wiglan_phy_config phy = phy_for(m, settings);
 	struct sniffer *sniffer = sniffer_create(&phy, st->plugin, err);
+	struct injector *injector = NULL;
 
-	if (!sniffer)
+	if (sniffer && is_dot11(phy.waveform))
+		injector = injector_create(phy.rate_hz, phy.antennas, err);
+	if (!sniffer || (!injector && is_dot11(phy.waveform))) {
+		sniffer_destroy(sniffer);
 		return -ENOMEM;
+	}
+	injector_destroy(m->injector);
+	m->injector = injector;
 	sniffer_destroy(m->sniffer);
 	m->sniffer = sniffer;
 	m->phy = phy;
@@ -278,6 +259,7 @@ static json_t *report(struct station *st, const char *topic, struct wiglan_error
 		COUNTER(struct monitor_stats, frames),
 		COUNTER(struct monitor_stats, no_room),
 		COUNTER(struct monitor_stats, injected),
+		COUNTER(struct monitor_stats, fell_back),
 		COUNTER(struct monitor_stats, refused),
 		COUNTER(struct monitor_stats, windows_passed),
 	};
@@ -301,8 +283,7 @@ static void destroy(struct station *st)
 {
 	struct monitor *m = monitor_of(st);
 
-	wiglan_tx_destroy(m->legacy_tx);
-	wiglan_tx_destroy(m->ht_tx);
+	injector_destroy(m->injector);
 	sniffer_destroy(m->sniffer);
 	pool_release(&m->pool);
 	free(m);
@@ -328,13 +309,10 @@ struct station *monitor_create(const struct station_parts *parts, enum wiglan_wa
 	if (!m)
 		return NULL;
 	m->phy.waveform = waveform;
-	m->ht_tx = wiglan_tx_create(&(struct wiglan_phy_config){ WIGLAN_WAVEFORM_11N }, err);
-	m->legacy_tx = wiglan_tx_create(
-		&(struct wiglan_phy_config){ .waveform = WIGLAN_WAVEFORM_11A }, err);
 	for (size_t i = 0; i < station_jobs(1); i++)
 		m->sniffings[i].arena = arena_create(&m->pool, JOB_BYTES);
-	if (station_init(&m->station, &mode, parts) && m->legacy_tx && m->ht_tx &&
-	    !m->pool.failed && !configure(&m->station, settings, err))
+	if (station_init(&m->station, &mode, parts) && !m->pool.failed &&
+	    !configure(&m->station, settings, err))
 		return &m->station;
 	station_destroy(&m->station);
 	return NULL;

@@ -208,7 +208,7 @@ static void complete_channel(struct sounder *s, const struct ppdu *p, const stru
 	}
 	how.smooths =
 		!p->beamformed && (!whole_band || (sparse && plan->training_bins < ENOUGH_BINS));
-	if (sparse || how.smooths)
+	if (how.smooths)
 		interpolation_fit(&how, &s->estimate, layout->bins);
 	if (!p->beamformed && whole_band)
 		estimator->refine(estimator->context, &s->estimate, measured, variance);
