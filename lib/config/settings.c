@@ -102,6 +102,9 @@ const struct key settings_keys[] = {
 	{ "threads", WHOLE(struct settings, threads), "auto", "how many decode received bursts",
 	  NULL, 1, 64 },
 
+	{ "hold-rate", WHOLE(struct settings, hold_mbps), "0",
+	  "send with the least power, up to txpower, that gives each peer this goodput; 0 is always txpower",
+	  "Mb/s", 0, 4000 },
 	{ "papr", WORD(struct settings, papr), "none", "how to lower the peaks that are sent",
 	  .words = papr_names },
 	{ "waveform", WORD(struct settings, waveform), "wiglan",
@@ -122,7 +125,7 @@ const struct key settings_keys[] = {
 	{ "max-nodes", WHOLE(struct settings, max_nodes), "640", "server: how many may join", NULL,
 	  1, MAX_NODES },
 	{ "multiuser", WORD(struct settings, multiuser), "on",
-	  "server: whether one-antenna nodes may use the same bins at once",
+	  "server: whether nodes with fewer antennas may use the same bins at once",
 	  .words = switch_names },
 	{ "precoding", WORD(struct settings, precoding), "thp",
 	  "server: how it sends to several at once", .words = precoding_names },

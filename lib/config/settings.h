@@ -102,6 +102,7 @@ struct settings {
 	int threads;
 
 	/* For the amplifiers' sake. */
+	int hold_mbps;
 	int papr;
 	int waveform;
 	int pilots;

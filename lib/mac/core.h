@@ -66,7 +66,9 @@ struct mac {
 	struct change_trial trial;
 	uint64_t carrier_hold; /* the sample up to which carrier stays on without a link, or 0 */
 
-	float duty; /* the share of a frame that the host can cope with */
+	float power_cut_db;  /* below txpower: see mac/power.h */
+	int64_t power_frame; /* in which that was last revised */
+	float duty;	     /* the share of a frame that the host can cope with */
 
 	struct peer *peers[MAX_NODES + 1];
 	unsigned int peer_end, peer_count;

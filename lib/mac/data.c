@@ -142,7 +142,7 @@ bool data_fill_slot(struct mac *mac, struct peer *p, struct mac_slot *slot)
 	return slot->loads->count;
 }
 
-bool data_fill_mu(struct mac *mac, struct peer *p, struct mac_slot *slot, size_t member)
+static bool fill_member(struct mac *mac, struct peer *p, struct mac_slot *slot, size_t member)
 {
 	static const uint8_t type = MESSAGE_NOTHING;
 	static const struct wiglan_packet nothing = { &type, 1 };
@@ -165,6 +165,16 @@ bool data_fill_mu(struct mac *mac, struct peer *p, struct mac_slot *slot, size_t
 		count ? (struct mu_load){ packets, count } :
 			(struct mu_load){ &nothing, budget.bytes >= aggregate_bytes(1) };
 	return count;
+}
+
+bool data_fill_mu(struct mac *mac, struct peer *p, struct mac_slot *slot, size_t first)
+{
+	bool any = false;
+
+	for (size_t member = first; member < first + mu_node_members(&slot->grant.mu, first);
+	     member++)
+		any |= fill_member(mac, p, slot, member);
+	return any;
 }
 
 static bool is_welcome(const struct mac *mac, const struct peer *p, uint16_t session, bool dot11,

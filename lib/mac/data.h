@@ -20,7 +20,7 @@ bool data_fill_slot(struct mac *mac, struct peer *p, struct mac_slot *slot);
  * Sets one member's load in an MU-MIMO slot. @p may be NULL. Returns false if that has nothing of
  * use.
  */
-bool data_fill_mu(struct mac *mac, struct peer *p, struct mac_slot *slot, size_t member);
+bool data_fill_mu(struct mac *mac, struct peer *p, struct mac_slot *slot, size_t first);
 
 /* Returns whether the burst had anything for this link. */
 bool data_take_burst(struct mac *mac, struct peer *p, const struct mac_slot *slot,

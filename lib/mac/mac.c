@@ -275,6 +275,8 @@ struct mac_status mac_status(const struct mac *mac)
 				     .dozing = mac->dozing,
 				     .changing = mac->proposal.rate_hz || mac->restart_frame >= 0,
 				     .duty = mac->duty,
+				     .txpower_dbm =
+					     (float)mac->settings.txpower_dbm - mac->power_cut_db,
 				     .share = (float)cycle_count(mac->held) / CYCLE_FRAMES,
 				     .interference_dbm = NAN };
 

@@ -137,12 +137,15 @@ static void code_mu(struct coder *c, struct grant *g)
 	struct mu_format *mu = &g->mu;
 
 	LESS_ONE(2, mu->count);
+	mu->bins = 64 * (1u << code(c, 2, ffs((int)mu->bins / 128)) & ~1u);
 	WHOLE_FIELD(13, mu->symbols);
 	mu->retrain_symbols =
 		SHORTEST_RETRAINING *
 		(1u << code(c, 3, ffs((int)mu->retrain_symbols / SHORTEST_RETRAINING)) >> 1);
 	if (g->kind == SLOT_MU_DOWN)
 		WHOLE_FIELD(1, mu->modulo);
+	if (mu->modulo && !mu->bins)
+		WHOLE_FIELD(1, mu->low_peaks);
 	require(c, mu->symbols);
 
 	for (size_t i = 0; i < mu->count; i++) {
@@ -150,6 +153,7 @@ static void code_mu(struct coder *c, struct grant *g)
 		unsigned int bits = 0;
 
 		WHOLE_FIELD(10, g->nodes[i]);
+		member->antenna = i && g->nodes[i] == g->nodes[i - 1] ? member[-1].antenna + 1 : 0;
 		member->code = code_count(c, 4, member->code, CODE_COUNT - 1);
 		for (size_t part = 0; part < MU_PARTS; part++) {
 			member->bits[part] = code_count(c, 4, member->bits[part], WIGLAN_MAX_BITS);

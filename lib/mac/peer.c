@@ -47,6 +47,7 @@ void peer_destroy(struct mac *mac, struct peer *p)
 
 void peer_configure(const struct mac *mac, struct peer *p)
 {
+	p->need.snr_db = NAN;
 	p->agc.max_db = mac->max_gain_db;
 	p->sender.retries = mac->settings.retries;
 	p->rate.policy = policy_of(&mac->settings);

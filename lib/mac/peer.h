@@ -22,6 +22,15 @@
 /* From the frame that carries a packet to the last in which its acknowledgement may come. */
 #define ACK_FRAMES 2
 
+/* What a link needs to hold its rate: see mac/power.h. */
+struct power_need {
+	float snr_db;	/* at the peer; NAN until the first guess */
+	bool saturated; /* the queue has been long ever since this frame: */
+	int64_t since_frame;
+	int64_t short_frame; /* the last in which the SNR was far short */
+	uint64_t bytes_before;
+};
+
 struct peer {
 	struct pool pool;
 	uint16_t id; /* its place in the station's table; at a server, the node's number */
@@ -41,6 +50,8 @@ struct peer {
 	size_t queue_limit_bytes; /* a backlog of this much keeps the slots full */
 	int64_t careful_until;	  /* up to this frame, delay matters more than rate */
 	bool last_was_mu;	  /* the last data went in an MU-MIMO burst */
+
+	struct power_need need;
 
 	struct reorder reorder;
 	struct adapt adapt;

@@ -12,7 +12,7 @@ struct mac_slot {
 	uint32_t samples;
 	int64_t frame;
 	unsigned int timing; /* of the frames that it belongs to */
-	unsigned int member; /* a node's place in an MU-MIMO slot */
+	unsigned int member; /* a node's first place in an MU-MIMO slot */
 	float gain_db;	     /* to listen with */
 	float level_dbfs; /* when a request slot or a look ends: the mean of its window, or NAN */
 
@@ -22,6 +22,7 @@ struct mac_slot {
 	struct wiglan_mode mode;
 	struct mu_load loads[MU_MEMBERS];
 	float attenuation_db;
+	unsigned int signature; /* of a request that can be separated from others, plus one */
 	struct mu_offsets offsets;
 	struct precoder *precoder;
 };

@@ -3,6 +3,7 @@
  */
 #include "base/random.h"
 #include "mac/mac.h"
+#include "mac/power.h"
 #include "mac/role.h"
 
 /* A searching node listens for one frame and then rests for up to this many. */
@@ -22,8 +23,13 @@ static bool prepare(struct mac *mac, struct mac_slot *slot)
 {
 	if (!slot->send && !fit_window(mac, slot))
 		return false;
+	power_review(mac);
 	if (!mac->role->ops->prepare(mac, slot))
 		return false;
+	/* A request is aimed at a level, and so is not relative to the usual power. */
+	if (slot->grant.kind != SLOT_REQUEST && slot->grant.kind != SLOT_KNOCK)
+		slot->attenuation_db =
+			fminf(slot->attenuation_db + mac->power_cut_db, mac->max_gain_db);
 	if (slot->grant.kind == SLOT_OWN) {
 		mac->own_samples = 0;
 		slot->start = MAX(slot->start, mac->listened_until);
@@ -168,13 +174,15 @@ unsigned int mac_take_burst(struct mac *mac, const struct mac_slot *slot, size_t
 			    const struct wiglan_burst *burst)
 {
 	uint64_t data_bursts = mac->stats.data_bursts;
+	bool taken;
 
 	if (!mac_slot_is_current(mac, slot))
 		return BURST_AWAITED;
-	mac->taken = mac->role->ops->take_burst(mac, slot, member, burst);
+	taken = mac->role->ops->take_burst(mac, slot, member, burst);
+	mac->taken |= taken;
 	if (!slot_has_data(slot->grant.kind))
-		mac->stats.foreign += !mac->taken && burst->count && burst->packets->fcs_ok;
-	return (mac->taken ? BURST_AWAITED : 0) |
+		mac->stats.foreign += !taken && burst->count && burst->packets->fcs_ok;
+	return (taken ? BURST_AWAITED : 0) |
 	       (mac->stats.data_bursts != data_bursts ? BURST_HAD_DATA : 0);
 }
 

@@ -88,7 +88,8 @@ struct mac_status {
 	const char *refusal;	      /* why the server last turned a node away, or NULL */
 	enum reservation reservation; /* the server's answer to what a node asked it to reserve */
 
-	float share; /* of the frames, which this network holds */
+	float txpower_dbm; /* in use */
+	float share;	   /* of the frames, which this network holds */
 	unsigned int neighbour_count;
 	struct neighbour_status neighbours[MAX_NEIGHBOURS];
 	float interference_dbm; /* the mean level of others at a server; NAN if it has none of note

@@ -13,6 +13,7 @@
 
 #include "mac/cycle.h"
 #include "mac/messages.h"
+#include "phy/native/requests.h"
 #include "phy/native/wiglan.h"
 
 struct tdma_shape {
@@ -53,7 +54,7 @@ struct wiglan_mode grant_mode(const struct grant *grant);
  * gives it for a server that holds the frames @held.
  */
 #define EDGE_COVERAGE 3
-#define REPORT_BYTES  56 /* with no runs in its acknowledgement */
+#define REPORT_BYTES  REQUEST_BYTES /* with no runs in its acknowledgement */
 struct grant tdma_standing_request(const struct tdma_shape *shape, const struct ofdm_layout *layout,
 				   uint16_t held, int64_t frame);
 
@@ -70,6 +71,13 @@ static inline bool tdma_serves_the_weak(uint16_t held, bool dozing, int64_t fram
 static inline bool tdma_is_ranging(uint16_t held, int64_t frame)
 {
 	return cycle_leads(held, frame, 128);
+}
+
+/* In a request slot that is long enough, the senders add what lets the server tell them apart. */
+static inline bool tdma_separates(const struct ofdm_layout *layout, const struct grant *grant)
+{
+	return grant->kind == SLOT_REQUEST && !grant->coverage && layout_has_preamble(layout) &&
+	       grant->samples >= request_samples(layout);
 }
 
 /* Half a guard covers the round trip to a node nearby. */

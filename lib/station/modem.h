@@ -51,7 +51,8 @@ struct incoming {
 	bool wants_channel;
 	size_t position; /* in the window, from which to search */
 
-	/* One burst, or one for each member of an MU-MIMO slot who was heard. */
+	/* One burst, or one for each member of an MU-MIMO slot, or each colliding request, that was
+	 * heard. */
 	struct heard {
 		size_t member;
 		struct wiglan_burst burst;

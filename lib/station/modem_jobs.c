@@ -6,6 +6,7 @@
 #include "dsp/level.h"
 #include "fec/scrambler.h"
 #include "phy/describe.h"
+#include "phy/native/requests.h"
 #include "station/modem.h"
 
 static bool copy_matrix(struct arena *arena, struct wiglan_matrix *to,
@@ -82,8 +83,11 @@ size_t modem_make(struct modem *m, unsigned int worker, struct outgoing *job,
 	if (slot->grant.kind == SLOT_MU_DOWN)
 		return mu_send_down(t->mu, &slot->grant.mu, slot->loads, slot->precoder, out);
 	if (slot->grant.kind == SLOT_MU_UP)
-		return mu_send_up(t->mu, &slot->grant.mu, slot->member, &slot->loads[slot->member],
-				  slot->offsets, out);
+		return mu_send_up(t->mu, &slot->grant.mu, slot->member, slot->loads, slot->offsets,
+				  out);
+	if (slot->signature)
+		return request_send(t->tx, &m->phy->layout, slot->loads->packets,
+				    slot->signature - 1, slot->offsets.carrier_turns, out);
 	samples = wiglan_tx_burst(t->tx, &slot->mode, slot->loads->packets, slot->loads->count, out,
 				  NULL);
 	return MAX(samples, 0);
@@ -168,14 +172,48 @@ static void decode_alone(const struct modem_phy *phy, const struct receiver *r,
 		job->csi = feed_keep_channel(&job->arena, describe_channel(r->rx, &burst));
 }
 
-static void decode_member(const struct modem_phy *phy, const struct receiver *r,
-			  struct incoming *job, size_t member)
+/* Those from @first up to @end. */
+static void decode_members(const struct modem_phy *phy, const struct receiver *r,
+			   struct incoming *job, size_t first, size_t end)
 {
-	struct wiglan_burst burst;
-	struct heard *h = mu_decode(r->mu, member, &burst) ? keep(job, member, &burst) : NULL;
+	for (size_t member = first; member < end; member++) {
+		struct wiglan_burst burst;
+		struct heard *h =
+			mu_decode(r->mu, member, &burst) ? keep(job, member, &burst) : NULL;
 
-	if (h && h->quality)
-		quality_record_mu(h->quality, r->mu, &job->slot.grant.mu, member, &phy->layout);
+		if (h && h->quality)
+			quality_record_mu(h->quality, r->mu, &job->slot.grant.mu, member,
+					  &phy->layout);
+	}
+}
+
+static void decode_shared(const struct modem_phy *phy, const struct receiver *r,
+			  struct incoming *job, const struct wiglan_samples *in)
+{
+	const struct grant *grant = &job->slot.grant;
+	size_t first = job->slot.member;
+
+	if (grant->kind == SLOT_MU_DOWN && mu_receive_down(r->mu, &grant->mu, first, in))
+		decode_members(phy, r, job, first, first + mu_node_members(&grant->mu, first));
+	else if (grant->kind == SLOT_MU_UP && mu_receive_up(r->mu, &grant->mu, in))
+		decode_members(phy, r, job, 0, grant->mu.count);
+}
+
+/* Returns false unless two or more are heard. One alone is an ordinary burst. */
+static bool decode_requests(const struct receiver *r, struct incoming *job,
+			    const struct wiglan_samples *in)
+{
+	size_t senders = requests_separate(r->mu, in);
+	struct wiglan_burst burst;
+
+	for (size_t i = 0; senders > 1 && i < senders; i++)
+		if (request_decode(r->mu, i, &burst))
+			keep(job, i, &burst);
+	if (job->count)
+		job->position = in->count;
+	else
+		*wiglan_rx_stats(r->rx) = (struct wiglan_rx_stats){ 0 };
+	return job->count;
 }
 
 void modem_decode(struct modem *m, unsigned int worker, struct incoming *job,
@@ -191,13 +229,10 @@ void modem_decode(struct modem *m, unsigned int worker, struct incoming *job,
 	if (!job->position &&
 	    (grant->kind == SLOT_REQUEST || grant->kind == SLOT_LOOK || grant->kind == SLOT_SCAN))
 		job->slot.level_dbfs = level_mean_dbfs(in);
-	if (!slot_is_mu(grant->kind))
+	if (slot_is_mu(grant->kind) && r->mu)
+		decode_shared(m->phy, r, job, in);
+	else if (job->position || !r->mu || !tdma_separates(&m->phy->layout, grant) ||
+		 !decode_requests(r, job, in))
 		decode_alone(m->phy, r, job, in);
-	else if (r->mu && grant->kind == SLOT_MU_DOWN &&
-		 mu_receive_down(r->mu, &grant->mu, job->slot.member, in))
-		decode_member(m->phy, r, job, job->slot.member);
-	else if (r->mu && grant->kind == SLOT_MU_UP && mu_receive_up(r->mu, &grant->mu, in))
-		for (size_t member = 0; member < grant->mu.count; member++)
-			decode_member(m->phy, r, job, member);
 	job->stats = *wiglan_rx_stats(r->rx);
 }

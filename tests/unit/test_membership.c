@@ -222,9 +222,56 @@ static void an_idle_network_dozes_and_wakes_for_anything(void **state)
 	world_destroy(w);
 }
 
-int main(void)
+/*
+ * Four nodes are made to ask in one slot, each with its own oscillator and channel. They are held
+ * back until all have heard a few beacons, and the server takes the first that any of them uses.
+ */
+static bool four_requests_are_all_heard(int seed)
+{
+	struct world *w = make_world(20, seed).world;
+	struct mac *server = add_server(w, "")->link->mac;
+	unsigned int waiting = 0, joined;
+	struct burst_loss *losses[5];
+
+	for (unsigned int i = 1; i <= 4; i++)
+		losses[i] = lose_bursts(add_node(w, i, ""), 1);
+	while (waiting < 4 || server->frame % 8 != 2) {
+		world_run(w, 1e-4);
+		waiting = 0;
+		for (unsigned int i = 1; i <= 4; i++) {
+			node_of(w->stations[i].link->mac)->request_frame = INT64_MAX;
+			waiting += node_of(w->stations[i].link->mac)->beacons >= 2;
+		}
+	}
+	world_run(w, 1e-3);
+	for (unsigned int i = 1; i <= 4; i++) {
+		node_of(w->stations[i].link->mac)->request_frame = server->frame + 2;
+		w->stations[i].link->mac->stats.requests = 0;
+		losses[i]->share = 0;
+	}
+	world_run(w, 5 * mac_frame_s(server));
+	for (unsigned int i = 1; i <= 4; i++)
+		assert_int_equal(mac_stats(w->stations[i].link->mac)->requests, 1);
+	joined = mac_status(server).nodes;
+	world_destroy(w);
+	return joined == 4;
+}
+
+static void colliding_requests_are_separated(void **state)
+{
+	int trials = getenv("WIGLAN_LONG") ? 200 : 10, heard = 0;
+
+	for (int seed = 0; seed < trials; seed++)
+		heard += four_requests_are_all_heard(seed);
+	print_message("four requests in one slot were all heard in %d of %d trials\n", heard,
+		      trials);
+	assert_between(heard, 0.9 * trials, trials);
+}
+
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(colliding_requests_are_separated),
 		cmocka_unit_test(a_crowd_joins_within_two_seconds),
 		cmocka_unit_test(stations_of_another_version_are_named_as_such),
 		cmocka_unit_test(a_node_past_the_limit_is_told_why),
@@ -236,5 +283,7 @@ int main(void)
 		cmocka_unit_test(an_idle_network_dozes_and_wakes_for_anything),
 	};
 
+	if (argc > 1)
+		cmocka_set_test_filter(argv[1]);
 	return cmocka_run_group_tests(tests, NULL, NULL);
 }

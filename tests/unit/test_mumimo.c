@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Shared and robust bursts through the channel model. All channel knowledge is measured. */
+#include "dsp/planar.h"
 #include "lab/experiments/trial.h"
+#include "papr/envelope.h"
 #include "phy/native/aggregate.h"
 #include "phy/native/mumimo.h"
 #include "phy/waveforms.h"
@@ -154,7 +156,7 @@ static void send_up(struct room *r, const struct mu_format *mu, size_t senders, 
 		struct mu_offsets offsets = { clock * FREQ_HZ / RATE_HZ, clock };
 
 		carry(r, i, &r->node,
-		      mu_send_up(r->node.mu_tx, mu, i, &r->loads[i], offsets, &r->node.samples),
+		      mu_send_up(r->node.mu_tx, mu, i, r->loads, offsets, &r->node.samples),
 		      snr_db);
 	}
 	assert_true(mu_receive_up(r->server.mu_rx, mu, hear(r, &r->server)));
@@ -223,22 +225,86 @@ static void sound(struct room *r, double snr_db)
 	}
 }
 
-static double delivered_down(double snr_db, bool precoded, uint64_t seed)
+static void design_precoder(struct room *r, double snr_db, bool precoded)
 {
 	static float energy[MU_MEMBERS][WIGLAN_MAX_BINS];
+
+	for (size_t i = 0; i < MU_MEMBERS; i++)
+		for (size_t bin = 0; bin < 128; bin++)
+			energy[i][bin] = r->layout.is_data[bin];
+	sound(r, snr_db);
+	precoder_design(&r->precoder, &r->fed_back, !precoded);
+	precoder_load(&r->precoder, &r->fed_back, energy);
+}
+
+/* Of the symbols of the server's burst, the share that peak @papr_db above its mean, at four times
+ * the rate. */
+static double share_of_peaks(struct room *r, const struct mu_format *mu, double papr_db)
+{
+	struct wiglan_matrix symbol = COLUMN_ON_STACK(128);
+	cf32 rows[WIGLAN_MAX_ANTENNAS * 128];
+	struct envelope envelope;
+	float *peaks = allocate(mu_all_symbols(mu), sizeof(*peaks));
+	size_t above = 0;
+	double mean = 0;
+
+	envelope_init(&envelope, &r->pool, 128, 4);
+	symbol.rows = WIGLAN_MAX_ANTENNAS;
+	for (size_t n = 0; n < mu_all_symbols(mu); n++) {
+		samples_read(rows, 128, &r->server.samples,
+			     (int64_t)layout_symbol_start(&r->layout, n) + 32, 128);
+		for (size_t a = 0; a < symbol.rows; a++) {
+			struct wiglan_matrix row = matrix_element(&symbol, a, 0);
+
+			matrix_put(&symbol, a, 0, rows + a * 128);
+			planar.transform(row.values, &row, FFT_FORWARD);
+		}
+		envelope_of_spectra(&envelope, &symbol);
+		peaks[n] = envelope.peak;
+		mean += envelope.power / (double)mu_all_symbols(mu);
+	}
+	for (size_t n = 0; n < mu_all_symbols(mu); n++)
+		above += power_to_db(peaks[n] / mean) > papr_db;
+	return (double)above / (double)mu_all_symbols(mu);
+}
+
+static void shared_bursts_can_have_low_peaks(void **state)
+{
+	for (uint64_t seed = 0; seed < 4; seed++) {
+		struct mu_format mu = uniform_share(6, WIGLAN_LDPC_3_4);
+		struct room *r = open_room(seed);
+		size_t samples;
+
+		mu.modulo = true;
+		design_precoder(r, 30, true);
+		fill_loads(r, &mu);
+		mu_send_down(r->server.mu_tx, &mu, r->loads, &r->precoder, &r->server.samples);
+		assert_between(share_of_peaks(r, &mu, 9), 0.2, 1);
+		mu.low_peaks = true;
+		samples = mu_send_down(r->server.mu_tx, &mu, r->loads, &r->precoder,
+				       &r->server.samples);
+		print_message("%.1f%% of symbols peak above 7 dB\n",
+			      100 * share_of_peaks(r, &mu, 7));
+		assert_between(share_of_peaks(r, &mu, 7), 0, 0.01);
+		for (size_t i = 0; i < MU_MEMBERS; i++) {
+			carry(r, i, &r->server, samples, 30);
+			assert_true(mu_receive_down(r->node.mu_rx, &mu, i, hear(r, &r->node)));
+			assert_near(delivered(r, &r->node, i), 1, 0);
+		}
+		close_room(r);
+	}
+}
+
+static double delivered_down(double snr_db, bool precoded, uint64_t seed)
+{
 	struct mu_format mu = uniform_share(6, WIGLAN_LDPC_3_4);
 	struct room *r = open_room(seed);
 	double sum = 0;
 	size_t samples;
 
-	for (size_t i = 0; i < MU_MEMBERS; i++)
-		for (size_t bin = 0; bin < 128; bin++)
-			energy[i][bin] = r->layout.is_data[bin];
 	mu.modulo = precoded;
 	mu.symbols = 250;
-	sound(r, snr_db);
-	precoder_design(&r->precoder, &r->fed_back, !precoded);
-	precoder_load(&r->precoder, &r->fed_back, energy);
+	design_precoder(r, snr_db, precoded);
 	fill_loads(r, &mu);
 	samples = mu_send_down(r->server.mu_tx, &mu, r->loads, &r->precoder, &r->server.samples);
 	for (size_t i = 0; i < MU_MEMBERS; i++) {
@@ -327,6 +393,7 @@ int main(void)
 		cmocka_unit_test(a_silent_member_harms_no_one),
 		cmocka_unit_test(members_may_use_parts_of_the_band),
 		cmocka_unit_test(the_precoder_beats_channel_inversion),
+		cmocka_unit_test(shared_bursts_can_have_low_peaks),
 		cmocka_unit_test(robust_bursts_reach_one_antenna_at_the_edge),
 		cmocka_unit_test(tracking_holds_through_long_bursts_at_the_edge),
 	};

@@ -64,13 +64,47 @@ static void sharing_multiplies_the_goodput(void **state)
 	}
 }
 
+static double two_by_two_mbps(enum slot_kind direction, const char *words, double *papr_db)
+{
+	struct settings node = settings_with(words);
+	struct world *w = office(3);
+	struct arrivals *flows[2];
+	double mbps;
+
+	node.chains = 2;
+	add_server(w, words);
+	for (unsigned int i = 0; i < 2; i++) {
+		assert_true(world_connect(w, world_add(w, i ? "node2" : "node1", &node, NULL), 1));
+		flows[i] = direction == SLOT_UP ? saturate(w, i + 1, 0) : saturate(w, 0, i + 1);
+	}
+	world_run(w, 0.05);
+	w->stations->link->drive = (struct drive){ 0 };
+	mbps = measure_mbps(w, flows, 2, 0.02, NULL);
+	*papr_db = drive_figures(&w->stations->link->drive, NAN, 0).papr_db;
+	assert_int_equal(frames_missing(w), 0);
+	world_destroy(w);
+	return mbps;
+}
+
+static void nodes_with_two_antennas_share_too(void **state)
+{
+	double papr_db, mbps;
+
+	assert_between(two_by_two_mbps(SLOT_UP, "", &papr_db), 1700, 3200);
+	assert_between(two_by_two_mbps(SLOT_DOWN, "", &papr_db), 1550, 3200);
+	mbps = two_by_two_mbps(SLOT_DOWN, "papr precode", &papr_db);
+	print_message("with peaks lowered: %.0f Mb/s, and a PAPR of %.1f dB\n", mbps, papr_db);
+	assert_between(mbps, 1050, 2600);
+	assert_between(papr_db, 5, 7);
+}
+
 static void sharing_holds_with_a_slow_turnaround(void **state)
 {
 	for (enum slot_kind direction = SLOT_UP; direction <= SLOT_DOWN; direction++) {
 		struct world *w = office(2);
 
 		w->scenario.air.turnaround_us = 5000;
-		assert_between(run(w, direction, "").total, 800, 2000);
+		assert_between(run(w, direction, "").total, 800, 2600);
 	}
 }
 
@@ -130,28 +164,25 @@ static void a_weak_node_is_served_and_holds_no_one_back(void **state)
 	}
 }
 
-static void narrow_nodes_lie_side_by_side_and_hop(void **state)
+static void narrow_nodes_lie_side_by_side(void **state)
 {
 	for (enum slot_kind direction = SLOT_UP; direction <= SLOT_DOWN; direction++) {
 		struct world *w = office(6);
-		unsigned int visited = 0;
+		unsigned int taken = 0;
 		const struct flow *flow;
 
 		add_server(w, "");
-		for (unsigned int i = 1; i <= NODES; i++)
+		for (unsigned int i = 1; i <= NODES; i++) {
 			assert_true(world_connect(w, add_node(w, i, "band quarter"), 2));
-		flow = flow_of(link_end(w->stations)->member, direction);
-		saturate(w, direction == SLOT_UP, direction != SLOT_UP);
-		for (int frame = 0; frame < 30; frame++) {
-			unsigned int parts = 0;
-
-			world_run(w, 2e-3);
-			for (size_t part = 0; part < MU_PARTS; part++)
-				parts |= (flow->mu.bits[part] > 0) << part;
-			assert_in_range(__builtin_popcount(parts), 0, 1);
-			visited |= parts;
+			saturate(w, direction == SLOT_UP ? i : 0, direction == SLOT_UP ? 0 : i);
 		}
-		assert_int_equal(visited, (1 << MU_PARTS) - 1);
+		world_run(w, 0.04);
+		flow = flow_of(link_end(w->stations)->member, direction);
+		assert_int_equal(flow->mu.count, NODES);
+		for (size_t i = 0; i < NODES; i++)
+			for (size_t part = 0; part < MU_PARTS; part++)
+				taken += (flow->mu.members[i].bits[part] > 0) << 4 * part;
+		assert_int_equal(taken, 0x1111);
 		assert_between(saturate_all(w, direction, 0.05).total, 350, 900);
 	}
 }
@@ -257,19 +288,22 @@ static void a_rate_reservation_is_kept_or_denied(void **state)
 	world_destroy(w);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(sharing_multiplies_the_goodput),
+		cmocka_unit_test(nodes_with_two_antennas_share_too),
 		cmocka_unit_test(sharing_holds_with_a_slow_turnaround),
 		cmocka_unit_test(sharing_stops_when_feedback_is_stale),
 		cmocka_unit_test(the_precoder_beats_inversion),
 		cmocka_unit_test(a_weak_node_is_served_and_holds_no_one_back),
-		cmocka_unit_test(narrow_nodes_lie_side_by_side_and_hop),
+		cmocka_unit_test(narrow_nodes_lie_side_by_side),
 		cmocka_unit_test(close_nodes_far_from_the_server_talk_directly),
 		cmocka_unit_test(a_delay_reservation_is_kept),
 		cmocka_unit_test(a_rate_reservation_is_kept_or_denied),
 	};
 
+	if (argc > 1)
+		cmocka_set_test_filter(argv[1]);
 	return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -30,7 +30,7 @@ for name in ([[type network epoch frame period start samples lead dozing antenna
 	session reservation stage partner oldest policy plan ack_valid ack_first ack_frame ack_partial missing
 	received symbol_bits least_samples bytes least_bytes alone band reserve_mbps reserve_ms partner_heard
 	drained token sequence life_frames streams mimo lengthening version payload_bins
-	primary_mhz length offset dot11 freq_khz restart_frame group held claimed around wanted]]):gmatch("%S+") do
+	primary_mhz length low_peaks longer offset dot11 freq_khz restart_frame group held claimed around wanted]]):gmatch("%S+") do
 	fields[name] = ProtoField.uint32("wiglan." .. name, (name:gsub("_", " ")), base.DEC, NAMES[name])
 end
 for name in ("request_dbm snr_db advance duty drift_db shared_loss step_db"):gmatch("%S+") do
@@ -134,10 +134,12 @@ end
 local function share(slot)
 	local members = bits(2) + 1
 
+	local longer = field("longer", 2)
+
 	field("symbols", 13)
 	field("retraining", 3)
-	if slot == "shared down" then
-		field("modulo", 1)
+	if slot == "shared down" and field("modulo", 1) == 1 and longer == 0 then
+		field("low_peaks", 1)
 	end
 	each(members, "Member", function()
 		field("node", 10)

@@ -7,6 +7,8 @@
 #define STALENESS_WORTH_A_PLAN 0.004f
 #define GAIN_WORTH_A_PLAN      1.012f
 #define NOISE_WORTH_A_PLAN_DB  1.0f
+#define FALL_WORTH_A_PLAN_DB   0.5f
+#define SNR_MEMORY	       3 /* bursts */
 #define LONGEST_REFRESH_FRAMES 32
 #define REST_FRAMES	       16 /* between two plans, at a duty of one half */
 #define TABLE_SYMBOLS	       10 /* in a plan, for each stream */
@@ -15,6 +17,11 @@
 #define MOST_HOPE_DB	       0.5f /* that is put in another numerology */
 #define MOST_DOUBT_DB	       1.5f /* of one that has not been tried */
 #define HEADROOM_IN_NEED_DB    1.5f
+
+/* A scheme is not to blame for a sudden fade, unless those keep coming and so call for a margin. */
+#define EXCUSING_FALL_DB 2
+#define MOST_EXCUSED	 6 /* bursts */
+#define EXCUSE_MEMORY	 256
 
 /* The margin of a plan's own burst. It settles where one plan in ten is lost, at the most. */
 #define HARMLESS_DISTORTION 0.006f
@@ -145,6 +152,7 @@ static bool is_outdated(const struct adapt *a, const struct adapt_link *link)
 	       best.retrain_symbols != planned->retrain_symbols ||
 	       fabs(power_to_db(now.noise / record->numerology.noise)) >
 		       NOISE_WORTH_A_PLAN_DB + request.unsteady_db / 2 ||
+	       record->snr_db - a->snr_db > FALL_WORTH_A_PLAN_DB + request.unsteady_db ||
 	       experience_regret(&a->experience, &record->expected) > GAIN_WORTH_A_PLAN;
 }
 
@@ -157,6 +165,16 @@ static bool is_worse_than_planned(const struct adapt *a, const struct adapt_link
 	return power_to_db(noise / a->records[plan].numerology.noise) > NOISE_WORTH_A_PLAN_DB / 2;
 }
 
+static bool is_excused(struct adapt *a, const struct plan_record *record,
+		       const struct wiglan_burst *burst)
+{
+	bool fell = record->snr_db - burst->snr_db >
+		    EXCUSING_FALL_DB + fmaxf(record->expected.margin_db, 0);
+
+	a->excused += (float)fell - a->excused / EXCUSE_MEMORY;
+	return fell && a->excused <= MOST_EXCUSED;
+}
+
 void adapt_take_burst(struct adapt *a, const struct adapt_link *link,
 		      const struct wiglan_burst *burst, uint64_t start_sample)
 {
@@ -166,12 +184,16 @@ void adapt_take_burst(struct adapt *a, const struct adapt_link *link,
 
 	if (!burst->channel)
 		return;
+	a->snr_db += (burst->snr_db - a->snr_db) /
+		     (a->forecast.known && fabsf(burst->snr_db - a->snr_db) < EXCUSING_FALL_DB ?
+			      SNR_MEMORY :
+			      1);
 	forecast_take(&a->forecast, link->layout, burst, time_s, link->frame_s);
 	numerology_take_burst(&a->watch, link->layout, burst);
 	a->measured = burst->mode;
 	a->measured.table = NULL;
 	a->active_frame = link->frame;
-	if (used >= 0 && isfinite(age_s) &&
+	if (used >= 0 && isfinite(age_s) && !is_excused(a, &a->records[used], burst) &&
 	    (a->records[used].numerology.tried || !is_worse_than_planned(a, link, used)))
 		experience_take_burst(&a->experience, &a->records[used].expected, burst);
 
@@ -242,7 +264,7 @@ static struct plan_record draft_plan(struct adapt *a, const struct adapt_link *l
 	const struct plan *previous = &a->plans[a->latest % KEPT_PLANS];
 	struct format timing = { isfinite(a->planned_s) ? previous->head.mode : a->measured };
 	struct plan_head *head = &link->selector->draft.head;
-	struct plan_record record = { .frame = link->frame };
+	struct plan_record record = { .snr_db = a->snr_db, .frame = link->frame };
 	struct mode_request job = {
 		.layout = link->layout,
 		.noise = &a->forecast.noise,

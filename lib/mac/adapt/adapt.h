@@ -32,6 +32,7 @@ struct adapt_link {
 struct plan_record {
 	struct expectation expected;
 	struct numerology_forecast numerology;
+	float snr_db;	/* of the bursts before it */
 	uint16_t frame; /* in which it was sent */
 };
 
@@ -49,6 +50,9 @@ struct adapt {
 	uint16_t judged;	 /* the last plan of which it is known whether it arrived */
 	unsigned int lost_plans; /* in a row */
 	float caution_db;	 /* the further margin that plans have proved to need */
+
+	float snr_db;  /* of the last few bursts */
+	float excused; /* bursts lately that a fall in the SNR has been blamed for */
 
 	uint32_t policy;
 	struct forecast forecast;

@@ -14,6 +14,7 @@
 #define LENGTH_MEMORY 3	   /* bursts */
 #define DOUBT_MEMORY  1024 /* bursts, in which a size that did badly gets another chance */
 #define NEW_SNR_DB    4	   /* a change after which what the sizes did no longer counts */
+#define LEAP_DB	      3 /* from one burst to the next, where the noise does not come with the signal */
 #define USUAL_RISE    1.2f /* by the channel estimate's error alone */
 /* Of its growth over a symbol, a sixth leaks into other bins, and as much spoils the training. */
 #define PHASE_NOISE_COST (1.0f / 3)
@@ -59,6 +60,13 @@ static void take_rise(struct numerology_watch *w, const struct ofdm_layout *layo
 		s->rise -= fmaxf(s->rise - now->rise, 0) / DOUBT_MEMORY;
 }
 
+static bool has_leapt(const struct numerology_watch *w, const struct wiglan_burst *burst)
+{
+	float rise = burst->noise_rise > 0 ? burst->noise_rise : INFINITY;
+
+	return fabsf(clear_snr_db(burst) - w->snr_db) > LEAP_DB && rise < 2 * USUAL_RISE;
+}
+
 void numerology_take_burst(struct numerology_watch *w, const struct ofdm_layout *layout,
 			   const struct wiglan_burst *burst)
 {
@@ -71,7 +79,8 @@ void numerology_take_burst(struct numerology_watch *w, const struct ofdm_layout 
 	w->bursts = MIN(w->bursts + 1, MEMORY);
 	weight = 1 / (float)w->bursts;
 	w->robust = burst->mode.robust;
-	w->snr_db += weight * (clear_snr_db(burst) - w->snr_db);
+	/* A mean that lagged behind the path would make the size in use look noisy, or clean. */
+	w->snr_db += (has_leapt(w, burst) ? 1 : weight) * (clear_snr_db(burst) - w->snr_db);
 	w->relief += weight * (burst->relief - w->relief);
 	w->phase_noise += weight * (burst->phase_noise - w->phase_noise);
 	w->payload_samples += (fmaxf((float)burst->samples - overhead, 1) - w->payload_samples) /

@@ -26,15 +26,15 @@ unsigned int csi_feedback_bits(float snr_db, unsigned int antennas)
 	return bits;
 }
 
-/* Part @i of the first row on a bin, counting each antenna's real and then imaginary part. */
-static float over_noise(const struct wiglan_burst *beacon, size_t i, size_t bin)
+/* Part @i of a row on a bin, counting each antenna's real and then imaginary part. */
+static float over_noise(const struct wiglan_burst *beacon, size_t row, size_t i, size_t bin)
 {
-	return beacon->channel->values[i * beacon->channel->bins + bin] /
-	       sqrtf(wiglan_real(beacon->noise, 0, 0)[bin]);
+	return wiglan_real(beacon->channel, row, 0)[i * beacon->channel->bins + bin] /
+	       sqrtf(wiglan_real(beacon->noise, row, row)[bin]);
 }
 
 size_t csi_feedback_write(uint8_t *data, const struct ofdm_layout *layout,
-			  const struct wiglan_burst *beacon, int64_t frame)
+			  const struct wiglan_burst *beacon, size_t antenna, int64_t frame)
 {
 	size_t parts = 2 * (size_t)beacon->channel->columns;
 	uint8_t *next = data + CSI_HEAD_BYTES;
@@ -44,7 +44,8 @@ size_t csi_feedback_write(uint8_t *data, const struct ofdm_layout *layout,
 	for (size_t n = 0; n < layout->data_count; n++)
 		for (size_t i = 0; i < parts; i++)
 			largest =
-				fmaxf(largest, fabsf(over_noise(beacon, i, layout->data_bins[n])));
+				fmaxf(largest,
+				      fabsf(over_noise(beacon, antenna, i, layout->data_bins[n])));
 	scale = (unsigned int)ceil(
 		CLAMP((2 * power_to_db(largest / INT8_MAX) - LOWEST_STEP_DB) * STEPS_PER_DB, 0,
 		      UINT16_MAX));
@@ -56,10 +57,10 @@ size_t csi_feedback_write(uint8_t *data, const struct ofdm_layout *layout,
 	put_le16(data + 4, scale);
 	for (size_t n = 0; n < layout->data_count; n++)
 		for (size_t i = 0; i < parts; i++)
-			*next++ = (uint8_t)lrintf(
-				fminf(fmaxf(over_noise(beacon, i, layout->data_bins[n]) / step,
-					    -INT8_MAX),
-				      INT8_MAX));
+			*next++ = (uint8_t)lrintf(fminf(
+				fmaxf(over_noise(beacon, antenna, i, layout->data_bins[n]) / step,
+				      -INT8_MAX),
+				INT8_MAX));
 	return next - data;
 }
 

@@ -6,6 +6,7 @@
 #include "mac/adapt/channel_forecast.h"
 #include "mac/adapt/snr_thresholds.h"
 #include "mac/mumimo/group_rates.h"
+#include "ofdm/interpolate.h"
 
 /* What estimation costs, and in the downlink the feedback's errors and the modulo too. */
 #define MOST_BITS	 8 /* on a bin. The channels are not known well enough for more */
@@ -23,10 +24,18 @@
 #define MOST_SHORTFALL_DB 2.5f
 #define LDPC_CODES	  (WIGLAN_LDPC_5_6 - WIGLAN_LDPC_1_2 + 1)
 
+/* For the channel between the bins that were fed back. */
+#define ECHO_REACH     0.275f /* of the preamble's FFT, on each side of the mean delay */
+#define FEEDBACK_ERROR 3e-4f  /* of the channel's power */
+
 struct group_rater {
 	struct wiglan_matrix channel, noise;
 	struct mmse mmse;
 	struct precoder precoder;
+	struct wiglan_matrix coarse,
+		fine; /* the channel's adjoint, before and after interpolation */
+	struct payload_layout layouts[PAYLOAD_SIZES];
+	unsigned int preamble_bins; /* that those are for */
 	struct tones tones;
 	float energy[MU_MEMBERS][WIGLAN_MAX_BINS];
 	float interference[MU_MEMBERS]; /* downlink: from stale feedback, over the noise */
@@ -41,6 +50,8 @@ struct group_rater *group_rater_create(struct pool *pool)
 	if (!p)
 		return NULL;
 	matrix_init(&p->channel, pool, WIGLAN_MAX_BINS);
+	matrix_init(&p->fine, pool, WIGLAN_MAX_BINS);
+	matrix_init(&p->coarse, pool, WIGLAN_MAX_BINS);
 	matrix_init(&p->noise, pool, WIGLAN_MAX_BINS);
 	mmse_init(&p->mmse, pool, WIGLAN_MAX_BINS);
 	precoder_init(&p->precoder, pool);
@@ -87,9 +98,9 @@ static void place_channel(struct group_rater *p, const struct mac *mac, const st
 	}
 }
 
-static float symbol_s(const struct mac *mac)
+static float symbol_s(const struct mac *mac, const struct group *group)
 {
-	return (float)((double)layout_symbol_samples(&mac->layout) / mac_rate_hz(mac));
+	return (float)((double)mu_symbol_samples(&mac->layout, &group->mu) / mac_rate_hz(mac));
 }
 
 /* This is for linear detection. What cancellation adds is found by the margin. */
@@ -105,16 +116,19 @@ static void predict_uplink(struct group_rater *p, const struct mac *mac, struct 
 	}
 	matrix_clear(&p->channel, mac->antennas, group->count);
 	for (size_t i = 0; i < group->count; i++) {
-		group->attenuation_db[i] = (uint8_t)lrintf(CLAMP(snr_db[i] - ceiling_db, 0, 63));
+		size_t first = i - group->mu.members[i].antenna; /* a node has one attenuator */
+
+		group->attenuation_db[i] =
+			(uint8_t)lrintf(CLAMP(snr_db[first] - ceiling_db, 0, 63));
 		place_channel(p, mac, group, i,
 			      (float)db_to_amplitude(-group->attenuation_db[i]) *
 				      sqrtf(MU_PARTS / (float)__builtin_popcount(group->parts[i])));
-		ageing += drift_of(group, i) * symbol_s(mac) * symbol_s(mac) *
+		ageing += drift_of(group, i) * symbol_s(mac, group) * symbol_s(mac, group) *
 			  (float)db_to_power(fminf(snr_db[i], ceiling_db));
 	}
 	group->mu.retrain_symbols = retraining_for(ageing, group->count);
 	interval = group->mu.retrain_symbols ? (float)group->mu.retrain_symbols :
-					       (float)frame_duration_s(mac) / symbol_s(mac);
+					       (float)frame_duration_s(mac) / symbol_s(mac, group);
 
 	matrix_clear(&p->noise, mac->antennas, mac->antennas);
 	for (size_t a = 0; a < mac->antennas; a++)
@@ -126,13 +140,9 @@ static void predict_uplink(struct group_rater *p, const struct mac *mac, struct 
 			p->sinr[i][bin] = fmaxf(1 / wiglan_real(&p->mmse.error, i, i)[bin] - 1, 0);
 }
 
-/* The server's power is shared among the members and their bins by water-filling. */
-static void design_downlink(struct group_rater *p, const struct mac *mac, const struct group *group)
+static void place_downlink(struct group_rater *p, const struct mac *mac, const struct group *group)
 {
-	const struct ofdm_layout *layout = &mac->layout;
-	struct tones *t = &p->tones;
-
-	p->channel.bins = layout->bins;
+	p->channel.bins = mac->layout.bins;
 	matrix_clear(&p->channel, group->count, mac->antennas);
 	for (size_t i = 0; i < group->count; i++) {
 		const struct known_channel *known = group->members[i].channel;
@@ -147,7 +157,15 @@ static void design_downlink(struct group_rater *p, const struct mac *mac, const 
 			p->interference[i] = fminf(drift_of(group, i) * age_s * age_s, 1) *
 					     channel_power(mac, known);
 	}
-	precoder_design(&p->precoder, &p->channel, !group->mu.modulo);
+}
+
+/* The server's power is shared among the members and their bins by water-filling. */
+static void design_downlink(struct group_rater *p, const struct mac *mac, const struct group *group,
+			    const struct ofdm_layout *layout)
+{
+	struct tones *t = &p->tones;
+
+	precoder_design(&p->precoder, &p->channel, mac->settings.precoding == PRECODING_INVERSION);
 
 	t->count = group->count * layout->data_count;
 	t->budget = (float)(mac->antennas * layout->data_count);
@@ -171,18 +189,49 @@ static void predict_downlink(struct group_rater *p, const struct mac *mac, struc
 {
 	float ageing = 0;
 
-	group->mu.modulo = group->count > 1 && mac->settings.precoding == PRECODING_THP;
-	design_downlink(p, mac, group);
+	group->mu.modulo = (group->count > 1 && mac->settings.precoding == PRECODING_THP) ||
+			   mac->settings.papr;
+	group->mu.low_peaks = mac->settings.papr;
+	place_downlink(p, mac, group);
+	design_downlink(p, mac, group, &mac->layout);
 	for (size_t i = 0; i < group->count; i++)
-		ageing = fmaxf(ageing, drift_of(group, i) * symbol_s(mac) * symbol_s(mac) *
+		ageing = fmaxf(ageing, drift_of(group, i) * symbol_s(mac, group) *
+					       symbol_s(mac, group) *
 					       channel_power(mac, group->members[i].channel));
 	group->mu.retrain_symbols = retraining_for(ageing, group->count);
+}
+
+/* Moves the channel to the finer bins of long symbols, and returns their layout. */
+static const struct ofdm_layout *refine(struct group_rater *p, const struct ofdm_layout *preamble,
+					const struct mu_format *mu)
+{
+	const struct ofdm_layout *layout = mu_layout(preamble, p->layouts, mu);
+	float values = (float)(p->channel.rows * p->channel.columns * preamble->data_count);
+
+	if (p->preamble_bins != preamble->bins)
+		payload_layouts_init(p->layouts, preamble);
+	p->preamble_bins = preamble->bins;
+	p->coarse.bins = preamble->bins;
+	matrix_adjoint(&p->coarse, &p->channel);
+	p->fine.bins = p->channel.bins = layout->bins;
+	interpolate_channel(
+		&p->fine, &p->coarse,
+		&(struct interpolation){ preamble->is_data, layout->is_data,
+					 ECHO_REACH * (float)preamble->bins,
+					 FEEDBACK_ERROR * matrix_energy(&p->coarse) / values });
+	matrix_adjoint(&p->channel, &p->fine);
+	return layout;
 }
 
 struct precoder *group_precoder(struct group_rater *p, const struct mac *mac,
 				const struct group *group)
 {
-	design_downlink(p, mac, group);
+	const struct ofdm_layout *layout = &mac->layout;
+
+	place_downlink(p, mac, group);
+	if (group->mu.bins)
+		layout = refine(p, layout, &group->mu);
+	design_downlink(p, mac, group, layout);
 	precoder_load(&p->precoder, &p->channel, p->energy);
 	return &p->precoder;
 }
@@ -257,13 +306,15 @@ static void choose_format(struct group_rater *p, const struct mac *mac, struct g
 
 	group->rates[member] = 0;
 	for (size_t code = 0; code < LDPC_CODES; code++) {
-		struct mu_member trial = { WIGLAN_LDPC_1_2 + code };
+		struct mu_member trial = { WIGLAN_LDPC_1_2 + code,
+					   .antenna = group->mu.members[member].antenna };
 		/* The modulo costs BPSK more than it is worth. */
 		bool works = load_parts(&worth, p->thresholds_db[code], group->mu.modulo ? 2 : 1,
 					trial.bits);
-		float rate = code_rate(trial.code) * (float)mu_symbol_bits(layout, &trial) /
-			     (float)layout->data_count;
+		float rate = 0;
 
+		for (size_t part = 0; part < MU_PARTS; part++)
+			rate += code_rate(trial.code) * (float)trial.bits[part] / MU_PARTS;
 		if (!code || (works && rate > group->rates[member])) {
 			group->mu.members[member] = trial;
 			group->rates[member] = rate;

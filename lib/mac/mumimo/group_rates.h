@@ -20,7 +20,7 @@ struct group {
 	unsigned int parts[MU_MEMBERS]; /* a bit for each part of the band that it uses */
 
 	/* The prediction. */
-	struct mu_format mu; /* without its length */
+	struct mu_format mu; /* without its length; its bins and its members' antennas are given */
 	uint8_t attenuation_db[MU_MEMBERS];
 	float rates[MU_MEMBERS]; /* data bits on a bin */
 	bool works[MU_MEMBERS];	 /* else it has the slowest format, and even that will fail */

@@ -71,8 +71,10 @@ static void measure_channel(struct mac *mac, const struct wiglan_burst *burst, i
 		return;
 	if (!n->forecast.known || time_s - n->forecast.last.time_s > 0.9 * interval_s)
 		forecast_take(&n->forecast, &mac->layout, burst, time_s, interval_s);
-	if (burst->training_rounds >= CSI_ROUNDS)
-		n->csi_length = csi_feedback_write(n->csi, &mac->layout, burst, frame);
+	for (size_t a = 0;
+	     burst->training_rounds >= CSI_ROUNDS && a < MIN(burst->channel->rows, CSI_ANTENNAS);
+	     a++)
+		n->csi_length = csi_feedback_write(n->csi[a], &mac->layout, burst, a, frame);
 }
 
 static void take_answer(struct mac *mac, const struct answer *answer)
@@ -161,7 +163,9 @@ static bool concerns(const struct mac *mac, const struct grant *grant)
 {
 	const struct node *n = node_of(mac);
 
-	if (slot_is_mu(grant->kind) && mu_samples(&mac->layout, &grant->mu) > grant->samples)
+	if (slot_is_mu(grant->kind) && ((grant->mu.bins && grant->mu.bins <= mac->layout.bins) ||
+					!layout_has_preamble(&mac->layout) ||
+					mu_samples(&mac->layout, &grant->mu) > grant->samples))
 		return false;
 	for (size_t i = 0; n->id && i < grant_nodes(grant); i++)
 		if (grant->nodes[i] == n->id)

@@ -60,6 +60,8 @@ static size_t control_room(const struct mac *mac, const struct grant *grant)
 {
 	struct wiglan_mode mode = grant_mode(grant);
 
+	if (tdma_separates(&mac->layout, grant))
+		return aggregate_bytes(REQUEST_BYTES);
 	return MIN(slot_bytes(&mac->layout, mac->antennas, &mode, grant->samples),
 		   MAX_CONTROL_BYTES);
 }
@@ -205,6 +207,11 @@ static bool seizes_ranging_slot(struct mac *mac)
 	return random_next(&mac->random) % odds == 0;
 }
 
+static struct mu_offsets server_offsets(const struct mac *mac)
+{
+	return (struct mu_offsets){ node_of(mac)->cfo_hz / mac_rate_hz(mac), -mac->stretch };
+}
+
 /* Slotted ALOHA. After time for an answer, the wait is random, and doubles with each try. */
 static bool send_request(struct mac *mac, struct mac_slot *slot)
 {
@@ -223,6 +230,10 @@ static bool send_request(struct mac *mac, struct mac_slot *slot)
 	slot->attenuation_db =
 		rintf((float)mac->settings.txpower_dbm + server->signal.level_dbm - n->request_dbm);
 	slot->attenuation_db = CLAMP(slot->attenuation_db, 0, mac->max_gain_db);
+	if (tdma_separates(&mac->layout, &slot->grant)) {
+		slot->signature = 1 + random_next(&mac->random) % REQUEST_SIGNATURES;
+		slot->offsets = server_offsets(mac);
+	}
 	mac->stats.requests++;
 	return joined ? send_report(mac, slot) : send_join(mac, slot);
 }
@@ -230,17 +241,23 @@ static bool send_request(struct mac *mac, struct mac_slot *slot)
 static bool send_mu(struct mac *mac, struct mac_slot *slot)
 {
 	slot->attenuation_db = fminf(slot->grant.attenuation_db[slot->member], mac->max_gain_db);
-	slot->offsets =
-		(struct mu_offsets){ node_of(mac)->cfo_hz / mac_rate_hz(mac), -mac->stretch };
+	slot->offsets = server_offsets(mac);
 	return data_fill_mu(mac, mac->peers[NODE_SERVER], slot, slot->member);
 }
 
+/* A packet for each antenna, for as many as the slot holds. */
 static bool send_feedback(struct mac *mac, struct mac_slot *slot)
 {
-	size_t length = node_of(mac)->csi_length;
+	struct wiglan_mode mode = grant_mode(&slot->grant);
+	size_t room = slot_bytes(&mac->layout, mac->antennas, &mode, slot->grant.samples);
+	struct node *n = node_of(mac);
 
-	node_of(mac)->csi_length = 0;
-	return mac_send_control(mac, slot, node_of(mac)->csi, length);
+	for (size_t a = 0; a < MIN(mac->antennas, CSI_ANTENNAS) &&
+			   (a + 1) * aggregate_bytes(n->csi_length) <= room;
+	     a++)
+		mac_send_control(mac, slot, n->csi[a], n->csi_length);
+	n->csi_length = 0;
+	return slot->loads->count;
 }
 
 static bool keep_for_itself(const struct mac *mac, struct mac_slot *slot)

@@ -25,7 +25,7 @@ struct node {
 	float request_dbm;
 	uint16_t claimed; /* the frames in which the server may soon send too */
 	struct forecast forecast;
-	uint8_t csi[MAX_CSI_BYTES];
+	uint8_t csi[CSI_ANTENNAS][MAX_CSI_BYTES];
 	size_t csi_length;
 
 	/* From the server's orders. */

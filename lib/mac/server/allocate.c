@@ -125,7 +125,7 @@ static bool add_control(struct mapping *job, struct grant grant, unsigned int an
 	const struct tdma_shape *shape = &job->mac->shape;
 	uint32_t limit = control_limit(job, grant.kind);
 
-	grant.samples = control_samples(job->mac, &grant, antennas, bytes);
+	grant.samples = MAX(grant.samples, control_samples(job->mac, &grant, antennas, bytes));
 	if (job->control_samples + grant.samples + shape->guard > limit)
 		return false;
 	job->control[job->control_count++] = grant;
@@ -191,9 +191,13 @@ static void add_requests(struct mapping *job)
 	unsigned int count = mac->frame < server_of(mac)->contention_until ?
 				     BUSY_REQUESTS :
 				     !quiet || round % QUIET_FRAMES == QUIET_FRAMES / 2;
+	struct grant grant = { SLOT_REQUEST };
 
+	/* Where requests may well collide, they get room for their signatures. */
+	if ((count > 1 || !quiet) && mac->antennas > 1)
+		grant.samples = roundup(request_samples(&mac->layout), GRANT_UNIT);
 	while (count--)
-		add_control(job, (struct grant){ SLOT_REQUEST }, WIGLAN_MAX_ANTENNAS, REPORT_BYTES);
+		add_control(job, grant, WIGLAN_MAX_ANTENNAS, REPORT_BYTES);
 }
 
 static int by_trained_frame(const void *first, const void *second)
@@ -233,7 +237,7 @@ static bool add_trainings(struct mapping *job, const struct claim *claims, size_
 
 		grant.bits = csi_feedback_bits(due[i]->signal.snr_db, mac->antennas);
 		added += add_control(job, grant, due[i]->rate.peer_antennas,
-				     csi_feedback_bytes(&mac->layout, mac->antennas));
+				     grouping_feedback_bytes(mac, due[i]));
 	}
 	return wanted;
 }
@@ -358,11 +362,14 @@ static void book_turn(struct mapping *job, struct turn *turn)
 		m->granted_frame = job->frame;
 		m->active_until = job->frame + ACTIVE_FRAMES;
 		m->poll_frame = MIN(m->poll_frame, job->frame + 1);
+		flow->air_samples += (double)grant->samples / turn->count;
+		if (grant->mu.members[i].antenna)
+			continue;
 		flow->grants++;
 		flow->mu_grants += shared;
-		flow->air_samples += (double)grant->samples / turn->count;
-		flow->mu_count = shared ? turn->count : 0;
-		flow->mu = grant->mu.members[i];
+		flow->mu = grant->mu;
+		flow->mu_first = i;
+		flow->mu_was_long = shared ? grant->mu.bins : flow->mu_was_long;
 	}
 }
 

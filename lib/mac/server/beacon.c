@@ -136,8 +136,8 @@ static void compose(struct mac *mac, struct beacon *beacon)
 	beacon->dozing = mac->dozing;
 	beacon->antennas = mac->antennas;
 	beacon->duty = mac->duty;
-	beacon->request_dbm = (float)mac->settings.txpower_dbm + mac->full_scale_dbm +
-			      REQUEST_DBFS - beacon_request_gain_db(mac);
+	beacon->request_dbm = (float)mac->settings.txpower_dbm - mac->power_cut_db +
+			      mac->full_scale_dbm + REQUEST_DBFS - beacon_request_gain_db(mac);
 	beacon->idle_frames =
 		MAX(allocate_idle_frames(mac), cycle_longest_gap(mac_used_frames(mac)));
 	beacon->proposal = mac->own_proposal ? mac->proposal : (struct proposal){ 0 };

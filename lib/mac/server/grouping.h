@@ -2,10 +2,11 @@
 /*
  * MU-MIMO grouping.
  *
- * Which nodes share a slot, and what each of them can carry there. A node joins a group if that
- * raises the sum of the members' rates, each as a share of what it would get alone. So a node that
- * is weak, or too like another, is left out, and the server's spare antennas go to diversity; and
- * when the channel moves faster than its feedback, no one shares the downlink.
+ * Which nodes share a slot, and what each of them can carry there. A node is a member with each of
+ * its antennas. It joins a group if that raises the sum of the members' rates, each as a share of
+ * what it would get alone. So a node that is weak, or too like another, is left out, and the
+ * server's spare antennas go to diversity; and when the channel moves faster than its feedback, no
+ * one shares the downlink.
  */
 #ifndef MAC_SERVER_GROUPING_H
 #define MAC_SERVER_GROUPING_H
@@ -17,6 +18,9 @@ bool grouping_may_serve(const struct mac *mac, const struct peer *p);
 
 /* How often the node should feed its channel back for this claim; 0 if that would not pay. */
 unsigned int grouping_feedback_frames(const struct mac *mac, const struct claim *claim);
+
+/* The length of its feedback, as that of one packet. */
+size_t grouping_feedback_bytes(const struct mac *mac, const struct peer *p);
 
 /*
  * Takes a @turn that has one of the @claims, and adds others if that pays. Those with their bit set
@@ -32,6 +36,9 @@ struct precoder *grouping_precoder(struct mac *mac, const struct grant *grant);
 
 /* Keeps the channel that a node's report shows. */
 void grouping_take_sounding(const struct mac *mac, struct member *m,
+			    const struct wiglan_burst *burst, int64_t frame);
+/* And that which it feeds back. Returns false if the burst has none. */
+bool grouping_take_feedback(const struct mac *mac, struct member *m,
 			    const struct wiglan_burst *burst, int64_t frame);
 void grouping_take_loss(struct flow *flow, float loss);
 void grouping_forget(struct member *m);

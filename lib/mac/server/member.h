@@ -17,10 +17,11 @@ struct flow {
 	float carried_bytes; /* in a frame, lately */
 	int64_t used_frame;  /* the last that showed any traffic; 0 for none */
 
-	struct known_channel channel;
-	float margin_db;       /* for MU-MIMO slots, learnt from their losses */
-	struct mu_member mu;   /* in the last of those */
-	unsigned int mu_count; /* its members; 0 if the last slot was not MU-MIMO */
+	struct known_channel channels[CSI_ANTENNAS]; /* by the node's antenna */
+	float margins_db[2]; /* for MU-MIMO slots with the preamble's symbols and with long ones */
+	struct mu_format mu; /* of the last slot; it has no members if that was not MU-MIMO */
+	unsigned int mu_first; /* the node's first member in that */
+	bool mu_was_long;      /* the last such slot had long symbols */
 };
 
 struct member {

@@ -4,7 +4,6 @@
 
 #include "base/random.h"
 #include "mac/data.h"
-#include "mac/mumimo/csi_feedback.h"
 #include "mac/mumimo/group_rates.h"
 #include "mac/proposal.h"
 #include "mac/server/admission.h"
@@ -51,7 +50,7 @@ static bool send_mu(struct mac *mac, struct mac_slot *slot)
 {
 	bool any = false;
 
-	for (size_t i = 0; i < slot->grant.mu.count; i++)
+	for (size_t i = 0; i < slot->grant.mu.count; i += mu_node_members(&slot->grant.mu, i))
 		any |= data_fill_mu(mac, server_node(mac, slot->grant.nodes[i]), slot, i);
 	if (any)
 		slot->precoder = grouping_precoder(mac, &slot->grant);
@@ -69,7 +68,9 @@ static bool listen_for_data(struct mac *mac, struct mac_slot *slot)
 		if (!p)
 			continue;
 		peer_open_window(p, slot->frame);
-		power += db_to_power(-p->agc.tracked_db - (float)slot->grant.attenuation_db[i]);
+		if (!slot->grant.mu.members[i].antenna)
+			power += db_to_power(-p->agc.tracked_db -
+					     (float)slot->grant.attenuation_db[i]);
 	}
 	slot->gain_db = CLAMP((float)rint(-power_to_db(power)), 0, mac->max_gain_db);
 	return power > 0;
@@ -183,8 +184,7 @@ static bool take_control(struct mac *mac, const struct mac_slot *slot,
 	if (!length)
 		return false;
 	if (slot->grant.kind == SLOT_TRAINING)
-		return p && csi_feedback_read(packet->data, length, &mac->layout, mac->antennas,
-					      slot->frame, &flow_of(p->member, SLOT_DOWN)->channel);
+		return p && grouping_take_feedback(mac, p->member, burst, slot->frame);
 	if (report_read(packet->data, length, &report))
 		return take_report(mac, slot, burst, &report);
 	if (slot->grant.kind != SLOT_REQUEST)

@@ -2,7 +2,6 @@
 /* The server's part of the MAC's status. */
 #include <string.h>
 
-#include "fec/code.h"
 #include "mac/server/state.h"
 #include "mac/server/status.h"
 
@@ -28,11 +27,14 @@ void server_status(const struct mac *mac, struct mac_status *status)
 static struct flow_status describe_flow(const struct mac *mac, const struct flow *flow,
 					double symbol_bits)
 {
-	if (flow->mu_count)
-		symbol_bits =
-			code_rate(flow->mu.code) * (double)mu_symbol_bits(&mac->layout, &flow->mu);
-	return (struct flow_status){ symbol_bits, MAX(flow->mu_count, 1), flow->grants,
-				     flow->mu_grants, flow->air_samples };
+	unsigned int nodes = 0;
+
+	for (size_t i = 0; i < flow->mu.count; i++)
+		nodes += !flow->mu.members[i].antenna;
+	if (nodes)
+		symbol_bits = mu_node_bits(&mac->layout, &flow->mu, flow->mu_first);
+	return (struct flow_status){ symbol_bits, MAX(nodes, 1), flow->grants, flow->mu_grants,
+				     flow->air_samples };
 }
 
 void server_peer_status(const struct mac *mac, const struct peer *p, struct peer_status *status)

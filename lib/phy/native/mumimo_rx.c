@@ -6,11 +6,9 @@
 #include "fec/code.h"
 #include "fec/scrambler.h"
 #include "ofdm/offset.h"
-#include "phy/chain/acquire.h"
 #include "phy/chain/detector.h"
 #include "phy/native/format.h"
-#include "phy/native/mumimo.h"
-#include "phy/native/training.h"
+#include "phy/native/mumimo_rx.h"
 #include "phy/native/wiglan.h"
 
 /* What the tracking allows for in a member that follows the server's carrier, rms. */
@@ -20,28 +18,6 @@
 #define STALE_RADIANS 0.02f
 /* A member that is heard with less SNR has not sent. */
 #define SILENT_SNR 0.5f
-
-/* One member's bits. */
-struct lane {
-	struct loading loading;
-	int8_t *llrs; /* the whole payload's */
-	float snr;
-	struct kalman phase;  /* since the last training */
-	float weighted_phase; /* that the detector's weights are for */
-};
-
-struct mu_rx {
-	struct ofdm_rx ofdm;
-	struct acquirer acquirer;
-	struct training_rx training;
-	struct wiglan_matrix channel; /* from the members being received, as it is now */
-	struct mu_format mu;
-	size_t first, count; /* the members being received */
-	struct lane lanes[MU_MEMBERS];
-	uint8_t bits[MU_MEMBERS * WIGLAN_MAX_BINS];
-	struct wiglan_detector vblast;
-	const struct wiglan_detector *detector; /* that, or at a node the receiver's own */
-};
 
 struct mu_rx *mu_rx_create(struct wiglan_rx *rx, struct pool *pool)
 {
@@ -57,35 +33,38 @@ struct mu_rx *mu_rx_create(struct wiglan_rx *rx, struct pool *pool)
 	ofdm_rx_init(&r->ofdm, rx, &layout);
 	acquirer_init(&r->acquirer, &r->ofdm,
 		      (struct acquire_rules){ NATIVE_MIN_SNR, .wide_offsets = true });
-	training_rx_init(&r->training, pool, layout.bins);
-	matrix_init(&r->channel, pool, layout.bins);
+	payload_layouts_init(r->layouts, &layout);
+	training_rx_init(&r->training, pool, WIGLAN_MAX_BINS);
+	movement_init(&r->movement, pool);
+	matrix_init(&r->channel, pool, WIGLAN_MAX_BINS);
 	for (size_t i = 0; i < MU_MEMBERS; i++)
 		r->lanes[i].llrs = pool_alloc(pool, WIGLAN_MAX_BURST_SAMPLES, WIGLAN_MAX_BITS);
-	detector_init(&r->vblast, pool, layout.bins, WIGLAN_DETECT_VBLAST);
+	detector_init(&r->vblast, pool, WIGLAN_MAX_BINS, WIGLAN_DETECT_VBLAST);
 	pool->failed |= rx->pool.failed;
 	return r;
 }
 
-static void choose_members(struct mu_rx *r, const struct mu_format *mu, size_t first, size_t count)
+void mu_rx_choose(struct mu_rx *r, const struct mu_format *mu, size_t first, size_t count)
 {
-	struct ofdm_rx *o = &r->ofdm;
-
 	r->mu = *mu;
+	r->layout = mu_layout(&r->ofdm.layout, r->layouts, mu);
 	r->first = first;
 	r->count = count;
 	for (size_t i = 0; i < count; i++) {
-		struct loading *loading = &r->lanes[i].loading;
+		struct mu_lane *lane = &r->lanes[i];
 
-		loading->streams = 1;
-		mu_bits(&o->layout, &mu->members[first + i], loading->bits);
-		loading_arrange(loading, &o->layout,
-				format_interleaver(mu->members[first + i].code));
-		memcpy(r->bits + i * o->layout.bins, loading->bits, o->layout.bins);
+		lane->code = mu->members[first + i].code;
+		lane->bytes = mu_bytes(&r->ofdm.layout, mu, first + i);
+		lane->scrambler = mu_scrambler(mu, first + i);
+		lane->loading.streams = 1;
+		mu_bits(r->layout, &mu->members[first + i], lane->loading.bits);
+		loading_arrange(&lane->loading, r->layout, format_interleaver(lane->code));
+		memcpy(r->bits + i * r->layout->bins, lane->loading.bits, r->layout->bins);
 	}
 }
 
 /* No header could tell that the carrier offset is wrong, so a @wide search takes its best alias. */
-static bool find_burst(struct mu_rx *r, const struct wiglan_samples *in, bool wide)
+static bool find_burst(struct mu_rx *r, const struct wiglan_samples *in, size_t samples, bool wide)
 {
 	struct candidate candidate, aliases[OFFSET_MOST_ALIASES];
 	struct ofdm_rx *o = &r->ofdm;
@@ -97,7 +76,7 @@ static bool find_burst(struct mu_rx *r, const struct wiglan_samples *in, bool wi
 			candidate = aliases[0];
 		if (!acquirer_take_preamble(&r->acquirer, &candidate))
 			rx_account(o->rx, RX_NO_SYNC, NULL);
-		else if (ofdm_rx_has_symbols(o, mu_all_symbols(&r->mu)))
+		else if (ofdm_rx_has_samples(o, samples))
 			return true;
 		else
 			break;
@@ -105,32 +84,56 @@ static bool find_burst(struct mu_rx *r, const struct wiglan_samples *in, bool wi
 	return false;
 }
 
-/* Over the bins that the lane uses, and the antennas together. */
-static float measure_snr(const struct mu_rx *r, const struct lane *lane, size_t column)
+bool mu_rx_find_up(struct mu_rx *r, const struct wiglan_samples *in, size_t samples)
 {
-	const struct ofdm_rx *o = &r->ofdm;
-	float sum = 0, used = 0;
+	struct demodulator *d = &r->ofdm.demodulator;
+	struct sync_result sync;
 
-	for (size_t bin = 0; bin < o->layout.bins; bin++) {
-		for (size_t a = 0; lane->loading.bits[bin] && a < o->channel.rows; a++)
-			sum += norm(matrix_get(&r->channel, a, column, bin)) /
-			       wiglan_real(&o->noise, a, a)[bin];
-		used += (float)(lane->loading.bits[bin] > 0);
-	}
-	return sum / used;
+	if (!find_burst(r, in, samples, false))
+		return false;
+	r->detector = &r->vblast;
+	/* The senders have corrected their carriers far better than a preamble could. */
+	sync = d->sync;
+	sync.cfo = 0;
+	demodulator_tune(d, in, &sync);
+	tracker_hold(&d->tracker);
+	return true;
 }
 
-static void detect(struct mu_rx *r, size_t symbol)
+void mu_rx_measure(struct mu_rx *r)
+{
+	for (size_t i = 0; i < r->count; i++) {
+		const uint8_t *bits = r->lanes[i].loading.bits;
+		float sum = 0, used = 0;
+
+		for (size_t bin = 0; bin < r->layout->bins; bin++) {
+			for (size_t a = 0; bits[bin] && a < r->channel.rows; a++)
+				sum += norm(matrix_get(&r->channel, a, i, bin)) /
+				       wiglan_real(&r->ofdm.noise, a, a)[bin];
+			used += (float)(bits[bin] > 0);
+		}
+		r->lanes[i].snr = sum / used;
+	}
+}
+
+void mu_rx_detect(struct mu_rx *r, size_t symbol)
 {
 	struct ofdm_rx *o = &r->ofdm;
 
 	r->detector->detect(r->detector->context, &o->symbol, o->planes, WIGLAN_MAX_BITS);
 	for (size_t i = 0; i < r->count; i++) {
-		struct lane *lane = &r->lanes[i];
+		struct mu_lane *lane = &r->lanes[i];
 
 		loading_gather(&lane->loading, lane->llrs + symbol * lane->loading.symbol_bits,
-			       o->planes + i * WIGLAN_MAX_BITS * o->layout.bins);
+			       o->planes + i * WIGLAN_MAX_BITS * r->layout->bins);
 	}
+}
+
+/* Without the room that a slot has for a fast clock. */
+static size_t sent_samples(const struct mu_rx *r)
+{
+	return layout_burst_samples(&r->ofdm.layout, 0) +
+	       mu_all_symbols(&r->mu) * mu_symbol_samples(&r->ofdm.layout, &r->mu);
 }
 
 /* Turns each member's column of the sounding to its present phase, and prepares for that. */
@@ -144,7 +147,7 @@ static void weigh_members(struct mu_rx *r)
 
 		r->lanes[i].weighted_phase = r->lanes[i].phase.value;
 		for (size_t a = 0; a < o->channel.rows; a++)
-			for (size_t bin = 0; bin < o->layout.bins; bin++)
+			for (size_t bin = 0; bin < r->layout->bins; bin++)
 				matrix_set(&r->channel, a, i, bin,
 					   matrix_get(&r->training.sounding, a, i, bin) * turn);
 	}
@@ -155,11 +158,11 @@ static void train_members(struct mu_rx *r)
 {
 	struct ofdm_rx *o = &r->ofdm;
 	unsigned int rounds = mu_training_rounds(&r->mu);
-	size_t half_training = rounds * r->count * layout_symbol_samples(&o->layout) / 2;
+	size_t half_training = rounds * r->count * layout_symbol_samples(r->layout) / 2;
 
-	training_take(&r->training, o, r->count, rounds, o->layout.long_training,
-		      o->layout.is_used);
-	ofdm_rx_estimate(o, &r->training.sounding, o->layout.is_used, rounds * r->count);
+	training_take(&r->training, o, r->count, rounds, r->layout->long_training,
+		      r->layout->is_used);
+	ofdm_rx_estimate(o, &r->training.sounding, r->layout->is_used, rounds * r->count);
 	for (size_t i = 0; i < r->count; i++) {
 		struct kalman *phase = &r->lanes[i].phase;
 
@@ -169,8 +172,7 @@ static void train_members(struct mu_rx *r)
 		kalman_predict(phase, (float)half_training);
 	}
 	weigh_members(r);
-	for (size_t i = 0; i < r->count; i++)
-		r->lanes[i].snr = measure_snr(r, &r->lanes[i], i);
+	mu_rx_measure(r);
 }
 
 /*
@@ -180,7 +182,7 @@ static void train_members(struct mu_rx *r)
 static bool track_members(struct mu_rx *r)
 {
 	const struct ofdm_rx *o = &r->ofdm;
-	const struct ofdm_layout *layout = &o->layout;
+	const struct ofdm_layout *layout = r->layout;
 	cf32 errors[MU_MEMBERS] = { 0 }, turns[MU_MEMBERS];
 	float strengths[MU_MEMBERS] = { 0 };
 	bool stale = false;
@@ -206,7 +208,7 @@ static bool track_members(struct mu_rx *r)
 		}
 	}
 	for (size_t i = 0; i < r->count; i++) {
-		struct lane *lane = &r->lanes[i];
+		struct mu_lane *lane = &r->lanes[i];
 
 		if (!(lane->snr > SILENT_SNR && strengths[i] > 0))
 			continue;
@@ -221,17 +223,11 @@ static bool track_members(struct mu_rx *r)
 bool mu_receive_up(struct mu_rx *r, const struct mu_format *mu, const struct wiglan_samples *in)
 {
 	struct ofdm_rx *o = &r->ofdm;
-	struct sync_result sync;
 
-	choose_members(r, mu, 0, mu->count);
-	if (!find_burst(r, in, false))
+	mu_rx_choose(r, mu, 0, mu->count);
+	if (!mu_rx_find_up(r, in, sent_samples(r)))
 		return false;
-	r->detector = &r->vblast;
-	/* The members have corrected their carriers far better than a preamble could. */
-	sync = o->demodulator.sync;
-	sync.cfo = 0;
-	demodulator_tune(&o->demodulator, in, &sync);
-	tracker_hold(&o->demodulator.tracker);
+	ofdm_rx_start_field(o, plain_field(r->layout, 1, NULL), NULL);
 	for (size_t i = 0; i < r->count; i++)
 		r->lanes[i].phase.rate = 0;
 
@@ -241,13 +237,14 @@ bool mu_receive_up(struct mu_rx *r, const struct mu_format *mu, const struct wig
 		demodulator_symbol(&o->demodulator, &o->symbol);
 		if (track_members(r))
 			weigh_members(r);
-		detect(r, symbol);
+		mu_rx_detect(r, symbol);
 	}
 	return true;
 }
 
 /*
- * A precoded channel jumps from bin to bin, so it is not smoothed. Only the first antenna counts.
+ * A precoded channel jumps from bin to bin, so it is not smoothed. Each member is for one antenna,
+ * at which the precoder has cancelled the others.
  */
 static void train_alone(struct mu_rx *r)
 {
@@ -255,30 +252,42 @@ static void train_alone(struct mu_rx *r)
 	uint8_t quiet[WIGLAN_MAX_BINS];
 
 	training_take(&r->training, o, r->mu.count, mu_training_rounds(&r->mu),
-		      o->layout.long_training, o->layout.is_data);
-	ofdm_rx_estimate_noise(o, o->layout.is_data, quiet);
-	matrix_clear(&r->channel, o->channel.rows, 1);
-	memcpy(r->channel.values, wiglan_real(&r->training.sounding, 0, r->first),
-	       o->layout.bins * sizeof(cf32));
-	o->rx->stages.detector.prepare(o->rx->stages.detector.context, &r->channel, &o->noise,
-				       r->bits, r->mu.modulo);
-	r->lanes->snr = measure_snr(r, r->lanes, 0);
+		      r->layout->long_training, r->layout->is_data);
+	ofdm_rx_estimate_noise(o, r->layout->is_data, quiet);
+	r->channel.bins = r->layout->bins;
+	matrix_clear(&r->channel, o->channel.rows, r->count);
+	for (size_t a = 0; a < r->count; a++)
+		dsp.scale(wiglan_real(&r->channel, a, a),
+			  wiglan_real(&r->training.sounding, a, r->first + a),
+			  1 / mu_training_amplitude(&r->mu), 2 * (size_t)r->layout->bins);
+	/* What the other antennas hear is not noise, and must not be taken to cancel any. */
+	for (size_t a = 0; a < o->noise.rows; a++)
+		for (size_t b = 0; b < o->noise.rows; b++)
+			if (a != b)
+				matrix_fill(&o->noise, a, b, 0);
+	r->detector->prepare(r->detector->context, &r->channel, &o->noise, r->bits, r->mu.modulo);
+	mu_rx_measure(r);
 }
 
-bool mu_receive_down(struct mu_rx *r, const struct mu_format *mu, size_t member,
+bool mu_receive_down(struct mu_rx *r, const struct mu_format *mu, size_t first,
 		     const struct wiglan_samples *in)
 {
 	struct ofdm_rx *o = &r->ofdm;
 
-	choose_members(r, mu, member, 1);
-	if (!find_burst(r, in, true))
+	mu_rx_choose(r, mu, first, MIN(mu_node_members(mu, first), in->channels));
+	if (!find_burst(r, in, sent_samples(r), true))
 		return false;
 	r->detector = &o->rx->stages.detector;
+	ofdm_rx_start_field(o, plain_field(r->layout, 1, NULL), NULL);
+	if (mu->bins) {
+		demodulator_retune(&o->demodulator);
+		movement_start(&r->movement, o, &r->layouts[payload_size_index(mu->bins)]);
+	}
 	for (size_t symbol = 0; symbol < mu->symbols; symbol++) {
 		if (mu_training_before(mu, symbol))
 			train_alone(r);
 		demodulator_symbol(&o->demodulator, &o->symbol);
-		detect(r, symbol);
+		mu_rx_detect(r, symbol);
 	}
 	return true;
 }
@@ -286,18 +295,18 @@ bool mu_receive_down(struct mu_rx *r, const struct mu_format *mu, size_t member,
 bool mu_decode(struct mu_rx *r, size_t member, struct wiglan_burst *burst)
 {
 	struct ofdm_rx *o = &r->ofdm;
-	const struct lane *lane = &r->lanes[member - r->first];
-	enum wiglan_code code = r->mu.members[member].code;
-	size_t bytes = mu_bytes(&o->layout, &r->mu, member);
+	const struct mu_lane *lane = &r->lanes[member - r->first];
+	enum wiglan_code code = lane->code;
+	size_t bytes = lane->bytes;
 	size_t batch =
 		code_batch_bytes(code, code_coded_bits(code, bytes + code_block_bytes(code)));
 
-	if (!(lane->snr > SILENT_SNR))
+	if (member - r->first >= r->count || !(lane->snr > SILENT_SNR))
 		return false;
 	for (size_t at = 0; at < bytes; at += batch)
 		ofdm_rx_decode(o, code, lane->llrs + code_coded_bits(code, at), o->rx->payload + at,
 			       8 * MIN(bytes - at, batch));
-	scramble(o->rx->payload, bytes, mu_scrambler(&r->mu, member));
+	scramble(o->rx->payload, bytes, lane->scrambler);
 
 	rx_begin_burst(o->rx, burst);
 	burst->mode = (struct wiglan_mode){ .streams = 1, .code = code };
@@ -311,9 +320,18 @@ bool mu_decode(struct mu_rx *r, size_t member, struct wiglan_burst *burst)
 float mu_assess(struct mu_rx *r, size_t member, float *sinr, float *real, float *imag)
 {
 	const struct wiglan_detector *detector = r->detector;
+	float fine[3][WIGLAN_MAX_BINS] = { 0 }, evm = NAN;
 
 	if (detector->sample)
-		detector->sample(detector->context, member - r->first, real, imag);
-	return detector->assess ? detector->assess(detector->context, member - r->first, sinr) :
-				  NAN;
+		detector->sample(detector->context, member - r->first, fine[1], fine[2]);
+	if (detector->assess)
+		evm = detector->assess(detector->context, member - r->first, fine[0]);
+	for (size_t bin = 0; bin < r->ofdm.layout.bins; bin++) {
+		size_t at = r->mu.bins ? r->layouts[payload_size_index(r->mu.bins)].fine[bin] : bin;
+
+		sinr[bin] = fine[0][at];
+		real[bin] = fine[1][at];
+		imag[bin] = fine[2][at];
+	}
+	return evm;
 }

@@ -121,7 +121,7 @@ static void note_usage(struct link *link, const struct mac_slot *slot)
 	const struct modem_phy *phy = link->modem.phy;
 
 	if (slot_is_mu(slot->grant.kind))
-		usage_record_mu(&link->sent, &slot->grant.mu.members[slot->member], &phy->layout);
+		usage_record_mu(&link->sent, &slot->grant.mu, slot->member, &phy->layout);
 	else if (slot_has_data(slot->grant.kind) && slot->mode.sounding)
 		usage_record(&link->sent, &slot->mode, phy->config.antennas, &phy->layout);
 }
@@ -145,8 +145,8 @@ static void queue_burst(struct link *link, const struct mac_slot *slot)
 		return;
 	link->sent_until = slot->start + slot->samples;
 	note_usage(link, slot);
-	job->job.brief =
-		is_brief(link, slot) && !how.oversampling && slot->mode.papr <= WIGLAN_PAPR_CLIP;
+	job->job.brief = is_brief(link, slot) && !how.oversampling &&
+			 slot->mode.papr <= WIGLAN_PAPR_CLIP && !slot->grant.mu.low_peaks;
 	contents->power_dbm = mac_settings(link->mac)->txpower_dbm - slot->attenuation_db;
 	if (!modem_load_burst(&link->modem, contents, slot))
 		job->samples.count = 0;
@@ -310,7 +310,8 @@ static bool take_bursts(struct link *link, const struct incoming *contents)
 		if (verdict & BURST_HAD_DATA && h->quality)
 			link->received = *h->quality;
 	}
-	return !contents->count || verdict & BURST_AWAITED || slot_is_mu(contents->slot.grant.kind);
+	return contents->count != 1 || verdict & BURST_AWAITED ||
+	       slot_is_mu(contents->slot.grant.kind);
 }
 
 /* Returns false if the window may hold more. */

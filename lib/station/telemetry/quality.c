@@ -57,23 +57,35 @@ void quality_record(struct quality *q, struct wiglan_rx *rx, const struct wiglan
 	}
 }
 
-void usage_record_mu(struct usage *u, const struct mu_member *member,
+void usage_record_mu(struct usage *u, const struct mu_format *mu, size_t member,
 		     const struct ofdm_layout *layout)
 {
-	u->mode = (struct wiglan_mode){ .streams = 1, .code = member->code };
-	u->antennas = 1;
+	size_t first = member - mu->members[member].antenna;
+
+	u->mode = (struct wiglan_mode){ .streams = mu_node_members(mu, first),
+					.code = mu->members[first].code,
+					.bins = mu->bins,
+					.papr = mu->low_peaks ? WIGLAN_PAPR_PRECODE :
+								WIGLAN_PAPR_NONE };
+	u->antennas = u->mode.streams;
 	u->shared = true;
-	u->symbol_bits = 0;
-	mu_bits(layout, member, u->bits);
-	for (size_t bin = 0; bin < layout->bins; bin++) {
-		u->amplitudes[bin] = u->bits[bin] > 0;
-		u->symbol_bits += u->bits[bin];
-	}
+	/* The members' codes may differ, so this is as if all had the first's. */
+	u->symbol_bits = lrint(mu_node_bits(layout, mu, first) / code_rate(u->mode.code) *
+			       (double)mu_symbol_samples(layout, mu) /
+			       (double)layout_symbol_samples(layout));
+	for (size_t s = 0; s < u->mode.streams; s++)
+		mu_bits(layout, &mu->members[first + s], u->bits + s * layout->bins);
+	for (size_t i = 0; i < (size_t)u->mode.streams * layout->bins; i++)
+		u->amplitudes[i] = u->bits[i] > 0;
 }
 
 void quality_record_mu(struct quality *q, struct mu_rx *r, const struct mu_format *mu,
 		       size_t member, const struct ofdm_layout *layout)
 {
-	usage_record_mu(&q->usage, &mu->members[member], layout);
-	q->evm[0] = mu_assess(r, member, q->sinr, q->points[0], q->points[1]);
+	size_t first = member - mu->members[member].antenna;
+
+	usage_record_mu(&q->usage, mu, member, layout);
+	for (size_t s = 0, at = 0; s < q->usage.mode.streams; s++, at += layout->bins)
+		q->evm[s] =
+			mu_assess(r, first + s, q->sinr + at, q->points[0] + at, q->points[1] + at);
 }

@@ -34,7 +34,7 @@ void quality_record(struct quality *q, struct wiglan_rx *rx, const struct wiglan
 		    const struct ofdm_layout *layout);
 
 /* The same for one member of an MU-MIMO burst, which must be the last that @r received. */
-void usage_record_mu(struct usage *u, const struct mu_member *member,
+void usage_record_mu(struct usage *u, const struct mu_format *mu, size_t member,
 		     const struct ofdm_layout *layout);
 void quality_record_mu(struct quality *q, struct mu_rx *r, const struct mu_format *mu,
 		       size_t member, const struct ofdm_layout *layout);

@@ -219,6 +219,8 @@ static json_t *report_link(const struct link_view *link)
 						 report_usage(link, link->sent), "rx",
 						 report_received(link)));
 	}
+	if (mac_settings(link->mac)->hold_mbps)
+		json_object_set_new(report, "txpower_dbm", json_rounded(status.txpower_dbm, 1));
 	report_sharing(report, &status);
 	json_object_update_new(report, report_times(link->station));
 	return report;
