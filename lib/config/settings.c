@@ -124,6 +124,9 @@ const struct key settings_keys[] = {
 	  "up to 16 frequencies, parted by commas: a server moves to the quietest, and a node seeks it there" },
 	{ "max-nodes", WHOLE(struct settings, max_nodes), "640", "server: how many may join", NULL,
 	  1, MAX_NODES },
+	{ "quarters", WORD(struct settings, quarters), "off",
+	  "server: whether it also serves radios of a quarter of its rate, at 0.12 and 0.36 of the rate from its freq",
+	  .words = switch_names },
 	{ "multiuser", WORD(struct settings, multiuser), "on",
 	  "server: whether nodes with fewer antennas may use the same bins at once",
 	  .words = switch_names },
@@ -186,19 +189,43 @@ void settings_set_symbols(struct settings *s, double rate_msps, int bins, int pr
 		s->prefix_samples = prefix_samples;
 }
 
+static bool has_quarters(const struct settings *s)
+{
+	return s->quarters && s->role == ROLE_SERVER;
+}
+
+struct settings settings_of_quarter(const struct settings *s, unsigned int quarter)
+{
+	struct settings narrow = *s;
+
+	narrow.freq_mhz += quarter_offset(quarter) * s->rate_msps;
+	narrow.rate_msps /= QUARTERS;
+	narrow.txpower_dbm -= power_to_db(QUARTERS);
+	narrow.quarters = false;
+	/* The four have one radio, and so one power and one rhythm. */
+	narrow.hold_mbps = 0;
+	narrow.doze_ms = 0;
+	return narrow;
+}
+
 static double shortest_frame_samples(const struct settings *s)
 {
-	return MIN_FRAME_DATA_BINS * (1 + (double)settings_prefix_samples(s) / settings_bins(s));
+	struct settings narrow = *s;
+
+	narrow.rate_msps /= has_quarters(s) ? QUARTERS : 1;
+	return (has_quarters(s) ? QUARTERS : 1) * MIN_FRAME_DATA_BINS *
+	       (1 + (double)settings_prefix_samples(&narrow) / settings_bins(s));
 }
 
 uint32_t settings_frame_samples(const struct settings *s)
 {
+	double usual = USUAL_FRAME_US * s->rate_msps * (has_quarters(s) ? 2 : 1);
+
 	if (s->frame_us != KEY_AUTO)
 		return (uint32_t)(s->frame_us * s->rate_msps);
-	return (uint32_t)fmax(USUAL_FRAME_US * s->rate_msps,
-			      s->waveform == LINK_JSPS ?
-				      USUAL_JSPS_FRAME :
-				      USUAL_FRAME_SPARE * shortest_frame_samples(s));
+	return (uint32_t)fmax(usual, s->waveform == LINK_JSPS ?
+					     USUAL_JSPS_FRAME :
+					     USUAL_FRAME_SPARE * shortest_frame_samples(s));
 }
 
 static int check_sending(const struct settings *s, struct wiglan_error *err)
@@ -271,6 +298,11 @@ static int check_network(const struct settings *s, struct wiglan_error *err)
 
 	if (settings_list_channels(s, freqs_mhz, err) < 0)
 		return -EINVAL;
+	if (has_quarters(s) && (s->rate_msps < QUARTERS || s->waveform != LINK_WIGLAN ||
+				settings_list_channels(s, freqs_mhz, NULL) || s->hold_mbps))
+		return fail(
+			err, EINVAL,
+			"quarters needs a rate of 4 MS/s or more, waveform wiglan, no channels and hold-rate 0");
 	if (strlen(s->network) > MAX_NETWORK_NAME)
 		return fail(err, EINVAL, "network has %zu bytes; it must have at most %d",
 			    strlen(s->network), MAX_NETWORK_NAME);

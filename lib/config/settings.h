@@ -21,6 +21,16 @@
 #define MAX_ALLOWED    160
 #define MAX_ALLOW_TEXT (19 * MAX_ALLOWED)
 
+/* A server can serve radios of a quarter of its rate, on four channels that lie within its band. */
+#define QUARTERS 4
+#define QUARTER_SPACING \
+	0.24 /* of the rate: a whole quarter would put the outer two into its filters' skirts */
+
+static inline double quarter_offset(unsigned int quarter)
+{
+	return QUARTER_SPACING * (quarter - (QUARTERS - 1) / 2.0);
+}
+
 enum role {
 	ROLE_NODE,
 	ROLE_SERVER,
@@ -114,6 +124,7 @@ struct settings {
 	char allow[MAX_ALLOW_TEXT + 1];
 	char channels[KEY_TEXT_SIZE];
 	int max_nodes;
+	int quarters;
 	int multiuser;
 	int precoding;
 	int direct;
@@ -145,6 +156,9 @@ void settings_set_symbols(struct settings *s, double rate_msps, int bins, int pr
 
 /* The frame in samples. Left to itself it is 2 ms, or longer if that holds too little. */
 uint32_t settings_frame_samples(const struct settings *s);
+
+/* Those with which a server serves one of its quarters. */
+struct settings settings_of_quarter(const struct settings *s, unsigned int quarter);
 
 /* Lists the frequencies of `channels`. Returns how many there are, or -EINVAL. */
 int settings_list_channels(const struct settings *s, double freqs_mhz[MAX_LISTED_CHANNELS],

@@ -29,3 +29,16 @@ bool mac_send_control(struct mac *mac, struct mac_slot *slot, const uint8_t *dat
 	slot->loads->packets = mac->packets;
 	return true;
 }
+
+uint16_t mac_mapped_frames(const struct mac *mac, int64_t from)
+{
+	uint16_t frames = 0;
+
+	for (int64_t frame = from; frame <= mac->frame + MAX_LEAD; frame++) {
+		const struct map *map = &mac->maps[frame % (MAX_LEAD + 1)];
+
+		if (map->count && map->grants->kind == SLOT_BEACON)
+			frames |= cycle_bit(frame);
+	}
+	return frames;
+}

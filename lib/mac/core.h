@@ -18,6 +18,7 @@
 
 struct mac_role;
 struct peer;
+struct turnings;
 
 /* A change of rate, bins or prefix that may yet be undone: see mac/proposal.h. */
 struct change_trial {
@@ -61,7 +62,10 @@ struct mac {
 	/* Search windows to go without a rest: where networks take turns, ours may have few frames.
 	 */
 	unsigned int eager_searches;
-	uint16_t held;	       /* the frames of a cycle that are this network's */
+	uint16_t held;		   /* the frames of a cycle that are this network's */
+	uint16_t lent;		   /* those of a server's that its quarters have instead */
+	struct turnings *turnings; /* only in the MAC of a quarter, which is this one: */
+	unsigned int quarter;
 	int64_t restart_frame; /* in which the server is to start its frames afresh; -1 for none */
 	struct change_trial trial;
 	uint64_t carrier_hold; /* the sample up to which carrier stays on without a link, or 0 */
@@ -130,6 +134,9 @@ static inline unsigned int mac_stride(const struct mac *mac)
 {
 	return DIV_ROUND_UP(CYCLE_FRAMES, MAX(cycle_count(mac->held), 1));
 }
+
+/* The frames of a cycle in which a server has yet to send a beacon that it has mapped. */
+uint16_t mac_mapped_frames(const struct mac *mac, int64_t from);
 
 static inline bool mac_is_server(const struct mac *mac)
 {

@@ -55,7 +55,7 @@ static bool same_timing(const struct settings *a, const struct settings *b)
 {
 	return a->role == b->role && a->waveform == b->waveform && a->freq_mhz == b->freq_mhz &&
 	       settings_same_symbols(a, b) && !strcmp(a->network, b->network) &&
-	       (a->role == ROLE_NODE || a->frame_us == b->frame_us);
+	       (a->role == ROLE_NODE || settings_frame_samples(a) == settings_frame_samples(b));
 }
 
 /* A server needs no memory to start, so that is what a station becomes if this fails. */

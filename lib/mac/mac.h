@@ -63,6 +63,10 @@ unsigned int mac_take_burst(struct mac *mac, const struct mac_slot *slot, size_t
 			    const struct wiglan_burst *burst);
 void mac_end_slot(struct mac *mac, const struct mac_slot *slot);
 
+/* For the MAC of a quarter, whose frames are another's: the next slot is the first of this frame.
+ */
+void mac_enter_frame(struct mac *mac, int64_t frame, uint64_t start);
+
 /* False if the frames have been started afresh since the slot was given. */
 bool mac_slot_is_current(const struct mac *mac, const struct mac_slot *slot);
 

@@ -264,6 +264,8 @@ static void code_beacon(struct coder *c, struct beacon *b)
 		code_share(c, &b->share);
 	if (b->shares && !b->answer_count)
 		code_address(c, b->address);
+	if (present(c, b->lent))
+		WHOLE_FIELD(16, b->lent);
 }
 
 static void code_knock(struct coder *c, struct knock *k)

@@ -95,6 +95,7 @@ enum slot_kind {
 	SLOT_BEACON,
 	SLOT_EDGE,   /* the beacon again, with only what concerns the weak nodes */
 	SLOT_OWN,    /* time that a station keeps for its own front end */
+	SLOT_LENT,   /* a whole frame, for the MACs of the server's quarters */
 	SLOT_KNOCK,  /* a neighbour's request slot, in which a server makes itself known */
 	SLOT_LISTEN, /* the beacons of a neighbour's frame */
 	SLOT_LOOK,   /* a server is silent for a frame, and looks for neighbours */
@@ -196,6 +197,7 @@ struct beacon {
 	float duty;  /* the share of a frame that the server's host can cope with */
 	bool shares; /* else the server has the channel to itself, and all of the frames */
 	struct share share;
+	uint16_t lent; /* of its frames, those in which it serves its quarters instead */
 	bool restarts; /* the server is to start its frames afresh, at this one: */
 	uint16_t restart_frame;
 };

@@ -11,7 +11,7 @@ static void start_over(struct mac *mac, bool as_announced)
 	mac->stretch = 0;
 	mac->advance = 0;
 	mac->dozing = false;
-	mac->held = ALL_FRAMES;
+	mac->held = ALL_FRAMES & ~mac->lent;
 	mac->restart_frame = -1;
 	for (size_t i = 0; i < ARRAY_SIZE(mac->maps); i++)
 		mac->maps[i].count = 0;

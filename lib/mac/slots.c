@@ -149,6 +149,14 @@ bool mac_next_slot(struct mac *mac, struct slot_span span, bool listening, struc
 	return true;
 }
 
+void mac_enter_frame(struct mac *mac, int64_t frame, uint64_t start)
+{
+	if (frame > mac->frame)
+		skip_frames(mac, frame - mac->frame);
+	mac->frame = frame;
+	mac->frame_start = (double)start;
+}
+
 bool mac_slot_is_current(const struct mac *mac, const struct mac_slot *slot)
 {
 	return slot->timing == mac->timing;

@@ -44,8 +44,8 @@ static struct target *next_target(struct traffic *t, size_t length)
 	for (size_t tried = 0; tried < count; tried++) {
 		struct target *target = &t->targets[t->next_target++ % count];
 
-		if (!t->mac || t->interval_s > 0 ||
-		    mac_has_room_for(t->mac, target->address, length))
+		if (!t->cell || t->interval_s > 0 ||
+		    cell_has_room_for(t->cell, target->address, length))
 			return target;
 	}
 	return NULL;

@@ -5,7 +5,7 @@
 
 #include "host/host.h"
 #include "lab/experiments/delays.h"
-#include "mac/mac.h"
+#include "mac/cell.h"
 
 #define TRAFFIC_ENDLESS	    UINT64_MAX
 #define TRAFFIC_MAX_STREAMS MAX_NODES /* in each direction */
@@ -21,8 +21,8 @@ struct arrivals {
 struct traffic {
 	struct host host;
 	uint8_t address[ADDRESS_BYTES];
-	const struct mac *mac; /* if set, a target whose queue is full is passed over */
-	const double *now_s;   /* if set, frames carry the time at which they were offered */
+	const struct cell *cell; /* if set, a target whose queue is full is passed over */
+	const double *now_s;	 /* if set, frames carry the time at which they were offered */
 	bool carrier;
 
 	uint64_t to_offer;    /* frames in all */

@@ -69,7 +69,7 @@ struct sim_station *world_add_host(struct world *w, const char *name,
 	}
 	traffic_release(&s->traffic);
 	traffic_init(&s->traffic, s->radio->address);
-	s->traffic.mac = s->link->mac;
+	s->traffic.cell = &s->link->cell;
 	s->traffic.now_s = &w->air.now_s;
 	return s;
 }

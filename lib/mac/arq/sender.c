@@ -8,6 +8,7 @@
 #include "phy/native/aggregate.h"
 
 #define LEAST_FRAGMENT_BYTES 16
+#define MOST_CRAMPED_SLOTS   8
 
 static struct sender_entry *entry_at(struct sender *s, uint16_t sequence)
 {
@@ -113,11 +114,13 @@ static bool has_room_for(const struct filling *f, size_t length)
 	       f->bytes + aggregate_bytes(length) <= f->budget->bytes;
 }
 
-/* The longest slot that a sender really gets may be a little shorter, as when nodes are far. */
-static bool needs_fragments(const struct filling *f, size_t length)
+/* The longest slot that a sender really gets may be shorter than any could be, as when nodes are
+ * far. */
+static bool needs_fragments(const struct sender *s, const struct filling *f, size_t length)
 {
 	return !has_room_for(f, length) &&
-	       aggregate_bytes(length) > f->budget->longest_bytes / 8 * 7;
+	       (aggregate_bytes(length) > f->budget->longest_bytes / 8 * 7 ||
+		s->cramped >= MOST_CRAMPED_SLOTS);
 }
 
 static void add_packet(struct filling *f, const uint8_t *data, size_t length)
@@ -185,7 +188,7 @@ static void fill_with_lost(struct sender *s, struct filling *f)
 
 		if (!entry->waiting)
 			continue;
-		if (entry->sent_bytes || needs_fragments(f, entry->packet.length))
+		if (entry->sent_bytes || needs_fragments(s, f, entry->packet.length))
 			transmit_fragment(s, f, n);
 		else if (has_room_for(f, entry->packet.length))
 			transmit(s, f, n);
@@ -204,7 +207,7 @@ static void fill_with_new(struct sender *s, struct filling *f)
 		struct sender_entry *entry = entry_at(s, s->end);
 		bool whole = has_room_for(f, next->packet.length);
 
-		if (!whole && !needs_fragments(f, next->packet.length))
+		if (!whole && !needs_fragments(s, f, next->packet.length))
 			return;
 		*entry = (struct sender_entry){ next->packet, .serial = next->serial };
 		flow_queue_pop(&s->queue);
@@ -224,6 +227,10 @@ size_t sender_fill(struct sender *s, const struct burst_budget *budget,
 
 	fill_with_lost(s, &f);
 	fill_with_new(s, &f);
+	if (f.count && !f.fragment_bytes)
+		s->cramped = 0;
+	else if (!f.count && sender_backlog_bytes(s))
+		s->cramped++;
 	return f.count;
 }
 

@@ -36,7 +36,8 @@ struct sender {
 		uint32_t serial;     /* that it had in the queue */
 	} entries[ARQ_WINDOW];
 	uint16_t oldest, end;
-	size_t lost_bytes; /* of the packets that wait to go again, as they add to a burst */
+	size_t lost_bytes;    /* of the packets that wait to go again, as they add to a burst */
+	unsigned int cramped; /* slots in a row that were too short for the next packet */
 	unsigned int retries;
 	struct receipts *receipts; /* needed only for frames with a cookie */
 	struct sender_stats stats;

@@ -60,7 +60,9 @@ void coexist_start(struct coexistence *c, struct mac *mac, uint16_t epoch, bool 
 	c->started_frame = c->holding_frame = mac->frame;
 	c->reviewed_frame = -1;
 	c->random = random_split(mac->random, epoch);
-	if (as_announced && c->leader.period) {
+	if (mac->turnings) {
+		lookout_start(&c->lookout, mac->frame - LOOK_FRAMES);
+	} else if (as_announced && c->leader.period) {
 		fall_in(c, mac);
 	} else {
 		tdma_shape_init(&mac->shape, &mac->layout, settings_frame_samples(&mac->settings));
@@ -81,8 +83,8 @@ static const struct neighbour *find_door(const struct coexistence *c, const stru
 {
 	for_each_neighbour(
 		n, &c->table) if (takes_turns(n) && !isnan(n->request_dbm) &&
-				  (!n->shares || !mac->held) &&
-				  tdma_serves_the_weak(n->share.held, n->dozing,
+				  (!n->shares || !c->own.share.held) &&
+				  tdma_serves_the_weak(n->share.held & ~n->lent, n->dozing,
 						       (uint16_t)(mac->frame + n->ahead))) return n;
 	return NULL;
 }
@@ -96,13 +98,19 @@ void coexist_map_pause(const struct coexistence *c, const struct mac *mac, struc
 			(struct grant){ SLOT_LOOK, mac->shape.guard, mac->shape.period / 4 * 5 };
 		return;
 	}
-	if (lookout_is_silent(&c->lookout, mac->frame) || cycle_has(mac->held, mac->frame))
+	if (mac->turnings || lookout_is_silent(&c->lookout, mac->frame) ||
+	    cycle_has(mac->held, mac->frame))
 		return;
+	if (cycle_has(mac->lent, mac->frame)) {
+		map->grants[map->count++] =
+			(struct grant){ SLOT_LENT, .samples = mac->shape.period };
+		return;
+	}
 	map->grants[map->count++] = (struct grant){ SLOT_LISTEN, .samples = mac->shape.beacons };
 	if (door) {
-		map->grants[map->count] =
-			tdma_standing_request(&mac->shape, &mac->layout, door->share.held,
-					      (uint16_t)(mac->frame + door->ahead));
+		map->grants[map->count] = tdma_standing_request(
+			&mac->shape, &mac->layout, door->share.held & ~door->lent,
+			(uint16_t)(mac->frame + door->ahead));
 		map->grants[map->count++].kind = SLOT_KNOCK;
 	}
 }
@@ -161,15 +169,15 @@ static void divide_frames(struct coexistence *c, struct mac *mac)
 			others[count++] = as_claimant(n);
 	}
 	c->shares = count;
-	c->own.share.wanted = count_wanted(c, mac);
+	c->own.share.wanted = MIN(c->wanted + c->lent_wanted, CYCLE_FRAMES);
 	if (count)
 		claims_review(&c->own, c->announced, others, count);
 	else
 		c->own.share =
 			(struct share){ c->own.epoch, ALL_FRAMES, .wanted = c->own.share.wanted };
 	c->announced &= c->own.share.claimed;
-	mac->held = c->own.share.held;
-	if (mac->held)
+	mac->held = c->own.share.held & ~mac->lent;
+	if (c->own.share.held)
 		c->holding_frame = mac->frame;
 	if (!count && mac->shape.period != settings_frame_samples(&mac->settings))
 		restart_soon(mac);
@@ -182,6 +190,10 @@ static void review_frame(struct coexistence *c, struct mac *mac)
 	if (c->reviewed_frame == mac->frame)
 		return;
 	c->reviewed_frame = mac->frame;
+	c->wanted = count_wanted(c, mac);
+	/* The frames of a quarter are those that it is lent. */
+	if (mac->turnings)
+		return;
 	mac->frame_start += step;
 	c->slew -= step;
 	neighbours_review(&c->table, mac);
@@ -209,7 +221,8 @@ void coexist_review(struct coexistence *c, struct mac *mac, bool busy)
 	if (mac->state != MAC_CONNECTED && !c->shares &&
 	    mac->frame > c->started_frame + LONELY_FRAMES)
 		c->lookout.cause_frame = mac->frame;
-	if (mac->held && mac->restart_frame < 0 && lookout_is_due(&c->lookout, mac->frame))
+	if (mac->held && !mac->turnings && mac->restart_frame < 0 &&
+	    lookout_is_due(&c->lookout, mac->frame))
 		plan_look(c, mac);
 }
 
@@ -218,16 +231,15 @@ static struct share announce_share(struct coexistence *c, struct mac *mac)
 {
 	struct share share = c->own.share;
 
-	for (int64_t frame = mac->frame + 1; frame <= mac->frame + MAX_LEAD; frame++)
-		if (mac_map(mac, frame)->count)
-			share.held |= cycle_bit(frame);
+	share.held |= mac_mapped_frames(mac, mac->frame + 1) | mac->lent;
 	c->announced = share.claimed;
 	return share;
 }
 
 void coexist_describe(struct coexistence *c, struct mac *mac, struct beacon *beacon)
 {
-	beacon->shares = c->shares;
+	beacon->shares = c->shares || mac->turnings;
+	beacon->lent = mac->lent & ~mac_mapped_frames(mac, mac->frame);
 	beacon->share = announce_share(c, mac);
 }
 
@@ -257,6 +269,8 @@ static bool is_expected(const struct neighbour *n, uint16_t frames, int64_t fram
 bool coexist_prepare(struct coexistence *c, struct mac *mac, struct mac_slot *slot)
 {
 	review_frame(c, mac);
+	if (slot->grant.kind == SLOT_LENT)
+		return true;
 	if (slot->grant.kind == SLOT_KNOCK)
 		return send_knock(c, mac, slot);
 	if (slot->grant.kind == SLOT_LOOK) {
@@ -306,7 +320,7 @@ static void meet_out_of_step(struct coexistence *c, struct mac *mac, struct neig
  */
 static void keep_step(struct coexistence *c, struct mac *mac, struct neighbour *n, double lateness)
 {
-	if (!mac->held && c->holding_frame == c->started_frame) {
+	if (!c->own.share.held && c->holding_frame == c->started_frame) {
 		mac->frame_start += lateness;
 		return;
 	}
@@ -378,7 +392,10 @@ static void count_misses(struct coexistence *c, int64_t frame)
 {
 	for_each_neighbour(n, &c->table)
 	{
-		uint16_t used = n->dozing ? cycle_landmarks(n->share.held) : n->share.held;
+		uint16_t used = n->share.held & ~n->lent;
+
+		if (n->dozing)
+			used = cycle_landmarks(used);
 
 		if (n->heard_frame < frame && is_expected(n, used, frame)) {
 			n->misses++;

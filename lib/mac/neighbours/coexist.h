@@ -18,11 +18,13 @@ struct coexistence {
 	struct neighbours table;
 	struct lookout lookout;
 	struct claimant own;
-	uint16_t announced; /* the claims that have been on the air */
-	bool shares;	    /* there is a neighbour that takes turns */
-	bool busy;	    /* the nodes have traffic, or are joining */
-	float load;	    /* the share of its frames' room that they ask for */
-	double slew;	    /* samples by which the frames have yet to move */
+	uint16_t announced;	  /* the claims that have been on the air */
+	bool shares;		  /* there is a neighbour that takes turns */
+	bool busy;		  /* the nodes have traffic, or are joining */
+	unsigned int lent_wanted; /* the frames that the server's quarters want */
+	unsigned int wanted;	  /* and those that its own nodes do */
+	float load;		  /* the share of its frames' room that they ask for */
+	double slew;		  /* samples by which the frames have yet to move */
 	int64_t started_frame, reviewed_frame;
 	int64_t holding_frame; /* the last in which it held any */
 	uint64_t random;

@@ -107,6 +107,7 @@ struct neighbour *neighbours_take_beacon(struct neighbours *table, const struct 
 		return NULL;
 	take_level(n, mac, slot, burst->level_dbfs, 0);
 	n->shares = beacon->shares;
+	n->lent = beacon->lent;
 	n->dozing = beacon->dozing;
 	n->request_dbm = beacon->request_dbm;
 	n->share = beacon->shares ?

@@ -11,6 +11,7 @@ struct neighbour {
 	uint16_t epoch;
 	uint16_t ahead;	    /* its frames' numbers less ours, while the two are in step */
 	struct share share; /* by its own numbers */
+	uint16_t lent;	    /* of those frames, the ones without a beacon that we could read */
 	enum neighbour_terms terms;
 	struct identity identity;
 	bool shares, dozing; /* as its beacon has them */

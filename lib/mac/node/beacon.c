@@ -259,8 +259,8 @@ bool node_take_beacon(struct mac *mac, const struct mac_slot *slot,
 	measure_channel(mac, burst, frame);
 	mac->lead = beacon->lead;
 	mac->dozing = beacon->dozing;
-	mac->held = beacon->share.held ? beacon->share.held : ALL_FRAMES;
-	n->claimed = beacon->share.claimed;
+	mac->held = (beacon->share.held ? beacon->share.held : ALL_FRAMES) & ~beacon->lent;
+	n->claimed = beacon->share.claimed | beacon->lent;
 	if (beacon->restarts)
 		mac->restart_frame = frame + (uint16_t)(beacon->restart_frame - beacon->frame);
 	n->server_antennas = beacon->antennas;

@@ -9,6 +9,7 @@
 #include "mac/server/allocate.h"
 #include "mac/server/anticipate.h"
 #include "mac/server/grouping.h"
+#include "mac/server/turning.h"
 
 #define BEACON_BYTES	   32 /* with nothing mapped */
 #define BEACON_SPARE_BYTES 24
@@ -31,6 +32,7 @@ struct mapping {
 	struct grant standing; /* the request slot that needs no map, if it has a length */
 	uint32_t end;	       /* of the room for all others */
 	uint32_t gap;	       /* between the server's last slot and the first of any node */
+	uint32_t turning; /* in a quarter, where the server stops sending and starts to listen */
 	struct grant control[MOST_POLLS + MOST_TRAININGS + BUSY_REQUESTS + 1];
 	size_t control_count;
 	uint32_t control_samples; /* guards included */
@@ -322,6 +324,79 @@ static void form_turns(struct mapping *job, const struct claim *claims, size_t c
 	}
 }
 
+/* Returns the part of the @room that is left. */
+static uint32_t divide(struct mac *mac, struct turn *turns, size_t count, uint32_t room)
+{
+	schedule_divide(turns, count, room, mac->shape.guard, &server_of(mac)->clock);
+	for (size_t i = 0; i < count; i++)
+		room -= turns[i].grant.samples ? turns[i].grant.samples + mac->shape.guard : 0;
+	return room;
+}
+
+static bool goes_down(const struct turn *turn)
+{
+	return turn->grant.kind == SLOT_DOWN || turn->grant.kind == SLOT_MU_DOWN;
+}
+
+/* Returns how many go down. */
+static size_t put_downlink_first(struct mapping *job)
+{
+	size_t count = 0;
+
+	for (size_t i = 0; i < job->turn_count; i++) {
+		struct turn turn = job->turns[i];
+
+		if (!goes_down(&turn))
+			continue;
+		memmove(&job->turns[count + 1], &job->turns[count], (i - count) * sizeof(turn));
+		job->turns[count++] = turn;
+	}
+	return count;
+}
+
+/* Another quarter may have placed the turning, and left too little for our beacons or our control.
+ */
+static void place_turning(struct mapping *job)
+{
+	const struct tdma_shape *shape = &job->mac->shape;
+	struct map *map = job->map;
+	struct turning_wants wants = { map->beacon_samples + shape->guard,
+				       job->control_samples + job->gap + shape->period - job->end };
+
+	for (const struct turn *t = job->turns; t < job->turns + job->turn_count; t++)
+		*(goes_down(t) ? &wants.down : &wants.up) += t->wanted_samples + shape->guard;
+	job->turning = turning_place(job->mac->turnings, job->mac->quarter, job->frame, wants,
+				     shape->period);
+	if (wants.beacons > job->turning) {
+		map->count = 1;
+		map->beacon_samples = map->grants->samples =
+			MIN(map->grants->samples, job->turning - shape->guard);
+	}
+	while (job->control_count && job->turning + job->gap + job->control_samples > job->end)
+		job->control_samples -= job->control[--job->control_count].samples + shape->guard;
+}
+
+static void divide_at_turning(struct mapping *job)
+{
+	struct mac *mac = job->mac;
+	size_t down = put_downlink_first(job);
+	uint32_t rooms[2], left;
+
+	place_turning(job);
+	rooms[0] = job->turning - job->map->beacon_samples - mac->shape.guard;
+	rooms[1] = job->end - MIN(job->turning + job->gap + job->control_samples, job->end);
+	for (size_t i = 0; i < ARRAY_SIZE(rooms); i++)
+		rooms[i] = (uint32_t)(mac->duty * (float)rooms[i]);
+	for (struct turn *t = job->turns; t < job->turns + job->turn_count; t++)
+		if (!slot_is_mu(t->grant.kind))
+			t->least_samples =
+				MIN(t->least_samples, rounddown_grant(mac->shape.period / 4));
+	left = divide(mac, job->turns, down, rooms[0]) +
+	       divide(mac, job->turns + down, job->turn_count - down, rooms[1]);
+	coexist_note_load(&server_of(mac)->coexistence,
+			  1 - (float)left / (float)MAX(rooms[0] + rooms[1], 1));
+}
+
 static void divide_room(struct mapping *job)
 {
 	struct mac *mac = job->mac;
@@ -338,11 +413,7 @@ static void divide_room(struct mapping *job)
 	}
 	room = all - MIN(job->control_samples, all);
 	room = MIN(room, MAX((uint32_t)(mac->duty * (float)room), first));
-	schedule_divide(job->turns, job->turn_count, room, shape->guard, &server_of(mac)->clock);
-	spare = room;
-	for (size_t i = 0; i < job->turn_count; i++)
-		spare -= job->turns[i].grant.samples ? job->turns[i].grant.samples + shape->guard :
-						       0;
+	spare = divide(mac, job->turns, job->turn_count, room);
 	coexist_note_load(&server_of(mac)->coexistence,
 			  (float)(room - spare) / (float)MAX(room, 1));
 	job->turn_count = anticipate_fill(mac, job->turns, job->turn_count, spare);
@@ -422,7 +493,7 @@ static void insert_requests(struct mapping *job, size_t first)
 
 /*
  * Training comes at the very end, so that a node can feed back what this frame's beacon showed.
- * With far nodes the downlink comes first, so that the frame needs only one gap.
+ * With far nodes, and in a quarter, the downlink comes first, so that the radio turns only once.
  */
 static void lay_out(struct mapping *job)
 {
@@ -432,17 +503,19 @@ static void lay_out(struct mapping *job)
 	uint32_t start = map->beacon_samples + shape->guard, end = job->end;
 	size_t first = map->count, turning, trainings;
 
-	append_phase(job, job->gap ? down : 0);
+	append_phase(job, job->gap || job->turning ? down : 0);
 	turning = map->count;
 	append_phase(job, 1 << SLOT_UP | 1 << SLOT_MU_UP | 1 << SLOT_DIRECT);
-	append_phase(job, job->gap ? 0 : down);
+	append_phase(job, job->gap || job->turning ? 0 : down);
 	append_phase(job, 1 << SLOT_REPORT | 1 << SLOT_OWN);
 	insert_requests(job, turning);
 	trainings = map->count;
 	append_phase(job, 1 << SLOT_TRAINING);
 
 	for (size_t i = first; i < trainings; i++) {
-		map->grants[i].start = start + (i < turning ? 0 : job->gap);
+		if (i == turning)
+			start = MAX(start, job->turning) + job->gap;
+		map->grants[i].start = start;
 		start += map->grants[i].samples + shape->guard;
 	}
 	for (size_t i = map->count; i-- > trainings;) {
@@ -484,7 +557,10 @@ void allocate_frame(struct mac *mac, int64_t frame, struct map *map)
 	map_beacons(mac, frame, map, rounds, edge_coverage);
 
 	form_turns(&job, server_of(mac)->claims, count);
-	divide_room(&job);
+	if (mac->turnings)
+		divide_at_turning(&job);
+	else
+		divide_room(&job);
 	for (size_t i = 0; i < job.turn_count; i++)
 		if (job.turns[i].grant.samples)
 			book_turn(&job, &job.turns[i]);

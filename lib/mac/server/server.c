@@ -97,9 +97,12 @@ static bool server_prepare(struct mac *mac, struct mac_slot *slot)
 		return true;
 	case SLOT_REPORT:
 	case SLOT_TRAINING:
+		/* The quarters share one window, whose gain cannot go searching for one node. */
 		if (p)
-			slot->gain_db = agc_next_gain_db(&p->agc);
+			slot->gain_db =
+				mac->turnings ? p->agc.tracked_db : agc_next_gain_db(&p->agc);
 		return p;
+	case SLOT_LENT:
 	case SLOT_KNOCK:
 	case SLOT_LISTEN:
 	case SLOT_LOOK:

@@ -32,7 +32,8 @@ static struct ethernet *ethernet_of(struct station *st)
 
 static bool same_frames(const struct settings *a, const struct settings *b)
 {
-	return settings_same_symbols(a, b) && (a->role == ROLE_NODE || a->frame_us == b->frame_us);
+	return settings_same_symbols(a, b) &&
+	       (a->role == ROLE_NODE || (a->frame_us == b->frame_us && a->quarters == b->quarters));
 }
 
 static int configure(struct station *st, const struct settings *settings, struct wiglan_error *err)
@@ -49,6 +50,7 @@ static int configure(struct station *st, const struct settings *settings, struct
 		meanwhile.bins = old->bins;
 		meanwhile.prefix_samples = old->prefix_samples;
 		meanwhile.frame_us = old->frame_us;
+		meanwhile.quarters = old->quarters;
 		meanwhile.margin_us = old->margin_us;
 	}
 	st->settings = *settings;
@@ -173,18 +175,20 @@ static void choose_channel(struct ethernet *e)
 /* The speed is that at which the fastest peer is sent to. */
 static struct wiglan_report make_report(const struct link *link)
 {
-	struct mac_totals totals = mac_totals(link->mac);
-	const struct mac_stats *stats = mac_stats(link->mac);
-	unsigned int symbol_bits = 0;
+	struct mac_totals totals = cell_totals(&link->cell);
+	struct mac_stats stats = cell_stats(&link->cell);
 	struct peer_status peer;
+	double bit_rate = 0;
 
-	for (unsigned int cursor = 0; mac_next_peer(link->mac, &cursor, &peer);)
-		if (peer.present)
-			symbol_bits = MAX(symbol_bits, peer.symbol_bits);
+	for (struct mac *const *mac = link->cell.macs; mac < link->cell.macs + link->cell.count;
+	     mac++)
+		for (unsigned int cursor = 0; mac_next_peer(*mac, &cursor, &peer);)
+			if (peer.present)
+				bit_rate = fmax(bit_rate, mac_bit_rate(*mac, peer.symbol_bits));
 	return (struct wiglan_report){
-		.speed_mbps = lrint(ceil(mac_bit_rate(link->mac, symbol_bits) / 1e6)),
+		.speed_mbps = lrint(ceil(bit_rate / 1e6)),
 		.tx_aborted = totals.sent.given_up,
-		.tx_dropped = totals.sent.aqm_dropped + stats->queue_full + stats->no_node,
+		.tx_dropped = totals.sent.aqm_dropped + stats.queue_full + stats.no_node,
 		.rx_crc_errors = link->station.rx_stats.packets_bad,
 		.rx_lost = totals.received.skipped,
 	};
@@ -207,7 +211,7 @@ static void take_from_host(struct link *link)
 	struct host *host = link->station.host;
 	size_t most = link_frames_per_step(link), length;
 
-	for (size_t taken = 0; mac_has_room(link->mac) && taken < most; taken++) {
+	for (size_t taken = 0; cell_has_room(&link->cell) && taken < most; taken++) {
 		const uint8_t *frame = host->ops->take(host, &length);
 
 		if (!frame)
@@ -215,7 +219,7 @@ static void take_from_host(struct link *link)
 		if (length < ETH_HLEN || length > WIGLAN_MAX_FRAME)
 			link->bad_frames++;
 		else
-			mac_put_frame(link->mac, frame, length);
+			cell_put_frame(&link->cell, frame, length);
 	}
 }
 
@@ -235,13 +239,13 @@ static void exchange(struct station *st)
 	link_follow_air(link);
 	find_server(e);
 	report_to_host(e);
-	while ((frame = mac_peek_frame(mac, &length)) &&
+	while ((frame = cell_peek_frame(&link->cell, &length)) &&
 	       st->host->ops->give(st->host, frame, length))
-		mac_pop_frame(mac);
+		cell_pop_frame(&link->cell);
 	take_from_host(link);
 
 	/* On the wall clock the loop wakes for each slot anyway, and a frame can go no sooner. */
-	st->host_events = (short)((st->radio->lockstep && mac_has_room(mac) ? POLLIN : 0) |
+	st->host_events = (short)((st->radio->lockstep && cell_has_room(&link->cell) ? POLLIN : 0) |
 				  (frame ? POLLOUT : 0));
 }
 
@@ -289,7 +293,10 @@ static int command_station_del(struct link *link, const char *text, struct wigla
 		return -EINVAL;
 	if (mac_settings(link->mac)->role != ROLE_SERVER)
 		return fail(err, EOPNOTSUPP, "only a server has stations to delete");
-	return mac_expel(link->mac, address) ? 0 : fail(err, ENXIO, "there is no station %s", text);
+	for (size_t i = 0; i < link->cell.count; i++)
+		if (mac_expel(link->cell.macs[i], address))
+			return 0;
+	return fail(err, ENXIO, "there is no station %s", text);
 }
 
 static int command(struct station *st, const char *words, struct wiglan_error *err)
@@ -323,6 +330,7 @@ struct link *ethernet_create(const struct station_parts *parts, const struct set
 		return NULL;
 	if (link_init(&e->link, parts, seed)) {
 		e->choice.random = seed;
+		e->link.may_have_quarters = true;
 		e->link.mode.configure = configure;
 		e->link.mode.exchange = exchange;
 		e->link.mode.take = take;

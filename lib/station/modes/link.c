@@ -22,8 +22,8 @@
 
 static void restart_drive(struct link *link)
 {
-	link->drive =
-		(struct drive){ .payload_bytes_before = mac_totals(link->mac).sent.payload_bytes };
+	link->drive = (struct drive){ .payload_bytes_before =
+					      cell_totals(&link->cell).sent.payload_bytes };
 }
 
 static int tune(struct link *link, const struct settings *settings, struct wiglan_error *err)
@@ -45,6 +45,25 @@ static int tune(struct link *link, const struct settings *settings, struct wigla
 	return 0;
 }
 
+static int configure_quarters(struct link *link, const struct settings *settings,
+			      struct wiglan_error *err)
+{
+	struct station *st = &link->station;
+	struct settings narrow = settings_of_quarter(settings, 0);
+	struct wiglan_phy_config phy = mac_phy_config(&narrow, &st->radio->limits);
+	bool wanted =
+		link->may_have_quarters && settings->quarters && settings->role == ROLE_SERVER;
+	const unsigned int workers[] = { station_workers(st, settings, JOB_BURST),
+					 station_workers(st, settings, JOB_WINDOW) };
+
+	phy.threads = 1;
+	if (wanted && quarter_modem_configure(&link->quarters, &phy, workers, err))
+		return -ENOMEM;
+	if (!cell_configure(&link->cell, wanted, &st->radio->limits))
+		return fail(err, ENOMEM, "no memory for the quarters");
+	return 0;
+}
+
 int link_apply(struct link *link, const struct settings *settings, const uint8_t *address,
 	       struct wiglan_error *err)
 {
@@ -57,13 +76,13 @@ int link_apply(struct link *link, const struct settings *settings, const uint8_t
 			   timing_answer_samples(&st->timing)))
 		return fail(err, ENOMEM, "no memory for that role");
 	mac_set_address(link->mac, address);
-	return 0;
+	return configure_quarters(link, settings, err);
 }
 
 static void follow_carrier(struct link *link)
 {
 	struct station *st = &link->station;
-	bool linked = mac_has_carrier(link->mac);
+	bool linked = cell_has_carrier(&link->cell);
 
 	if (!st->radio->lockstep) {
 		double wall_s = station_wall_s(st);
@@ -113,6 +132,7 @@ void link_follow_air(struct link *link)
 	link->off_air |= scanner_is_running(&link->scanner);
 	if (link->off_air && radio_is_free(link))
 		use_free_radio(link);
+	cell_review(&link->cell);
 	follow_carrier(link);
 }
 
@@ -132,25 +152,35 @@ static bool is_brief(const struct link *link, const struct mac_slot *slot)
 }
 
 /* A burst that finds no room is lost like any other, and its packets are sent again. */
-static void queue_burst(struct link *link, const struct mac_slot *slot)
+static struct burst_job *reserve_burst(struct link *link, const struct mac_slot *slot)
 {
-	struct station *st = &link->station;
 	struct radio_sending how = { slot->start, slot->attenuation_db,
 				     predistorter_oversampling(&link->predistorter) };
-	struct burst_job *job = station_reserve(st, how, slot->samples * MAX(how.oversampling, 1),
-						link->modem.phy->config.antennas);
-	struct outgoing *contents = job ? link->modem.outgoing[job->number] : NULL;
+	struct burst_job *job =
+		station_reserve(&link->station, how, slot->samples * MAX(how.oversampling, 1),
+				link->modem.phy->config.antennas);
+
+	if (!job)
+		return NULL;
+	link->sent_until = slot->start + slot->samples;
+	link->modem.outgoing[job->number]->slot.grant.kind = slot->grant.kind;
+	link->modem.outgoing[job->number]->power_dbm =
+		mac_settings(link->mac)->txpower_dbm - slot->attenuation_db;
+	return job;
+}
+
+static void queue_burst(struct link *link, const struct mac_slot *slot)
+{
+	struct burst_job *job = reserve_burst(link, slot);
 
 	if (!job)
 		return;
-	link->sent_until = slot->start + slot->samples;
 	note_usage(link, slot);
-	job->job.brief = is_brief(link, slot) && !how.oversampling &&
+	job->job.brief = is_brief(link, slot) && !job->how.oversampling &&
 			 slot->mode.papr <= WIGLAN_PAPR_CLIP && !slot->grant.mu.low_peaks;
-	contents->power_dbm = mac_settings(link->mac)->txpower_dbm - slot->attenuation_db;
-	if (!modem_load_burst(&link->modem, contents, slot))
+	if (!modem_load_burst(&link->modem, link->modem.outgoing[job->number], slot))
 		job->samples.count = 0;
-	station_submit(st, job);
+	station_submit(&link->station, job);
 }
 
 static void make(struct station *st, struct burst_job *job, unsigned int worker)
@@ -162,7 +192,10 @@ static void make(struct station *st, struct burst_job *job, unsigned int worker)
 	if (!job->samples.count)
 		return;
 	burst = predistorter_begin(&link->predistorter, job->how, &job->samples);
-	burst.count = modem_make(&link->modem, worker, contents, &burst);
+	if (contents->slot.grant.kind == SLOT_LENT)
+		quarter_modem_make(link->quarters, worker, job->number, &burst);
+	else
+		burst.count = modem_make(&link->modem, worker, contents, &burst);
 	contents->drive = (struct drive){ 0 };
 	drive_add(&contents->drive, &burst, contents->power_dbm, link->modem.phy->config.rate_hz);
 	predistorter_end(&link->predistorter, job->how, &burst, &job->samples);
@@ -185,6 +218,23 @@ static bool queue_window(struct link *link, const struct mac_slot *slot)
 	link->listening[w->number] = *slot;
 	w->urgent = slot->grant.kind == SLOT_BEACON;
 	return true;
+}
+
+/* All that the quarters send in a frame is one burst, and all that they listen for is one window.
+ */
+static void queue_lent_frame(struct link *link, const struct mac_slot *frame)
+{
+	struct station *st = &link->station;
+	struct mac_slot sending = cell_begin_frame(&link->cell, frame), listening;
+	struct burst_job *job = reserve_burst(link, &sending);
+	unsigned int window = st->next_window % STATION_WINDOWS;
+
+	listening = quarter_modem_load_frame(link->quarters, &link->cell, &sending,
+					     job ? (int)job->number : -1, window);
+	if (job)
+		station_submit(st, job);
+	if (listening.samples && !queue_window(link, &listening))
+		quarter_modem_end_window(link->quarters, &link->cell, window);
 }
 
 /* No one else sends in it, so it serves for a probe, or for a look at the noise. */
@@ -244,6 +294,8 @@ static uint64_t plan(struct station *st)
 	       mac_next_slot(link->mac, station_span(st), station_is_listening(st), &slot)) {
 		if (slot.grant.kind == SLOT_OWN)
 			use_own_slot(link, &slot);
+		else if (slot.grant.kind == SLOT_LENT)
+			queue_lent_frame(link, &slot);
 		else if (slot.send)
 			queue_burst(link, &slot);
 		else if (!queue_window(link, &slot))
@@ -269,6 +321,12 @@ static bool open_window(struct station *st, struct window_job *job)
 	if (own || !w->got.samples.count ||
 	    (slot->grant.kind != SLOT_SCAN && !mac_slot_is_current(link->mac, slot)))
 		return false;
+	if (slot->grant.kind == SLOT_LENT) {
+		contents->slot = *slot;
+		contents->count = 0;
+		quarter_modem_load_window(link->quarters, &link->cell, w->number, job->number);
+		return true;
+	}
 	modem_load_window(contents, link->mac, slot);
 	job->job.brief = is_brief(link, slot) && !st->plugin.attach;
 	contents->wants_channel = feed_is_open(&st->feeds, FEED_CHANNELS);
@@ -277,9 +335,14 @@ static bool open_window(struct station *st, struct window_job *job)
 
 static void decode(struct station *st, struct window_job *job, unsigned int worker)
 {
-	struct modem *modem = &link_of(st)->modem;
+	struct link *link = link_of(st);
+	struct incoming *contents = link->modem.incoming[job->number];
 
-	modem_decode(modem, worker, modem->incoming[job->number], &job->window->got.samples);
+	if (contents->slot.grant.kind == SLOT_LENT)
+		quarter_modem_decode(link->quarters, worker, job->number,
+				     &job->window->got.samples);
+	else
+		modem_decode(&link->modem, worker, contents, &job->window->got.samples);
 }
 
 static void offer_channel(struct link *link, const struct incoming *contents)
@@ -328,6 +391,12 @@ static bool take(struct station *st, struct window_job *job)
 	const struct mac_slot *slot =
 		job->job.skipped ? &link->listening[job->window->number] : &contents->slot;
 
+	if (slot->grant.kind == SLOT_LENT && job->job.skipped)
+		quarter_modem_end_window(link->quarters, &link->cell, job->window->number);
+	else if (slot->grant.kind == SLOT_LENT)
+		quarter_modem_take(link->quarters, &link->cell, job->number, &st->rx_stats);
+	if (slot->grant.kind == SLOT_LENT)
+		return true;
 	if (slot->grant.kind == SLOT_SCAN)
 		return job->job.skipped || take_scanned(link, contents);
 	if (!job->job.skipped && !take_bursts(link, contents))
@@ -371,6 +440,7 @@ static json_t *report(struct station *st, const char *topic, struct wiglan_error
 	const struct link_view view = {
 		.station = st,
 		.mac = link->mac,
+		.cell = &link->cell,
 		.phy = &link->modem.phy->config,
 		.predistorter = &link->predistorter,
 		.calibration = &link->calibration,
@@ -387,7 +457,12 @@ static json_t *report(struct station *st, const char *topic, struct wiglan_error
 
 static json_t *take_event(struct station *st)
 {
-	return report_link_event(link_of(st)->mac);
+	const struct cell *cell = &link_of(st)->cell;
+	json_t *event = NULL;
+
+	for (size_t i = 0; i < cell->count && !event; i++)
+		event = report_link_event(cell->macs[i]);
+	return event;
 }
 
 static void destroy(struct station *st)
@@ -397,6 +472,8 @@ static void destroy(struct station *st)
 	modem_release(&link->modem);
 	calibration_release(&link->calibration);
 	predistorter_release(&link->predistorter);
+	quarter_modem_destroy(link->quarters);
+	cell_release(&link->cell);
 	mac_destroy(link->mac);
 	free(link);
 }
@@ -419,6 +496,7 @@ bool link_init(struct link *link, const struct station_parts *parts, uint64_t se
 	link->mode = link_mode;
 	link->modem.plugin = parts->plugin;
 	link->mac = mac_create(parts->radio->address, seed);
+	cell_init(&link->cell, link->mac);
 	return station_init(&link->station, &link->mode, parts) && link->mac &&
 	       predistorter_init(&link->predistorter);
 }

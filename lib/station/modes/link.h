@@ -8,6 +8,7 @@
 
 #include "station/calibration.h"
 #include "station/modem.h"
+#include "station/quarter_modem.h"
 #include "station/scanner.h"
 
 struct link {
@@ -15,6 +16,8 @@ struct link {
 	struct station station;
 	struct station_mode mode; /* starts as link_mode */
 	struct mac *mac;
+	struct cell cell;		/* that MAC, with those of its quarters */
+	struct quarter_modem *quarters; /* NULL until there first are any */
 	struct modem modem;
 	struct predistorter predistorter;
 	struct calibration calibration;
@@ -22,6 +25,7 @@ struct link {
 	double linked_wall_s;			    /* when the MAC last had carrier */
 
 	/* The MAC is off the air while the link is silenced or scans, and until it has retuned. */
+	bool may_have_quarters; /* the mode knows of them */
 	bool silenced, off_air;
 	bool interrupted; /* else the MAC only misses some frames, as it does for a survey */
 	struct scanner scanner;

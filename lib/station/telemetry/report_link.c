@@ -196,7 +196,7 @@ static void report_sharing(json_t *report, const struct mac_status *status)
 
 static json_t *report_link(const struct link_view *link)
 {
-	struct mac_status status = mac_status(link->mac);
+	struct mac_status status = cell_status(link->cell);
 	int role = mac_settings(link->mac)->role;
 	json_t *report = json_pack("{ss ss}", "role", role_names[role], "state",
 				   link->off_air ? link->off_air : state_names[status.state]);
@@ -257,18 +257,18 @@ static json_t *report_drive(const struct link_view *link, uint64_t payload_bytes
 /* The stages are in the order in which a frame meets them. */
 static json_t *report_stats(const struct link_view *link)
 {
-	const struct mac *mac = link->mac;
-	struct mac_totals totals = mac_totals(mac);
+	struct mac_stats stats = cell_stats(link->cell);
+	struct mac_totals totals = cell_totals(link->cell);
 	json_t *report = report_times(link->station), *tx = report_sent(&totals.sent);
 
 	json_object_update_new(
-		tx, json_counters(forward_counters, ARRAY_SIZE(forward_counters), mac_stats(mac)));
+		tx, json_counters(forward_counters, ARRAY_SIZE(forward_counters), &stats));
 	json_object_set_new(tx, "bad_length", json_integer((json_int_t)link->bad_frames));
 	json_object_set_new(report, "tx", tx);
 	json_object_set_new(report, "amplifier", report_drive(link, totals.sent.payload_bytes));
 	json_object_update_new(report, report_station(link->station));
 	json_object_set_new(report, "mac",
-			    json_counters(mac_counters, ARRAY_SIZE(mac_counters), mac_stats(mac)));
+			    json_counters(mac_counters, ARRAY_SIZE(mac_counters), &stats));
 	json_object_set_new(json_object_get(report, "mac"), "slowdowns",
 			    json_integer((json_int_t)link->station->timing.load.slowdowns));
 	json_object_set_new(report, "rx", report_delivered(&totals.received));
@@ -277,7 +277,20 @@ static json_t *report_stats(const struct link_view *link)
 
 static json_t *report_stations(const struct link_view *link)
 {
-	return report_peers(link->mac);
+	json_t *all = report_peers(link->mac), *peer;
+	size_t index;
+
+	for (size_t i = 1; i < link->cell->count; i++) {
+		json_t *peers = report_peers(link->cell->macs[i]);
+
+		json_array_foreach(peers, index, peer)
+			json_object_set_new(
+				peer, "freq_mhz",
+				json_rounded(mac_settings(link->cell->macs[i])->freq_mhz, 3));
+		json_array_extend(all, peers);
+		json_decref(peers);
+	}
+	return all;
 }
 
 static json_t *report_calibration(const struct link_view *link)

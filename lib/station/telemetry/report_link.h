@@ -3,7 +3,7 @@
 #ifndef STATION_TELEMETRY_REPORT_LINK_H
 #define STATION_TELEMETRY_REPORT_LINK_H
 
-#include "mac/mac.h"
+#include "mac/cell.h"
 #include "station/calibration.h"
 #include "station/telemetry/drive.h"
 #include "station/telemetry/quality.h"
@@ -13,6 +13,7 @@
 struct link_view {
 	const struct station *station;
 	const struct mac *mac;
+	const struct cell *cell;
 	const struct wiglan_phy_config *phy;
 	const struct predistorter *predistorter;
 	const struct calibration *calibration;
