@@ -76,3 +76,9 @@ struct wiglan_rx_stats receive_all(enum wiglan_waveform waveform,
 	wiglan_rx_destroy(rx);
 	return stats;
 }
+
+/* CASES picks a program's tests by name, with * and ? as in a shell. */
+__attribute__((constructor)) static void choose_cases(void)
+{
+	cmocka_set_test_filter(getenv("CASES"));
+}

@@ -268,7 +268,7 @@ static void colliding_requests_are_separated(void **state)
 	assert_between(heard, 0.9 * trials, trials);
 }
 
-int main(int argc, char **argv)
+int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(colliding_requests_are_separated),
@@ -283,7 +283,5 @@ int main(int argc, char **argv)
 		cmocka_unit_test(an_idle_network_dozes_and_wakes_for_anything),
 	};
 
-	if (argc > 1)
-		cmocka_set_test_filter(argv[1]);
 	return cmocka_run_group_tests(tests, NULL, NULL);
 }

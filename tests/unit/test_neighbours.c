@@ -347,7 +347,7 @@ static void nodes_follow_away_from_interference_and_lose_nothing(void **state)
 	}
 }
 
-int main(int argc, char **argv)
+int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(claims_end_in_max_min_fairness),
@@ -363,7 +363,5 @@ int main(int argc, char **argv)
 		cmocka_unit_test(nodes_follow_away_from_interference_and_lose_nothing),
 	};
 
-	if (argc > 1)
-		cmocka_set_skip_filter(argv[1]);
 	return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -288,7 +288,7 @@ static void a_rate_reservation_is_kept_or_denied(void **state)
 	world_destroy(w);
 }
 
-int main(int argc, char **argv)
+int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(sharing_multiplies_the_goodput),
@@ -303,7 +303,5 @@ int main(int argc, char **argv)
 		cmocka_unit_test(a_rate_reservation_is_kept_or_denied),
 	};
 
-	if (argc > 1)
-		cmocka_set_test_filter(argv[1]);
 	return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -146,7 +146,7 @@ static void sixteen_nodes_share_a_slot(void **state)
 	}
 }
 
-int main(int argc, char **argv)
+int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(the_filter_bank_moves_tones_and_keeps_them_apart),
@@ -154,7 +154,5 @@ int main(int argc, char **argv)
 		cmocka_unit_test(sixteen_nodes_share_a_slot),
 	};
 
-	if (argc > 1)
-		cmocka_set_test_filter(argv[1]);
 	return cmocka_run_group_tests(tests, NULL, NULL);
 }

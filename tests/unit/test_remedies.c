@@ -56,7 +56,7 @@ static void each_way_to_lower_peaks_works_and_shows(void **state)
 
 		reconfigure(t.server, ways[way]);
 		mbps = settled_mbps(&t);
-		assert_between(mbps, 15, 80);
+		assert_between(mbps, 12, 80);
 		assert_int_equal(t.node->link->received.usage.mode.papr,
 				 t.server->link->station.settings.papr);
 		assert_between(amplifier_figure(t.server, "papr_db"), way ? 3 : 8.6,

@@ -4,6 +4,7 @@
 
 #include "base/random.h"
 #include "mac/neighbours/coexist.h"
+#include "mac/peer.h"
 #include "mac/proposal.h"
 
 /* A weaker neighbour costs less as noise than by its turns. */
@@ -404,6 +405,12 @@ static void count_misses(struct coexistence *c, int64_t frame)
 	}
 }
 
+/* A weak node's silence needs no neighbour to explain it. */
+static bool is_strong(const struct peer *p)
+{
+	return p && p->signal.snr_db > LEAST_SNR_DB;
+}
+
 void coexist_end_slot(struct coexistence *c, const struct mac *mac, const struct mac_slot *slot,
 		      bool taken)
 {
@@ -413,7 +420,7 @@ void coexist_end_slot(struct coexistence *c, const struct mac *mac, const struct
 		lookout_end_look(&c->lookout, slot->level_dbfs);
 	else if (kind == SLOT_LISTEN)
 		count_misses(c, slot->frame);
-	else if (kind == SLOT_REPORT && !taken)
+	else if (kind == SLOT_REPORT && !taken && is_strong(mac->peers[slot->grant.nodes[0]]))
 		c->lookout.cause_frame = slot->frame;
 	else if (kind == SLOT_REQUEST && !taken && !isnan(slot->level_dbfs))
 		lookout_take_level(&c->lookout, slot->frame,

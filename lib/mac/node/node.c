@@ -292,13 +292,20 @@ static bool find_place(const struct mac *mac, struct mac_slot *slot)
 	       (!slot->send && (grant->kind == SLOT_REPORT || grant->kind == SLOT_DIRECT));
 }
 
+/* A weak node hears only some frames' beacons, so a few misses are no sign of a wrong gain. */
+static bool awaits_edge(const struct mac *mac, const struct peer *p)
+{
+	return mac->state != MAC_SEARCHING && control_coverage(p->signal.snr_db, mac->antennas) &&
+	       p->misses < 3 * MOST_EDGE_STRIDE;
+}
+
 static bool listen_to(struct mac *mac, struct peer *p, struct mac_slot *slot)
 {
 	bool data = slot_has_data(slot->grant.kind);
 
 	if (mac->own_samples && mac->state == MAC_WAITING)
 		return keep_for_itself(mac, slot);
-	slot->gain_db = data ? p->agc.tracked_db : agc_next_gain_db(&p->agc);
+	slot->gain_db = data || awaits_edge(mac, p) ? p->agc.tracked_db : agc_next_gain_db(&p->agc);
 	if (data)
 		peer_open_window(p, slot->frame);
 	return true;

@@ -175,7 +175,7 @@ static unsigned int add_polls(struct mapping *job)
 	unsigned int count = 0, active = 0;
 
 	for_each_peer(p, job->mac) {
-		if (p->present && p->member->poll_frame <= job->frame)
+		if (p->present && p->member->poll_frame <= job->frame && server_reaches(job->mac, p))
 			due[count++] = p;
 		active += p->present && job->frame < p->member->active_until;
 	}
@@ -274,7 +274,8 @@ static void add_claim(const struct mapping *job, size_t *count, struct peer *p, 
 	if (reserved || (demand.alone && kind == SLOT_DOWN))
 		reserved = MAX(reserved, (demand.alone ? 2 : 1) * demand.least_samples);
 	server_of(mac)->claims[(*count)++] =
-		(struct claim){ p, kind, demand, MIN(reserved, demand.samples), &flow->served };
+		(struct claim){ p, kind, demand, MIN(reserved, demand.samples), &flow->served,
+.missed_frames = server_beacon_coverage(p) ? server_of(mac)->edge_stride - 1 : 0 };
 }
 
 /* Returns how many are worth considering. */
@@ -288,7 +289,7 @@ static size_t rank_claims(const struct mapping *job)
 		const struct member *m = p->member;
 
 		anticipate_watch(mac, p);
-		if (!peer_is_responsive(p) || !m->confirmed)
+		if (!peer_is_responsive(p) || !m->confirmed || !server_reaches(mac, p))
 			continue;
 		add_claim(job, &count, p, SLOT_DOWN,
 			  anticipate_demand(mac, p, SLOT_DOWN, data_demand(mac, p), &standing));
@@ -419,6 +420,16 @@ static void divide_room(struct mapping *job)
 	job->turn_count = anticipate_fill(mac, job->turns, job->turn_count, spare);
 }
 
+/* A direction that carries no data has only plans for the other, which therefore pays for them. */
+static void charge_for_plans(const struct mac *mac, struct member *m, const struct grant *grant)
+{
+	const struct flow *flow = flow_of(m, grant->kind);
+
+	if ((grant->kind == SLOT_UP || grant->kind == SLOT_DOWN) &&
+	    (!flow->used_frame || mac->frame > flow->used_frame + ACTIVE_FRAMES))
+		flow_of(m, grant->kind == SLOT_UP ? SLOT_DOWN : SLOT_UP)->served += grant->samples;
+}
+
 static void book_turn(struct mapping *job, struct turn *turn)
 {
 	struct grant *grant = &turn->grant;
@@ -430,6 +441,7 @@ static void book_turn(struct mapping *job, struct turn *turn)
 		struct member *m = turn->claims[i]->peer->member;
 		struct flow *flow = flow_of(m, grant->kind);
 
+		charge_for_plans(job->mac, m, grant);
 		m->granted_frame = job->frame;
 		m->active_until = job->frame + ACTIVE_FRAMES;
 		m->poll_frame = MIN(m->poll_frame, job->frame + 1);
@@ -526,23 +538,37 @@ static void lay_out(struct mapping *job)
 		map->grants[map->count++] = job->standing;
 }
 
+/*
+ * The edge beacon and a weak node's polls can take a third of a frame. Where there are others to pay
+ * for that, the weak are served in fewer frames, with longer slots.
+ */
+static unsigned int choose_edge(struct mac *mac, int64_t frame, bool for_the_weak)
+{
+	struct server *s = server_of(mac);
+	unsigned int coverage = 0;
+
+	for_each_peer(p, mac)
+		if (p->present)
+			coverage = MAX(coverage, server_beacon_coverage(p));
+	s->edge_stride = s->present > 1 && coverage ? MIN(1u << (coverage - 1), MOST_EDGE_STRIDE) : 1;
+	if (for_the_weak)
+		return MAX(coverage, EDGE_COVERAGE);
+	return cycle_rank(mac_used_frames(mac), frame) % s->edge_stride ? 0 : coverage;
+}
+
 void allocate_frame(struct mac *mac, int64_t frame, struct map *map)
 {
 	struct mapping job = { mac, frame, map, .gap = turning_gap(mac) };
 	bool for_the_weak = tdma_serves_the_weak(mac->held, mac->dozing, frame);
-	unsigned int edge_coverage = for_the_weak ? EDGE_COVERAGE : 0;
+	unsigned int edge_coverage = choose_edge(mac, frame, for_the_weak);
 	unsigned int rounds = 0, active;
 	size_t count = rank_claims(&job);
 
 	if (for_the_weak)
 		job.standing = tdma_standing_request(&mac->shape, &mac->layout, mac->held, frame);
 	job.end = job.standing.samples ? job.standing.start : rounddown_grant(mac->shape.period);
-	for_each_peer(p, mac) {
-		if (!p->present)
-			continue;
-		edge_coverage = MAX(edge_coverage, server_beacon_coverage(p));
-		rounds |= grouping_may_serve(mac, p);
-	}
+	for_each_peer(p, mac)
+		rounds |= p->present && grouping_may_serve(mac, p);
 	active = add_polls(&job);
 	add_requests(&job);
 	if (add_trainings(&job, server_of(mac)->claims, count))

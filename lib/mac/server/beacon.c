@@ -58,7 +58,7 @@ static void list_orders(struct mac *mac, struct beacon *beacon)
 	size_t count = 0;
 
 	for_each_peer(p, mac)
-		if (p->present && p->member->order_owed)
+		if (p->present && p->member->order_owed && server_reaches(mac, p))
 			owed[count++] = p;
 	qsort((void *)owed, count, sizeof(struct peer *), by_last_order);
 	beacon->order_count = MIN(count, MAX_ORDERS);
@@ -140,6 +140,7 @@ static void compose(struct mac *mac, struct beacon *beacon)
 			      mac->full_scale_dbm + REQUEST_DBFS - beacon_request_gain_db(mac);
 	beacon->idle_frames =
 		MAX(allocate_idle_frames(mac), cycle_longest_gap(mac_used_frames(mac)));
+	beacon->idle_frames = MAX(beacon->idle_frames, (s->edge_stride - 1) * mac_stride(mac) + 1);
 	beacon->proposal = mac->own_proposal ? mac->proposal : (struct proposal){ 0 };
 	beacon->restarts = mac->restart_frame >= 0;
 	beacon->restart_frame = (uint16_t)mac->restart_frame;

@@ -19,6 +19,7 @@ struct claim {
 	struct demand demand;
 	uint32_t reserved_samples; /* that it gets whatever its count */
 	double *served;
+	unsigned int missed_frames; /* in which it could not claim, and for which it has credit */
 	size_t order; /* breaks ties */
 };
 

@@ -34,6 +34,7 @@ static void server_start_over(struct mac *mac, bool as_announced)
 	for_each_peer(p, mac)
 		admission_leave(mac, p, "the server has started its frames afresh");
 	s->present = 0;
+	s->edge_stride = 1;
 	mac->state = MAC_WAITING;
 	s->epoch = (uint16_t)random_next(&mac->random);
 	bridge_learn(&s->bridge, mac->address, PORT_HOST);

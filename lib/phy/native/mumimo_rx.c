@@ -69,6 +69,9 @@ static bool find_burst(struct mu_rx *r, const struct wiglan_samples *in, size_t 
 	struct candidate candidate, aliases[OFFSET_MOST_ALIASES];
 	struct ofdm_rx *o = &r->ofdm;
 
+	/* A window may have been queued before the number of chains changed. */
+	if (in->channels != o->rx->config.antennas)
+		return false;
 	search_start(&r->acquirer.search, in, 0);
 	while (search_next(&r->acquirer.search, &candidate)) {
 		if (wide && offset_search(&o->demodulator, &r->acquirer.synchroniser, in,
