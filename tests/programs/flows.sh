@@ -69,7 +69,6 @@ test_flows_and_stations_start_and_stop() {
 	holds '.[0] | (.goodput_mbps - 1.5 | fabs) < 0.1 and .loss == 0' network --warm-up 0 --duration 500 rate 20
 }
 
-# While the car is joined, its long control bursts cost the desk about a fifth of its share.
 test_a_node_drives_out_of_range_and_back() {
 	local run=(wiglan-lab network --json --show series --interval 500 rate 20) share
 
@@ -77,7 +76,7 @@ test_a_node_drives_out_of_range_and_back() {
 	share=$("${run[@]}" --scenario parked.scenario | jq -s 'map(select(.flow == "desk"))[1].goodput_mbps')
 	holds "map(select(.flow == \"car\")) as \$car | \$car[1].goodput_mbps > 1 and \$car[7].joined == 0 and
 		\$car[-1].joined == 1 and \$car[-1].goodput_mbps > 1 and
-		([range(1; 13) as \$i | select(\$car[\$i].joined > 0.5) | .[\$i].goodput_mbps] | add / length) > 0.75 * $share" \
+		([range(1; 13) as \$i | select(\$car[\$i].joined > 0.5) | .[\$i].goodput_mbps] | add / length) > 0.9 * $share" \
 		"${run[@]}" --scenario examples/drive.scenario
 }
 

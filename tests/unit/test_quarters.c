@@ -39,12 +39,11 @@ static void the_filter_bank_moves_tones_and_keeps_them_apart(void **state)
 	pool_release(&pool);
 }
 
-static struct world *room(double rate_msps, const char *words, int seed)
+static struct world *room(const char *words, int seed)
 {
 	struct settings settings = settings_with(words);
 	struct world *w = make_world(0, seed).world;
 
-	assert_near(settings.rate_msps, rate_msps, 0);
 	world_set_snr(w, &settings, 25);
 	add_server(w, words);
 	return w;
@@ -125,7 +124,7 @@ static void sixteen_nodes_share_a_slot(void **state)
 	if (!getenv("WIGLAN_LONG"))
 		skip();
 	for (int up = 0; up < 2; up++) {
-		struct world *alone = room(150, "", 1), *w = room(150, "quarters on", 1);
+		struct world *alone = room("", 1), *w = room("quarters on", 1);
 		double mbps, alone_mbps;
 		unsigned int sharing = 0;
 
@@ -134,14 +133,15 @@ static void sixteen_nodes_share_a_slot(void **state)
 		world_destroy(alone);
 		for (unsigned int i = 0; i < 16; i++)
 			add_narrow_node(w, i % 4);
-		mbps = saturated_mbps(w, up, 0.128);
+		mbps = saturated_mbps(w, up, 0.256);
 		for (size_t i = 1; i <= QUARTERS; i++)
 			sharing += flow_of(w->stations->link->cell.macs[i]->peers[1]->member,
 					   up ? SLOT_UP : SLOT_DOWN)
 					   ->mu.count;
 		print_message("%s: %.0f Mb/s with %u in a slot, %.2f times one node's %.0f\n",
 			      up ? "up" : "down", mbps, sharing, mbps / alone_mbps, alone_mbps);
-		assert_between(mbps / alone_mbps, 1, 5);
+		assert_between(mbps / alone_mbps, 1.05, 4);
+		assert_between(sharing, 12, 16);
 		world_destroy(w);
 	}
 }

@@ -175,7 +175,8 @@ static unsigned int add_polls(struct mapping *job)
 	unsigned int count = 0, active = 0;
 
 	for_each_peer(p, job->mac) {
-		if (p->present && p->member->poll_frame <= job->frame && server_reaches(job->mac, p))
+		if (p->present && p->member->poll_frame <= job->frame &&
+		    server_reaches(job->mac, p))
 			due[count++] = p;
 		active += p->present && job->frame < p->member->active_until;
 	}
@@ -273,9 +274,14 @@ static void add_claim(const struct mapping *job, size_t *count, struct peer *p, 
 	/* Frames from a node that has reserved a delay keep it on their way down. */
 	if (reserved || (demand.alone && kind == SLOT_DOWN))
 		reserved = MAX(reserved, (demand.alone ? 2 : 1) * demand.least_samples);
-	server_of(mac)->claims[(*count)++] =
-		(struct claim){ p, kind, demand, MIN(reserved, demand.samples), &flow->served,
-.missed_frames = server_beacon_coverage(p) ? server_of(mac)->edge_stride - 1 : 0 };
+	server_of(mac)->claims[(*count)++] = (struct claim){
+		p,
+		kind,
+		demand,
+		MIN(reserved, demand.samples),
+		&flow->served,
+		.missed_frames = server_beacon_coverage(p) ? server_of(mac)->edge_stride - 1 : 0
+	};
 }
 
 /* Returns how many are worth considering. */
@@ -539,8 +545,8 @@ static void lay_out(struct mapping *job)
 }
 
 /*
- * The edge beacon and a weak node's polls can take a third of a frame. Where there are others to pay
- * for that, the weak are served in fewer frames, with longer slots.
+ * The edge beacon and a weak node's polls can take a third of a frame. Where there are others to
+ * pay for that, the weak are served in fewer frames, with longer slots.
  */
 static unsigned int choose_edge(struct mac *mac, int64_t frame, bool for_the_weak)
 {
@@ -550,7 +556,8 @@ static unsigned int choose_edge(struct mac *mac, int64_t frame, bool for_the_wea
 	for_each_peer(p, mac)
 		if (p->present)
 			coverage = MAX(coverage, server_beacon_coverage(p));
-	s->edge_stride = s->present > 1 && coverage ? MIN(1u << (coverage - 1), MOST_EDGE_STRIDE) : 1;
+	s->edge_stride =
+		s->present > 1 && coverage ? MIN(1u << (coverage - 1), MOST_EDGE_STRIDE) : 1;
 	if (for_the_weak)
 		return MAX(coverage, EDGE_COVERAGE);
 	return cycle_rank(mac_used_frames(mac), frame) % s->edge_stride ? 0 : coverage;

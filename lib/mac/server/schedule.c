@@ -25,7 +25,8 @@ static int by_merit(const void *first, const void *second)
 void schedule_rank(struct claim *claims, size_t count, double clock, uint32_t period)
 {
 	for (size_t i = 0; i < count; i++) {
-		double credit = (double)period / HEAD_START_SHARE * (1 + claims[i].missed_frames) + claims[i].demand.least_samples;
+		double credit = (double)period / HEAD_START_SHARE * (1 + claims[i].missed_frames) +
+				claims[i].demand.least_samples;
 
 		*claims[i].served = fmax(*claims[i].served, clock - credit);
 		claims[i].order = i;

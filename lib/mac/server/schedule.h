@@ -20,7 +20,7 @@ struct claim {
 	uint32_t reserved_samples; /* that it gets whatever its count */
 	double *served;
 	unsigned int missed_frames; /* in which it could not claim, and for which it has credit */
-	size_t order; /* breaks ties */
+	size_t order;		    /* breaks ties */
 };
 
 /* The claims that will share one slot. */

@@ -25,7 +25,8 @@ struct server {
 	int64_t busy_frame;		  /* the last in which there was a reason to stay awake */
 	int64_t contention_until;	  /* up to this frame the request channel has more slots */
 
-	unsigned int edge_stride; /* one of so many frames has an edge beacon, while a weak node needs it */
+	unsigned int edge_stride; /* one of so many frames has an edge beacon, while a weak node
+				     needs it */
 	size_t beacon_bytes, edge_bytes; /* that the last two needed */
 	struct wiglan_packet edge;	 /* written with the beacon, and sent after it */
 	int64_t edge_frame;
@@ -72,7 +73,8 @@ static inline bool server_reaches(struct mac *mac, const struct peer *p)
 {
 	const struct map *map = mac_map(mac, mac->frame);
 
-	return server_of(mac)->edge_stride == 1 || !control_coverage(p->rate.snr_db, p->rate.peer_antennas) ||
+	return server_of(mac)->edge_stride == 1 ||
+	       !control_coverage(p->rate.snr_db, p->rate.peer_antennas) ||
 	       (map->count > 1 && map->grants[1].kind == SLOT_EDGE);
 }
 
