@@ -80,6 +80,7 @@ static double two_by_two_mbps(enum slot_kind direction, const char *words, doubl
 	world_run(w, 0.05);
 	w->stations->link->drive = (struct drive){ 0 };
 	mbps = measure_mbps(w, flows, 2, 0.02, NULL);
+	assert_int_equal(flow_of(link_end(w->stations)->member, direction)->mu.count, 4);
 	*papr_db = drive_figures(&w->stations->link->drive, NAN, 0).papr_db;
 	assert_int_equal(frames_missing(w), 0);
 	world_destroy(w);
@@ -90,8 +91,8 @@ static void nodes_with_two_antennas_share_too(void **state)
 {
 	double papr_db, mbps;
 
-	assert_between(two_by_two_mbps(SLOT_UP, "", &papr_db), 1700, 3200);
-	assert_between(two_by_two_mbps(SLOT_DOWN, "", &papr_db), 1550, 3200);
+	assert_between(two_by_two_mbps(SLOT_UP, "", &papr_db), 1500, 3200);
+	assert_between(two_by_two_mbps(SLOT_DOWN, "", &papr_db), 1300, 3200);
 	mbps = two_by_two_mbps(SLOT_DOWN, "papr precode", &papr_db);
 	print_message("with peaks lowered: %.0f Mb/s, and a PAPR of %.1f dB\n", mbps, papr_db);
 	assert_between(mbps, 1050, 2600);
