@@ -188,6 +188,41 @@ static void narrow_nodes_lie_side_by_side(void **state)
 	}
 }
 
+static void small_flows_lie_side_by_side(void **state)
+{
+	uint64_t shared = 0, grants = 0;
+	struct world *w = office(7);
+	struct world_frames frames;
+
+	add_server(w, "");
+	for (unsigned int i = 1; i <= 12; i++)
+		add_node(w, i, i == 1 ? "reserve-delay 12" : "");
+	for (unsigned int i = 1; i <= 12; i++) {
+		assert_true(world_connect(w, &w->stations[i], 1));
+		saturate(w, i, 0);
+		w->stations[i].traffic.payload_bytes = 150;
+		w->stations[i].traffic.interval_s = 2e-3;
+	}
+	world_run(w, 0.15);
+	for_each_peer(p, w->stations->link->mac) {
+		const struct flow *flow = flow_of(p->member, SLOT_UP);
+		unsigned int taken = 0;
+
+		shared += flow->mu_grants;
+		grants += flow->grants;
+		for (size_t i = 0; i < flow->mu.count; i++)
+			for (size_t part = 0; part < MU_PARTS; part++)
+				taken += (flow->mu.members[i].bits[part] > 0) << 4 * part;
+		assert_int_equal(taken & ~0x1111, 0);
+	}
+	print_message("%.0f%% of the small flows' slots were shared\n",
+		      100.0 * (double)shared / (double)grants);
+	assert_between((double)shared / (double)grants, 0.15, 1);
+	frames = world_drain(w);
+	assert_int_equal(frames.delivered, frames.offered);
+	world_destroy(w);
+}
+
 static double pair_mbps(double pair_snr_db, const char *words, uint64_t *relayed)
 {
 	struct world *w = make_world(12, 7).world;
@@ -299,6 +334,7 @@ int main(void)
 		cmocka_unit_test(the_precoder_beats_inversion),
 		cmocka_unit_test(a_weak_node_is_served_and_holds_no_one_back),
 		cmocka_unit_test(narrow_nodes_lie_side_by_side),
+		cmocka_unit_test(small_flows_lie_side_by_side),
 		cmocka_unit_test(close_nodes_far_from_the_server_talk_directly),
 		cmocka_unit_test(a_delay_reservation_is_kept),
 		cmocka_unit_test(a_rate_reservation_is_kept_or_denied),

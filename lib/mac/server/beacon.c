@@ -9,6 +9,7 @@
 #include "mac/server/admission.h"
 #include "mac/server/allocate.h"
 #include "mac/server/beacon.h"
+#include "mac/server/control_slots.h"
 #include "mac/server/direct.h"
 #include "mac/server/lead.h"
 
@@ -139,7 +140,7 @@ static void compose(struct mac *mac, struct beacon *beacon)
 	beacon->request_dbm = (float)mac->settings.txpower_dbm - mac->power_cut_db +
 			      mac->full_scale_dbm + REQUEST_DBFS - beacon_request_gain_db(mac);
 	beacon->idle_frames =
-		MAX(allocate_idle_frames(mac), cycle_longest_gap(mac_used_frames(mac)));
+		MAX(control_idle_frames(mac), cycle_longest_gap(mac_used_frames(mac)));
 	beacon->idle_frames = MAX(beacon->idle_frames, (s->edge_stride - 1) * mac_stride(mac) + 1);
 	beacon->proposal = mac->own_proposal ? mac->proposal : (struct proposal){ 0 };
 	beacon->restarts = mac->restart_frame >= 0;

@@ -4,14 +4,15 @@
 #include "fec/code.h"
 #include "mac/mumimo/group_rates.h"
 
-#define LEAST_MU_BYTES	8192 /* less is not worth the longer training */
-#define WORTH_JOINING	1.05f
-#define ALONE_ADVANTAGE 1.2f
-#define USUAL_SNR_DB	15 /* of a member, beyond what its code needs */
-#define HYSTERESIS_DB	0.5f
-#define MOST_TRIALS	6
-#define SETTLED_TIMINGS 3
-#define OLDEST_SOUNDING 64 /* frames */
+#define LEAST_MU_BYTES	  8192 /* less is not worth the longer training */
+#define WORTH_JOINING	  1.05f
+#define ALONE_ADVANTAGE	  1.2f
+#define USUAL_SNR_DB	  15 /* of a member, beyond what its code needs */
+#define HYSTERESIS_DB	  0.5f
+#define CAREFUL_MARGIN_DB 4 /* where delay matters more than rate */
+#define MOST_TRIALS	  6
+#define SETTLED_TIMINGS	  3
+#define OLDEST_SOUNDING	  64 /* frames */
 
 /* Feedback is used some frames after it is measured. By then it must not be staler than this. */
 #define FEEDBACK_LAG_FRAMES  2.5f
@@ -150,7 +151,8 @@ static struct group_member as_member(struct member *m, const struct group *group
 				      flow->margins_db[group->mu.bins > 0] };
 }
 
-static bool add_node(struct mac *mac, struct group *group, const struct claim *claim)
+static bool add_node(struct mac *mac, struct group *group, const struct claim *claim,
+		     unsigned int band)
 {
 	struct member *m = claim->peer->member;
 
@@ -161,8 +163,8 @@ static bool add_node(struct mac *mac, struct group *group, const struct claim *c
 			return false;
 		group->members[i] = as_member(m, group, antenna);
 		group->mu.members[i].antenna = antenna;
-		group->parts[i] =
-			choose_parts(mac, group, group->members[i].channel, m->report.band);
+		group->members[i].margin_db += claim->demand.alone ? CAREFUL_MARGIN_DB : 0;
+		group->parts[i] = choose_parts(mac, group, group->members[i].channel, band);
 		if (!group->parts[i])
 			return false;
 		group->count++;
@@ -190,7 +192,7 @@ static float rate_alone(struct mac *mac, const struct group *like, const struct 
 	struct group group = { like->down, like->frame, .mu.bins = like->mu.bins };
 	float sum = 0;
 
-	if (!add_node(mac, &group, claim))
+	if (!add_node(mac, &group, claim, claim->peer->member->report.band))
 		return INFINITY;
 	for (size_t i = 0; i < group.count; i++)
 		sum += group.rates[i];
@@ -280,6 +282,52 @@ static void fade_margins(struct flow *flow, const struct grant *grant)
 			flow->margins_db[i] -= MARGIN_FADE_DB;
 }
 
+/* A claim without bytes is only a guess, or is for a node's own use. */
+static bool is_small_uplink(const struct mac *mac, const struct claim *claim, int64_t frame)
+{
+	const struct peer *p = claim->peer;
+	struct policy policy;
+
+	return claim->kind == SLOT_UP && claim->demand.bytes &&
+	       claim->demand.bytes < LEAST_MU_BYTES &&
+	       (!claim->demand.alone || p->member->report.reserve_delay_ms) &&
+	       mac->settings.multiuser && p->rate.peer_antennas == 1 && !is_narrow(p->member) &&
+	       grouping_may_serve(mac, p) && is_measured(claim, frame) &&
+	       policy_unpack(p->member->report.feedback.policy, &policy) && policy_is_open(&policy);
+}
+
+/*
+ * A small flow's slot is mostly preamble and guard. Such flows, reserved or not, take a quarter of
+ * the band each if that takes less time. None then disturbs another.
+ */
+static bool lay_side_by_side(struct mac *mac, int64_t frame, struct turn *turn,
+			     const struct claim *claims, size_t count, uint32_t placed)
+{
+	struct group group = { false, frame };
+	struct turn shared = *turn;
+	uint32_t apart = 0;
+	bool works = true;
+
+	for (const struct claim *c = turn->claims[0];
+	     c < claims + count && group.count < MIN(mac->antennas, MU_PARTS); c++) {
+		if (placed >> (c - claims) & 1 || !is_small_uplink(mac, c, frame) ||
+		    !add_node(mac, &group, c, BAND_QUARTER))
+			continue;
+		enter_claim(&shared, &group, c);
+		apart += c->demand.samples + mac->shape.guard;
+		shared.reserved |= c->reserved_samples;
+	}
+	if (group.count < 2)
+		return false;
+	for (size_t i = 0; i < group.count; i++)
+		works &= group.works[i];
+	grant_group(mac, &group, &shared);
+	if (!works || shared.wanted_samples + mac->shape.guard >= apart)
+		return false;
+	*turn = shared;
+	return true;
+}
+
 bool grouping_form_group(struct mac *mac, int64_t frame, struct turn *turn,
 			 const struct claim *claims, size_t count, uint32_t placed)
 {
@@ -291,7 +339,11 @@ bool grouping_form_group(struct mac *mac, int64_t frame, struct turn *turn,
 	float alone[MU_MEMBERS] = { 0 }, best = 1;
 	unsigned int trials = 0;
 
-	if (!(narrow || sociable) || !is_measured(first, frame) || !add_node(mac, &group, first))
+	if (is_small_uplink(mac, first, frame) &&
+	    lay_side_by_side(mac, frame, turn, claims, count, placed))
+		return true;
+	if (!(narrow || sociable) || !is_measured(first, frame) ||
+	    !add_node(mac, &group, first, first->peer->member->report.band))
 		return !narrow;
 	enter_claim(turn, &group, first);
 	for (size_t i = 0; i < group.count; i++)
@@ -308,7 +360,8 @@ bool grouping_form_group(struct mac *mac, int64_t frame, struct turn *turn,
 			continue;
 		trials++;
 		alone[group.count] = rate_alone(mac, &group, c);
-		if (!add_node(mac, &larger, c) || merit(&larger, alone) < best * WORTH_JOINING)
+		if (!add_node(mac, &larger, c, c->peer->member->report.band) ||
+		    merit(&larger, alone) < best * WORTH_JOINING)
 			continue;
 		best = merit(&larger, alone);
 		group = larger;

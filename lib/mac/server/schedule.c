@@ -48,7 +48,7 @@ static uint32_t samples_at(const struct turn *t, double level, uint32_t room)
 	double deserved = fmax(t->count * (level - mean_served(t)), t->claims[0]->reserved_samples);
 	uint32_t samples = rounddown_grant((uint32_t)fmin(deserved, room));
 
-	if (samples >= t->wanted_samples)
+	if (samples >= t->wanted_samples || t->reserved)
 		return t->wanted_samples;
 	if (samples < t->least_samples)
 		return 0;

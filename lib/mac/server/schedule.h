@@ -29,6 +29,7 @@ struct turn {
 	unsigned int count;
 	uint32_t wanted_samples, least_samples;
 	struct grant grant;
+	bool reserved; /* it is shared, and gets all that it wants for the sake of a reservation */
 };
 
 /* Puts the claims in the order in which they deserve a turn. @clock starts at 0. */

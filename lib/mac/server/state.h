@@ -10,6 +10,8 @@
 #include "mac/server/schedule.h"
 
 #define DOUBTFUL_COVERAGE 3
+/* A node is polled in every frame, or nearly, for this long after it last had traffic. */
+#define ACTIVE_FRAMES 50
 
 struct server {
 	struct mac_role role;

@@ -8,6 +8,8 @@
 #include "fec/scrambler.h"
 #include "phy/native/mumimo.h"
 
+#define SHORT_SYMBOLS 64 /* of a payload that more training would not repay */
+
 unsigned int mu_node_members(const struct mu_format *mu, size_t first)
 {
 	unsigned int count = 1;
@@ -65,7 +67,10 @@ size_t mu_bytes(const struct ofdm_layout *layout, const struct mu_format *mu, si
 
 unsigned int mu_training_rounds(const struct mu_format *mu)
 {
-	return mu->bins || (mu->retrain_symbols && mu->retrain_symbols < 400) ? 2 : 4;
+	return mu->bins || mu->symbols < SHORT_SYMBOLS ||
+			       (mu->retrain_symbols && mu->retrain_symbols < 400) ?
+		       2 :
+		       4;
 }
 
 size_t mu_training_before(const struct mu_format *mu, size_t symbol)
