@@ -405,10 +405,11 @@ static void count_misses(struct coexistence *c, int64_t frame)
 	}
 }
 
-/* A weak node's silence needs no neighbour to explain it. */
-static bool is_strong(const struct peer *p)
+/* Silence needs no neighbour to explain it if a node is weak, or may not know yet that it has
+ * joined. */
+static bool should_be_heard(const struct peer *p, int64_t frame)
 {
-	return p && p->signal.snr_db > LEAST_SNR_DB;
+	return p && p->signal.snr_db > LEAST_SNR_DB && frame > p->joined_frame + LANDMARK_FRAMES;
 }
 
 void coexist_end_slot(struct coexistence *c, const struct mac *mac, const struct mac_slot *slot,
@@ -420,7 +421,8 @@ void coexist_end_slot(struct coexistence *c, const struct mac *mac, const struct
 		lookout_end_look(&c->lookout, slot->level_dbfs);
 	else if (kind == SLOT_LISTEN)
 		count_misses(c, slot->frame);
-	else if (kind == SLOT_REPORT && !taken && is_strong(mac->peers[slot->grant.nodes[0]]))
+	else if (kind == SLOT_REPORT && !taken &&
+		 should_be_heard(mac->peers[slot->grant.nodes[0]], slot->frame))
 		c->lookout.cause_frame = slot->frame;
 	else if (kind == SLOT_REQUEST && !taken && !isnan(slot->level_dbfs))
 		lookout_take_level(&c->lookout, slot->frame,
