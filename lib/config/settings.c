@@ -272,7 +272,7 @@ int settings_list_channels(const struct settings *s, double freqs_mhz[MAX_LISTED
 	char list[KEY_TEXT_SIZE], *rest = NULL;
 	int count = 0;
 
-	strcpy(list, s->channels);
+	memcpy(list, s->channels, sizeof(list));
 	for (char *item = strtok_r(list, ",", &rest); item; item = strtok_r(NULL, ",", &rest)) {
 		double mhz;
 

@@ -58,21 +58,19 @@ struct mac {
 
 	struct proposal proposal;
 	bool own_proposal;
-	bool dozing; /* as the last beacon said */
-	/* Search windows to go without a rest: where networks take turns, ours may have few frames.
-	 */
-	unsigned int eager_searches;
-	uint16_t held;		   /* the frames of a cycle that are this network's */
-	uint16_t lent;		   /* those of a server's that its quarters have instead */
-	struct turnings *turnings; /* only in the MAC of a quarter, which is this one: */
-	unsigned int quarter;
+	bool dozing;		 /* as the last beacon said */
+	uint16_t held;		 /* the frames of a cycle that are this network's */
+	uint16_t lent;		 /* those of a server's that its quarters have instead */
+	uint16_t eager_searches; /* windows without a rest, since our network may have few frames */
+	unsigned int quarter;	 /* this and the next are only for the MAC of one */
+	struct turnings *turnings;
 	int64_t restart_frame; /* in which the server is to start its frames afresh; -1 for none */
 	struct change_trial trial;
 	uint64_t carrier_hold; /* the sample up to which carrier stays on without a link, or 0 */
 
+	float duty;	     /* the share of a frame that the host can cope with */
 	float power_cut_db;  /* below txpower: see mac/power.h */
 	int64_t power_frame; /* in which that was last revised */
-	float duty;	     /* the share of a frame that the host can cope with */
 
 	struct peer *peers[MAX_NODES + 1];
 	unsigned int peer_end, peer_count;

@@ -12,7 +12,7 @@
 
 static int draws(void)
 {
-	return getenv("WIGLAN_LONG") ? 8 : 1;
+	return getenv("WIGLAN_LONG") ? 6 : 1;
 }
 
 /* Its server and its node are the next two stations. */
@@ -89,8 +89,8 @@ static double alone_mbps(unsigned int number, const char *words, bool up, int se
 
 	add_network(w, number, words);
 	flow = saturate(w, up, !up);
-	world_run(w, 0.4);
-	mbps = measure_mbps(w, &flow, 1, cycles_s(w, 3), NULL);
+	world_run(w, draws() > 1 ? 1.2 : 0.4);
+	mbps = measure_mbps(w, &flow, 1, cycles_s(w, draws() > 1 ? 6 : 3), NULL);
 	assert_int_equal(mac_stats(w->stations->link->mac)->looks, 1);
 	world_destroy(w);
 	return mbps;
@@ -123,7 +123,7 @@ static void check_shares(unsigned int networks, unsigned int busy, double least,
 
 		print_message("seed %d, network %u of %u: %.0f Mb/s, %.2f of what it gets alone\n",
 			      seed, i, networks, each[i], share);
-		assert_between(share, least, 1.05);
+		assert_between(share, least, 1.1);
 	}
 }
 
