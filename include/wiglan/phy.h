@@ -110,6 +110,13 @@ struct wiglan_phy_config {
 	 * of that width, at as many MS/s. The receiver finds the bursts that fill it.
 	 */
 	unsigned int width_mhz;
+
+	/*
+	 * wiglan, jsps: the samples over which a symbol fades into the next, by a raised cosine.
+	 * It is at most half the prefix, and 1 by default. Only the sender needs it.
+	 */
+	unsigned int window_samples;
+	bool first_sequence; /* jsps: every symbol takes that one, and so peaks are not lowered */
 };
 
 /*

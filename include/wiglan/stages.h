@@ -16,9 +16,10 @@
  * The most that this release uses. A later one may use more, and the number of bins may change from
  * one field of a burst to the next, so a stage takes its sizes from its arguments.
  */
-#define WIGLAN_MAX_BINS 512  /* in the wiglan waveform, and in 802.11 up to 40 MHz */
-#define WIGLAN_MAX_FFT	2048 /* bins in any waveform: 802.11ax at 160 MHz */
-#define WIGLAN_MAX_BITS 10   /* on one bin of one stream: 1024-QAM */
+#define WIGLAN_MAX_WINDOW 64   /* samples over which symbols overlap */
+#define WIGLAN_MAX_BINS	  512  /* in the wiglan waveform, and in 802.11 up to 40 MHz */
+#define WIGLAN_MAX_FFT	  2048 /* bins in any waveform: 802.11ax at 160 MHz */
+#define WIGLAN_MAX_BITS	  10   /* on one bin of one stream: 1024-QAM */
 
 enum wiglan_code {
 	WIGLAN_CONV_1_2,

@@ -7,4 +7,4 @@
 const char *const papr_names[] = { "none",	    "clip",	 "precode", "greedy",
 				   "random-greedy", "synthesis", NULL };
 const char *const pilot_names[] = { "optimised", "uniform", NULL };
-const char *const selection_names[] = { "peak", "distortion", NULL };
+const char *const selection_names[] = { "peak", "distortion", "none", NULL };

@@ -11,6 +11,7 @@ enum pilot_layout {
 enum selection {
 	SELECT_PEAK,
 	SELECT_DISTORTION,
+	SELECT_NONE,
 };
 
 /* The first is indexed by enum wiglan_papr. */

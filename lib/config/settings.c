@@ -20,6 +20,7 @@
 #define USUAL_FRAME_US	    2000
 #define USUAL_FRAME_SPARE   1.5	   /* times the shortest, in which control takes a third */
 #define USUAL_JSPS_FRAME    144000 /* samples */
+#define JSPS_MOST_WINDOW    7
 #define MAX_MARGIN_SAMPLES  300000
 #define MAX_MARGIN_FRAMES   8
 
@@ -107,6 +108,12 @@ const struct key settings_keys[] = {
 	  "Mb/s", 0, 4000 },
 	{ "papr", WORD(struct settings, papr), "none", "how to lower the peaks that are sent",
 	  .words = papr_names },
+	{ "window", WHOLE(struct settings, window_samples), "1",
+	  "over which one symbol fades into the next; at most half the prefix", "samples", 1,
+	  WIGLAN_MAX_WINDOW },
+	{ "outphasing", WORD(struct settings, outphasing), "off",
+	  "whether two chains send one antenna's signal, through a combiner",
+	  .words = switch_names },
 	{ "waveform", WORD(struct settings, waveform), "wiglan",
 	  "jsps is narrow, and has one antenna and low peaks", .words = link_waveform_names },
 	{ "pilots", WORD(struct settings, pilots), "optimised",
@@ -256,6 +263,22 @@ static int check_jsps(const struct settings *s, struct wiglan_error *err)
 	return 0;
 }
 
+static int check_shaping(const struct settings *s, struct wiglan_error *err)
+{
+	if (s->waveform == LINK_JSPS && s->window_samples > JSPS_MOST_WINDOW)
+		return fail(err, EINVAL,
+			    "window is %d; with waveform jsps it must be 1 to %d samples",
+			    s->window_samples, JSPS_MOST_WINDOW);
+	if (s->waveform != LINK_JSPS && s->window_samples > MAX(s->prefix_samples / 2, 1))
+		return fail(err, EINVAL, "window is %d; prefix must then be set to %d or more",
+			    s->window_samples, MAX(2 * s->window_samples, 8));
+	if (s->outphasing && (s->chains != KEY_AUTO || s->streams > 1))
+		return fail(
+			err, EINVAL,
+			"outphasing takes two chains for one antenna: leave chains and streams at auto");
+	return 0;
+}
+
 static int check_allow(const char *list, struct wiglan_error *err)
 {
 	int status = address_list_check(list, MAX_ALLOWED, err);
@@ -331,7 +354,7 @@ int settings_check(const struct settings *s, struct wiglan_error *err)
 		return fail(err, EINVAL,
 			    "margin is %d us; with this rate and frame it must be 0 to %.0f us",
 			    s->margin_us, floor(most_margin_us));
-	if (s->waveform == LINK_JSPS && check_jsps(s, err))
+	if ((s->waveform == LINK_JSPS && check_jsps(s, err)) || check_shaping(s, err))
 		return -EINVAL;
 	return check_network(s, err) ? -EINVAL : check_sending(s, err);
 }

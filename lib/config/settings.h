@@ -114,6 +114,8 @@ struct settings {
 	/* For the amplifiers' sake. */
 	int hold_mbps;
 	int papr;
+	int window_samples;
+	int outphasing;
 	int waveform;
 	int pilots;
 	int selection;

@@ -51,5 +51,7 @@ int card_check(const struct card_limits *limits, const struct settings *s, struc
 			return fail(err, ERANGE, "%s is %s; on this card it must be %s", key.name,
 				    key_format(&key, s, value), key_range(&key, range));
 	}
+	if (s->outphasing && limits->chains < 2)
+		return fail(err, ERANGE, "outphasing needs two chains, and this card has one");
 	return check_channels(limits, s, err);
 }

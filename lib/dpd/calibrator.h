@@ -8,37 +8,12 @@
 
 #include <wiglan/error.h>
 
-#include "dpd/correction.h"
-#include "dpd/mask_meter.h"
+#include "dpd/state.h"
 
 /* The loopback's gain should give back the DACs' own level, less this. */
 #define CALIBRATOR_HEADROOM_DB 3
 
-struct calibration_setup {
-	unsigned int parts; /* that may be corrected; those without a flaw are left out */
-	unsigned int chains, oversampling;
-	float amplitude; /* of full scale on a chain, in square roots of milliwatts */
-	/* The most that the loopback can do, if that is more. The mask is watched at this rate. */
-	unsigned int widest_oversampling;
-};
-
-struct calibrator {
-	struct pool pool;
-	struct calibration_setup setup;
-	const struct calibration_step *step;
-	size_t round; /* within the step */
-	struct probe probe;
-	struct mask_meter meter;
-	struct corrector corrector;
-	cf32 *sent, *heard;
-	cf32 gains[WIGLAN_MAX_ANTENNAS]; /* from each DAC to the loopback, for small signals */
-
-	struct correction found;
-	bool given;	   /* the correction was not learnt here, and is only judged */
-	bool second_try;   /* the first has already measured the mask without a correction */
-	bool crosses_mask; /* the correction is refused for that */
-	struct transmitter_figures before, after; /* with no correction, and with that one */
-};
+#define CALIBRATOR_USUAL_BACKOFF_DB 6 /* at the most */
 
 /* Returns NULL if there is no memory. */
 struct calibrator *calibrator_create(const struct calibration_setup *setup);
@@ -59,9 +34,12 @@ int calibrator_hear(struct calibrator *c, const struct wiglan_samples *loopback,
 		    struct wiglan_error *err);
 
 /*
- * After a refusal for the mask: a new calibrator, to try again with twice the oversampling. Returns
- * NULL if that could not help, or if there is no memory.
+ * After a refusal for the spectrum: a new calibrator, to try again with twice the oversampling.
+ * Returns NULL if that could not help, or if there is no memory.
  */
 struct calibrator *calibrator_create_wider(const struct calibrator *c);
+
+/* Says why what was learnt backs off. The text is empty if it does not. */
+void calibrator_explain_backoff(const struct calibrator *c, struct wiglan_error *reason);
 
 #endif

@@ -5,14 +5,15 @@
 #include "base/util.h"
 #include "dpd/correction.h"
 #include "dsp/samples.h"
+#include "papr/outphase.h"
 
 /* The ticks that the filters spoil at the start and at the end of a block. */
-#define LEAD (OVERSAMPLE_RINGING + UNMIXING_TAPS - UNMIXING_EARLY)
-#define TAIL (OVERSAMPLE_RINGING + UNMIXING_EARLY)
+#define LEAD (OVERSAMPLE_RINGING + LIMITER_REACH + UNMIXING_TAPS - UNMIXING_EARLY)
+#define TAIL (OVERSAMPLE_RINGING + LIMITER_REACH + UNMIXING_EARLY)
 #define HOP  (OVERSAMPLE_TICKS - LEAD - TAIL)
 
 const char *const correction_part_names[CORRECTION_PARTS] = { "iq", "amplifier", "memory",
-							      "crosstalk" };
+							      "crosstalk", "outphasing" };
 
 /* Saved calibrations hold the weights of these terms, so a change here needs a new version. */
 static const struct term_group memory_terms[] = {
@@ -20,14 +21,24 @@ static const struct term_group memory_terms[] = {
 	{ -1, 1, 1, 2, 1, 2 },	{ -1, 1, -2, -1, 1, 2 },
 };
 
-void correction_init_memory(struct polynomial *memory, float top)
+void correction_init_memory(struct correction *c, size_t chain)
 {
-	*memory = (struct polynomial){ memory_terms, ARRAY_SIZE(memory_terms), top };
+	float top = c->ceiling > 0 ? c->ceiling : c->chain[chain].amplifier.top;
+
+	c->chain[chain].memory = (struct polynomial){ memory_terms, ARRAY_SIZE(memory_terms), top };
+}
+
+float correction_backoff_db(const struct correction *c, float amplitude)
+{
+	if (!(c->most_rms > 0))
+		return 0;
+	return fmaxf(20 * log10f(amplitude / c->most_rms) + SHAPE_NOMINAL_DBFS, 0);
 }
 
 void corrector_init(struct corrector *c, struct pool *pool)
 {
 	c->correction.parts = 0;
+	c->limiter = (struct limiter){ 0 };
 	c->saturation = INFINITY;
 	oversampler_init(&c->oversampler, pool);
 	c->responses = pool_alloc(
@@ -86,39 +97,86 @@ static void unmix_and_oversample(struct corrector *c, size_t chains, unsigned in
 	}
 }
 
-static void correct_chain(struct corrector *c, size_t chain, float amplitude, unsigned int factor)
+static bool applies(const struct corrector *c, const struct correcting *how,
+		    enum correction_part part)
 {
-	const struct chain_correction *own = &c->correction.chain[chain];
-	cf32 *row = row_of(c, chain), *kept = row + LEAD * factor, image = own->image, dc = own->dc;
-
-	if (correction_has(&c->correction, CORRECT_MEMORY)) {
-		memcpy(c->scratch, row, factor * OVERSAMPLE_TICKS * sizeof(cf32));
-		polynomial_add(&own->memory, amplitude, row, c->scratch, factor * OVERSAMPLE_TICKS);
-	}
-	if (correction_has(&c->correction, CORRECT_AMPLIFIER))
-		curve_apply(&c->predistortion[chain], amplitude, kept, kept, HOP * factor);
-	if (correction_has(&c->correction, CORRECT_IQ))
-		for (size_t n = 0; n < HOP * factor; n++)
-			kept[n] += image * conjf(kept[n]) + dc;
+	return !how->rests && correction_has(&c->correction, part);
 }
 
-void corrector_apply(struct corrector *c, float amplitude, const struct wiglan_samples *in,
-		     const struct wiglan_samples *out)
+static void predistort(struct corrector *c, const struct correcting *how, size_t chain,
+		       unsigned int factor)
+{
+	const size_t size = factor * OVERSAMPLE_TICKS;
+	cf32 *row = row_of(c, chain), *kept = row + LEAD * factor;
+
+	if (c->correction.ceiling > 0)
+		limiter_apply(&c->limiter, c->correction.ceiling / how->amplitude, row, size);
+	if (applies(c, how, CORRECT_MEMORY)) {
+		memcpy(c->scratch, row, size * sizeof(cf32));
+		polynomial_add(&c->correction.chain[chain].memory, how->amplitude, row, c->scratch,
+			       size);
+	}
+	curve_apply(&c->predistortion[chain], how->amplitude, kept, kept, HOP * factor);
+}
+
+static void outphase(struct corrector *c, const struct correcting *how, unsigned int factor)
+{
+	const bool matches = applies(c, how, CORRECT_OUTPHASING);
+	const float amplitude = shape_branch_amplitude(&how->shape);
+	cf32 *kept[2] = { row_of(c, 0) + LEAD * factor, row_of(c, 1) + LEAD * factor };
+
+	limiter_apply(&c->limiter, amplitude, row_of(c, 0), factor * OVERSAMPLE_TICKS);
+	outphase_split(kept[0], kept[1], kept[0], amplitude, matches ? c->correction.imbalance : 0,
+		       HOP * factor);
+	for (size_t chain = 0; matches && chain < 2; chain++)
+		for (size_t n = 0; n < HOP * factor; n++)
+			kept[chain][n] *= c->correction.chain[chain].branch;
+}
+
+static void correct_mixer(struct corrector *c, size_t chain, unsigned int factor)
+{
+	const cf32 image = c->correction.chain[chain].image, dc = c->correction.chain[chain].dc;
+	cf32 *kept = row_of(c, chain) + LEAD * factor;
+
+	for (size_t n = 0; n < HOP * factor; n++)
+		kept[n] += image * conjf(kept[n]) + dc;
+}
+
+static void correct_block(struct corrector *c, const struct correcting *how, size_t antennas,
+			  unsigned int factor)
+{
+	const float gain = (float)db_to_amplitude(-how->backoff_db);
+	const bool unmix = applies(c, how, CORRECT_CROSSTALK);
+
+	for (size_t chain = 0; gain < 1 && chain < antennas; chain++)
+		dsp.scale((float *)row_of(c, chain), (float *)row_of(c, chain), gain,
+			  2 * OVERSAMPLE_TICKS);
+	if (unmix)
+		unmix_and_oversample(c, antennas, factor);
+	for (size_t chain = 0; chain < antennas; chain++) {
+		if (!unmix)
+			oversample_block(&c->oversampler, row_of(c, chain), factor,
+					 row_of(c, chain), 1);
+		if (applies(c, how, CORRECT_AMPLIFIER))
+			predistort(c, how, chain, factor);
+	}
+	if (how->shape.outphased)
+		outphase(c, how, factor);
+}
+
+void corrector_apply(struct corrector *c, const struct correcting *how,
+		     const struct wiglan_samples *in, const struct wiglan_samples *out)
 {
 	const unsigned int factor = (unsigned int)(out->count / MAX(in->count, 1));
-	const bool unmix = correction_has(&c->correction, CORRECT_CROSSTALK);
 
+	limiter_tune(&c->limiter, shape_edge(&how->shape), factor);
 	for (size_t at = 0; at < in->count; at += HOP) {
 		samples_read(c->rows, OVERSAMPLE_ROOM, in, (int64_t)at - (int64_t)LEAD,
 			     OVERSAMPLE_TICKS);
-		if (unmix)
-			unmix_and_oversample(c, in->channels, factor);
-		for (size_t chain = 0; chain < in->channels; chain++) {
-			if (!unmix)
-				oversample_block(&c->oversampler, row_of(c, chain), factor,
-						 row_of(c, chain), 1);
-			correct_chain(c, chain, amplitude, factor);
-		}
+		correct_block(c, how, in->channels, factor);
+		for (size_t chain = 0; applies(c, how, CORRECT_IQ) && chain < out->channels;
+		     chain++)
+			correct_mixer(c, chain, factor);
 		samples_write(out, at * factor, c->rows + LEAD * factor, OVERSAMPLE_ROOM,
 			      MIN(HOP, in->count - at) * factor);
 	}

@@ -6,8 +6,9 @@
 #include "dpd/probe.h"
 #include "dsp/samples.h"
 
-#define BINS	    OVERSAMPLE_TICKS
-#define NEARLY_FULL 0.999f
+#define BINS		OVERSAMPLE_TICKS
+#define NEARLY_FULL	0.999f
+#define EQUALISED_TONES 16 /* that share a gain; it divides the band */
 
 void probe_init(struct probe *p, struct pool *pool, unsigned int chains, unsigned int oversampling)
 {
@@ -41,9 +42,21 @@ static cf32 heard_at(const struct probe *p, size_t segment, size_t chain, long f
 	return heard_of(p, segment, chain)[fft_bin(frequency, BINS * p->oversampling)];
 }
 
-void probe_make(struct probe *p, enum probe_kind kind, size_t chain, double level_db, uint64_t seed)
+static void lower_peaks(struct probe *p, cf32 *tones, struct probe_level level)
 {
-	float size = (float)sqrt(db_to_power(PROBE_NOMINAL_DBFS + level_db) /
+	const cf32 *bins;
+
+	oversample_synthesise(&p->oversampler, p->rows, OVERSAMPLE_MOST, tones, 1);
+	limiter_apply(level.limiter, level.peak, p->rows, OVERSAMPLE_ROOM);
+	bins = oversample_analyse(&p->oversampler, p->rows, OVERSAMPLE_MOST);
+	for (long k = -PROBE_EDGE; k <= PROBE_EDGE; k++)
+		tones[fft_bin(k, BINS)] = bins[fft_bin(k, OVERSAMPLE_ROOM)];
+}
+
+void probe_make(struct probe *p, enum probe_kind kind, size_t chain, struct probe_level level,
+		uint64_t seed)
+{
+	float size = (float)sqrt(db_to_power(SHAPE_NOMINAL_DBFS + level.mean_db) /
 				 (kind == PROBE_LINEAR ? PROBE_EDGE : 2 * PROBE_EDGE));
 	cf32 *signal = p->signal.data;
 
@@ -58,6 +71,8 @@ void probe_make(struct probe *p, enum probe_kind kind, size_t chain, double leve
 			if (sends && (kind == PROBE_LINEAR ? probe_has_tone(k) : k != 0))
 				tones[fft_bin(k, BINS)] =
 					size * phasor(TAU * random_uniform(&seed));
+		if (sends && isfinite(level.peak))
+			lower_peaks(p, tones, level);
 		oversample_synthesise(&p->oversampler, p->rows, 1, tones, 1);
 		for (size_t n = 0; n < PROBE_SEGMENT_TICKS; n++)
 			signal[(segment * PROBE_SEGMENT_TICKS + n) * p->chains + own] =
@@ -115,43 +130,53 @@ void probe_periods(struct probe *p, size_t chain, cf32 *sent, cf32 *heard)
 	}
 }
 
-/* The energy heard from @low to @high, as far as the loopback's filter is flat. */
-static double band_energy(const struct probe *p, size_t chain, long low, long high)
-{
-	long edge = (long)PROBE_EDGE * p->oversampling;
-	double energy = 0;
+/* Of some tones: the sums of what was sent, of what was heard, and of their product. */
+struct tone_sums {
+	double sent, heard;
+	double complex overlap;
+};
 
-	for (size_t segment = 0; segment < PROBE_SEGMENTS; segment++)
-		for (long k = MAX(low, -edge); k <= MIN(high, edge); k++)
-			energy += norm(heard_at(p, segment, chain, k));
-	return energy;
+static struct tone_sums sum_tones(const struct probe *p, size_t chain, long first, long last)
+{
+	struct tone_sums sums = { 0 };
+
+	for (size_t segment = 0; segment < PROBE_SEGMENTS; segment++) {
+		for (long k = first; k <= last; k++) {
+			cf32 sent = tone_at(p, segment, chain, k),
+			     heard = heard_at(p, segment, chain, k);
+
+			sums.sent += norm(sent);
+			sums.heard += norm(heard);
+			sums.overlap += heard * conjf(sent);
+		}
+	}
+	return sums;
+}
+
+/* The energy that one gain explains. */
+static double wanted_energy(struct tone_sums sums)
+{
+	return pow(cabs(sums.overlap), 2) / sums.sent;
 }
 
 void probe_rate_distortion(const struct probe *p, struct transmitter_figures *figures)
 {
-	const long near = (long)BINS - PROBE_EDGE, far = (long)BINS + PROBE_EDGE;
-	double evm = 0, outside = 0, output = INFINITY;
+	double evm = 0, equalised_evm = 0, output = INFINITY;
 
 	for (size_t chain = 0; chain < p->chains; chain++) {
-		double heard = band_energy(p, chain, -PROBE_EDGE, PROBE_EDGE), sent = 0, wanted;
-		double complex overlap = 0;
+		struct tone_sums all = sum_tones(p, chain, -PROBE_EDGE, PROBE_EDGE);
+		double equalised = 0;
 
-		for (size_t segment = 0; segment < PROBE_SEGMENTS; segment++) {
-			for (long k = -PROBE_EDGE; k <= PROBE_EDGE; k++) {
-				overlap += heard_at(p, segment, chain, k) *
-					   conjf(tone_at(p, segment, chain, k));
-				sent += norm(tone_at(p, segment, chain, k));
-			}
-		}
-		wanted = pow(cabs(overlap), 2) / sent;
-		evm = fmax(evm, heard / wanted - 1);
-		outside = fmax(outside, fmax(band_energy(p, chain, near, far),
-					     band_energy(p, chain, -far, -near)) /
-						heard);
-		output = fmin(output, heard / sent);
+		for (long k = -PROBE_EDGE; k < PROBE_EDGE; k += EQUALISED_TONES)
+			equalised += wanted_energy(sum_tones(
+				p, chain, k,
+				k + EQUALISED_TONES - (k + EQUALISED_TONES < PROBE_EDGE)));
+		evm = fmax(evm, all.heard / wanted_energy(all) - 1);
+		equalised_evm = fmax(equalised_evm, all.heard / equalised - 1);
+		output = fmin(output, all.heard / all.sent);
 	}
 	figures->evm_db = power_to_db(evm);
-	figures->out_of_band_db = p->oversampling > 1 ? power_to_db(outside) : NAN;
+	figures->equalised_evm_db = power_to_db(equalised_evm);
 	figures->output_db = power_to_db(output);
 }
 
@@ -249,5 +274,5 @@ void probe_rate_linear(const struct probe *p, struct transmitter_figures *figure
 	}
 	figures->crosstalk_db = p->chains > 1 ? power_to_db(crosstalk) : NAN;
 	figures->image_db = power_to_db(image);
-	figures->dc_dbc = power_to_db(dc) - PROBE_NOMINAL_DBFS;
+	figures->dc_dbc = power_to_db(dc) - SHAPE_NOMINAL_DBFS;
 }

@@ -9,7 +9,8 @@
 
 #include <stdint.h>
 
-#include "dsp/oversample.h"
+#include "dpd/limiter.h"
+#include "dpd/shape.h"
 
 #define PROBE_SEGMENTS	    ((size_t)WIGLAN_MAX_ANTENNAS)
 #define PROBE_LEAD	    288 /* ticks before the period that is used, for filters and echoes */
@@ -17,7 +18,6 @@
 #define PROBE_SEGMENT_TICKS (PROBE_LEAD + OVERSAMPLE_TICKS + PROBE_TAIL)
 #define PROBE_TICKS	    (PROBE_SEGMENTS * PROBE_SEGMENT_TICKS)
 #define PROBE_EDGE	    464 /* the highest tone, of OVERSAMPLE_TICKS: that of the widest waveform */
-#define PROBE_NOMINAL_DBFS  (-15)
 
 enum probe_kind {
 	/* Weak. Segment n has chain n alone, on half of the tones, so that images fall between. */
@@ -29,12 +29,19 @@ enum probe_kind {
 
 /* The worst chain's, or pair's. */
 struct transmitter_figures {
-	double evm_db; /* the error in the band, with all chains sending */
-	/* Then, in the worse neighbouring channel; NAN without oversampling. */
+	double evm_db;		 /* the error in the band, with all chains sending */
+	double equalised_evm_db; /* what is left of it with a gain for each part of the band */
+	/* In the worse neighbouring channel, as the mask is measured; NAN if it cannot be seen. */
 	double out_of_band_db;
-	double output_db; /* then, the power in the loopback over that at the DACs' input */
+	double output_db; /* with the EVM: the power in the loopback over that at the DACs' input */
 	double crosstalk_db, image_db, dc_dbc;
 	double mask_margin_db; /* a little above the power of a burst; NAN if it cannot be seen */
+};
+
+struct probe_level {
+	const struct limiter *limiter; /* at OVERSAMPLE_MOST */
+	float mean_db;		       /* of each chain that sends, over the nominal power */
+	float peak;		       /* in units of full scale; it may be INFINITY */
 };
 
 struct probe {
@@ -49,8 +56,8 @@ struct probe {
 
 void probe_init(struct probe *p, struct pool *pool, unsigned int chains, unsigned int oversampling);
 
-/* Sets @p->signal. Each chain that sends has @level_db over the nominal power. */
-void probe_make(struct probe *p, enum probe_kind kind, size_t chain, double level_db,
+/* Sets @p->signal. */
+void probe_make(struct probe *p, enum probe_kind kind, size_t chain, struct probe_level level,
 		uint64_t seed);
 
 /* Whether samples from the loopback stay below its full scale. */

@@ -139,6 +139,9 @@ bool mac_expel(struct mac *mac, const uint8_t *address)
 struct wiglan_phy_config mac_phy_config(const struct settings *settings,
 					const struct card_limits *limits)
 {
+	unsigned int chains =
+		settings->chains == KEY_AUTO ? limits->chains : (unsigned int)settings->chains;
+
 	if (settings->waveform == LINK_JSPS)
 		return (struct wiglan_phy_config){
 			.waveform = WIGLAN_WAVEFORM_JSPS,
@@ -146,17 +149,19 @@ struct wiglan_phy_config mac_phy_config(const struct settings *settings,
 			.rate_hz = settings->rate_msps * 1e6,
 			.uniform_pilots = settings->pilots == PILOTS_UNIFORM,
 			.limiter_db = selection_limiter_db(settings->selection),
+			.window_samples = settings->window_samples,
+			.first_sequence = settings->selection == SELECT_NONE,
 		};
 	return (struct wiglan_phy_config){
 		.waveform = WIGLAN_WAVEFORM_WIGLAN,
-		.antennas = settings->chains == KEY_AUTO ? limits->chains :
-							   (unsigned int)settings->chains,
+		.antennas = settings->outphasing ? 1 : chains,
 		.rate_hz = settings->rate_msps * 1e6,
 		.bins = settings_bins(settings),
 		.prefix_samples = settings_prefix_samples(settings),
 		.detection = settings->detector,
 		.assume_white = !settings->whitening,
 		.threads = MAX(settings->threads, 1),
+		.window_samples = settings->window_samples,
 	};
 }
 

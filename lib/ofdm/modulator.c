@@ -2,6 +2,7 @@
 /* OFDM modulation. */
 #include <string.h>
 
+#include "base/error.h"
 #include "base/util.h"
 #include "dsp/matrix.h"
 #include "dsp/planar.h"
@@ -10,6 +11,19 @@
 void modulator_init(struct modulator *m, struct pool *pool, unsigned int most_bins)
 {
 	matrix_init(&m->period, pool, most_bins);
+	m->window = 1;
+	m->ramp_samples = 0;
+}
+
+int modulator_check_window(unsigned int window, unsigned int prefix, struct wiglan_error *err)
+{
+	unsigned int most = MIN(prefix / 2, WIGLAN_MAX_WINDOW);
+
+	if (window > most)
+		return fail(err, EINVAL,
+			    "window is %u; with a prefix of %u it must be 1 to %u samples", window,
+			    prefix, most);
+	return 0;
 }
 
 void modulator_start(struct modulator *m, const struct wiglan_samples *out)
@@ -17,7 +31,6 @@ void modulator_start(struct modulator *m, const struct wiglan_samples *out)
 	m->out = out;
 	m->position = 0;
 	m->lateness = 0;
-	memset(m->overhang, 0, sizeof(m->overhang));
 }
 
 /* Whole samples of drift lengthen or shorten a field. The fraction is a slope in phase. */
@@ -55,10 +68,10 @@ static void write_any(struct modulator *m, size_t first, size_t samples)
 	cf32 rows[WIGLAN_MAX_ANTENNAS * WIGLAN_MAX_FFT];
 	size_t bins = m->period.bins;
 
-	dsp.scale(m->period.values, m->period.values, m->layout->bin_amplitude,
-		  matrix_floats(&m->period));
 	for (size_t a = 0; a < m->period.rows; a++)
 		matrix_take(&m->period, a, 0, rows + a * bins);
+	dsp.scale((float *)rows, (float *)rows, m->layout->bin_amplitude,
+		  matrix_floats(&m->period));
 	for (size_t done = 0, at = first; done < samples; done += bins - at, at = 0)
 		write_samples(m, m->position + done, rows + at, bins,
 			      MIN(bins - at, samples - done));
@@ -102,12 +115,54 @@ static void transform(struct modulator *m, const struct wiglan_matrix *symbol, s
 	}
 }
 
+static const float *ramp_of(struct modulator *m, unsigned int samples)
+{
+	for (size_t n = 0; samples != m->ramp_samples && n < samples; n++)
+		m->ramp[n] = (float)(1 - cos(M_PI * ((double)n + 0.5) / samples)) / 2;
+	m->ramp_samples = samples;
+	return m->ramp;
+}
+
+static cf32 period_at(const struct modulator *m, size_t antenna, size_t sample)
+{
+	return matrix_get(&m->period, antenna, 0, sample & (m->period.bins - 1)) *
+	       m->layout->bin_amplitude;
+}
+
+/*
+ * Writes the border between the last field and this one, which began with its sample @first. A
+ * burst has no room beyond its ends, so there the fade is half as long.
+ */
+static void fade_in(struct modulator *m, size_t first, size_t guard)
+{
+	const unsigned int reach = m->window / 2;
+	unsigned int samples = m->position ? CLAMP(guard / 2, 1, m->window) : reach + 1;
+	size_t early = m->position ? samples / 2 : 0;
+	cf32 border[WIGLAN_MAX_ANTENNAS][WIGLAN_MAX_WINDOW];
+	const float *ramp = ramp_of(m, samples);
+
+	for (size_t a = 0; a < m->period.rows; a++) {
+		for (size_t n = 0; n < samples; n++) {
+			cf32 last = m->position ? m->overhang[a][reach - early + n] : 0;
+
+			border[a][n] =
+				last * (1 - ramp[n]) + period_at(m, a, first - early + n) * ramp[n];
+		}
+	}
+	write_samples(m, m->position - early, border[0], WIGLAN_MAX_WINDOW, samples);
+}
+
+static void keep_overhang(struct modulator *m, size_t end)
+{
+	for (size_t a = 0; a < m->period.rows; a++)
+		for (size_t n = 0; n < m->window; n++)
+			m->overhang[a][n] = period_at(m, a, end - m->window / 2 + n);
+}
+
 void modulator_field(struct modulator *m, const struct wiglan_matrix *symbol, size_t guard,
 		     size_t samples)
 {
 	size_t bins = m->layout->bins, first = fft_bin(-(long)guard, bins);
-	float half = m->layout->bin_amplitude / 2;
-	cf32 shared[WIGLAN_MAX_ANTENNAS];
 
 	m->period.rows = symbol->rows;
 	m->period.columns = 1;
@@ -119,21 +174,23 @@ void modulator_field(struct modulator *m, const struct wiglan_matrix *symbol, si
 	}
 	transform(m, symbol, samples);
 
-	for (size_t a = 0; a < symbol->rows; a++) {
-		shared[a] = m->overhang[a] + matrix_get(&m->period, a, 0, first) * half;
-		m->overhang[a] =
-			matrix_get(&m->period, a, 0, (first + samples) & (bins - 1)) * half;
-	}
 	if (m->out->format == WIGLAN_CS16 && m->turns_per_sample == 0)
 		write_cs16(m, first, samples);
 	else
 		write_any(m, first, samples);
-	write_samples(m, m->position, shared, 1, 1);
+	fade_in(m, first, guard);
+	keep_overhang(m, first + samples);
 	m->position += samples;
 }
 
 size_t modulator_finish(struct modulator *m)
 {
-	write_samples(m, m->position, m->overhang, 1, 1);
+	const unsigned int samples = m->window / 2 + 1;
+	const float *ramp = ramp_of(m, samples);
+
+	for (size_t a = 0; a < m->period.rows; a++)
+		for (size_t n = 0; n < samples; n++)
+			m->overhang[a][n] *= 1 - ramp[n];
+	write_samples(m, m->position + 1 - samples, m->overhang[0], WIGLAN_MAX_WINDOW, samples);
 	return m->position + 1;
 }

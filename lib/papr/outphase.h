@@ -10,9 +10,11 @@
 #include "dsp/kernels.h"
 
 /*
- * Both branches have the magnitude @amplitude, and where @in has more their mean is clipped to
- * it. @first may be @in.
+ * Both branches have the magnitude @amplitude. They will be amplified by 1 + @imbalance and by
+ * 1 - @imbalance, and their mean is then @in, as far as it can be: from |@imbalance| to 1 times
+ * @amplitude. @first may be @in.
  */
-void outphase_split(cf32 *first, cf32 *second, const cf32 *in, float amplitude, size_t count);
+void outphase_split(cf32 *first, cf32 *second, const cf32 *in, float amplitude, float imbalance,
+		    size_t count);
 
 #endif

@@ -17,7 +17,6 @@ static void stop(struct calibration *c)
 	calibrator_destroy(c->calibrator);
 	c->calibrator = NULL;
 	c->rechecking = false;
-	c->may_widen = false;
 	c->abandoned = c->probing;
 }
 
@@ -37,9 +36,9 @@ static int check_oversampling(const struct radio *radio, unsigned int factor,
 		    MAX(radio->max_oversampling, 1));
 }
 
-static unsigned int usual_oversampling(const struct radio *radio)
+static unsigned int usual_oversampling(const struct predistorter *e, const struct radio *radio)
 {
-	return CLAMP(radio->max_oversampling, 1, 2);
+	return CLAMP(radio->max_oversampling, 1, e->shape.outphased ? OVERSAMPLE_MOST : 2);
 }
 
 /* Whether a user is waiting for a verdict. */
@@ -49,10 +48,19 @@ static bool is_running(const struct calibration *c)
 }
 
 static int begin(struct calibration *c, const struct predistorter *e, const struct radio *radio,
-		 unsigned int parts, unsigned int oversampling, struct wiglan_error *err)
+		 struct calibration_request request, struct wiglan_error *err)
 {
-	struct calibration_setup setup = { parts, e->chains, oversampling,
-					   predistorter_amplitude(e), radio->max_oversampling };
+	struct calibration_setup setup = {
+		.parts = request.parts,
+		.chains = e->chains,
+		.oversampling =
+			request.oversampling ? request.oversampling : usual_oversampling(e, radio),
+		.amplitude = predistorter_amplitude(e),
+		.widest_oversampling = radio->max_oversampling,
+		.most_backoff_db = request.most_backoff_db,
+		.shape = e->shape,
+		.may_widen = !request.oversampling,
+	};
 
 	if (is_running(c))
 		return fail(err, EBUSY, "a calibration is under way");
@@ -70,9 +78,11 @@ static int begin_check(struct calibration *c, const struct predistorter *e,
 		       const struct radio *radio, const struct correction *correction,
 		       struct wiglan_error *err)
 {
-	int status =
-		begin(c, e, radio, 0,
-		      MAX(correction_oversampling(correction), usual_oversampling(radio)), err);
+	struct calibration_request request = {
+		.oversampling = MAX(correction_oversampling(correction),
+				    e->shape.outphased ? 1 : usual_oversampling(e, radio)),
+	};
+	int status = begin(c, e, radio, request, err);
 
 	if (!status)
 		calibrator_give(c->calibrator, correction);
@@ -80,20 +90,19 @@ static int begin_check(struct calibration *c, const struct predistorter *e,
 }
 
 int calibration_start(struct calibration *c, const struct predistorter *e,
-		      const struct radio *radio, unsigned int parts, unsigned int oversampling,
+		      const struct radio *radio, struct calibration_request request,
 		      struct wiglan_error *err)
 {
-	unsigned int first = oversampling ? oversampling : usual_oversampling(radio);
-	int status;
+	int status = 0;
 
 	if (!radio->loopback)
 		return fail(err, EOPNOTSUPP, "the radio has no loopback to calibrate through");
-	status = check_oversampling(radio, first, err);
+	if (request.oversampling)
+		status = check_oversampling(radio, request.oversampling, err);
 	if (!status)
-		status = begin(c, e, radio, parts, first, err);
+		status = begin(c, e, radio, request, err);
 	if (status)
 		return status;
-	c->may_widen = !oversampling;
 	*c->refusal.text = '\0';
 	return 0;
 }
@@ -168,7 +177,8 @@ static int learn(struct calibration *c, const struct predistorter *e,
 	struct wiglan_error *err = c->rechecking ? &c->objection : &c->refusal;
 
 	if (memcmp(&c->tuning, &e->tuning, sizeof(c->tuning)) != 0 ||
-	    e->chains != c->calibrator->setup.chains)
+	    e->chains != c->calibrator->setup.chains ||
+	    e->shape.outphased != c->calibrator->setup.shape.outphased)
 		return c->rechecking ?
 			       -EAGAIN :
 			       fail(err, EAGAIN, "the tuning changed during the calibration");
@@ -189,7 +199,7 @@ static void put_in_force(struct calibration *c, struct predistorter *e,
 
 static bool widen(struct calibration *c)
 {
-	struct calibrator *wider = c->may_widen ? calibrator_create_wider(c->calibrator) : NULL;
+	struct calibrator *wider = calibrator_create_wider(c->calibrator);
 
 	if (!wider)
 		return false;
@@ -213,6 +223,8 @@ bool calibration_hear(struct calibration *c, struct predistorter *e,
 		c->before = calibrator->before;
 		c->after = calibrator->after;
 		c->measured = true;
+		if (!c->rechecking)
+			calibrator_explain_backoff(calibrator, &c->backoff_reason);
 	}
 	if (status <= 0 && !widen(c))
 		stop(c);
@@ -248,6 +260,7 @@ static int take_unchecked(struct calibration *c, struct predistorter *e,
 	stop(c);
 	put_in_force(c, e, correction, INT32_MAX);
 	c->measured = false;
+	*c->backoff_reason.text = '\0';
 	return 0;
 }
 
@@ -274,6 +287,15 @@ static int load(struct calibration *c, struct predistorter *e, const struct radi
 	return status;
 }
 
+static struct calibration_request read_request(unsigned long parts, char *rest)
+{
+	struct calibration_request request = { parts % (1 << CORRECTION_PARTS) };
+
+	request.oversampling = strtoul(rest, &rest, 10);
+	request.most_backoff_db = *rest ? strtof(rest, NULL) : CALIBRATOR_USUAL_BACKOFF_DB;
+	return request;
+}
+
 int calibration_command(struct calibration *c, struct predistorter *e, const struct radio *radio,
 			const char *words, struct wiglan_error *err)
 {
@@ -282,8 +304,7 @@ int calibration_command(struct calibration *c, struct predistorter *e, const str
 	unsigned long number = strtoul(strchrnul(words, ' '), &rest, 10);
 
 	if (!strncmp(words, "start ", strlen("start ")))
-		return calibration_start(c, e, radio, number % (1 << CORRECTION_PARTS),
-					 strtoul(rest, NULL, 10), err);
+		return calibration_start(c, e, radio, read_request(number, rest), err);
 	if (!strncmp(words, "append ", strlen("append ")) && *rest == ' ')
 		return append(c, number, rest + 1, err);
 	if (!strcmp(words, "load"))
@@ -295,8 +316,9 @@ int calibration_command(struct calibration *c, struct predistorter *e, const str
 
 static json_t *report_figures(const struct transmitter_figures *f)
 {
-	return json_pack("{so so so so so so so}", "evm_db", json_rounded(f->evm_db, 1),
-			 "out_of_band_db", json_rounded(f->out_of_band_db, 1), "crosstalk_db",
+	return json_pack("{so so so so so so so so}", "evm_db", json_rounded(f->evm_db, 1),
+			 "equalised_evm_db", json_rounded(f->equalised_evm_db, 1), "out_of_band_db",
+			 json_rounded(f->out_of_band_db, 1), "crosstalk_db",
 			 json_rounded(f->crosstalk_db, 1), "image_db", json_rounded(f->image_db, 1),
 			 "dc_dbc", json_rounded(f->dc_dbc, 1), "output_db",
 			 json_rounded(f->output_db, 1), "mask_margin_db",
@@ -314,6 +336,25 @@ static const char *state_of(const struct calibration *c, const struct predistort
 	return "in force";
 }
 
+static void report_limits(json_t *report, const struct calibration *c, const struct predistorter *e)
+{
+	const float ceiling = e->corrector.correction.ceiling,
+		    backoff_db = predistorter_backoff_db(e);
+
+	if (isfinite(e->corrector.saturation))
+		json_object_set_new(report, "saturation_dbm",
+				    json_rounded(20 * log10f(e->corrector.saturation), 1));
+	if (ceiling > 0)
+		json_object_set_new(report, "ceiling_dbm", json_rounded(20 * log10f(ceiling), 1));
+	json_object_set_new(report, "backoff_db", json_rounded(backoff_db, 1));
+	if (backoff_db > 0)
+		json_object_set_new(
+			report, "backs_off_because",
+			json_string(*c->backoff_reason.text ?
+					    c->backoff_reason.text :
+					    "the loaded calibration allows no more drive"));
+}
+
 json_t *calibration_report(const struct calibration *c, const struct predistorter *e)
 {
 	json_t *report =
@@ -323,9 +364,7 @@ json_t *calibration_report(const struct calibration *c, const struct predistorte
 
 	if (predistorter_is_unproven(e) && failed_recheck(c, e))
 		json_object_set_new(report, "rests_because", json_string(c->objection.text));
-	if (isfinite(e->corrector.saturation))
-		json_object_set_new(report, "saturation_dbm",
-				    json_rounded(20 * log10f(e->corrector.saturation), 1));
+	report_limits(report, c, e);
 	if (c->measured)
 		json_object_update_new(report,
 				       json_pack("{so so}", "before", report_figures(&c->before),

@@ -18,7 +18,6 @@ struct calibration {
 	const struct predistorter *predistorter; /* from the first one on */
 	bool rechecking;	   /* it is a recheck, which gives way to any command */
 	struct card_tuning tuning; /* that it began with */
-	bool may_widen;		   /* the user has left its oversampling open */
 	bool probing;		   /* a probe's window has yet to come back */
 	bool abandoned;		   /* that probe is of a calibration that has been stopped */
 	unsigned int failures;	   /* of such windows */
@@ -26,6 +25,7 @@ struct calibration {
 	struct wiglan_error refusal; /* of the last one; empty if it was taken */
 	bool measured;		     /* the one in force has these, and was not loaded unchecked */
 	struct transmitter_figures before, after;
+	struct wiglan_error backoff_reason; /* empty unless it was learnt here, and backs off */
 
 	struct wiglan_error objection; /* of the last recheck; empty unless that failed */
 	int32_t objection_cdbm;	       /* the txpower at which it did */
@@ -34,9 +34,14 @@ struct calibration {
 	size_t upload_length;
 };
 
-/* With an @oversampling of 0 it is 2, or 4 if the spectral mask needs that. */
+struct calibration_request {
+	unsigned int parts;
+	unsigned int oversampling; /* with 0 it is 2, or 4 if the spectrum needs that */
+	float most_backoff_db;
+};
+
 int calibration_start(struct calibration *c, const struct predistorter *e,
-		      const struct radio *radio, unsigned int parts, unsigned int oversampling,
+		      const struct radio *radio, struct calibration_request request,
 		      struct wiglan_error *err);
 void calibration_release(struct calibration *c);
 
@@ -50,9 +55,9 @@ bool calibration_hear(struct calibration *c, struct predistorter *e,
 		      const struct wiglan_samples *loopback);
 
 /*
- * The commands are "calibrate start PARTS OVERSAMPLING", "calibrate clear", and for a saved one
- * "calibrate append OFFSET TEXT" until it is all there, and then "calibrate load". After "start"
- * and "load", the report says "running" until there is a verdict.
+ * The commands are "calibrate start PARTS OVERSAMPLING [BACKOFF]", "calibrate clear", and for a
+ * saved one "calibrate append OFFSET TEXT" until it is all there, and then "calibrate load". After
+ * "start" and "load", the report says "running" until there is a verdict.
  */
 int calibration_command(struct calibration *c, struct predistorter *e, const struct radio *radio,
 			const char *words, struct wiglan_error *err);

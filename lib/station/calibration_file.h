@@ -9,7 +9,7 @@
 
 #include "dpd/correction.h"
 
-#define CALIBRATION_FILE_VERSION 1
+#define CALIBRATION_FILE_VERSION 2
 #define CALIBRATION_FILE_BYTES	 (1 << 20)
 
 json_t *calibration_to_json(const struct correction *c);

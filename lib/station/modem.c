@@ -17,7 +17,8 @@ static bool same_config(const struct wiglan_phy_config *a, const struct wiglan_p
 	       a->uniform_pilots == b->uniform_pilots && a->limiter_db == b->limiter_db &&
 	       a->antennas == b->antennas && a->rate_hz == b->rate_hz && a->bins == b->bins &&
 	       a->prefix_samples == b->prefix_samples && a->detection == b->detection &&
-	       a->assume_white == b->assume_white;
+	       a->assume_white == b->assume_white && a->window_samples == b->window_samples &&
+	       a->first_sequence == b->first_sequence;
 }
 
 static void destroy_phy(struct modem_phy *phy, const struct plugin *plugin)

@@ -11,12 +11,12 @@ test_predistortion_cleans_an_amplifier() {
 		wiglan-lab dpd --json
 }
 
-# keeps_the_mask OPTIONS...: no calibration that is taken costs the mask, and both verdicts occur.
+# keeps_the_mask OPTIONS...: no calibration that is taken costs the mask, and some back off.
 keeps_the_mask() {
 	wiglan-lab dpd --json "$@" >"$work/sweep" || return
 	jq -c 'select(.verdict == "taken" and .mask_margin_db < ([.before_mask_margin_db, 0] | min))' \
 		"$work/sweep" | { ! grep .; } || return
-	holds 'any(.verdict == "taken") and any(.verdict | contains("spectral mask"))' cat "$work/sweep"
+	holds 'any(.verdict == "taken" and .backed_off_db == 0) and any(.backed_off_db > 0)' cat "$work/sweep"
 }
 
 # at_each_drive SAMPLE OPTIONS...: at the powers in SAMPLE, or with WIGLAN_LONG=1 at all.
@@ -32,8 +32,8 @@ at_each_drive() {
 }
 
 test_no_calibration_costs_the_mask_on_modelled_amplifiers() {
-	at_each_drive 19,23
-	at_each_drive 19,23.5 smoothness 1.5 am-pm 20
+	at_each_drive 17,23
+	at_each_drive 17,23.5 smoothness 1.5 am-pm 20
 	at_each_drive 17,22 smoothness 10 am-pm -10
 	# This one expands before it compresses, and its output falls again past the peak.
 	printf '%s\n' '-20 -20 0' '0 0.3 1' '10 11 4' '18 19.3 9' '23 23.5 3' '27 25.5 -12' '32 24.5 -25' >"$work/table"
@@ -51,6 +51,14 @@ test_no_calibration_costs_the_mask_on_measured_amplifiers() {
 		at_each_drive 15,17,20 amplifier polynomial amplifier-input "${name}_input.cf32" \
 			amplifier-output "${name}_output.cf32"
 	done
+}
+
+test_a_running_link_is_measured_before_and_after() {
+	local link=(wiglan-lab transmitter --frames 2 --json rate 20 bins 64 prefix 16)
+
+	holds '.[0] | .verdict == "taken" and .adjacent_dbc < .before_adjacent_dbc - 10 and .bits >= 6' \
+		"${link[@]}" outphasing on combiner on mismatch-gain 1 mismatch-phase 5
+	refuses 2 "prefix must then be set to 20" "${link[@]}" window 10
 }
 
 test_crosstalk_is_calibrated_away_or_refused() {

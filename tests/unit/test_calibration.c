@@ -103,8 +103,8 @@ static bool is_applied(void)
 static void the_oversampling_rises_if_the_mask_needs_it(void **state)
 {
 	build(SOFT, "20");
-	assert_contains(run(CALIBRATE " 2"), "spectral mask");
-	assert_string_equal(reported("state"), "none");
+	assert_string_equal(run(CALIBRATE " 2"), "");
+	assert_true(tested->predistorter.corrector.correction.ceiling > 0);
 	assert_string_equal(run(CALIBRATE " 0"), "");
 	assert_int_equal(tested->predistorter.corrector.correction.oversampling, 4);
 	exchange(&t, 20);

@@ -2,7 +2,7 @@
 /* Calibration on the bench. What it reports is checked by measurements of the test's own. */
 #include <errno.h>
 
-#include "lab/experiments/loopback.h"
+#include "lab/experiments/frontend/loopback.h"
 #include "support/radios.h"
 #include "support/support.h"
 
@@ -61,7 +61,8 @@ static double radiated_db(double sent, size_t chain, double heard)
 
 	for (size_t n = 0; n < TICKS; n++)
 		((cf32 *)in.data)[n * chains] = 0.15f * phasor(TAU * sent * (double)n);
-	corrector_apply(&calibrator->corrector, loopback_amplitude(&bench), &in, &dac);
+	corrector_apply(&calibrator->corrector,
+			&(struct correcting){ .amplitude = loopback_amplitude(&bench) }, &in, &dac);
 	emission = loopback_emit(&bench, &dac, factor);
 	out = frontend_radiated(bench.frontend, &emission);
 	out = make_samples(out.count, out.channels, WIGLAN_CF32);

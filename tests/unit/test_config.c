@@ -216,6 +216,19 @@ static char *allow_line(size_t count)
 	return line;
 }
 
+/* How much longer a value may become in a file. */
+static size_t most_growth(const struct key *key, const struct settings *settings)
+{
+	char text[KEY_TEXT_SIZE];
+	size_t longest = strlen("auto");
+
+	if (key->type != KEY_WORD)
+		return 12;
+	for (const char *const *word = key->words; *word; word++)
+		longest = MAX(longest, strlen(*word));
+	return longest - strlen(key_format(key, settings, text));
+}
+
 static void the_longest_allow_list_survives_a_file_and_the_kernel(void **state)
 {
 	const char *line = allow_line(160);
@@ -236,9 +249,8 @@ static void the_longest_allow_list_survives_a_file_and_the_kernel(void **state)
 	length = settings_write_blob(&settings, blob, sizeof(blob));
 	assert_int_equal(settings_load_blob(&stored, blob, length, NULL), 0);
 	assert_string_equal(stored.allow, settings.allow);
-	/* Every other value may grow by this much, which none can, and the blob still fits. */
 	for (const struct key *key = daemon_keys; key->name; key++)
-		length += 12;
+		length += most_growth(key, &settings);
 	assert_true(length < sizeof(blob));
 }
 

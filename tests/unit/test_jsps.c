@@ -138,6 +138,22 @@ static void timing_and_frequency_are_found_blindly(void **state)
 	}
 }
 
+static void offsets_of_many_bins_are_found(void **state)
+{
+	static const double offsets_hz[] = { 3906, -5250, 52500, -105000, 210000, -245000 };
+
+	for (size_t i = 0; i < ARRAY_SIZE(offsets_hz); i++) {
+		struct trial trial = plain_trial(i % 2 ? 25 : 5);
+
+		trial.cfo_hz = offsets_hz[i];
+		trial.clock_ppm = 40;
+		trial.bursts = 30;
+		trial.phy.uniform_pilots = i >= 3;
+		trial.phy.window_samples = i % 2 ? 7 : 1;
+		assert_near(assert_delivers(&trial, i % 2 ? 1 : 0.9).cfo_hz, trial.cfo_hz, 5);
+	}
+}
+
 static void echoes_within_the_guard_do_no_harm(void **state)
 {
 	struct trial trial = plain_trial(35);
@@ -162,6 +178,20 @@ static void the_pilots_follow_a_moving_channel(void **state)
 	trial.burst_packets = 20;
 	trial.bursts = 5;
 	assert_delivers(&trial, 0.95);
+}
+
+/* A burst lasts a period of the Doppler shift, and so most go through a deep fade. */
+static void each_symbol_corrects_the_channel(void **state)
+{
+	struct trial trial = plain_trial(30);
+
+	trial.path = default_path(CHANNEL_WALKING);
+	trial.mode.code = WIGLAN_LDPC_1_2;
+	trial.packet_bytes = 1500;
+	trial.burst_packets = 6;
+	trial.mode.bits = 4;
+	trial.bursts = 40;
+	assert_delivers(&trial, 0.98);
 }
 
 /* Six bursts of three packets, @gap apart. Gives the distance from each to the next. */
@@ -298,8 +328,10 @@ int main(void)
 		cmocka_unit_test(pilots_give_any_channel_of_16_taps),
 		cmocka_unit_test(no_pair_of_pilots_is_better_moved),
 		cmocka_unit_test(timing_and_frequency_are_found_blindly),
+		cmocka_unit_test(offsets_of_many_bins_are_found),
 		cmocka_unit_test(echoes_within_the_guard_do_no_harm),
 		cmocka_unit_test(the_pilots_follow_a_moving_channel),
+		cmocka_unit_test(each_symbol_corrects_the_channel),
 		cmocka_unit_test(every_mode_decodes_without_error),
 		cmocka_unit_test(a_stream_may_come_in_any_pieces),
 		cmocka_unit_test(whole_packets_before_a_cut_are_kept),

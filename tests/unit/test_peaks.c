@@ -237,13 +237,33 @@ static void outphasing_has_constant_envelopes(void **state)
 	draw(in, COUNT);
 	in[0] = 0;
 	in[1] = 5 * I;
-	outphase_split(first, second, in, 2, COUNT);
+	outphase_split(first, second, in, 2, 0, COUNT);
 	for (size_t n = 0; n < COUNT; n++) {
 		cf32 expected = cabsf(in[n]) > 2 ? 2 * in[n] / cabsf(in[n]) : in[n];
 
 		assert_near(cabsf(first[n]), 2, 1e-5);
 		assert_near(cabsf(second[n]), 2, 1e-5);
 		assert_near(cabsf((first[n] + second[n]) / 2 - expected), 0, 1e-5);
+	}
+}
+
+static void unequal_branches_still_add_up(void **state)
+{
+	cf32 in[COUNT], first[COUNT], second[COUNT];
+
+	draw(in, COUNT);
+	for (int percent = -20; percent <= 20; percent += 25) {
+		float imbalance = (float)percent / 100;
+
+		outphase_split(first, second, in, 2, imbalance, COUNT);
+		for (size_t n = 0; n < COUNT; n++) {
+			cf32 mean = ((1 + imbalance) * first[n] + (1 - imbalance) * second[n]) / 2;
+			float size = CLAMP(cabsf(in[n]), 2 * fabsf(imbalance), 2);
+
+			assert_near(cabsf(first[n]), 2, 1e-4);
+			assert_near(cabsf(second[n]), 2, 1e-4);
+			assert_near(cabsf(mean - size * in[n] / cabsf(in[n])), 0, 2e-3);
+		}
 	}
 }
 
@@ -260,6 +280,7 @@ int main(void)
 		symbol_test(synthesis_keeps_the_magnitudes),
 		cmocka_unit_test(efficiency_is_as_in_theory),
 		cmocka_unit_test(outphasing_has_constant_envelopes),
+		cmocka_unit_test(unequal_branches_still_add_up),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

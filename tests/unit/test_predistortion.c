@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Amplifiers, their inverses, and the tools that measure them, against theory. */
-#include "dsp/oversample.h"
+#include "dpd/limiter.h"
 #include "dsp/spectrum.h"
 #include "sim/channel/rapp.h"
 #include "support/support.h"
@@ -100,6 +100,31 @@ static void oversampling_keeps_tones_and_comes_back(void **state)
 	pool_release(&pool);
 }
 
+static void the_limiters_error_stays_in_the_band(void **state)
+{
+	const size_t count = COUNT / 4;
+	cf32 *white = noise(1, 6), *signal = noise(0, 0), *error = noise(0, 0);
+	struct limiter limiter = { 0 };
+	struct power_spectrum s;
+	struct pool pool = { 0 };
+	struct oversampler o;
+
+	oversampler_init(&o, &pool);
+	oversample_signal(&o, signal, 4, white, 1, count / 4);
+	memcpy(error, signal, count * sizeof(cf32));
+	limiter_tune(&limiter, 0.45f, 4);
+	limiter_apply(&limiter, 2, signal, count);
+	for (size_t n = 0; n < count; n++) {
+		assert_between(cabsf(signal[n]), 0, 2.001);
+		error[n] -= signal[n];
+	}
+	spectrum_init(&s, &pool, 512);
+	spectrum_add(&s, error, count);
+	assert_between(power_to_db(spectrum_band(&s, -0.5, 0.5)), limiter_db(2), limiter_db(2) + 7);
+	assert_between(spectrum_adjacent_db(&s, 0.9 / 4, 1.0 / 4), -300, -55);
+	pool_release(&pool);
+}
+
 static void a_spectrum_finds_each_tone(void **state)
 {
 	cf32 *in = noise(0, 0);
@@ -124,6 +149,7 @@ int main(void)
 		cmocka_unit_test(rapp_follows_its_formula),
 		cmocka_unit_test(a_predistorted_amplifier_is_a_limiter),
 		cmocka_unit_test(oversampling_keeps_tones_and_comes_back),
+		cmocka_unit_test(the_limiters_error_stays_in_the_band),
 		cmocka_unit_test(a_spectrum_finds_each_tone),
 	};
 

@@ -34,7 +34,8 @@ static void calibrate(struct two_stations *t, struct sim_station *station)
 	struct link *link = station->link;
 
 	assert_int_equal(calibration_start(&link->calibration, &link->predistorter,
-					   link->station.radio, USUAL, 0, NULL),
+					   link->station.radio,
+					   (struct calibration_request){ USUAL }, NULL),
 			 0);
 	for (int ms = 0; ms < 500 && link->calibration.calibrator; ms++)
 		world_run(t->world, 1e-3);
@@ -153,7 +154,7 @@ static void a_saved_calibration_comes_back_whole_or_not_at_all(void **state)
 	free(marked);
 
 	assert_true(calibration_from_text(loaded, text, strlen(text) - 9, NULL) < 0);
-	strstr(text, "\"version\": 1")[strlen("\"version\": ")] = '7';
+	strstr(text, "\"version\": 2")[strlen("\"version\": ")] = '7';
 	assert_true(calibration_from_text(loaded, text, strlen(text), &err) < 0);
 	assert_contains(err.text, "version 7");
 	free(text);

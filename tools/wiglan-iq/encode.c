@@ -19,7 +19,7 @@ struct options {
 	const char *payload, *output, *soapy;
 	int waveform, format, count, gap_samples, scrambler, mcs, guard, fec;
 	int width, ppdu, ltf, color, preamble;
-	int antennas, mimo, streams, bits, code, aggregate, bins, prefix_samples;
+	int antennas, mimo, streams, bits, code, aggregate, bins, prefix_samples, window_samples;
 	int papr, pilots, selection;
 	double bitrate, rate_hz, freq_mhz, txpower_dbm, full_power_dbm;
 	bool overwrite, dcm;
@@ -104,6 +104,9 @@ static const struct key keys[] = {
 	  WIGLAN_MAX_BINS },
 	{ "prefix", WHOLE(struct options, prefix_samples), "auto",
 	  "wiglan: cyclic prefix; auto is 64", "samples", 8, WIGLAN_MAX_BINS },
+	{ "window", WHOLE(struct options, window_samples), "1",
+	  "wiglan, jsps: over which a symbol fades into the next", "samples", 1,
+	  WIGLAN_MAX_WINDOW },
 	{ "papr", WORD(struct options, papr), "none", "wiglan: how to lower the peaks",
 	  .words = papr_names },
 	{ "pilots", WORD(struct options, pilots), "optimised",
@@ -144,6 +147,7 @@ static const struct {
 	{ "aggregate", FOR_WIGLAN | FOR_JSPS | FOR_MCS },
 	{ "bins", FOR_WIGLAN },
 	{ "prefix", FOR_WIGLAN },
+	{ "window", FOR_WIGLAN | FOR_JSPS },
 	{ "papr", FOR_WIGLAN },
 	{ "pilots", FOR_JSPS },
 	{ "selection", FOR_JSPS },
@@ -400,7 +404,9 @@ static struct wiglan_tx *create_transmitter(struct options *o, struct wiglan_err
 					 .prefix_samples = MAX(o->prefix_samples, 0),
 					 .uniform_pilots = o->pilots == PILOTS_UNIFORM,
 					 .limiter_db = selection_limiter_db(o->selection),
-					 .width_mhz = width_mhz(o) };
+					 .width_mhz = width_mhz(o),
+					 .window_samples = o->window_samples,
+					 .first_sequence = o->selection == SELECT_NONE };
 	const struct waveform *waveform = waveform_configure(&phy, err);
 
 	if (waveform && isnan(o->rate_hz))

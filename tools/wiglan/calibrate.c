@@ -6,6 +6,7 @@
 #include <linux/wiglan.h>
 
 #include "base/util.h"
+#include "dpd/calibrator.h"
 #include "io/json.h"
 #include "io/output.h"
 #include "station/calibration_file.h"
@@ -16,17 +17,20 @@
 struct request {
 	int parts[CORRECTION_PARTS];
 	int oversampling;
+	double backoff_db;
 };
 
 static const struct key keys[] = {
 	{ "iq", WORD(struct request, parts[CORRECT_IQ]), "on", "", .words = switch_names },
 	{ "amplifier", WORD(struct request, parts[CORRECT_AMPLIFIER]), "on", "",
 	  .words = switch_names },
-	{ "memory", WORD(struct request, parts[CORRECT_MEMORY]), "off", "", .words = switch_names },
+	{ "memory", WORD(struct request, parts[CORRECT_MEMORY]), "auto", "",
+	  .words = switch_names },
 	{ "crosstalk", WORD(struct request, parts[CORRECT_CROSSTALK]), "on", "",
 	  .words = switch_names },
 	{ "oversampling", WHOLE(struct request, oversampling), "auto", "", NULL, 1,
 	  OVERSAMPLE_MOST },
+	{ "backoff", REAL(struct request, backoff_db), "auto", "", "dB", 0, 20 },
 	{ 0 },
 };
 
@@ -58,20 +62,24 @@ static json_t *wait_for_verdict(struct invocation *call)
 
 static int calibrate(struct invocation *call)
 {
-	struct request request;
+	struct request request = { 0 };
 	unsigned int parts = 0;
 	char topic[64];
 
 	if (measure_parse(call, 0, keys, &request))
 		return EXIT_USAGE;
+	if (request.parts[CORRECT_MEMORY] == KEY_AUTO)
+		request.parts[CORRECT_MEMORY] = request.parts[CORRECT_AMPLIFIER];
+	if (isnan(request.backoff_db))
+		request.backoff_db = CALIBRATOR_USUAL_BACKOFF_DB;
 	if (request.parts[CORRECT_MEMORY] && !request.parts[CORRECT_AMPLIFIER]) {
 		error_set(&call->err, "memory needs amplifier on");
 		return EXIT_USAGE;
 	}
 	for (size_t part = 0; part < CORRECTION_PARTS; part++)
 		parts |= request.parts[part] << part;
-	snprintf(topic, sizeof(topic), "calibrate start %u %d", parts,
-		 MAX(request.oversampling, 0));
+	snprintf(topic, sizeof(topic), "calibrate start %u %d %g", parts,
+		 MAX(request.oversampling, 0), request.backoff_db);
 	return order_daemon(call, topic) ? EXIT_FAILURE :
 					   print_report(call, wait_for_verdict(call));
 }
@@ -151,7 +159,9 @@ const struct command calibrate_commands[] = {
 	{ true, "calibrate load", "FILE", "Put a saved one in force, if it does no harm here.",
 	  load },
 	{ true, "calibrate clear", NULL, "Send without one.", clear },
-	{ true, "calibrate", "[iq|amplifier|memory|crosstalk on|off]... [oversampling 1|2|4]",
-	  "Learn and undo the transmitter's flaws; all but memory by default.", calibrate },
+	{ true, "calibrate",
+	  "[iq|amplifier|memory|crosstalk on|off]... [oversampling 1|2|4] [backoff DB]",
+	  "Learn and undo the transmitter's flaws, with up to 6 dB of back-off by default.",
+	  calibrate },
 	{ 0 },
 };

@@ -7,7 +7,6 @@
 #define PIECE_PACKETS	 20
 #define CARRIER_HZ	 5.25e9
 #define USUAL_OFFSET_PPM 20
-#define JSPS_OFFSET_PPM	 0.3 /* it follows up to half a bin */
 
 /* The scenario comes first, since its keys may stand for options. */
 static int read_scenario(struct point *p, struct ber_options *o, struct wiglan_error *err)
@@ -119,7 +118,7 @@ static int choose_waveform(struct point *p, struct ber_options *o, struct wiglan
 	bool jsps = o->waveform == WIGLAN_WAVEFORM_JSPS;
 
 	if (isnan(o->offset_ppm))
-		o->offset_ppm = jsps ? JSPS_OFFSET_PPM : USUAL_OFFSET_PPM;
+		o->offset_ppm = USUAL_OFFSET_PPM;
 	o->trial.clock_ppm = o->offset_ppm;
 	o->trial.cfo_hz = o->offset_ppm * 1e-6 * CARRIER_HZ;
 	if ((jsps || o->waveform == WIGLAN_WAVEFORM_11A) && o->antennas > 1)

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The experiments that wiglan-lab offers. Each is a file in this folder, and is listed twice:
- * here and in catalogue.c.
+ * The experiments that wiglan-lab offers. Each is a file in or below this folder, and is listed
+ * twice: here and in catalogue.c.
  */
 #ifndef LAB_EXPERIMENTS_CATALOGUE_H
 #define LAB_EXPERIMENTS_CATALOGUE_H
@@ -21,6 +21,7 @@ extern const struct experiment link_experiment;
 extern const struct experiment loading_experiment;
 extern const struct experiment network_experiment;
 extern const struct experiment papr_experiment;
+extern const struct experiment transmitter_experiment;
 
 /* In the order in which --help shows them, and ended by NULL. */
 extern const struct experiment *const catalogue[];

@@ -11,6 +11,7 @@
 #define FADING_DB     1.5f /* what a guess allows for the spread of SNR over the bins */
 #define SAFE_DB	      4
 #define TARGET_LOSS   0.03f
+#define PLANLESS_LOSS 0.01f
 #define STEP_DB	      1.5f /* for an acknowledgement in which everything was lost */
 #define MIN_MARGIN_DB (-8)
 #define MAX_MARGIN_DB 40
@@ -39,6 +40,14 @@ void rate_start(struct rate_control *r, float snr_db, unsigned int peer_antennas
 	r->retraining_s = CAREFUL_RETRAINING_S;
 }
 
+/* jsps never has a plan, so its guesses are for good, and its frames are few. */
+static float margin_step_db(const struct rate_control *r, float loss)
+{
+	if (layout_has_preamble(r->layout))
+		return STEP_DB * (loss - TARGET_LOSS);
+	return 2 * STEP_DB * (loss - PLANLESS_LOSS);
+}
+
 void rate_update(struct rate_control *r, const struct feedback *feedback, size_t acknowledged,
 		 size_t lost)
 {
@@ -50,8 +59,8 @@ void rate_update(struct rate_control *r, const struct feedback *feedback, size_t
 
 		r->failures = failed ? r->failures + 1 : 0;
 		if (!r->following)
-			r->margin_db += STEP_DB *
-					((float)lost / (float)(acknowledged + lost) - TARGET_LOSS);
+			r->margin_db +=
+				margin_step_db(r, (float)lost / (float)(acknowledged + lost));
 		if (!r->following && 2 * lost > acknowledged) {
 			r->streams = MAX(r->streams / 2, 1);
 			r->retraining_s = CAREFUL_RETRAINING_S;

@@ -184,6 +184,22 @@ static void take_symbol(struct ofdm_rx *o)
 	ofdm_rx_detect(o, &o->symbol);
 }
 
+static void take_interleaved(struct ofdm_rx *o)
+{
+	struct time_interleaver *t = o->across_symbols;
+	int8_t *llrs = o->llrs + o->llr_end;
+
+	if (time_interleaver_advance(t)) {
+		for (size_t i = 0; i < t->symbols; i++) {
+			take_symbol(o);
+			memcpy(time_interleaver_row(t, i), llrs, t->bits);
+			o->llr_end -= t->bits;
+		}
+	}
+	time_interleaver_get(t, llrs);
+	o->llr_end += t->bits;
+}
+
 int8_t *ofdm_rx_peek(struct ofdm_rx *o, size_t count)
 {
 	o->llr_end -= o->llr_first;
@@ -194,6 +210,8 @@ int8_t *ofdm_rx_peek(struct ofdm_rx *o, size_t count)
 			o->options.before_block(o->options.context);
 		if (o->field.stbc)
 			take_stbc_block(o);
+		else if (o->across_symbols)
+			take_interleaved(o);
 		else
 			take_symbol(o);
 	}

@@ -10,6 +10,7 @@
 #include "mimo/covariance.h"
 #include "mimo/mmse.h"
 #include "ofdm/demodulator.h"
+#include "ofdm/time_interleaver.h"
 #include "phy/chain/field.h"
 #include "phy/chain/waveform.h"
 
@@ -59,7 +60,8 @@ struct ofdm_rx {
 	struct loading loading;
 	int8_t planes[MAX_ORDERED_BITS];
 	int8_t llrs[2 * CONV_MAX_BITS + 2 * MAX_ORDERED_BITS + GROUP_BINS];
-	size_t llr_first, llr_end; /* those not yet taken */
+	size_t llr_first, llr_end;		 /* those not yet taken */
+	struct time_interleaver *across_symbols; /* NULL, unless the waveform has started one */
 
 	struct pipeline *pipeline; /* NULL with one thread */
 };

@@ -153,6 +153,16 @@ static void send_stbc_block(struct ofdm_tx *o, const int8_t *coded)
 	}
 }
 
+static void send_interleaved(struct ofdm_tx *o, const int8_t *coded)
+{
+	if (!time_interleaver_put(o->across_symbols, coded))
+		return;
+	for (size_t i = 0; i < o->across_symbols->symbols; i++) {
+		map_symbol(o, time_interleaver_row(o->across_symbols, i), &o->symbol);
+		ofdm_tx_symbol(o);
+	}
+}
+
 static size_t block_bits(const struct ofdm_tx *o)
 {
 	return o->loading.symbol_bits *
@@ -168,6 +178,8 @@ static void send_full_symbols(struct ofdm_tx *o)
 			o->options.before_block(o->options.context);
 		if (o->field.stbc) {
 			send_stbc_block(o, next);
+		} else if (o->across_symbols) {
+			send_interleaved(o, next);
 		} else {
 			map_symbol(o, next, &o->symbol);
 			ofdm_tx_symbol(o);

@@ -5,6 +5,7 @@
 
 #include "fec/conv.h"
 #include "ofdm/modulator.h"
+#include "ofdm/time_interleaver.h"
 #include "phy/chain/field.h"
 
 /* How one field differs from the plainest way of sending. Any member may be left zero. */
@@ -44,6 +45,7 @@ struct ofdm_tx {
 	struct wiglan_matrix symbol; /* a row for each antenna */
 	unsigned int polarity_state;
 	struct modulator modulator;
+	struct time_interleaver *across_symbols; /* NULL, unless the waveform has started one */
 };
 
 void ofdm_tx_init(struct ofdm_tx *o, struct pool *pool, const struct ofdm_layout *layout,

@@ -6,11 +6,19 @@
 #include "fec/crc.h"
 #include "phy/jsps/jsps.h"
 #include "phy/native/air_codes.h"
+#include "phy/native/wiglan.h"
 
 #define FIELD_BYTES   (JSPS_HEADER_BYTES - 2)
-#define RESERVED_BITS 12 /* zero; a later version that needs to be told apart sets one */
+#define RESERVED_BITS 11 /* zero; a later version that needs to be told apart sets one */
 
-void jsps_pack_header(uint8_t *bytes, const struct header *header)
+size_t jsps_payload_symbols(const struct ofdm_layout *layout, const struct header *header)
+{
+	return wiglan_airtime(layout, 1, &header->format.mode, header->payload_bytes) /
+		       JSPS_SYMBOL -
+	       1;
+}
+
+void jsps_pack_header(uint8_t *bytes, const struct header *header, bool interleaved)
 {
 	struct field_writer w = { .data = bytes };
 
@@ -21,11 +29,12 @@ void jsps_pack_header(uint8_t *bytes, const struct header *header)
 	field_put(&w, 12, header->packets);
 	field_put(&w, 23, header->payload_bytes);
 	field_put(&w, 2, header->format.mode.doublings);
+	field_put(&w, 1, interleaved);
 	put_le16(bytes + FIELD_BYTES, crc16(bytes, FIELD_BYTES));
 }
 
 enum rx_outcome jsps_unpack_header(const struct ofdm_layout *layout, const uint8_t *bytes,
-				   struct header *header)
+				   struct header *header, bool *interleaved)
 {
 	struct field_reader r = { .data = bytes, .length = FIELD_BYTES };
 
@@ -37,6 +46,7 @@ enum rx_outcome jsps_unpack_header(const struct ofdm_layout *layout, const uint8
 	header->packets = field_get(&r, 12);
 	header->payload_bytes = field_get(&r, 23);
 	header->format.mode.doublings = field_get(&r, 2);
+	*interleaved = field_get(&r, 1);
 
 	if (field_get(&r, RESERVED_BITS))
 		return RX_UNSUPPORTED;

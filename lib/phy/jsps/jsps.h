@@ -15,6 +15,7 @@
 
 #define JSPS_BINS      256
 #define JSPS_GUARD     15
+#define JSPS_SYMBOL    (JSPS_GUARD + JSPS_BINS)
 #define JSPS_EDGE      96
 #define JSPS_DATA_BINS 176
 #define JSPS_PILOTS    16
@@ -61,9 +62,12 @@ static inline const struct jsps_plan *jsps_plan(const struct wiglan_phy_config *
 	return config->uniform_pilots ? &jsps_uniform_plan : &jsps_optimised_plan;
 }
 
-/* The header's JSPS_HEADER_BYTES. */
-void jsps_pack_header(uint8_t *bytes, const struct header *header);
+/* The symbols of a payload. */
+size_t jsps_payload_symbols(const struct ofdm_layout *layout, const struct header *header);
+
+/* The header's JSPS_HEADER_BYTES. They also say whether the payload is @interleaved over time. */
+void jsps_pack_header(uint8_t *bytes, const struct header *header, bool interleaved);
 enum rx_outcome jsps_unpack_header(const struct ofdm_layout *layout, const uint8_t *bytes,
-				   struct header *header);
+				   struct header *header, bool *interleaved);
 
 #endif

@@ -53,6 +53,8 @@ int jsps_layout(struct ofdm_layout *layout, const struct wiglan_phy_config *conf
 		return fail(err, EINVAL,
 			    "jsps has %d bins and a prefix of %d samples, and no choice", JSPS_BINS,
 			    JSPS_GUARD);
+	if (modulator_check_window(config->window_samples, JSPS_GUARD, err))
+		return -EINVAL;
 	if (config->antennas > 1)
 		return fail(err, EINVAL, "antennas is %u; jsps uses one", config->antennas);
 	if (!(config->limiter_db >= 0 && config->limiter_db <= 20))

@@ -2,8 +2,8 @@
 /*
  * The jsps receiver. The sequence of a burst's first symbol gives a rough frequency and channel,
  * which are enough for the header. The header's CRC then makes that whole symbol known, and it
- * serves as training. From there the toolkit tracks the pilots, and each symbol has its
- * sequence found and taken away.
+ * serves as training. From there each symbol's pilots correct the phase, the clock and the
+ * channel, and its sequence is found and taken away.
  */
 #include <errno.h>
 #include <string.h>
@@ -15,7 +15,7 @@
 
 #define ROUGH_ROUNDS	3
 #define TRAINING_ROUNDS 4
-#define FOLLOW_SYMBOLS	16 /* between corrections of the channel from the pilots */
+#define SURE_SNR	2 /* times the points of the constellation: a symbol above it is seldom wrong */
 
 /* The bins of the burst's first symbol, which have about unit power. */
 static const cf32 *first_symbol(struct jsps_rx *j, const struct wiglan_samples *in)
@@ -42,8 +42,6 @@ static void start_tracking(struct jsps_rx *j)
 	demodulator_start_at_symbol(d, j->sighting.window, &o->channel, &o->noise);
 	/* The halves of one symbol give the frequency less well than two whole ones would. */
 	d->tracker.phase.rate_variance *= 4;
-	memset(j->pilot_errors, 0, sizeof(j->pilot_errors));
-	j->followed = 0;
 }
 
 static void measure_level(struct jsps_rx *j, const struct wiglan_samples *in)
@@ -176,10 +174,11 @@ static enum rx_outcome receive_header(struct jsps_rx *j, struct header *header)
 	enum rx_outcome outcome;
 	cf32 sent[JSPS_BINS];
 
+	j->trained = false;
 	native_rx_start_field(&j->native, plain_format(1, 1));
 	ofdm_rx_decode(o, WIGLAN_CONV_1_2, ofdm_rx_llrs(o, JSPS_DATA_BINS), bytes,
 		       8 * sizeof(bytes));
-	outcome = jsps_unpack_header(&o->layout, bytes, header);
+	outcome = jsps_unpack_header(&o->layout, bytes, header, &j->interleaved);
 	if (outcome != RX_BURST)
 		return outcome;
 
@@ -187,31 +186,26 @@ static enum rx_outcome receive_header(struct jsps_rx *j, struct header *header)
 	estimate_channel(j, train(j, sent), sent);
 	start_tracking(j);
 	demodulator_symbol(&o->demodulator, &o->symbol);
+	jsps_follower_start(&j->follower, j->channel, j->noise);
+	j->trained = true;
+	j->best_snr = j->snr_sum_db = j->symbols = 0;
 	return RX_BURST;
 }
 
-/* Corrects the channel by how the pilots have strayed from it, as far as noise does not explain. */
-static void follow_channel(struct jsps_rx *j)
+static void follow_channel(struct jsps_rx *j, const cf32 *received, float polarity)
 {
 	struct ofdm_rx *o = &j->native.ofdm;
-	float energy = 1e-30f, trust;
 
-	for (size_t p = 0; p < JSPS_PILOTS; p++)
-		energy += norm(j->pilot_errors[p]);
-	trust = 1 - 1.5f * j->noise * JSPS_PILOTS * FOLLOW_SYMBOLS / energy;
-	for (size_t p = 0; p < JSPS_PILOTS && trust > 0; p++) {
-		cf32 change =
-			j->pilot_errors[p] * (trust / (FOLLOW_SYMBOLS * o->layout.pilot_values[p]));
+	if (!jsps_follow(&j->follower, j->channel, received, polarity))
+		return;
+	matrix_put(&o->channel, 0, 0, j->channel);
+	ofdm_rx_set_channel(o, &o->channel, NULL);
+	for (size_t p = 0; p < JSPS_PILOTS; p++) {
+		size_t bin = o->layout.pilot_bins[p];
 
-		for (size_t bin = 0; bin < JSPS_BINS; bin++)
-			j->channel[bin] += change * j->interpolation[p][bin];
+		matrix_set(&j->pilots, 0, 0, bin, j->channel[bin] * o->layout.pilot_values[p]);
 	}
-	if (trust > 0) {
-		matrix_put(&o->channel, 0, 0, j->channel);
-		ofdm_rx_set_channel(o, &o->channel, NULL);
-	}
-	memset(j->pilot_errors, 0, sizeof(j->pilot_errors));
-	j->followed = 0;
+	tracker_expect(&o->demodulator.tracker, &o->layout, &j->pilots, &o->noise);
 }
 
 static size_t likeliest_sequence(const struct jsps_rx *j, const cf32 *received, float polarity)
@@ -243,17 +237,62 @@ static void strip(void *native_rx)
 	cf32 bins[JSPS_BINS];
 
 	matrix_take(&o->symbol, 0, 0, bins);
+	if (j->trained)
+		follow_channel(j, bins, polarity);
 	j->sequence = likeliest_sequence(j, bins, polarity);
 	for (size_t bin = 0; bin < JSPS_BINS; bin++) {
 		bins[bin] -= j->channel[bin] * j->sequences.sequence[j->sequence][bin] * polarity;
 		bins[bin] *= conjf(j->sequences.rotation[j->sequence][bin]);
 	}
 	matrix_put(&o->symbol, 0, 0, bins);
+}
 
-	for (size_t p = 0; p < JSPS_PILOTS; p++)
-		j->pilot_errors[p] += bins[o->layout.pilot_bins[p]] * polarity;
-	if (++j->followed == FOLLOW_SYMBOLS)
-		follow_channel(j);
+static float channel_snr(const struct jsps_rx *j)
+{
+	const struct ofdm_layout *layout = &j->native.ofdm.layout;
+	float energy = 0;
+
+	for (size_t i = 0; i < JSPS_DATA_BINS; i++)
+		energy += norm(j->channel[layout->data_bins[i]]);
+	return energy / (JSPS_DATA_BINS * j->noise);
+}
+
+/* The detector scales the LLRs to each new channel, so a symbol in a fade would count in full. */
+static void detect(void *native_rx, const struct wiglan_matrix *symbol, int8_t *llrs)
+{
+	struct jsps_rx *j = container_of(native_rx, struct jsps_rx, native);
+	const struct wiglan_detector *detector = &j->native.ofdm.rx->stages.detector;
+	float snr = channel_snr(j), weight;
+
+	detector->detect(detector->context, symbol, llrs, WIGLAN_MAX_BITS);
+	j->best_snr = j->trained ? fmaxf(j->best_snr, snr) : snr;
+	j->snr_sum_db += (float)power_to_db(1 + snr);
+	j->symbols++;
+	weight = snr / fminf(j->best_snr, (float)(SURE_SNR << j->native.format.mode.bits));
+	for (size_t i = 0; weight < 1 && i < (size_t)WIGLAN_MAX_BITS * JSPS_BINS; i++)
+		llrs[i] = (int8_t)lrintf(weight * (float)llrs[i]);
+}
+
+static enum rx_outcome receive_payload(struct jsps_rx *j, const struct header *header,
+				       struct wiglan_burst *burst)
+{
+	struct ofdm_rx *o = &j->native.ofdm;
+	enum rx_outcome outcome;
+
+	time_interleaver_start(&j->interleaver, jsps_payload_symbols(&o->layout, header),
+			       (size_t)JSPS_DATA_BINS * header->format.mode.bits);
+	o->across_symbols = j->interleaved ? &j->interleaver : NULL;
+	outcome = native_receive_payload(&j->native, header, burst);
+	o->across_symbols = NULL;
+	return outcome;
+}
+
+/* The steady SNR that would carry as much as the symbols' did, over the whole sampled band. */
+static float payload_snr(const struct jsps_rx *j)
+{
+	if (!j->interleaved || j->symbols == 0)
+		return 1 / j->noise - 1;
+	return (float)(db_to_power(j->snr_sum_db / j->symbols) - 1) * JSPS_SYMBOL_POWER / JSPS_BINS;
 }
 
 static enum rx_outcome receive(struct jsps_rx *j, const struct wiglan_samples *in,
@@ -272,9 +311,9 @@ static enum rx_outcome receive(struct jsps_rx *j, const struct wiglan_samples *i
 	rx_begin_burst(o->rx, burst);
 	outcome = receive_header(j, &header);
 	if (outcome == RX_BURST)
-		outcome = native_receive_payload(&j->native, &header, burst);
+		outcome = receive_payload(j, &header, burst);
 	if (outcome == RX_BURST)
-		ofdm_rx_describe(o, j->sighting.start, 1 / j->noise - 1, burst);
+		ofdm_rx_describe(o, j->sighting.start, payload_snr(j), burst);
 	return outcome;
 }
 
@@ -312,12 +351,14 @@ int jsps_create_rx(struct wiglan_rx *rx, struct wiglan_error *err)
 		return -EINVAL;
 	native_rx_init(&j->native, rx, &layout);
 	j->native.after_symbol = strip;
+	j->native.detect = detect;
 	jsps_sequences_init(&j->sequences, &layout, config);
-	for (size_t p = 0; p < JSPS_PILOTS; p++)
-		for (int frequency = -JSPS_EDGE; frequency <= JSPS_EDGE; frequency++)
-			j->interpolation[p][fft_bin(frequency, JSPS_BINS)] =
-				jsps_interpolation(jsps_plan(config)->pilots, p, frequency);
+	jsps_follower_init(&j->follower, &j->native.ofdm.layout, jsps_plan(config));
+	matrix_init(&j->pilots, &rx->pool, JSPS_BINS);
+	if (!rx->pool.failed)
+		matrix_clear(&j->pilots, 1, 1);
 	jsps_search_init(&j->search, &rx->pool, &j->sequences);
+	time_interleaver_init(&j->interleaver, &rx->pool, (size_t)JSPS_DATA_BINS * WIGLAN_MAX_BITS);
 	tap_fit_init(&j->fit, &rx->pool, JSPS_BINS);
 	fft_init(&j->inverse, &rx->pool, JSPS_BINS, 2, FFT_INVERSE);
 	return 0;

@@ -11,9 +11,10 @@
 /* A sum, over the energy of half a symbol. White noise passes this at one sample in 100,000. */
 #define THRESHOLD 0.11f
 /* The best score counts within this many samples of the first to pass: less than a symbol. */
-#define CONTEST 160
-#define MARGIN	32    /* scores before a contest, where its earliest paths may lie */
-#define STRONG	0.15f /* of the strongest path's power */
+#define CONTEST	    160
+#define MARGIN	    32	  /* scores before a contest, where its earliest paths may lie */
+#define LEAST_TUNED 0.25  /* bins */
+#define STRONG	    0.15f /* of the strongest path's power */
 
 /* A filter has unit gain for noise, and none for DC. */
 static void make_filter(struct jsps_search *s, cf32 *filter, const cf32 *period, size_t first)
@@ -40,6 +41,7 @@ void jsps_search_init(struct jsps_search *s, struct pool *pool,
 
 	fft_init(&s->forward, pool, JSPS_SCAN, 1, FFT_FORWARD);
 	fft_init(&s->inverse, pool, JSPS_SCAN, 2, FFT_INVERSE);
+	jsps_offset_init(&s->finder, pool, sequences);
 	fft_init(&symbol, pool, JSPS_BINS, 1, FFT_INVERSE);
 	for (size_t d = 0; d < JSPS_SEQUENCES && !pool->failed; d++) {
 		memcpy(symbol.in, sequences->sequence[d], sizeof(sequences->sequence[d]));
@@ -96,17 +98,14 @@ static void normalise(struct jsps_search *s)
 static void scan(struct jsps_search *s, const struct wiglan_samples *in, int64_t first)
 {
 	cf32 *samples = s->forward.in;
-	float energy = 0, gain;
 
 	memset(s->scores, 0, sizeof(s->scores));
-	samples_read(samples, JSPS_SCAN, in, first, JSPS_SCAN);
-	for (size_t n = 0; n < JSPS_SCAN; n++)
-		energy += norm(samples[n]);
-	if (!(energy > 1e-30f))
+	if (!jsps_read_normalised(samples, in, first, JSPS_SCAN))
 		return;
-	gain = sqrtf(JSPS_SCAN / energy);
-	for (size_t n = 0; n < JSPS_SCAN; n++)
-		samples[n] *= gain;
+	if (s->tuning != 0) {
+		dsp.phasors(s->spectrum, 1, 0, -s->tuning, JSPS_SCAN);
+		dsp.mix(samples, samples, 0, s->spectrum, JSPS_SCAN);
+	}
 	fft_run(&s->forward);
 	memcpy(s->spectrum, s->forward.out, sizeof(s->spectrum));
 
@@ -152,22 +151,32 @@ static struct jsps_sighting locate(struct jsps_search *s, size_t first, int64_t 
 		.sequence = s->sequences[best],
 		.start = origin + (int64_t)first - JSPS_GUARD,
 		.window = origin + (int64_t)(early + late + 1 - JSPS_GUARD) / 2,
-		.cfo = cargf(sum) * (2.0f / JSPS_BINS),
+		.cfo = s->tuning + cargf(sum) * (2.0f / JSPS_BINS),
 	};
+}
+
+/* A burst's second symbol may show the offset that its first has not. */
+static void tune(struct jsps_search *s, const struct wiglan_samples *in, int64_t origin, size_t end)
+{
+	float offset = jsps_offset_find(&s->finder, in, origin, end + JSPS_SYMBOL);
+
+	s->tuning = fabsf(offset) * JSPS_BINS > TAU * LEAST_TUNED ? offset : 0;
 }
 
 bool jsps_search_next(struct jsps_search *s, const struct wiglan_samples *in, bool more,
 		      size_t *position, struct jsps_sighting *found)
 {
 	const size_t last = SCORES - CONTEST - MARGIN;
-	/* With more to come, a contest must not reach beyond the samples. */
-	size_t reach = more ? CONTEST + MARGIN + JSPS_BINS + SPREAD : HALF;
+	/* With more to come, neither a contest nor the search for the offset may reach beyond the
+	 * samples. */
+	size_t reach = more ? JSPS_SYMBOL + JSPS_OFFSET_REACH : HALF;
 
 	while (*position + reach < in->count) {
 		size_t end = MARGIN + MIN(in->count - reach - *position, SCORES - MARGIN);
 		int64_t origin = (int64_t)*position - MARGIN;
 		size_t first = MARGIN;
 
+		tune(s, in, origin, end);
 		scan(s, in, origin);
 		while (first < end && !(s->scores[first] > THRESHOLD))
 			first++;

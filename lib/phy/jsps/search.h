@@ -2,12 +2,13 @@
 /*
  * Finding a jsps symbol with nothing known. Each half of every sequence is correlated with the
  * samples, and the second result is multiplied by the conjugate of the first. That product peaks
- * at the symbol's time, whatever the carrier offset, and its phase is half a symbol of that offset.
+ * at the symbol's time, and its phase is half a symbol of the carrier offset. That holds for less
+ * than a bin, so a larger offset is found and taken out first.
  */
 #ifndef PHY_JSPS_SEARCH_H
 #define PHY_JSPS_SEARCH_H
 
-#include "phy/jsps/jsps.h"
+#include "phy/jsps/offset.h"
 
 #define JSPS_SCAN 1024 /* samples in one FFT */
 
@@ -21,6 +22,9 @@ struct jsps_sighting {
 struct jsps_search {
 	struct fft forward, inverse;
 	cf32 filters[JSPS_SEQUENCES][2][JSPS_SCAN];
+
+	struct jsps_offset_finder finder;
+	float tuning; /* the offset that was taken out for the last scan, in radians a sample */
 
 	/* Of the last scan, by the sample at which a symbol's guard would end. */
 	cf32 spectrum[JSPS_SCAN], products[JSPS_SCAN];

@@ -7,7 +7,8 @@
 #include "papr/kernels.h"
 #include "phy/native/wiglan.h"
 
-#define OVERSAMPLING 4
+#define OVERSAMPLING	  4
+#define LEAST_INTERLEAVED 16 /* symbols: a fade may take all of fewer */
 
 /* @plain already has the pilots. */
 static void build_symbol(struct jsps_tx *j, const cf32 *plain, size_t d, float polarity)
@@ -43,7 +44,7 @@ static void superimpose(void *native_tx, float polarity)
 	size_t best = 0;
 
 	matrix_take(symbol, 0, 0, plain);
-	for (size_t d = 0; d < JSPS_SEQUENCES; d++) {
+	for (size_t d = 0; j->selects && d < JSPS_SEQUENCES; d++) {
 		float own;
 
 		build_symbol(j, plain, d, polarity);
@@ -68,6 +69,8 @@ int jsps_create_tx(struct wiglan_tx *tx, struct wiglan_error *err)
 	j->native.finish_symbol = superimpose;
 	jsps_sequences_init(&j->sequences, &layout, config);
 	envelope_init(&j->envelope, &tx->pool, JSPS_BINS, OVERSAMPLING);
+	time_interleaver_init(&j->interleaver, &tx->pool, (size_t)JSPS_DATA_BINS * WIGLAN_MAX_BITS);
+	j->selects = !config->first_sequence;
 	if (config->limiter_db > 0)
 		j->limit = sqrtf(JSPS_SYMBOL_POWER * (float)db_to_power(config->limiter_db));
 	return 0;
@@ -87,17 +90,25 @@ ssize_t jsps_samples(const struct wiglan_tx *tx, const struct tx_request *reques
 	return native_samples(&j->native, request, err);
 }
 
+/* Without soft decisions a code cannot bridge a fade, which interleaving would then only spread. */
 size_t jsps_send(struct wiglan_tx *tx, const struct tx_request *request,
 		 const struct wiglan_samples *out)
 {
-	struct native_tx *t = &((struct jsps_tx *)tx->state)->native;
+	struct jsps_tx *j = tx->state;
+	struct native_tx *t = &j->native;
 	struct header header = native_header(t, request);
+	size_t symbols = jsps_payload_symbols(&t->ofdm.layout, &header);
+	bool interleaved = symbols >= LEAST_INTERLEAVED && request->mode.code < WIGLAN_UNCODED;
 	uint8_t bytes[JSPS_HEADER_BYTES];
 
-	jsps_pack_header(bytes, &header);
+	jsps_pack_header(bytes, &header, interleaved);
 	ofdm_tx_begin(&t->ofdm, out);
 	native_tx_start_field(t, plain_format(1, 1));
 	ofdm_tx_block(&t->ofdm, WIGLAN_CONV_1_2, bytes, 8 * sizeof(bytes), JSPS_HEADER_TAIL);
+	time_interleaver_start(&j->interleaver, symbols,
+			       (size_t)JSPS_DATA_BINS * request->mode.bits);
+	t->ofdm.across_symbols = interleaved ? &j->interleaver : NULL;
 	native_send_payload(t, &header, request->packets, tx->payload);
+	t->ofdm.across_symbols = NULL;
 	return ofdm_tx_finish(&t->ofdm);
 }

@@ -10,7 +10,9 @@ struct jsps_tx {
 	struct native_tx native;
 	struct jsps_sequences sequences;
 	struct envelope envelope;
+	struct time_interleaver interleaver;
 	float limit; /* the limiter's amplitude; 0 to go by the peak alone */
+	bool selects;
 };
 
 /* As struct waveform describes. */

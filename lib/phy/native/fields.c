@@ -29,6 +29,7 @@ static const cf32 *training_sequence(const struct payload_layout *layouts,
 void native_tx_init(struct native_tx *t, struct wiglan_tx *tx, const struct ofdm_layout *layout)
 {
 	ofdm_tx_init(&t->ofdm, &tx->pool, layout, tx->config.antennas);
+	t->ofdm.modulator.window = MAX(tx->config.window_samples, 1);
 	payload_layouts_init(t->layouts, layout);
 	matrix_init(&t->mapping, &tx->pool, layout->bins);
 	matrix_init(&t->own_mapping, &tx->pool, WIGLAN_MAX_BINS);
@@ -300,7 +301,7 @@ void native_rx_start_field(struct native_rx *r, struct format format)
 	struct rx_options options = {
 		.before_block = mode->retrain_symbols ? retrain_if_due : NULL,
 		.after_symbol = tracks_by_data(mode) ? track_by_data : r->after_symbol,
-		.detect = mode->papr == WIGLAN_PAPR_SYNTHESIS ? detect_magnitudes : NULL,
+		.detect = mode->papr == WIGLAN_PAPR_SYNTHESIS ? detect_magnitudes : r->detect,
 		.context = r,
 	};
 	struct ofdm_rx *o = &r->ofdm;

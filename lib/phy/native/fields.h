@@ -59,6 +59,8 @@ struct native_rx {
 	struct wiglan_matrix matched;	      /* a symbol after that */
 	/* As in struct rx_options, for a field that does not track by its data. It may be NULL. */
 	void (*after_symbol)(void *native_rx);
+	/* The same, for one whose phases were not synthesised. */
+	void (*detect)(void *native_rx, const struct wiglan_matrix *symbol, int8_t *llrs);
 };
 
 void native_rx_init(struct native_rx *r, struct wiglan_rx *rx, const struct ofdm_layout *layout);

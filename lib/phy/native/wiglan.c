@@ -30,6 +30,8 @@ static int wiglan_layout(struct ofdm_layout *layout, const struct wiglan_phy_con
 	if (prefix < 8 || prefix > bins)
 		return fail(err, EINVAL, "prefix is %u; with %u bins it must be 8 to %u samples",
 			    prefix, bins, bins);
+	if (modulator_check_window(config->window_samples, prefix, err))
+		return -EINVAL;
 
 	*layout = (struct ofdm_layout){
 		.bins = bins,

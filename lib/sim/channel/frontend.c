@@ -131,6 +131,8 @@ struct frontend *frontend_create(const struct radio_config *config, uint64_t see
 
 	oversampler_init(&f->oversampler, &f->pool);
 	f->rows = pool_alloc(&f->pool, (f->antennas + 1) * OVERSAMPLE_ROOM, sizeof(cf32));
+	if (f->combiner && (c->amplifier == AMPLIFIER_RAPP || c->amplifier == AMPLIFIER_TABLE))
+		f->branch = pool_alloc(&f->pool, 2 * OVERSAMPLE_ROOM, sizeof(cf32));
 	if (!f->pool.failed)
 		return f;
 

@@ -46,7 +46,8 @@ struct frontend {
 	double phase_noise_rate_hz;
 
 	struct oversampler oversampler;
-	cf32 *rows; /* a block for each antenna, and one more */
+	cf32 *rows;   /* a block for each antenna, and one more */
+	cf32 *branch; /* two blocks, if amplifiers without memory feed a combiner; else NULL */
 };
 
 /* A burst at the DACs. */

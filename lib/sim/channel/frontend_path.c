@@ -87,6 +87,17 @@ static unsigned int live_chains(const struct frontend *f, const struct emission 
 		       e->samples.channels;
 }
 
+/*
+ * Outphasing branches fill all of the DACs' band, whose filters give them a ripple that the
+ * amplifiers then flatten. To show that, they are amplified at twice the rate.
+ */
+static void amplify_branch(struct frontend *f, const struct emission *e, cf32 *row, size_t size)
+{
+	oversample_signal(&f->oversampler, f->branch, 2, row, 1, size);
+	amplifier_apply(&f->amplifier, e->amplitude, f->branch, NULL, 2 * size);
+	oversample_signal(&f->oversampler, row, 1, f->branch, 2, size);
+}
+
 /* Leaves a block of each amplifier's output in the rows, at @wanted samples a tick. */
 static void amplify_block(struct frontend *f, const struct emission *e, int64_t first,
 			  unsigned int wanted)
@@ -100,7 +111,11 @@ static void amplify_block(struct frontend *f, const struct emission *e, int64_t 
 	for (size_t chain = 0; chain < live_chains(f, e); chain++) {
 		cf32 *row = row_of(f, chain), mismatch = f->mismatch;
 
-		amplifier_apply(&f->amplifier, e->amplitude, row, row_of(f, f->antennas), size);
+		if (f->branch)
+			amplify_branch(f, e, row, size);
+		else
+			amplifier_apply(&f->amplifier, e->amplitude, row, row_of(f, f->antennas),
+					size);
 		oversample_block(&f->oversampler, row, wanted, row, factor);
 		for (size_t n = 0; chain % 2 && mismatch != 1 && n < wanted * OVERSAMPLE_TICKS; n++)
 			row[n] *= mismatch;

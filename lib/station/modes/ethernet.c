@@ -15,12 +15,23 @@
 #define LISTED_SEARCH_FRAMES 32 /* if it has had no link, and has only its channels to scan */
 #define REPORT_WALL_S	     0.1
 
+/*
+ * Shares of the sample rate. A jsps node tunes out an offset of half a bin while it is joining, and
+ * later one that comes near to pushing bins out of the converters' filters. The limit on the sum
+ * stops it if its radio does not follow.
+ */
+#define JOINING_OFFSET	 (0.5 / 256)
+#define CONNECTED_OFFSET 0.05
+#define MOST_PULLING	 0.3
+
 struct ethernet {
 	struct link link; /* first, since that frees it */
 	struct sightings sightings;
 	struct channel_choice choice;
 	bool finding;	       /* the scan is the node's own, for its server */
 	double search_began_s; /* in air time */
+
+	double pulled_hz; /* by which the node has moved freq onto its server's carrier */
 
 	double reported_wall_s;
 };
@@ -53,6 +64,8 @@ static int configure(struct station *st, const struct settings *settings, struct
 		meanwhile.quarters = old->quarters;
 		meanwhile.margin_us = old->margin_us;
 	}
+	if (settings->freq_mhz != old->freq_mhz)
+		ethernet_of(st)->pulled_hz = 0;
 	st->settings = *settings;
 	choice_configure(&ethernet_of(st)->choice, settings);
 	return link_apply(link, &meanwhile, st->radio->address, err);
@@ -172,6 +185,29 @@ static void choose_channel(struct ethernet *e)
 	mac_propose(link->mac, &new);
 }
 
+static void tune_out_offset(struct ethernet *e)
+{
+	struct station *st = &e->link.station;
+	const double rate_hz = st->settings.rate_msps * 1e6,
+		     step_hz = 1e3 * rint(e->link.beacon_offset_hz / 1e3);
+	const double pulled_hz = e->pulled_hz + step_hz;
+	const bool connected = mac_state(e->link.mac) == MAC_CONNECTED;
+	struct settings new;
+
+	e->link.beacon_offset_hz = 0;
+	if (st->settings.waveform != LINK_JSPS || e->link.off_air ||
+	    fabs(step_hz) <= (connected ? CONNECTED_OFFSET : JOINING_OFFSET) * rate_hz ||
+	    fabs(pulled_hz) > MOST_PULLING * rate_hz)
+		return;
+	new = st->settings;
+	new.freq_mhz = rint(new.freq_mhz * 1e3 + step_hz / 1e3) / 1e3;
+	if (card_check(&st->radio->limits, &new, NULL))
+		return;
+	station_finish_jobs(st);
+	st->adopted |= !configure(st, &new, NULL);
+	e->pulled_hz = pulled_hz;
+}
+
 /* The speed is that at which the fastest peer is sent to. */
 static struct wiglan_report make_report(const struct link *link)
 {
@@ -238,6 +274,7 @@ static void exchange(struct station *st)
 	choose_channel(e);
 	link_follow_air(link);
 	find_server(e);
+	tune_out_offset(e);
 	report_to_host(e);
 	while ((frame = cell_peek_frame(&link->cell, &length)) &&
 	       st->host->ops->give(st->host, frame, length))

@@ -40,8 +40,8 @@ static int tune(struct link *link, const struct settings *settings, struct wigla
 	    station_tune(st, settings, settings_frame_samples(settings), workers, err))
 		return -ENOMEM;
 	link->frame_samples = settings_frame_samples(settings);
-	link->predistorter.tuning = card_tuning_of(settings);
-	link->predistorter.chains = phy.antennas;
+	predistorter_tune(&link->predistorter, st->radio, settings, &link->modem.phy->layout,
+			  phy.antennas);
 	return 0;
 }
 
@@ -69,6 +69,8 @@ int link_apply(struct link *link, const struct settings *settings, const uint8_t
 {
 	struct station *st = &link->station;
 
+	if (predistorter_check_radio(st->radio, settings, err))
+		return -EOPNOTSUPP;
 	if (!link->off_air && tune(link, settings, err))
 		return -ENOMEM;
 	restart_drive(link);
@@ -158,14 +160,15 @@ static struct burst_job *reserve_burst(struct link *link, const struct mac_slot 
 				     predistorter_oversampling(&link->predistorter) };
 	struct burst_job *job =
 		station_reserve(&link->station, how, slot->samples * MAX(how.oversampling, 1),
-				link->modem.phy->config.antennas);
+				link->predistorter.chains);
 
 	if (!job)
 		return NULL;
 	link->sent_until = slot->start + slot->samples;
 	link->modem.outgoing[job->number]->slot.grant.kind = slot->grant.kind;
-	link->modem.outgoing[job->number]->power_dbm =
-		mac_settings(link->mac)->txpower_dbm - slot->attenuation_db;
+	link->modem.outgoing[job->number]->power_dbm = mac_settings(link->mac)->txpower_dbm -
+						       slot->attenuation_db -
+						       predistorter_backoff_db(&link->predistorter);
 	return job;
 }
 
@@ -370,6 +373,9 @@ static bool take_bursts(struct link *link, const struct incoming *contents)
 		offer_channel(link, contents);
 	for (const struct heard *h = contents->heard; h < contents->heard + contents->count; h++) {
 		verdict = mac_take_burst(link->mac, &contents->slot, h->member, &h->burst);
+		if (verdict & BURST_AWAITED && (contents->slot.grant.kind == SLOT_BEACON ||
+						contents->slot.grant.kind == SLOT_SEARCH))
+			link->beacon_offset_hz = h->burst.cfo_hz;
 		if (verdict & BURST_HAD_DATA && h->quality)
 			link->received = *h->quality;
 	}

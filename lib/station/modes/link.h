@@ -32,6 +32,8 @@ struct link {
 	uint32_t frame_samples; /* at the radio's tuning */
 	uint64_t sent_until;	/* the end of the last burst */
 
+	double beacon_offset_hz; /* of the last one that a node has taken; for the mode to clear */
+
 	struct drive drive;
 	struct usage sent; /* the last data bursts */
 	struct quality received;

@@ -6,7 +6,7 @@
 
 #include <wiglan/phy.h>
 
-#include "lab/experiments/calibrated.h"
+#include "lab/experiments/frontend/calibrated.h"
 
 #define RATE_HZ	     150e6
 #define TICKS	     ((size_t)65536)
@@ -15,7 +15,15 @@
 
 const char *const calibrated_show_names[] = { "figures", "spectrum", NULL };
 
-static const struct chart calibrated_spectra_chart = {
+const struct chart calibrated_figures_chart = {
+	"dB",
+	.curves = { { "before_evm_db", "EVM", PLOT_DASHED },
+		    { "evm_db", "EVM, calibrated", PLOT_MARKED },
+		    { "before_adjacent_dbc", "adjacent channel", PLOT_DASHED },
+		    { "adjacent_dbc", "adjacent channel, calibrated", PLOT_MARKED } },
+};
+
+const struct chart calibrated_spectra_chart = {
 	"Density (dB)",
 	.curves = { { "before_density_db", "as it is", PLOT_LINE },
 		    { "density_db", "calibrated", PLOT_LINE },
@@ -80,6 +88,7 @@ static void emit(struct bench *b, struct corrector *corrector, const struct corr
 	unsigned int factor = correction_oversampling(correction), chains = b->burst.channels;
 	struct wiglan_samples dac = { b->dac, factor * b->burst.count, chains, WIGLAN_CS16 };
 	struct reception out = { b->rows, SAMPLES, OVERSAMPLE_MOST * b->burst.count, chains };
+	struct correcting how = { .amplitude = loopback_amplitude(&b->loopback) };
 	struct power_spectrum spectrum;
 	struct emission emission;
 
@@ -87,7 +96,8 @@ static void emit(struct bench *b, struct corrector *corrector, const struct corr
 	if (b->pool.failed)
 		return;
 	corrector_set(corrector, correction);
-	corrector_apply(corrector, loopback_amplitude(&b->loopback), &b->burst, &dac);
+	how.backoff_db = correction_backoff_db(correction, how.amplitude);
+	corrector_apply(corrector, &how, &b->burst, &dac);
 	emission = loopback_emit(&b->loopback, &dac, factor);
 	memset(b->rows, 0, chains * SAMPLES * sizeof(cf32));
 	frontend_loop_back(b->loopback.frontend, &emission, 0, OVERSAMPLE_MOST, 1, &out);
@@ -108,6 +118,8 @@ static int calibrate(struct bench *b, const struct calibrated *o, struct calibra
 
 	if (c) {
 		t->before = c->before;
+		t->backoff_db = status ? 0 : c->backoff_db;
+		t->ceiling_dbm = status ? NAN : 20 * log10f(c->found.ceiling);
 		t->after = status ? c->before : c->after;
 		emit(b, &c->corrector, &none, &t->plain);
 		emit(b, &c->corrector, status ? &none : &c->found, &t->corrected);
@@ -126,7 +138,8 @@ int calibrated_run(const struct point *p, size_t piece, uint64_t seed, void *tal
 	const struct calibrated *o = p->options;
 	const struct radio_config *radio = &o->air.any_radio.radio;
 	struct bench b = { .loopback = { frontend_create(radio, seed, err), radio, RATE_HZ,
-					 o->chain_dbm, .seed = seed } };
+					 o->chain_dbm, .seed = seed,
+					 .most_backoff_db = o->most_backoff_db } };
 	int status = b.loopback.frontend ? make_burst(&b, seed, err) : -EINVAL;
 
 	if (!status)
@@ -138,7 +151,6 @@ int calibrated_run(const struct point *p, size_t piece, uint64_t seed, void *tal
 
 json_t *calibrated_report(const struct point *p, const struct calibrated_tally *t, json_t *rows)
 {
-	bool measured = t->before.evm_db != 0;
 	json_t *row;
 
 	if (((const struct calibrated *)p->options)->show == SHOW_SPECTRA) {
@@ -147,11 +159,13 @@ json_t *calibrated_report(const struct point *p, const struct calibrated_tally *
 		return NULL;
 	}
 	row = row_add(rows);
-	row_real(row, "before_evm_db", measured ? t->before.evm_db : NAN, 1);
-	row_real(row, "evm_db", measured ? t->after.evm_db : NAN, 1);
+	row_real(row, "before_evm_db", t->before.evm_db, 1);
+	row_real(row, "evm_db", t->after.evm_db, 1);
 	row_emitted(row, "before_", &t->plain);
 	row_emitted(row, "", &t->corrected);
 	row_real(row, "output_change_db", t->after.output_db - t->before.output_db, 1);
+	row_real(row, "backed_off_db", t->backoff_db, 1);
+	row_real(row, "ceiling_dbm", t->ceiling_dbm, 1);
 	row_text(row, "verdict", *t->refusal.text ? t->refusal.text : "taken");
 	return row;
 }

@@ -3,8 +3,8 @@
  * What an amplifier's output looks like against 802.11a's mask, with channels one sample rate
  * apart.
  */
-#ifndef LAB_EXPERIMENTS_EMISSION_H
-#define LAB_EXPERIMENTS_EMISSION_H
+#ifndef LAB_EXPERIMENTS_FRONTEND_EMISSION_H
+#define LAB_EXPERIMENTS_FRONTEND_EMISSION_H
 
 #include "dsp/spectrum.h"
 #include "lab/sweep/experiment.h"

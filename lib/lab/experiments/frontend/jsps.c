@@ -202,7 +202,8 @@ static int measure(struct bench *b, int signal, struct tally *t, struct wiglan_e
 	const struct options *o = b->options;
 	struct wiglan_phy_config config = { WIGLAN_WAVEFORM_JSPS,
 					    .uniform_pilots = signal == UNIFORM,
-					    .limiter_db = selection_limiter_db(o->selection) };
+					    .limiter_db = selection_limiter_db(o->selection),
+					    .first_sequence = o->selection == SELECT_NONE };
 	struct wiglan_tx *tx = wiglan_tx_create(&config, err);
 	double point_power = signal == PLAIN ? 1.0 / (2 * JSPS_EDGE) : 1 / JSPS_SYMBOL_POWER;
 	struct ofdm_layout layout;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The transmitter's bursts, oversampled, through an amplifier and into the receiver. */
 #include "dsp/oversample.h"
-#include "lab/experiments/papr.h"
+#include "lab/experiments/frontend/papr.h"
 #include "papr/kernels.h"
 #include "papr/outphase.h"
 #include "sim/channel/rapp.h"
@@ -77,7 +77,7 @@ static void amplify_outphased(struct bench *b)
 	cf32 *branches[2] = { b->work, b->work + SAMPLES }, *filtered = b->work + 2 * SAMPLES;
 
 	oversample_signal(&b->oversampler, branches[0], o->branch_rate, b->sent, 1, b->ticks);
-	outphase_split(branches[0], branches[1], branches[0], b->saturation, count);
+	outphase_split(branches[0], branches[1], branches[0], b->saturation, 0, count);
 	for (size_t side = 0; side < 2; side++) {
 		double half = side ? 0.5 : -0.5;
 		cf32 gain = (float)db_to_amplitude(half * o->gain_mismatch_db) * b->saturation / 2 *

@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* What the two halves of wiglan-lab papr share: textbook symbols, and the transmitter's bursts. */
-#ifndef LAB_EXPERIMENTS_PAPR_H
-#define LAB_EXPERIMENTS_PAPR_H
+#ifndef LAB_EXPERIMENTS_FRONTEND_PAPR_H
+#define LAB_EXPERIMENTS_FRONTEND_PAPR_H
 
 #include <wiglan/phy.h>
 
-#include "lab/experiments/emission.h"
+#include "lab/experiments/frontend/emission.h"
 #include "lab/sweep/experiment.h"
 #include "papr/efficiency.h"
 

@@ -4,8 +4,8 @@
 
 #include "dsp/compare.h"
 #include "io/iq/format.h"
-#include "lab/experiments/calibrated.h"
 #include "lab/experiments/catalogue.h"
+#include "lab/experiments/frontend/calibrated.h"
 #include "sim/channel/recorded.h"
 
 #define FITTED_SHARE 0.75 /* of a recording, unless there is another to score on */
@@ -34,16 +34,19 @@ union tally {
 };
 
 static const char *const method_names[] = { "curve", "memory", NULL };
-static const char *const simulating[] = { "method", "power",	"oversampling",
+static const char *const simulating[] = { "method", "power",	"backoff", "oversampling",
 					  "show",   "scenario", NULL };
 static const char *const fitting[] = { "format",     "input",	    "output",
 				       "test-input", "test-output", NULL };
 
 static const struct key keys[] = {
-	{ "method", WORD(struct options, method), "curve",
-	  "piecewise linear alone, or behind a memory polynomial", .words = method_names },
+	{ "method", WORD(struct options, method), "memory",
+	  "piecewise linear alone, or behind a memory polynomial if that helps",
+	  .words = method_names },
 	{ "power", REAL(struct options, calibrated.chain_dbm), "17",
 	  "that the amplifier would give if it were linear", "dBm", -30, 40 },
+	{ "backoff", REAL(struct options, calibrated.most_backoff_db), "6",
+	  "the most by which the calibration may lower that", "dB", 0, 20 },
 	{ "oversampling", WHOLE(struct options, calibrated.oversampling), "4",
 	  "of the DAC and the loopback: 1, 2 or 4", NULL, 1, OVERSAMPLE_MOST },
 	{ "show", WORD(struct options, calibrated.show), "figures",
@@ -188,21 +191,13 @@ static int report(const struct point *p, const void *sum, json_t *rows, struct w
 	return 0;
 }
 
-static const struct chart chart = {
-	"dB",
-	.curves = { { "before_evm_db", "EVM", PLOT_DASHED },
-		    { "evm_db", "EVM, predistorted", PLOT_MARKED },
-		    { "before_adjacent_dbc", "adjacent channel", PLOT_DASHED },
-		    { "adjacent_dbc", "adjacent channel, predistorted", PLOT_MARKED } },
-};
-
 const struct experiment dpd_experiment = {
 	.name = "dpd",
 	.summary =
 		"Predistortion on a simulated amplifier, or a model of your own from a recording",
 	.keys = keys,
 	.options_size = sizeof(struct options),
-	.chart = &chart,
+	.chart = &calibrated_figures_chart,
 	.prepare = prepare,
 	.release = release,
 	.tally_size = sizeof(union tally),

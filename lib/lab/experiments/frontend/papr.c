@@ -7,7 +7,7 @@
 
 #include "config/peaks.h"
 #include "lab/experiments/catalogue.h"
-#include "lab/experiments/papr.h"
+#include "lab/experiments/frontend/papr.h"
 
 static const char *const show_names[] = {
 	"symbols", "ccdf", "clipping", "bursts", "spectrum", NULL

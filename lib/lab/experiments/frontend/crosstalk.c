@@ -2,8 +2,8 @@
 /*
  * wiglan-lab crosstalk: what calibration makes of a transmitter whose chains leak into each other.
  */
-#include "lab/experiments/calibrated.h"
 #include "lab/experiments/catalogue.h"
+#include "lab/experiments/frontend/calibrated.h"
 
 struct options {
 	struct calibrated calibrated;
@@ -47,6 +47,7 @@ static int prepare(struct point *p, struct wiglan_error *err)
 	coupling->phase_deg = isnan(o->phase_deg) ? coupling->phase_deg : o->phase_deg;
 	coupling->delay_ns = isnan(o->delay_ns) ? coupling->delay_ns : o->delay_ns;
 	radio->antennas = o->antennas;
+	o->calibrated.most_backoff_db = CALIBRATOR_USUAL_BACKOFF_DB;
 	o->calibrated.parts = 1 << CORRECT_IQ | 1 << CORRECT_AMPLIFIER | 1 << CORRECT_CROSSTALK;
 	return point_check_scenario(p, &o->calibrated.air, err);
 }

@@ -5,7 +5,7 @@
 #include "base/error.h"
 #include "base/random.h"
 #include "dsp/samples.h"
-#include "lab/experiments/loopback.h"
+#include "lab/experiments/frontend/loopback.h"
 #include "sim/channel/channel.h"
 
 float loopback_amplitude(const struct loopback *l)
@@ -64,9 +64,9 @@ int loopback_calibrate(struct loopback *l, unsigned int parts, unsigned int over
 {
 	int status = 1;
 
-	*c = calibrator_create(&(struct calibration_setup){ parts, l->frontend->antennas,
-							    oversampling, loopback_amplitude(l),
-							    OVERSAMPLE_MOST });
+	*c = calibrator_create(&(struct calibration_setup){
+		parts, l->frontend->antennas, oversampling, loopback_amplitude(l), OVERSAMPLE_MOST,
+		(float)l->most_backoff_db });
 	if (!*c)
 		return fail(err, ENOMEM, "no memory for a calibration");
 	while (status > 0)

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Huang's symbols: one antenna, and a random point on every bin. */
-#include "lab/experiments/papr.h"
+#include "lab/experiments/frontend/papr.h"
 #include "ofdm/constellation.h"
 #include "papr/clip.h"
 #include "papr/kernels.h"

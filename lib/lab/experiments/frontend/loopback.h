@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* One transmitter on the bench: the daemon's own calibration, on a front end without an air. */
-#ifndef LAB_EXPERIMENTS_LOOPBACK_H
-#define LAB_EXPERIMENTS_LOOPBACK_H
+#ifndef LAB_EXPERIMENTS_FRONTEND_LOOPBACK_H
+#define LAB_EXPERIMENTS_FRONTEND_LOOPBACK_H
 
 #include "dpd/calibrator.h"
 #include "lab/sweep/experiment.h"
@@ -14,6 +14,7 @@ struct loopback {
 	double chain_dbm; /* what each amplifier would send if it were linear */
 	int delay_ticks;  /* of the loopback */
 	uint64_t seed;
+	double most_backoff_db;
 };
 
 /* Of full scale on a chain, in square roots of milliwatts. */

@@ -4,7 +4,7 @@
 
 #include "base/util.h"
 #include "dsp/oversample.h"
-#include "lab/experiments/emission.h"
+#include "lab/experiments/frontend/emission.h"
 
 #define SPACING (1.0 / OVERSAMPLE_MOST)
 

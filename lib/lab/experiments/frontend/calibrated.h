@@ -3,11 +3,11 @@
  * What dpd and crosstalk share: a transmitter that is calibrated as the daemon does it, and then
  * sends a burst.
  */
-#ifndef LAB_EXPERIMENTS_CALIBRATED_H
-#define LAB_EXPERIMENTS_CALIBRATED_H
+#ifndef LAB_EXPERIMENTS_FRONTEND_CALIBRATED_H
+#define LAB_EXPERIMENTS_FRONTEND_CALIBRATED_H
 
-#include "lab/experiments/emission.h"
-#include "lab/experiments/loopback.h"
+#include "lab/experiments/frontend/emission.h"
+#include "lab/experiments/frontend/loopback.h"
 
 enum calibrated_show {
 	SHOW_FIGURES,
@@ -17,7 +17,7 @@ enum calibrated_show {
 struct calibrated {
 	const char *scenario;
 	int show, oversampling;
-	double chain_dbm;
+	double chain_dbm, most_backoff_db;
 
 	struct scenario air;
 	unsigned int parts;
@@ -26,10 +26,12 @@ struct calibrated {
 struct calibrated_tally {
 	struct wiglan_error refusal; /* empty if the calibration was taken */
 	struct transmitter_figures before, after;
+	double backoff_db, ceiling_dbm;
 	struct emitted plain, corrected;
 };
 
 extern const char *const calibrated_show_names[];
+extern const struct chart calibrated_figures_chart, calibrated_spectra_chart;
 
 /* These take a point whose options start with a struct calibrated. */
 int calibrated_prepare(struct point *p, struct wiglan_error *err);
