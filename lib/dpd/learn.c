@@ -240,9 +240,9 @@ int learn_branches(struct calibrator *c, struct wiglan_error *err)
 	}
 	ratio = c->gains[1] / c->gains[0];
 	size = cabsf(ratio);
-	if (!(fabs(20 * log10f(size)) <= MOST_MISMATCH_DB))
+	if (!(fabsf(20 * log10f(size)) <= MOST_MISMATCH_DB))
 		return fail(err, ERANGE, "the branches differ by %.0f dB, and %d can be corrected",
-			    fabs(20 * log10f(size)), MOST_MISMATCH_DB);
+			    fabsf(20 * log10f(size)), MOST_MISMATCH_DB);
 
 	*second *= size / ratio;
 	if (c->round >= TRIM_ROUNDS) {

@@ -11,11 +11,39 @@ textbook=(wiglan-lab ber --receiver textbook --json)
 agrees='length > 0 and all((.ber - .ber_theory | fabs) < 0.75 * (.ber_high - .ber_low) and .ber_high < 1.3 * .ber)'
 
 test_every_figure() {
-	holds 'length >= 38 and all(.ok and (.value - .expected | fabs) <= .tolerance)' wiglan-lab figures --json
+	holds 'length >= 65 and all(.ok and (.value - .expected | fabs) <= .tolerance) and
+		all(.as_printed or (.against | startswith("printed") | not)) and
+		(map(select(.against == "ourselves")) | length) == 7' wiglan-lab figures --json
 }
 
 test_the_help_names_every_figure() {
-	[[ $(wiglan-lab figures --help) == *"ber-1x1, "*" or clipping-loss (default all)"* ]]
+	[[ $(wiglan-lab figures --help) == *"table-b1-1x1, "*" or clipping-loss (default all)"* ]]
+}
+
+# The last rows of table B.5 are labelled 2x2 to 5x5, and table 4.2 shows that they are 1x2 to 1x5.
+test_huangs_tables_stand_beside_the_closed_form() {
+	holds 'map(.printed_margin_db) == [-10.6, -2.5, 0.9, 3.7] and all(.printed_snr_db - .needed_snr_db | . > 0 and . < 3.5)' \
+		wiglan-lab adaptive --antennas 1 --rx-antennas 2:1:5 --json
+	holds 'map(.printed_snr_db) == [23.02, null]' wiglan-lab adaptive --ber 0.01 --code rs-187 --target 733,700 --json
+	refuses 2 "must be under 880" wiglan-lab adaptive --code rs-187
+}
+
+# ASK at the full rate has the levels of one axis of square QAM at half the rate, and as much energy.
+test_real_codes_equal_complex_ones_of_half_the_rate() {
+	local ber=(wiglan-lab ber --receiver textbook --rx-antennas 1 --snr 12 --errors 1000 --json)
+
+	holds "$agrees" "${ber[@]}" --mimo stbc-real --antennas 2:1:8
+	holds "$agrees" "${ber[@]}" --mimo stbc-real --antennas 3 --modulation 32qam
+	holds "$agrees" "${ber[@]}" --mimo stbc --antennas 2 --modulation 1024qam
+	holds '.[0].ber_theory == .[1].ber_theory' cat <("${ber[@]}" --mimo stbc-real --antennas 4 --packets 1) \
+		<("${ber[@]}" --mimo stbc --antennas 4 --modulation 16qam --packets 1)
+	refuses 2 "no fast fading" "${ber[@]}" --mimo stbc-real --fading fast
+}
+
+test_equalisers_reach_their_snr_on_samples() {
+	holds 'all([.vector_coding_snr_db - .vector_coding_measured_db, .dmt_snr_db - .dmt_measured_db,
+		.dfe_snr_db - .dfe_measured_db] | all(fabs < 0.1)) and all(.vector_coding_snr_db > .dmt_snr_db)' \
+		wiglan-lab loading --taps '0.4, 1, 0.3-0.5i, -0.4j' --bins 16 --snr 5,25 --show samples --json
 }
 
 test_the_closed_forms_match_the_formulas() {

@@ -71,6 +71,15 @@ test_the_worst_loss_follows_from_the_isolation() {
 	holds '.[0].worst_loss_db + 20 * (0.9 / 1.1 | log10) | fabs < 0.01' wiglan-lab isolation --isolation 20 --json
 }
 
+# With no isolation the worst phase is singular. The delays turn it by 0, 50 and 360 degrees across the band.
+test_a_phase_that_turns_across_the_band_eases_crosstalk() {
+	for delay in 0 0.93 6.67; do
+		wiglan-lab ber --antennas 2 --snr 16 --packets 100 --errors 0 --json rx-isolation 0 rx-noise after \
+			rx-crosstalk-phase 180 rx-crosstalk-delay "$delay"
+	done >"$work/losses"
+	holds 'map(.per) | .[0] > 0.9 and .[1] > 0.5 and .[2] < 0.1' cat "$work/losses"
+}
+
 # within_half_a_db SNR OPTIONS...: with crosstalk and 0.5 dB more, no more packets are lost.
 within_half_a_db() {
 	local trial=(wiglan-lab ber --antennas 4 --packets 300 --errors 0 --json "${@:2}")

@@ -47,6 +47,13 @@ test_files_carry_every_method() {
 	done
 }
 
+test_a_window_is_the_senders_business_alone() {
+	head -c 300 /dev/zero >"$work/zeros"
+	wiglan-iq encode --waveform wiglan --window 32 --modulation 256qam --payload "$work/zeros" -o "$work/soft.cf32"
+	holds '.[0].fcs_ok' wiglan-iq decode --waveform wiglan --json "$work/soft.cf32"
+	refuses 2 "must be 1 to 7" wiglan-iq encode --waveform jsps --window 8 --payload "$work/zeros" -o "$work/no.cf32"
+}
+
 test_files_carry_jsps() {
 	local pilots
 

@@ -160,13 +160,13 @@ static void outphasing_carries_64_qam_once_its_branches_match(void **state)
 		build(amplifiers[i], NARROW "outphasing on");
 		before = measure(1);
 		assert_string_equal(run(CALIBRATE " 0"), "");
-		reconfigure(t.server, "modulation 64qam code ldpc-5/6 loading uniform");
+		reconfigure(t.server, "modulation 64qam code ldpc-5/6");
 		after = measure(1);
 		assert_between(after.adjacent_dbc, -100, before.adjacent_dbc - (i ? 10 : 25));
 		assert_between(after.evm_db, -100, -30);
 		goodput_mbps(&t, frames_s(3));
 		assert_between(goodput_mbps(&t, frames_s(5)), 30, 60);
-		assert_int_equal(t.node->link->received.usage.mode.bits, 6);
+		assert_int_equal(t.node->link->received.usage.bits[1], 6);
 	}
 
 	file = saved();

@@ -104,8 +104,8 @@ static const struct key keys[] = {
 	  WIGLAN_MAX_BINS },
 	{ "prefix", WHOLE(struct options, prefix_samples), "auto",
 	  "wiglan: cyclic prefix; auto is 64", "samples", 8, WIGLAN_MAX_BINS },
-	{ "window", WHOLE(struct options, window_samples), "1",
-	  "wiglan, jsps: over which a symbol fades into the next", "samples", 1,
+	{ "window", WHOLE(struct options, window_samples), "auto",
+	  "wiglan, jsps: over which a symbol fades into the next; auto is 1", "samples", 1,
 	  WIGLAN_MAX_WINDOW },
 	{ "papr", WORD(struct options, papr), "none", "wiglan: how to lower the peaks",
 	  .words = papr_names },
@@ -405,7 +405,7 @@ static struct wiglan_tx *create_transmitter(struct options *o, struct wiglan_err
 					 .uniform_pilots = o->pilots == PILOTS_UNIFORM,
 					 .limiter_db = selection_limiter_db(o->selection),
 					 .width_mhz = width_mhz(o),
-					 .window_samples = o->window_samples,
+					 .window_samples = MAX(o->window_samples, 0),
 					 .first_sequence = o->selection == SELECT_NONE };
 	const struct waveform *waveform = waveform_configure(&phy, err);
 

@@ -10,8 +10,9 @@ enum {
 	TEXTBOOK
 };
 
-const char *const ber_mimo_names[] = { "multiplex",	"mrc",	      "stbc",	   "svd",
-				       "svd-diversity", "repetition", "precoding", NULL };
+const char *const ber_mimo_names[] = { "multiplex", "mrc",	     "stbc",
+				       "svd",	    "svd-diversity", "repetition",
+				       "precoding", "stbc-real",     NULL };
 static const char *const receiver_names[] = { "real", "textbook", NULL };
 static const char *const waveforms[] = { "11a", "wiglan", "jsps", "11n", NULL };
 static const char *const fading_names[] = { "slow", "fast", "none", NULL };
@@ -27,7 +28,8 @@ static const struct key keys[] = {
 	  1, DENSE_MAX },
 	{ "rx-antennas", OPTION(WHOLE, rx_antennas), "auto", "auto is as many", NULL, 1,
 	  DENSE_MAX },
-	{ "mimo", OPTION(WORD, mimo), "multiplex", "from svd on, only in the textbook",
+	{ "mimo", OPTION(WORD, mimo), "multiplex",
+	  "from svd on, only in the textbook; stbc-real sends the modulation's bits as ASK",
 	  .words = ber_mimo_names },
 	{ "streams", OPTION(WHOLE, streams), "auto", "auto is as many as the scheme carries", NULL,
 	  1, DENSE_MAX },
@@ -176,38 +178,44 @@ static int report(const struct point *p, const void *sum, json_t *rows, struct w
 	"--receiver textbook --antennas 2 --detector zf --bins 64 --taps 11 --snr 30 " \
 	"--errors 0 --packets 3000 "
 
-/*
- * Liang prints curves and no numbers, so what is expected of those was worked out apart from this
- * program: in closed form, or for a short prefix by another simulation.
- */
+/* Liang prints curves and no numbers, and a prefix that is too short has no closed form. */
 static const struct figure figures[] = {
 	{ "ber-1x1", "SNR for BER 1e-3, 64-QAM, Rayleigh (dB)", NAN, 38.2, 0.4,
-	  UNCODED "--mimo repetition --errors 5000 --snr 37,39", "snr_db", "ber", 1e-3 },
+	  UNCODED "--mimo repetition --errors 5000 --snr 37,39", "snr_db", "ber", 1e-3,
+	  .basis = FIGURE_CLOSED_FORM },
 	{ "ber-1x4", "The same with four receive antennas", NAN, 19.5, 0.3,
-	  UNCODED "--mimo mrc --rx-antennas 4 --errors 2000 --snr 19,20", "snr_db", "ber", 1e-3 },
+	  UNCODED "--mimo mrc --rx-antennas 4 --errors 2000 --snr 19,20", "snr_db", "ber", 1e-3,
+	  .basis = FIGURE_CLOSED_FORM },
 	{ "ber-4x4", "The same with full diversity on 4x4", NAN, 17.2, 0.3,
-	  UNCODED "--mimo repetition --antennas 4 --errors 2000 --snr 17,18", "snr_db", "ber",
-	  1e-3 },
+	  UNCODED "--mimo repetition --antennas 4 --errors 2000 --snr 17,18", "snr_db", "ber", 1e-3,
+	  .basis = FIGURE_CLOSED_FORM },
 	{ "ber-4x4-low", "The same at BER 1e-5", 21.3, 20.85, 0.4,
-	  UNCODED "--mimo repetition --antennas 4 --errors 150 --snr 20,21", "snr_db", "ber",
-	  1e-5 },
+	  UNCODED "--mimo repetition --antennas 4 --errors 150 --snr 20,21", "snr_db", "ber", 1e-5,
+	  .basis = FIGURE_CLOSED_FORM },
 	{ "stbc-crosstalk-0", "SNR for BER 1e-2, 4x4 space-time code, QPSK (dB)", NAN, -1.25, 0.2,
-	  CROSSTALK "--tx-crosstalk 0 --snr -2,-0.5", "snr_db", "ber", 1e-2 },
+	  CROSSTALK "--tx-crosstalk 0 --snr -2,-0.5", "snr_db", "ber", 1e-2,
+	  .basis = FIGURE_CLOSED_FORM },
 	{ "stbc-crosstalk-tx-15", "The same with 15 degrees of crosstalk at the sender", NAN, 1.89,
-	  0.2, CROSSTALK "--tx-crosstalk 15 --snr 1.5,2.5", "snr_db", "ber", 1e-2 },
+	  0.2, CROSSTALK "--tx-crosstalk 15 --snr 1.5,2.5", "snr_db", "ber", 1e-2,
+	  .basis = FIGURE_CLOSED_FORM },
 	{ "stbc-crosstalk-tx-30", "With 30 degrees", NAN, 4.05, 0.2,
-	  CROSSTALK "--tx-crosstalk 30 --snr 3.5,4.5", "snr_db", "ber", 1e-2 },
+	  CROSSTALK "--tx-crosstalk 30 --snr 3.5,4.5", "snr_db", "ber", 1e-2,
+	  .basis = FIGURE_CLOSED_FORM },
 	{ "stbc-crosstalk-tx-60", "With 60 degrees, where it is singular", NAN, 6.23, 0.2,
-	  CROSSTALK "--tx-crosstalk 60 --snr 5.5,7", "snr_db", "ber", 1e-2 },
+	  CROSSTALK "--tx-crosstalk 60 --snr 5.5,7", "snr_db", "ber", 1e-2,
+	  .basis = FIGURE_CLOSED_FORM },
 	{ "stbc-crosstalk-rx-30", "With 30 degrees at a receiver that whitens", NAN, -1.25, 0.2,
-	  CROSSTALK "--rx-crosstalk 30 --snr -2,-0.5", "snr_db", "ber", 1e-2 },
+	  CROSSTALK "--rx-crosstalk 30 --snr -2,-0.5", "snr_db", "ber", 1e-2,
+	  .basis = FIGURE_CLOSED_FORM },
 	{ "stbc-crosstalk-rx-60", "With 60 degrees", NAN, 6.23, 0.2,
-	  CROSSTALK "--rx-crosstalk 60 --snr 5.5,7", "snr_db", "ber", 1e-2 },
+	  CROSSTALK "--rx-crosstalk 60 --snr 5.5,7", "snr_db", "ber", 1e-2,
+	  .basis = FIGURE_CLOSED_FORM },
 	{ "prefix-1", "BER of 2x2 OFDM, 11 taps, QPSK at 30 dB, prefix of 1", NAN, 0.063, 0.003,
-	  PREFIX "--prefix 1", "ber" },
-	{ "prefix-5", "With a prefix of 5", NAN, 0.0287, 0.002, PREFIX "--prefix 5", "ber" },
+	  PREFIX "--prefix 1", "ber", .basis = FIGURE_OURSELVES },
+	{ "prefix-5", "With a prefix of 5", NAN, 0.0287, 0.002, PREFIX "--prefix 5", "ber",
+	  .basis = FIGURE_OURSELVES },
 	{ "prefix-10", "With 10, which is enough", NAN, 0.000997, 0.00015, PREFIX "--prefix 10",
-	  "ber" },
+	  "ber", .basis = FIGURE_CLOSED_FORM },
 	{ 0 },
 };
 

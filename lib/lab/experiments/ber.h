@@ -15,6 +15,7 @@ enum ber_mimo {
 	BER_SVD_DIVERSITY,
 	BER_REPETITION,
 	BER_PRECODING,
+	BER_STBC_REAL,
 };
 
 enum ber_fading {

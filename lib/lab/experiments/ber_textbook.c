@@ -11,7 +11,7 @@ static int choose_scheme(struct point *p, struct ber_options *o, struct wiglan_e
 	static const enum scheme schemes[] = { SCHEME_MULTIPLEX, SCHEME_MULTIPLEX,
 					       SCHEME_STBC,	 SCHEME_SVD,
 					       SCHEME_SVD,	 SCHEME_REPETITION,
-					       SCHEME_PRECODING };
+					       SCHEME_PRECODING, SCHEME_STBC };
 	const char *name = ber_mimo_names[o->mimo];
 	int streams = o->mimo == BER_MULTIPLEX ? o->antennas :
 		      o->mimo == BER_PRECODING ? o->rx_antennas :
@@ -28,14 +28,18 @@ static int choose_scheme(struct point *p, struct ber_options *o, struct wiglan_e
 			      o->streams);
 	if (o->mimo == BER_MRC && o->antennas > 1)
 		return refuse(err, "mrc sends on one antenna; give the others as --rx-antennas");
-	if (o->mimo == BER_STBC && o->antennas > STBC_MAX_SIZE)
-		return refuse(err, "stbc sends on up to %d antennas", STBC_MAX_SIZE);
+	if (schemes[o->mimo] == SCHEME_STBC && o->antennas > STBC_MAX_SIZE)
+		return refuse(err, "%s sends on up to %d antennas", name, STBC_MAX_SIZE);
+	if (o->mimo == BER_STBC_REAL && (o->fading == FADING_FAST || o->bits > WIGLAN_MAX_BITS / 2))
+		return refuse(err, "stbc-real has up to %d bits in a point, and no fast fading",
+			      WIGLAN_MAX_BITS / 2);
 	if (o->mimo > BER_STBC && (point_given(p, "detector") || !o->whitening))
 		return refuse(err, "%s has no choice of detector or whitening", name);
 	if (o->mimo == BER_PRECODING && o->rx_crosstalk_deg > 0)
 		return refuse(err,
 			      "precoding sends to separate receivers, which have no crosstalk");
 	o->textbook.scheme = schemes[o->mimo];
+	o->textbook.real = o->mimo == BER_STBC_REAL;
 	o->textbook.streams = o->streams;
 	return 0;
 }

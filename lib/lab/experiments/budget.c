@@ -304,7 +304,7 @@ static const struct figure figures[] = {
 	{ "budget-isolation", "Least isolation for 20 dB of gain and 64-QAM (dB)", 37, 37, 0.2,
 	  "--show isolation", "least_isolation_db" },
 	{ "budget-overhead", "Share of a frame lost indoors, with a 300 ns prefix", 0.25, 0.26,
-	  0.005, "--show overhead", "overhead" },
+	  0.005, "--show overhead", "overhead", .basis = FIGURE_OURSELVES },
 	{ 0 },
 };
 

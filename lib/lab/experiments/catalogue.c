@@ -5,11 +5,10 @@
 #include "lab/experiments/catalogue.h"
 
 const struct experiment *const catalogue[] = {
-	&ber_experiment,       &budget_experiment,	&capacity_experiment,
-	&crosstalk_experiment, &dpd_experiment,		&figures_experiment,
-	&grid_experiment,      &isolation_experiment,	&jsps_experiment,
-	&link_experiment,      &loading_experiment,	&network_experiment,
-	&papr_experiment,      &transmitter_experiment, NULL,
+	&adaptive_experiment,  &ber_experiment,	 &budget_experiment,	  &capacity_experiment,
+	&crosstalk_experiment, &dpd_experiment,	 &figures_experiment,	  &grid_experiment,
+	&isolation_experiment, &jsps_experiment, &link_experiment,	  &loading_experiment,
+	&network_experiment,   &papr_experiment, &transmitter_experiment, NULL,
 };
 
 const struct experiment *catalogue_find(const char *name)

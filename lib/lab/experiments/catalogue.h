@@ -8,6 +8,7 @@
 
 #include "lab/sweep/experiment.h"
 
+extern const struct experiment adaptive_experiment;
 extern const struct experiment ber_experiment;
 extern const struct experiment budget_experiment;
 extern const struct experiment capacity_experiment;

@@ -20,6 +20,9 @@ static struct entry {
 } entries[MAX_FIGURES];
 static const char *names[MAX_FIGURES + 1];
 
+static const char *const basis_names[] = { "printed", "printed, at least", "closed form",
+					   "ourselves" };
+
 static const struct key keys[] = {
 	{ "name", WORD(struct options, figure), "all",
 	  "which to recompute; the table lists them all", .words = names },
@@ -114,6 +117,20 @@ static int run(const struct point *p, size_t piece, uint64_t seed, void *tally,
 	return status;
 }
 
+static bool agrees_with_print(const struct figure *f, double value)
+{
+	if (f->basis == FIGURE_PRINTED_LEAST)
+		return value >= f->printed;
+	return fabs(value - f->printed) <= f->tolerance;
+}
+
+static bool passes(const struct figure *f, double value)
+{
+	if (f->basis <= FIGURE_PRINTED_LEAST && !agrees_with_print(f, value))
+		return false;
+	return fabs(value - f->expected) <= f->tolerance;
+}
+
 static int report(const struct point *p, const void *sum, json_t *rows, struct wiglan_error *err)
 {
 	const struct entry *entry = entry_of(p);
@@ -126,7 +143,11 @@ static int report(const struct point *p, const void *sum, json_t *rows, struct w
 	row_small(row, "printed", f->printed);
 	row_small(row, "expected", f->expected);
 	row_small(row, "tolerance", f->tolerance);
-	json_object_set_new(row, "ok", json_boolean(fabs(value - f->expected) <= f->tolerance));
+	json_object_set_new(row, "ok", json_boolean(passes(f, value)));
+	row_text(row, "against", basis_names[f->basis]);
+	json_object_set_new(row, "as_printed",
+			    isnan(f->printed) ? json_null() :
+						json_boolean(agrees_with_print(f, value)));
 	row_text(row, "what", f->what);
 	json_object_set_new(row, "from",
 			    json_pack("{ss ss ss}", "experiment", entry->experiment->name,
@@ -137,7 +158,8 @@ static int report(const struct point *p, const void *sum, json_t *rows, struct w
 const struct experiment figures_experiment = {
 	.name = "figures",
 	.summary = "The papers' figures, recomputed by the other experiments",
-	.help = "Expected is what the definitions give, which is not always what was printed.\n"
+	.help = "Expected is what the definitions give, which is not always what was printed. The column\n"
+		"against says what ok rests on: a printed figure, a closed form, or only our own result.\n"
 		"JSON and CSV also give the arguments that make each figure.\n",
 	.keys = keys,
 	.options_size = sizeof(struct options),

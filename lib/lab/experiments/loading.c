@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "lab/experiments/catalogue.h"
-#include "lab/theory/multitone.h"
+#include "lab/theory/equalisers.h"
 #include "sim/channel/fading.h"
 #include "sim/channel/measured.h"
 
@@ -13,17 +13,23 @@
 
 enum {
 	TONES,
-	TOTALS
+	TOTALS,
+	SAMPLES,
 };
 
 struct options {
 	const char *taps, *file;
-	int show, real, bins, packet, rx, tx;
+	int show, real, bins, packet, rx, tx, forward_taps;
 	double snr_db, gap_db;
 	struct multitone channel;
 };
 
-static const char *const show_names[] = { "tones", "totals", NULL };
+union tally {
+	struct multitone_result loads;
+	struct equaliser_result equalisers[EQUALISERS];
+};
+
+static const char *const show_names[] = { "tones", "totals", "samples", NULL };
 static const char *const signal_names[] = { "complex", "real", NULL };
 
 static const struct key keys[] = {
@@ -41,8 +47,11 @@ static const struct key keys[] = {
 	  "dB", 0, 20 },
 	{ "signal", WORD(struct options, real), "complex", "real is for a wire",
 	  .words = signal_names },
-	{ "show", WORD(struct options, show), "tones", "a row for each tone, or one for them all",
+	{ "show", WORD(struct options, show), "tones",
+	  "a row for each tone, or one for them all; or run vector coding, DMT and a DFE on samples",
 	  .words = show_names },
+	{ "forward-taps", WHOLE(struct options, forward_taps), "10", "of that DFE", NULL, 1,
+	  DFE_MAX_TAPS },
 	{ 0 },
 };
 
@@ -56,6 +65,9 @@ static const struct chart charts[] = {
 		     .curves = { { "water_filling_bits", "water-filling", PLOT_DASHED },
 				 { "chow_bits", "Chow" },
 				 { "levin_campello_bits", "Levin-Campello" } } },
+	[SAMPLES] = { "SNR (dB)", .curves = { { "vector_coding_measured_db", "vector coding" },
+					      { "dmt_measured_db", "DMT" },
+					      { "dfe_measured_db", "DFE" } } },
 };
 
 /* Reads "0.3", "0.5i" or "0.3-0.5i", and returns where it ends; NULL if it is none of them. */
@@ -158,6 +170,8 @@ static int normalise(struct multitone *m, struct wiglan_error *err)
 }
 
 static const char *const file_keys[] = { "packet", "rx", "tx", NULL };
+static const char *const sample_keys[] = { "forward-taps", NULL };
+static const char *const loading_keys[] = { "gap", NULL };
 
 static int prepare(struct point *p, struct wiglan_error *err)
 {
@@ -167,6 +181,10 @@ static int prepare(struct point *p, struct wiglan_error *err)
 	if (!o->taps == !o->file)
 		return refuse(err, "give the channel as --taps or as --file");
 	if (o->taps && point_forbid(p, file_keys, "needs --file", err))
+		return -EDOM;
+	if (o->show == SAMPLES ?
+		    point_forbid(p, loading_keys, "has no bearing on --show samples", err) :
+		    point_forbid(p, sample_keys, "needs --show samples", err))
 		return -EDOM;
 	o->channel = (struct multitone){ .bins = o->bins,
 					 .real = o->real,
@@ -180,7 +198,11 @@ static int prepare(struct point *p, struct wiglan_error *err)
 static int run(const struct point *p, size_t piece, uint64_t seed, void *tally,
 	       struct wiglan_error *err)
 {
-	return multitone_compare(&((const struct options *)p->options)->channel, tally, err);
+	const struct options *o = p->options;
+
+	if (o->show == SAMPLES)
+		return equalisers_compare(&o->channel, o->forward_taps, seed, tally, err);
+	return multitone_compare(&o->channel, tally, err);
 }
 
 static void report_tone(const struct multitone_result *r, size_t index, long tone, json_t *row)
@@ -207,6 +229,21 @@ static void report_totals(const struct multitone *m, const struct multitone_resu
 	row_whole(row, "guard_samples", (int64_t)m->tap_count - 1);
 }
 
+static void report_equalisers(const struct equaliser_result *results, json_t *row)
+{
+	static const char *const names[EQUALISERS] = { "vector_coding", "dmt", "dfe" };
+	char column[COLUMN_SIZE];
+
+	for (size_t i = 0; i < EQUALISERS; i++) {
+		snprintf(column, sizeof(column), "%s_snr_db", names[i]);
+		row_real(row, column, power_to_db(results[i].snr), 2);
+		snprintf(column, sizeof(column), "%s_measured_db", names[i]);
+		row_real(row, column, power_to_db(results[i].measured_snr), 2);
+		snprintf(column, sizeof(column), "%s_products", names[i]);
+		row_real(row, column, results[i].products, 1);
+	}
+}
+
 static int report(const struct point *p, const void *sum, json_t *rows, struct wiglan_error *err)
 {
 	const struct options *o = p->options;
@@ -218,7 +255,11 @@ static int report(const struct point *p, const void *sum, json_t *rows, struct w
 
 		if (o->show == TONES)
 			report_tone(r, (tone + o->bins) % o->bins, tone, row);
-		report_totals(&o->channel, r, row);
+		if (o->show == SAMPLES)
+			report_equalisers(sum, row);
+		else
+			report_totals(&o->channel, r, row);
+		row_omit(p, row, o->show == SAMPLES ? loading_keys : sample_keys);
 		if (o->taps)
 			row_omit(p, row, file_keys);
 	}
@@ -233,6 +274,17 @@ static const struct figure figures[] = {
 	{ "vector-coding-snr", "SNR of vector coding on that channel (dB)", 8.1, 8.11, 0.05,
 	  LECTURE, "vector_coding_snr_db" },
 	{ "dmt-snr", "The same with DMT", 7.6, 7.62, 0.05, LECTURE, "dmt_snr_db" },
+	{ "vector-coding-samples", "Vector coding, measured on samples (dB)", 8.1, 8.11, 0.05,
+	  LECTURE " --show samples", "vector_coding_measured_db" },
+	{ "dmt-samples", "The same for DMT", 7.6, 7.62, 0.05, LECTURE " --show samples",
+	  "dmt_measured_db" },
+	{ "dmt-16", "DMT with 16 bins", 8.8, 8.12, 0.05,
+	  "--taps 1,0.9 --bins 16 --snr 10 --show samples", "dmt_measured_db",
+	  .basis = FIGURE_CLOSED_FORM },
+	{ "dfe-3", "A DFE with 3 forward taps", 7.6, 8.18, 0.05,
+	  LECTURE " --show samples --forward-taps 3", "dfe_measured_db",
+	  .basis = FIGURE_CLOSED_FORM },
+	{ "dfe-10", "With 10", 8.4, 8.36, 0.1, LECTURE " --show samples", "dfe_measured_db" },
 	{ 0 },
 };
 
@@ -245,7 +297,7 @@ const struct experiment loading_experiment = {
 	.options_size = sizeof(struct options),
 	.figures = figures,
 	.prepare = prepare,
-	.tally_size = sizeof(struct multitone_result),
+	.tally_size = sizeof(union tally),
 	.run = run,
 	.report = report,
 };

@@ -66,16 +66,25 @@ struct point {
 	double wall_time_s; /* for report(): from the start of the first piece */
 };
 
+/* What a figure is held against. Only the last shows no more than that nothing has changed. */
+enum figure_basis {
+	FIGURE_PRINTED,
+	FIGURE_PRINTED_LEAST, /* a gain that is claimed, for parts that are not published */
+	FIGURE_CLOSED_FORM,
+	FIGURE_OURSELVES,
+};
+
 /* A published figure, and how to recompute it. */
 struct figure {
 	const char *name, *what;
-	double printed; /* NAN if it is not printed as a number */
-	double expected, tolerance;
-	const char *arguments; /* options and their values, with single spaces between */
-	const char *column;    /* of the last row */
+	double printed;		    /* NAN if it is not printed as a number */
+	double expected, tolerance; /* by the definitions, which is not always what was printed */
+	const char *arguments;	    /* options and their values, with single spaces between */
+	const char *column;	    /* of the last row */
 	/* If set, the figure is @column where this other column crosses @level. */
 	const char *crossing;
 	double level;
+	enum figure_basis basis;
 };
 
 struct experiment {

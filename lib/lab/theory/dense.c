@@ -69,7 +69,8 @@ void dense_invert(struct dense *m)
 			m->at[c][r] = conj(m->at[r][c]);
 }
 
-int dense_eigenvalues(cf64 *lower, size_t size, double *values)
+int dense_eigenvalues(cf64 *lower, size_t size, double *values, bool vectors)
 {
-	return LAPACKE_zheev(LAPACK_COL_MAJOR, 'N', 'U', (int)size, lower, (int)size, values);
+	return LAPACKE_zheev(LAPACK_COL_MAJOR, vectors ? 'V' : 'N', 'U', (int)size, lower,
+			     (int)size, values);
 }

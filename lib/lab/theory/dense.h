@@ -4,6 +4,7 @@
 #define LAB_THEORY_DENSE_H
 
 #include <complex.h>
+#include <stdbool.h>
 #include <stddef.h>
 
 #define DENSE_MAX 16
@@ -36,7 +37,10 @@ size_t dense_modes(const struct dense *m, double *gains);
 void dense_factor(struct dense *m);
 void dense_invert(struct dense *m);
 
-/* For a Hermitian matrix of any @size, which is destroyed: its eigenvalues, smallest first. */
-int dense_eigenvalues(cf64 *lower, size_t size, double *values);
+/*
+ * For a Hermitian matrix of any @size, which is destroyed: its eigenvalues, smallest first. With
+ * @vectors, each row becomes the conjugate of an eigenvector.
+ */
+int dense_eigenvalues(cf64 *lower, size_t size, double *values, bool vectors);
 
 #endif

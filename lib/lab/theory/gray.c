@@ -9,12 +9,22 @@ static double levels(const struct gray *g, size_t axis)
 	return 1 << g->axis_bits[axis];
 }
 
-struct gray gray_constellation(unsigned int bits)
+static struct gray with_real_bits(unsigned int bits, unsigned int real_bits)
 {
-	struct gray g = { bits, { axis_bits(bits, 0), axis_bits(bits, 1) } };
+	struct gray g = { bits, { real_bits, bits - real_bits } };
 
 	g.unit = sqrt(3 / (pow(levels(&g, 0), 2) + pow(levels(&g, 1), 2) - 2));
 	return g;
+}
+
+struct gray gray_constellation(unsigned int bits)
+{
+	return with_real_bits(bits, axis_bits(bits, 0));
+}
+
+struct gray gray_ask(unsigned int bits)
+{
+	return with_real_bits(bits, bits);
 }
 
 static double level(const struct gray *g, size_t axis, unsigned int index)
@@ -24,6 +34,7 @@ static double level(const struct gray *g, size_t axis, unsigned int index)
 
 static unsigned int index_of(unsigned int label)
 {
+	label ^= label >> 4;
 	label ^= label >> 2;
 	return label ^ label >> 1;
 }

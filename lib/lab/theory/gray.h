@@ -14,6 +14,7 @@ struct gray {
 };
 
 struct gray gray_constellation(unsigned int bits);
+struct gray gray_ask(unsigned int bits); /* with all of them on the real axis */
 cf64 gray_point(const struct gray *g, unsigned int label);
 unsigned int gray_nearest(const struct gray *g, cf64 x);
 

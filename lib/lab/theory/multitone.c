@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The link's own loading, by the gap approximation: b bits need an SNR of gap (2^b - 1). */
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/error.h"
 #include "base/util.h"
@@ -27,7 +28,7 @@ static bool is_pam(const struct multitone *m, size_t tone)
 	return m->real && width(m, tone) == 1;
 }
 
-static void fill_bins(const struct multitone *m, struct tones *t, double gap)
+void multitone_fill_bins(const struct multitone *m, struct tones *t, double gap)
 {
 	t->count = m->bins;
 	t->budget = (float)m->bins;
@@ -40,7 +41,7 @@ static void water_fill(const struct multitone *m, struct tones *t, struct multit
 {
 	struct multitone_load *load = &r->loads[WATER_FILLING];
 
-	fill_bins(m, t, m->gap);
+	multitone_fill_bins(m, t, m->gap);
 	for (size_t n = 0; n < r->tones; n++) {
 		r->snr[n] = t->tone[n].gain;
 		load->energy[n] = (double)t->tone[n].energy * width(m, n);
@@ -87,7 +88,7 @@ static size_t block_samples(const struct multitone *m)
 	return m->bins + m->tap_count - 1;
 }
 
-static double equivalent_snr(const struct multitone *m, const struct tones *t)
+double multitone_snr(const struct multitone *m, const struct tones *t)
 {
 	double sum = 0;
 
@@ -97,7 +98,8 @@ static double equivalent_snr(const struct multitone *m, const struct tones *t)
 }
 
 /* Vector coding uses the singular values of the convolution, and wastes no energy on its guard. */
-static int fill_vectors(const struct multitone *m, struct tones *t, struct wiglan_error *err)
+int multitone_fill_vectors(const struct multitone *m, struct tones *t, cf64 *rows,
+			   struct wiglan_error *err)
 {
 	cf64 *correlation = calloc(m->bins * m->bins, sizeof(cf64));
 	double values[WIGLAN_MAX_BINS];
@@ -110,7 +112,9 @@ static int fill_vectors(const struct multitone *m, struct tones *t, struct wigla
 			for (size_t tap = r - c; tap < m->tap_count; tap++)
 				correlation[r * m->bins + c] +=
 					m->taps[tap] * conj(m->taps[tap - (r - c)]);
-	status = dense_eigenvalues(correlation, m->bins, values);
+	status = dense_eigenvalues(correlation, m->bins, values, rows);
+	if (rows)
+		memcpy(rows, correlation, m->bins * m->bins * sizeof(cf64));
 	free(correlation);
 	if (status)
 		return fail(err, EIO, "LAPACK found no eigenvalues for vector coding");
@@ -140,9 +144,9 @@ int multitone_compare(const struct multitone *m, struct multitone_result *r,
 		}
 	}
 
-	fill_bins(m, &t, 1);
-	r->dmt_snr = equivalent_snr(m, &t);
-	status = fill_vectors(m, &t, err);
-	r->vector_coding_snr = equivalent_snr(m, &t);
+	multitone_fill_bins(m, &t, 1);
+	r->dmt_snr = multitone_snr(m, &t);
+	status = multitone_fill_vectors(m, &t, NULL, err);
+	r->vector_coding_snr = multitone_snr(m, &t);
 	return status;
 }

@@ -42,4 +42,12 @@ struct multitone_result {
 int multitone_compare(const struct multitone *m, struct multitone_result *result,
 		      struct wiglan_error *err);
 
+/* Both fill the tones by water. @rows may be NULL, or gets the receiver's row for each tone. */
+void multitone_fill_bins(const struct multitone *m, struct tones *t, double gap);
+int multitone_fill_vectors(const struct multitone *m, struct tones *t, cf64 *rows,
+			   struct wiglan_error *err);
+
+/* As in the result. */
+double multitone_snr(const struct multitone *m, const struct tones *t);
+
 #endif

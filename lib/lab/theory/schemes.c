@@ -16,7 +16,7 @@ struct equations {
 size_t schemes_block_points(const struct textbook *t)
 {
 	if (t->scheme == SCHEME_STBC)
-		return stbc_complex(t->channel.tx).points;
+		return textbook_stbc(t).points;
 	return t->streams * (t->taps > 1 ? t->bins : 1);
 }
 
@@ -39,10 +39,10 @@ static double power_sent(const struct schemes *s)
 
 void schemes_init(struct schemes *s, struct pool *pool, const struct textbook *t, uint64_t seed)
 {
-	*s = (struct schemes){ t, seed, gray_constellation(t->bits), .stale = true };
+	*s = (struct schemes){ t, seed, textbook_gray(t), .stale = true };
 	s->gain = sqrt(t->snr / power_sent(s));
 	if (t->scheme == SCHEME_STBC)
-		s->stbc = stbc_complex(t->channel.tx);
+		s->stbc = textbook_stbc(t);
 	if (t->taps > 1)
 		textbook_ofdm_init(s, pool);
 }
@@ -176,6 +176,7 @@ static cf64 conjugate_if(bool conjugate, cf64 x)
 /*
  * At each time a design sends either points or their conjugates, so conjugating what was received
  * leaves it linear. It is orthogonal only if the channel holds still; then G'G is not needed.
+ * Real points leak into each other's imaginary parts, which carry nothing.
  */
 static void send_space_time(struct schemes *s, const cf64 *points, struct estimate *estimates)
 {

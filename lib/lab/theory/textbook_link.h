@@ -6,6 +6,8 @@
 #include <wiglan/phy.h>
 
 #include "lab/theory/flat.h"
+#include "lab/theory/gray.h"
+#include "mimo/stbc.h"
 
 #define TEXTBOOK_MAX_TAPS 64
 
@@ -21,6 +23,7 @@ struct textbook {
 	struct flat channel;
 	bool fast;     /* a new channel for each use, and not for each packet */
 	bool coloured; /* the receiver takes B n for white */
+	bool real;     /* the points are, and so a space-time code has the full rate */
 	double snr;    /* not in dB */
 	enum scheme scheme;
 	enum wiglan_detection detection;
@@ -33,5 +36,15 @@ struct textbook {
 	 */
 	unsigned int taps, bins, prefix;
 };
+
+static inline struct stbc textbook_stbc(const struct textbook *t)
+{
+	return t->real ? stbc_real(t->channel.tx) : stbc_complex(t->channel.tx);
+}
+
+static inline struct gray textbook_gray(const struct textbook *t)
+{
+	return t->real ? gray_ask(t->bits) : gray_constellation(t->bits);
+}
 
 #endif

@@ -80,7 +80,7 @@ static struct snr_sum columns(const struct flat *f, double scale, double uses)
 
 static struct snr_sum space_time(const struct textbook *t)
 {
-	struct stbc code = stbc_complex(t->channel.tx);
+	struct stbc code = textbook_stbc(t);
 	double repeats = (double)code.times / code.points, scale = t->snr / t->channel.tx;
 
 	return t->fast ? columns(&t->channel, scale, repeats * t->channel.tx) :
@@ -115,7 +115,7 @@ static bool fixed_with_crosstalk(const struct flat *f)
 double theory_ber(const struct textbook *t)
 {
 	const struct flat *f = &t->channel;
-	struct gray gray = gray_constellation(t->bits);
+	struct gray gray = textbook_gray(t);
 	unsigned int modes = MIN(f->tx, f->rx);
 	struct snr_sum sum;
 
@@ -141,5 +141,5 @@ double theory_pairwise_bound(const struct textbook *t)
 	    fixed_with_crosstalk(&t->channel))
 		return NAN;
 	sum = space_time(t);
-	return generate(&sum, pow(gray_constellation(t->bits).unit, 2)) / 2;
+	return generate(&sum, pow(textbook_gray(t).unit, 2)) / 2;
 }

@@ -15,7 +15,7 @@
 
 #define ROUGH_ROUNDS	3
 #define TRAINING_ROUNDS 4
-#define SURE_SNR	2 /* times the points of the constellation: a symbol above it is seldom wrong */
+#define SURE_SNR	2 /* times the points of the constellation: above it, errors are rare */
 
 /* The bins of the burst's first symbol, which have about unit power. */
 static const cf32 *first_symbol(struct jsps_rx *j, const struct wiglan_samples *in)

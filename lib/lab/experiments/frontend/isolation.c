@@ -120,11 +120,11 @@ static const struct figure figures[] = {
 	{ "crosstalk-random-0", "Mean loss with a random phase and no isolation (dB)", 5, 4.97, 0.1,
 	  "--isolation 0", "random_mean_loss_db" },
 	{ "crosstalk-partial-0", "The same if the phase covers only 50 degrees", 9, 9.69, 0.05,
-	  "--isolation 0 --spread 50", "random_mean_loss_db" },
+	  "--isolation 0 --spread 50", "random_mean_loss_db", .basis = FIGURE_OURSELVES },
 	{ "crosstalk-gain-0", "Isolation gained by a random phase, from none (dB)", 5, 5.73, 0.05,
-	  "--isolation 0", "gain_on_mean_db" },
+	  "--isolation 0", "gain_on_mean_db", .basis = FIGURE_OURSELVES },
 	{ "crosstalk-gain-20", "The same from 20 dB, against the worst input", 6, 6.45, 0.05,
-	  "--isolation 20", "gain_on_worst_db" },
+	  "--isolation 20", "gain_on_worst_db", .basis = FIGURE_OURSELVES },
 	{ 0 },
 };
 

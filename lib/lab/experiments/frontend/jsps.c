@@ -323,11 +323,25 @@ static int report(const struct point *p, const void *sum, json_t *rows, struct w
 	return 0;
 }
 
+/* Kleider's amplifier is not published. Rapp's has no memory, and so gains more. */
+static const struct figure figures[] = {
+	{ "jsps-regrowth-6", "Less regrowth by jsps and predistortion, at 6 dB back-off (dB)", 10,
+	  13.5, 1, "--backoff 6", "adjacent_gain_db", .basis = FIGURE_PRINTED_LEAST },
+	{ "jsps-regrowth-9", "The same at 9 dB", 15, 35, 5, "--backoff 9", "adjacent_gain_db",
+	  .basis = FIGURE_PRINTED_LEAST },
+	{ "jsps-variance", "Less variance in the constellation, at 6 dB (dB)", 3, 16, 1,
+	  "--backoff 6", "variance_gain_db", .basis = FIGURE_PRINTED_LEAST },
+	{ "jsps-pilots", "Less of it again with optimised pilots (dB)", 1, 3.6, 0.3, "--backoff 6",
+	  "pilot_gain_db", .basis = FIGURE_PRINTED_LEAST },
+	{ 0 },
+};
+
 const struct experiment jsps_experiment = {
 	.name = "jsps",
 	.summary = "What jsps and predistortion do for the spectrum and the constellation",
 	.keys = keys,
 	.options_size = sizeof(struct options),
+	.figures = figures,
 	.prepare = prepare,
 	.tally_size = sizeof(struct tally),
 	.run = run,

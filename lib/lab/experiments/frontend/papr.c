@@ -187,7 +187,7 @@ static const struct figure figures[] = {
 	{ "energy-synthesis", "The same with synthesis, at half the rate", 54.9, 54.9, 2.5,
 	  "--method synthesis --search 1 --rounds 100", "outphasing_energy" },
 	{ "clipping-loss", "SNR lost in the 1% of 64-QAM symbols that clip (dB)", 0.5, 0.69, 0.12,
-	  "--show clipping --symbols 100000", "snr_loss_db" },
+	  "--show clipping --symbols 100000", "snr_loss_db", .basis = FIGURE_OURSELVES },
 	{ 0 },
 };
 
