@@ -159,6 +159,18 @@ static void keep_overhang(struct modulator *m, size_t end)
 			m->overhang[a][n] = period_at(m, a, end - m->window / 2 + n);
 }
 
+/* Both steps for a window of 1, which is usual and must be quick. */
+static void share_sample(struct modulator *m, size_t first, size_t end)
+{
+	cf32 shared[WIGLAN_MAX_ANTENNAS];
+
+	for (size_t a = 0; a < m->period.rows; a++) {
+		shared[a] = ((m->position ? m->overhang[a][0] : 0) + period_at(m, a, first)) / 2;
+		m->overhang[a][0] = period_at(m, a, end);
+	}
+	write_samples(m, m->position, shared, 1, 1);
+}
+
 void modulator_field(struct modulator *m, const struct wiglan_matrix *symbol, size_t guard,
 		     size_t samples)
 {
@@ -178,8 +190,12 @@ void modulator_field(struct modulator *m, const struct wiglan_matrix *symbol, si
 		write_cs16(m, first, samples);
 	else
 		write_any(m, first, samples);
-	fade_in(m, first, guard);
-	keep_overhang(m, first + samples);
+	if (m->window == 1) {
+		share_sample(m, first, first + samples);
+	} else {
+		fade_in(m, first, guard);
+		keep_overhang(m, first + samples);
+	}
 	m->position += samples;
 }
 
