@@ -40,6 +40,17 @@ static bool holds_window(const struct demodulator *d, int64_t first)
 	return first >= 0 && first + d->bins <= (int64_t)d->in->count;
 }
 
+/* For antennas that are left out, or have an oscillator of their own. */
+static void treat_apart(const struct demodulator *d, int64_t first, size_t antenna, cf32 *row)
+{
+	float apart = d->sync.apart[antenna];
+	cf32 carrier[WIGLAN_MAX_FFT];
+
+	dsp.phasors(carrier, !sync_is_muted(&d->sync, antenna),
+		    wrap_angle(-apart * (double)(first - d->sync.long_start)), -apart, d->bins);
+	dsp.mix(row, row, 0, carrier, d->bins);
+}
+
 static void read_any_window(const struct demodulator *d, int64_t first, struct wiglan_matrix *out)
 {
 	cf32 rows[WIGLAN_MAX_ANTENNAS * WIGLAN_MAX_FFT], *row = rows;
@@ -49,6 +60,8 @@ static void read_any_window(const struct demodulator *d, int64_t first, struct w
 		if (d->imbalance.shows)
 			imbalance_correct(&d->imbalance, a, d->sync.dc[a], row, out->bins);
 		dsp.mix(row, row, d->sync.dc[a], d->carrier, out->bins);
+		if (d->sync.apart[a] || sync_is_muted(&d->sync, a))
+			treat_apart(d, first, a, row);
 		matrix_put(out, a, 0, row);
 	}
 }
@@ -56,7 +69,8 @@ static void read_any_window(const struct demodulator *d, int64_t first, struct w
 static void read_window(struct demodulator *d, int64_t first, struct wiglan_matrix *out)
 {
 	*out = (struct wiglan_matrix){ d->in->channels, 1, d->bins, out->values };
-	if (d->in->format == WIGLAN_CS16 && holds_window(d, first) && !d->imbalance.shows)
+	if (d->in->format == WIGLAN_CS16 && holds_window(d, first) && !d->imbalance.shows &&
+	    !d->care)
 		planar.unpack(out, samples_part(d->in, first, 0).data, d->sync.dc,
 			      d->carrier_planes);
 	else
@@ -92,6 +106,7 @@ void demodulator_start(struct demodulator *d, int64_t window, const struct wigla
 	d->last = window + bins / 2;
 	d->end = d->origin = window + 2 * bins;
 	tracker_start(&d->tracker, d->layout, channel, noise);
+	steadier_start(&d->steadier, &d->tracker);
 }
 
 void demodulator_start_at_symbol(struct demodulator *d, int64_t window,
@@ -116,28 +131,57 @@ void demodulator_retune(struct demodulator *d)
 	d->retunes = true;
 }
 
-static void take_symbol(struct demodulator *d, struct wiglan_matrix *symbol, bool has_pilots)
-{
-	int64_t window = d->end + d->prefix, shift;
-	struct tracker *t = &d->tracker;
-	float phase;
+/* Where a symbol's window lay, and the carrier's phase there. */
+struct placing {
+	float shift, phase;
+};
 
-	/* The window follows the drift in whole samples; the fraction is a slope in phase. */
-	tracker_predict(t, (float)(window - d->last));
-	if (d->retunes && fabsf(t->phase.rate - d->residual) * (float)d->bins > HARMLESS_TURN)
-		set_carrier(d, d->bins, t->phase.rate);
-	shift = lrintf(t->delay.value) - d->earlier;
-	phase = wrap_angle((double)d->sync.cfo * (double)(window + shift - d->reference));
+/* The window follows the drift in whole samples; the fraction is a slope in phase. */
+static struct placing read_symbol(struct demodulator *d, int64_t window,
+				  struct wiglan_matrix *symbol)
+{
+	int64_t shift = lrintf(d->tracker.delay.value) - d->earlier;
+
 	demodulator_spectra(d, window + shift, symbol);
 	if (d->unstretches)
-		stretch_cancel(symbol, t->delay.rate);
-	if (has_pilots)
-		tracker_update(t, symbol, (float)shift, phase);
-	else
+		stretch_cancel(symbol, d->tracker.delay.rate);
+	if (d->care)
+		steadier_apply(&d->steadier, symbol);
+	return (struct placing){
+		(float)shift,
+		wrap_angle((double)d->sync.cfo * (double)(window + shift - d->reference)),
+	};
+}
+
+static void take_symbol(struct demodulator *d, struct wiglan_matrix *symbol, bool has_pilots)
+{
+	int64_t window = d->end + d->prefix;
+	enum steadiness steadiness = STEADY;
+	struct tracker *t = &d->tracker;
+	struct placing at;
+
+	tracker_predict(t, (float)(window - d->last));
+	if (d->care)
+		steadier_predict(&d->steadier, t, (float)(window - d->last));
+	if (d->retunes && fabsf(t->phase.rate - d->residual) * (float)d->bins > HARMLESS_TURN)
+		set_carrier(d, d->bins, t->phase.rate);
+	at = read_symbol(d, window, symbol);
+	if (d->care == CARE_STEADY && has_pilots)
+		steadiness = steadier_update(&d->steadier, t, symbol, at.shift, at.phase);
+	if (steadiness == SLIPPED)
+		at = read_symbol(d, window, symbol);
+
+	if (!has_pilots)
 		t->symbols++;
-	planar.delay(symbol, (float)shift - t->delay.value, -(phase + t->phase.value));
+	else if (steadiness == DOUBTFUL)
+		tracker_skip(t);
+	else
+		tracker_update(t, symbol, at.shift, at.phase);
+	planar.delay(symbol, at.shift - t->delay.value, -(at.phase + t->phase.value));
 	if (d->retunes && has_pilots && t->view_count == 1)
 		leakage_cancel(&d->leakages[d->bins / 64], t, symbol);
+	if (d->care == CARE_MOVING && has_pilots)
+		tracker_adapt(t, symbol);
 
 	d->last = window;
 	d->end = window + d->bins;

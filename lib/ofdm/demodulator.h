@@ -5,8 +5,15 @@
 
 #include "ofdm/imbalance.h"
 #include "ofdm/leakage.h"
+#include "ofdm/steady.h"
 #include "ofdm/sync.h"
-#include "ofdm/track.h"
+
+/* How much is allowed for. Each includes the one before, and takes longer. */
+enum care {
+	CARE_PLAIN,
+	CARE_STEADY, /* for a rough radio: see radios.h and steady.h */
+	CARE_MOVING, /* for a channel that moves within the burst */
+};
 
 struct demodulator {
 	const struct ofdm_layout *layout; /* of the preamble */
@@ -17,7 +24,9 @@ struct demodulator {
 	bool retunes;
 	bool unstretches; /* the caller may set it, for the rest of a burst: see stretch.h */
 	float residual;	  /* the offset that @carrier takes out beyond @sync's */
+	enum care care;	  /* set before a burst */
 	struct tracker tracker;
+	struct steadier steadier;
 	struct imbalance imbalance; /* it lasts from burst to burst, if a waveform has it learn */
 	struct leakage leakages[WIGLAN_MAX_FFT / 64 + 1]; /* by the size of FFT, over 64 */
 

@@ -63,7 +63,7 @@ static void add_bin(struct fit *f, struct leakage *l, const struct tracker *t,
 
 	for (size_t a = 0; a < symbol->rows; a++) {
 		if (index < t->layout->pilot_count)
-			expected[a] = t->responses[index][a] * t->polarity;
+			expected[a] = t->views->responses[index][a] * t->polarity;
 		error += norm(expected[a] - matrix_get(symbol, a, 0, bin)) / (float)symbol->rows;
 	}
 	l->errors[index] += (error - l->errors[index]) / (float)MIN(l->symbols, MEMORY / 8);

@@ -7,10 +7,14 @@
 #include "dsp/planar.h"
 #include "ofdm/preamble.h"
 
-void preamble_init(struct preamble *p, struct pool *pool, const struct ofdm_layout *layout)
+#define NOISIER 3 /* than the best antenna, which still counts in full */
+
+void preamble_init(struct preamble *p, struct pool *pool, const struct ofdm_layout *layout,
+		   bool uneven)
 {
 	double width = layout->data_count + layout->pilot_count + 2;
 
+	p->uneven = uneven;
 	matrix_init(&p->known, pool, layout->bins);
 	matrix_init(&p->spectra, pool, layout->bins);
 	matrix_init(&p->difference, pool, layout->bins);
@@ -25,6 +29,39 @@ void preamble_init(struct preamble *p, struct pool *pool, const struct ofdm_layo
 	}
 }
 
+static void weigh_antennas(struct preamble *p, const struct wiglan_matrix *mean)
+{
+	float best_snr = 0, limit = INFINITY;
+
+	for (size_t a = 0; p->uneven && mean->rows > 1 && a < mean->rows; a++) {
+		struct wiglan_matrix row = matrix_element(mean, a, 0);
+		float snr = matrix_energy(&row) / p->noise[a];
+
+		if (snr > best_snr) {
+			best_snr = snr;
+			limit = NOISIER * p->noise[a];
+		}
+	}
+	for (size_t a = 0; a < mean->rows; a++)
+		p->weights[a] = fminf(limit / p->noise[a], 1);
+}
+
+/* Gives a copy of @mean as the antennas count, in @p->spectra, and returns the sum of its noise. */
+static float copy_weighted(struct preamble *p, const struct wiglan_matrix *mean)
+{
+	float noise = 0;
+
+	matrix_copy(&p->spectra, mean);
+	for (size_t a = 0; a < mean->rows; a++) {
+		float *row = wiglan_real(&p->spectra, a, 0);
+
+		if (p->weights[a] < 1)
+			dsp.scale(row, row, sqrtf(p->weights[a]), 2L * mean->bins);
+		noise += p->weights[a] * p->noise[a];
+	}
+	return noise;
+}
+
 /* Averages the two symbols from @window on, and returns the phase that was left between them. */
 static float compare_symbols(struct preamble *p, struct demodulator *d, int64_t window,
 			     struct wiglan_matrix *mean)
@@ -32,14 +69,19 @@ static float compare_symbols(struct preamble *p, struct demodulator *d, int64_t 
 	float used = (float)(d->layout->data_count + d->layout->pilot_count);
 	struct wiglan_matrix *first = mean, *second = &p->difference;
 	size_t bins = d->layout->bins;
-	cf32 between;
+	cf32 products[WIGLAN_MAX_ANTENNAS], between = 0;
 
 	demodulator_spectra(d, window, &p->spectra);
 	dsp.matrix_multiply(first, &p->spectra, &p->known);
 	demodulator_spectra(d, window + (int64_t)bins, &p->spectra);
 	dsp.matrix_multiply(second, &p->spectra, &p->known);
 	planar.delay(second, 0, -d->sync.cfo * (float)bins);
-	between = matrix_inner_product(second, first);
+	for (size_t a = 0; a < mean->rows; a++) {
+		struct wiglan_matrix earlier = matrix_element(first, a, 0);
+		struct wiglan_matrix later = matrix_element(second, a, 0);
+
+		products[a] = matrix_inner_product(&later, &earlier);
+	}
 
 	matrix_add_scaled(&p->difference, first, -1);
 	matrix_add_scaled(mean, &p->difference, 0.5f);
@@ -48,17 +90,18 @@ static float compare_symbols(struct preamble *p, struct demodulator *d, int64_t 
 
 		p->noise[a] = fmaxf(dsp.dot(row, row, 2 * bins) / (2 * used), NOISE_FLOOR);
 	}
+	weigh_antennas(p, mean);
+	for (size_t a = 0; a < mean->rows; a++)
+		between += p->weights[a] * products[a];
 	return cargf(between);
 }
 
 /* The power at each delay after the strongest path, which is @lead into the window. */
-static void measure_profile(struct preamble *p, const struct wiglan_matrix *mean, size_t lead,
+static void measure_profile(struct preamble *p, struct wiglan_matrix *taps, size_t lead,
 			    float *profile)
 {
-	struct wiglan_matrix *taps = &p->spectra;
-	size_t bins = mean->bins;
+	size_t bins = taps->bins;
 
-	matrix_copy(taps, mean);
 	planar.delay(taps, -(float)lead, 0);
 	/* The hole at DC and the band's edges would both smear power over all delays. */
 	for (float *plane = taps->values; plane < taps->values + matrix_floats(taps); plane += bins)
@@ -127,12 +170,10 @@ static void find_timing(struct preamble *p, const struct demodulator *d,
 			const struct wiglan_matrix *mean, size_t lead)
 {
 	const struct ofdm_layout *layout = d->layout;
-	float *profile = p->profile, noise = 0, floor;
+	float *profile = p->profile, noise = copy_weighted(p, mean), floor;
 	long first, path;
 
-	measure_profile(p, mean, lead, profile);
-	for (size_t a = 0; a < mean->rows; a++)
-		noise += p->noise[a];
+	measure_profile(p, &p->spectra, lead, profile);
 	/* Three times the noise that the averaging and the taper leave at each delay. */
 	floor = 3 * 0.75f * noise / (float)layout->data_count;
 	first = place_prefix(layout, profile, floor);
@@ -151,14 +192,12 @@ static void measure_quality(struct preamble *p, const struct ofdm_layout *layout
 			    const struct wiglan_matrix *mean)
 {
 	float used = (float)(layout->data_count + layout->pilot_count);
-	float sum = dsp.dot(mean->values, mean->values, matrix_floats(mean));
-	float power[WIGLAN_MAX_BINS], squares, noise = 0;
+	float noise = copy_weighted(p, mean), sum = matrix_energy(&p->spectra);
+	float power[WIGLAN_MAX_BINS], squares;
 	size_t bins = layout->bins;
 
-	matrix_power(mean, power);
+	matrix_power(&p->spectra, power);
 	squares = dsp.dot(power, power, bins);
-	for (size_t a = 0; a < mean->rows; a++)
-		noise += p->noise[a];
 	p->snr = (sum - used * noise / 2) / ((float)bins * noise);
 	p->flatness = sum * sum / (used * squares);
 }

@@ -17,14 +17,18 @@ static size_t window_blocks(const struct search *s)
 	return s->layout->short_periods - 2;
 }
 
-void search_init(struct search *s, const struct ofdm_layout *layout)
+void search_init(struct search *s, const struct ofdm_layout *layout, bool uneven)
 {
 	s->layout = layout;
+	s->uneven = uneven;
 }
 
 void search_start(struct search *s, const struct wiglan_samples *in, size_t from)
 {
-	*s = (struct search){ s->layout, in, from, .block = 1, .batch_first = 1, .batch_end = 1 };
+	*s = (struct search){
+		s->layout,	    in, from, .block = 1, .batch_first = 1, .batch_end = 1,
+		.uneven = s->uneven
+	};
 }
 
 /* Summed afresh: a running sum would keep the rounding errors of a loud burst. */
@@ -48,12 +52,45 @@ static void slide_windows(struct search *s)
 	}
 }
 
+#define PIECE 8 /* blocks */
+
+/* Each block of each antenna gets an energy of 1, unless it is silent. */
+static void correlate_evenly(struct block_sums out, const struct wiglan_samples *in, size_t period)
+{
+	cf32 rows[WIGLAN_MAX_ANTENNAS][(PIECE + 1) * MAX_BLOCK];
+	size_t blocks = in->count / period - 1;
+
+	for (size_t first = 0; first < blocks; first += PIECE) {
+		size_t some = MIN(blocks - first, PIECE), count = (some + 1) * period;
+
+		samples_read(rows[0], ARRAY_SIZE(rows[0]), in, (int64_t)(first * period), count);
+		for (size_t b = first; b < first + some; b++)
+			out.real[b] = out.imag[b] = out.energy[b] = 0;
+		for (size_t a = 0; a < in->channels; a++) {
+			float real[PIECE], imag[PIECE], energy[PIECE];
+
+			dsp.correlate((struct block_sums){ real, imag, energy },
+				      &(struct wiglan_samples){ rows[a], count, 1, WIGLAN_CF32 },
+				      period);
+			for (size_t b = 0; b < some; b++) {
+				float scale = energy[b] > FLT_MIN ? 1 / energy[b] : 0;
+
+				out.real[first + b] += real[b] * scale;
+				out.imag[first + b] += imag[b] * scale;
+				out.energy[first + b] += energy[b] * scale;
+			}
+		}
+	}
+}
+
 /* A block of short training has no mean, so taking each block's out removes DC and nothing else. */
 static bool read_batch(struct search *s)
 {
 	float *rows[] = { s->real, s->imag, s->energy, s->window_real, s->window_imag, s->squared };
 	size_t period = layout_period(s->layout), first = s->from + s->block * period;
 	size_t blocks = first < s->in->count ? (s->in->count - first) / period : 0;
+	struct block_sums sums = { s->real + SEARCH_HISTORY, s->imag + SEARCH_HISTORY,
+				   s->energy + SEARCH_HISTORY };
 	struct wiglan_samples batch;
 
 	if (!blocks)
@@ -66,9 +103,10 @@ static bool read_batch(struct search *s)
 	s->batch_end = s->block + blocks;
 
 	batch = samples_part(s->in, first - period, (blocks + 1) * period);
-	dsp.correlate((struct block_sums){ s->real + SEARCH_HISTORY, s->imag + SEARCH_HISTORY,
-					   s->energy + SEARCH_HISTORY },
-		      &batch, period);
+	if (s->uneven && batch.channels > 1)
+		correlate_evenly(sums, &batch, period);
+	else
+		dsp.correlate(sums, &batch, period);
 	slide_windows(s);
 	return true;
 }

@@ -15,8 +15,9 @@
 #define SEARCH_ROOM    (SEARCH_HISTORY + SEARCH_BATCH)
 
 struct candidate {
-	int64_t short_end; /* within a few blocks */
-	float cfo;	   /* radians a sample */
+	int64_t short_end;  /* within a few blocks */
+	float cfo;	    /* radians a sample */
+	unsigned int muted; /* a bit for each antenna that is to be left out */
 };
 
 struct search {
@@ -25,6 +26,7 @@ struct search {
 	size_t from;  /* the first sample of block 0 */
 	size_t block; /* the next to look at */
 	size_t batch_first, batch_end;
+	bool uneven;
 	float peak; /* the best squared correlation since it passed the threshold */
 
 	/* For each block of the batch, after SEARCH_HISTORY that came before it. */
@@ -33,7 +35,9 @@ struct search {
 	float window_real[SEARCH_ROOM], window_imag[SEARCH_ROOM], squared[SEARCH_ROOM];
 };
 
-void search_init(struct search *s, const struct ofdm_layout *layout);
+/* Antennas that may be @uneven count alike whatever their levels, so a loud one cannot hide
+ * another. */
+void search_init(struct search *s, const struct ofdm_layout *layout, bool uneven);
 void search_start(struct search *s, const struct wiglan_samples *in, size_t from);
 
 /* Returns false at the end of the samples. */

@@ -8,11 +8,6 @@
 /* The filter's best output must be this many times its mean. A tone gives about 1. */
 #define MIN_CONTRAST 4
 
-static size_t span(const struct ofdm_layout *layout)
-{
-	return 8 * (size_t)layout->bins;
-}
-
 /* How many start times are tried. */
 static size_t lags(const struct ofdm_layout *layout)
 {
@@ -33,13 +28,13 @@ static size_t dc_samples(const struct ofdm_layout *layout)
 
 size_t sync_reach(const struct ofdm_layout *layout)
 {
-	return span(layout) - early_lags(layout);
+	return sync_span(layout) - early_lags(layout);
 }
 
 static void design_filter(struct synchroniser *s)
 {
 	const struct ofdm_layout *layout = s->layout;
-	size_t size = span(layout);
+	size_t size = sync_span(layout);
 
 	/* The symbol's bins, spread out, give the symbol over and over. */
 	for (size_t bin = 0; bin < layout->bins; bin++)
@@ -53,15 +48,16 @@ static void design_filter(struct synchroniser *s)
 }
 
 void sync_init(struct synchroniser *s, struct pool *pool, const struct ofdm_layout *layout,
-	       unsigned int antennas)
+	       unsigned int antennas, bool uneven)
 {
 	size_t count = dc_samples(layout);
 
 	s->layout = layout;
-	fft_init(&s->forward, pool, span(layout), antennas, FFT_FORWARD);
-	fft_init(&s->inverse, pool, span(layout), antennas, FFT_INVERSE);
-	s->filter = pool_alloc(pool, span(layout), sizeof(cf32));
-	s->carrier = pool_alloc(pool, span(layout), sizeof(cf32));
+	s->uneven = uneven;
+	fft_init(&s->forward, pool, sync_span(layout), antennas, FFT_FORWARD);
+	fft_init(&s->inverse, pool, sync_span(layout), antennas, FFT_INVERSE);
+	s->filter = pool_alloc(pool, sync_span(layout), sizeof(cf32));
+	s->carrier = pool_alloc(pool, sync_span(layout), sizeof(cf32));
 	s->profile = pool_alloc(pool, lags(layout), sizeof(float));
 	s->dc_weights = pool_alloc(pool, count, sizeof(float));
 	if (pool->failed)
@@ -100,6 +96,7 @@ bool sync_levels(struct synchroniser *s, const struct wiglan_samples *in, int64_
 			dc[part] = mean;
 		}
 		result->dc[a] = CMPLXF(dc[0], dc[1]);
+		result->powers[a] = power;
 		result->power += power / (float)in->channels;
 		result->peak_power = fmaxf(result->peak_power, power);
 	}
@@ -109,7 +106,7 @@ bool sync_levels(struct synchroniser *s, const struct wiglan_samples *in, int64_
 static void run_filter(struct synchroniser *s, const struct wiglan_samples *in, int64_t first,
 		       const struct sync_result *coarse)
 {
-	size_t size = span(s->layout);
+	size_t size = sync_span(s->layout);
 
 	samples_read(s->forward.in, size, in, first, size);
 	dsp.phasors(s->carrier, 1 / sqrtf(coarse->power), 0, -coarse->cfo, size);
@@ -122,8 +119,17 @@ static void run_filter(struct synchroniser *s, const struct wiglan_samples *in, 
 	fft_run(&s->inverse);
 
 	memset(s->profile, 0, lags(s->layout) * sizeof(*s->profile));
-	for (size_t a = 0; a < in->channels; a++)
-		dsp.power_add(s->profile, s->inverse.out + a * size, lags(s->layout));
+	for (size_t a = 0; a < in->channels; a++) {
+		cf32 *row = s->inverse.out + a * size;
+
+		if (sync_is_muted(coarse, a))
+			continue;
+		if (s->uneven && in->channels > 1 && isnormal(coarse->powers[a]))
+			dsp.scale((float *)row, (float *)row,
+				  sqrtf(coarse->power) / sqrtf(coarse->powers[a]),
+				  2 * lags(s->layout));
+		dsp.power_add(s->profile, row, lags(s->layout));
+	}
 }
 
 bool sync_burst(struct synchroniser *s, const struct wiglan_samples *in,
@@ -133,7 +139,7 @@ bool sync_burst(struct synchroniser *s, const struct wiglan_samples *in,
 	int64_t first = candidate->short_end - (int64_t)early_lags(s->layout);
 	float sum = 0, peak = 0;
 
-	result->cfo = candidate->cfo;
+	*result = (struct sync_result){ .cfo = candidate->cfo, .muted = candidate->muted };
 	if (!sync_levels(s, in, candidate->short_end, result))
 		return false;
 
@@ -148,6 +154,7 @@ bool sync_burst(struct synchroniser *s, const struct wiglan_samples *in,
 	if (!(peak * (float)count > MIN_CONTRAST * sum))
 		return false;
 
+	result->contrast = peak * (float)count / sum;
 	result->long_start = first + (int64_t)best;
 	return sync_levels(s, in, result->long_start, result);
 }

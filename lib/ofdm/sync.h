@@ -12,7 +12,17 @@ struct sync_result {
 	cf32 dc[WIGLAN_MAX_ANTENNAS];
 	float power;	  /* the mean over the antennas, noise included */
 	float peak_power; /* at the loudest antenna */
+	float powers[WIGLAN_MAX_ANTENNAS];
+	float contrast; /* the matched filter's best output over its mean */
+
+	unsigned int muted;		  /* as the candidate has it */
+	float apart[WIGLAN_MAX_ANTENNAS]; /* each antenna's offset beyond @cfo: see radios.h */
 };
+
+static inline bool sync_is_muted(const struct sync_result *sync, size_t antenna)
+{
+	return sync->muted >> antenna & 1;
+}
 
 struct synchroniser {
 	const struct ofdm_layout *layout;
@@ -21,10 +31,18 @@ struct synchroniser {
 	cf32 *carrier;
 	float *profile;
 	float *dc_weights;
+	bool uneven; /* as search_init() has it */
 };
 
 void sync_init(struct synchroniser *s, struct pool *pool, const struct ofdm_layout *layout,
-	       unsigned int antennas);
+	       unsigned int antennas, bool uneven);
+
+/* The samples that it filters. @s->forward.out is left with their spectra, at the candidate's
+ * offset. */
+static inline size_t sync_span(const struct ofdm_layout *layout)
+{
+	return 8 * (size_t)layout->bins;
+}
 
 /* How many samples after a candidate's @short_end it reads. */
 size_t sync_reach(const struct ofdm_layout *layout);

@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Phase and clock tracking. */
-#include "ofdm/track.h"
+#include <string.h>
+
 #include "base/util.h"
 #include "dsp/cholesky.h"
 #include "dsp/fft.h"
 #include "dsp/matrix.h"
 #include "dsp/prbs.h"
+#include "ofdm/track.h"
 
 /* Standard deviations that the filters assume. */
 #define DELAY_WALK   0.0005f /* samples a symbol: a channel that moves */
@@ -15,6 +17,7 @@
 #define WEAK_PILOTS  8	  /* the SNR of all of them together */
 #define STRAY_MEMORY 16	  /* symbols */
 #define STRAY_CHANCE 4.2f /* three standard deviations of a squared error */
+#define ADAPTING     0.4f /* of the way to each symbol's pilots */
 #define QPSK_LEVEL   ((float)M_SQRT1_2)
 
 static float square(float x)
@@ -82,23 +85,23 @@ static void divide_by_noise(double complex *column, const struct wiglan_matrix *
 	cholesky_solve(m, size, column);
 }
 
-/* The pilots are @values times the responses in one @column. */
-static void set_view(struct tracker *t, const struct wiglan_matrix *channel, size_t column,
-		     const float *values, const struct wiglan_matrix *noise)
+/* Works out the rest of a view from its responses. */
+static void weigh_view(const struct tracker *t, struct pilot_view *view)
 {
 	const struct ofdm_layout *layout = t->layout;
-	struct pilot_view *view = &t->views[column];
 	float weight[OFDM_MAX_PILOTS] = { 0 };
 
-	*view = (struct pilot_view){ .strength = 1e-9f, .slope_spread = 1e-9f };
+	memset(view->real, 0, sizeof(view->real));
+	memset(view->imag, 0, sizeof(view->imag));
+	view->strength = view->slope_spread = 1e-9f;
+	view->mean_slope = 0;
 	for (size_t p = 0; p < layout->pilot_count; p++) {
 		size_t bin = layout->pilot_bins[p];
 		double complex response[WIGLAN_MAX_ANTENNAS], whitened[WIGLAN_MAX_ANTENNAS];
 
 		for (size_t a = 0; a < t->antennas; a++)
-			whitened[a] = response[a] = t->responses[p][a] =
-				matrix_get(channel, a, column, bin) * (values ? values[p] : 1);
-		divide_by_noise(whitened, noise, bin);
+			whitened[a] = response[a] = view->responses[p][a];
+		divide_by_noise(whitened, t->noise, bin);
 		for (size_t a = 0; a < t->antennas; a++) {
 			view->real[p / 4][a][p % 4] = (float)creal(whitened[a]);
 			view->imag[p / 4][a][p % 4] = (float)-cimag(whitened[a]);
@@ -111,6 +114,21 @@ static void set_view(struct tracker *t, const struct wiglan_matrix *channel, siz
 	for (size_t p = 0; p < layout->pilot_count; p++)
 		view->slope_spread +=
 			weight[p] * square(t->slopes[p / 4][p % 4] - view->mean_slope);
+}
+
+/* The pilots are @values times the responses in one @column. */
+static void set_view(struct tracker *t, const struct wiglan_matrix *channel, size_t column,
+		     const float *values, const struct wiglan_matrix *noise)
+{
+	struct pilot_view *view = &t->views[column];
+
+	for (size_t p = 0; p < t->layout->pilot_count; p++)
+		for (size_t a = 0; a < t->antennas; a++)
+			view->responses[p][a] =
+				matrix_get(channel, a, column, t->layout->pilot_bins[p]) *
+				(values ? values[p] : 1);
+	t->noise = noise;
+	weigh_view(t, view);
 }
 
 static void set_layout(struct tracker *t, const struct ofdm_layout *layout)
@@ -135,13 +153,12 @@ void tracker_start(struct tracker *t, const struct ofdm_layout *layout,
 {
 	float bins = (float)layout->bins, training;
 
-	*t = (struct tracker){
-		.antennas = channel->rows,
-		.phase.walk = layout->phase_walk,
-		.delay.walk = DELAY_WALK,
-		.view_count = 1,
-		.polarity_state = PRBS_ONES,
-	};
+	memset(t, 0, offsetof(struct tracker, views));
+	t->antennas = channel->rows;
+	t->phase.walk = layout->phase_walk;
+	t->delay.walk = DELAY_WALK;
+	t->view_count = 1;
+	t->polarity_state = PRBS_ONES;
 	set_layout(t, layout);
 	set_view(t, channel, 0, layout->pilot_values, noise);
 
@@ -207,6 +224,49 @@ static void follow_phase_noise(struct tracker *t, float error, float variance)
 	t->phase.walk = sqrtf(walk);
 }
 
+void tracker_skip(struct tracker *t)
+{
+	t->next_view = t->next_view + 1 < t->view_count ? t->next_view + 1 : 0;
+	t->polarity = (float)prbs_sign(&t->polarity_state);
+	t->symbols++;
+}
+
+void tracker_foresee(const struct tracker *t, float shift, float phase,
+		     struct foreseen_pilots *pilots)
+{
+	const struct pilot_view *view = &t->views[t->next_view];
+	unsigned int state = t->polarity_state;
+	float polarity = (float)prbs_sign(&state);
+
+	for (size_t p = 0; p < t->layout->pilot_count; p++) {
+		float angle =
+			phase + t->phase.value + t->slopes[p / 4][p % 4] * (t->delay.value - shift);
+		cf32 turn = quick_polar(polarity, wrap_angle(angle) / (float)TAU);
+
+		for (size_t a = 0; a < t->antennas; a++)
+			pilots->values[p][a] = view->responses[p][a] * turn;
+	}
+}
+
+/* Patterns that differ only in sign, as those of one stream do, learn from each other. */
+void tracker_adapt(struct tracker *t, const struct wiglan_matrix *symbol)
+{
+	const struct pilot_view *last = &t->views[(t->next_view ?: t->view_count) - 1];
+
+	for (size_t p = 0; p < t->layout->pilot_count; p++) {
+		for (size_t a = 0; a < t->antennas; a++) {
+			cf32 seen =
+				matrix_get(symbol, a, 0, t->layout->pilot_bins[p]) * t->polarity;
+			cf32 old = last->responses[p][a], new = old + ADAPTING *(seen - old);
+
+			for (struct pilot_view *v = t->views; v < t->views + t->view_count; v++)
+				if (v->responses[p][a] == old || v->responses[p][a] == -old)
+					v->responses[p][a] = v->responses[p][a] == old ? new : -new;
+		}
+	}
+	weigh_view(t, &t->views[t->next_view]);
+}
+
 void tracker_update(struct tracker *t, const struct wiglan_matrix *spectra, float shift,
 		    float phase)
 {
@@ -215,8 +275,7 @@ void tracker_update(struct tracker *t, const struct wiglan_matrix *spectra, floa
 	float common = phase + t->phase.value, late = t->delay.value - shift, error, moved;
 	cf32 sum = 0, tilt = 0;
 
-	t->next_view = t->next_view + 1 < t->view_count ? t->next_view + 1 : 0;
-	t->polarity = (float)prbs_sign(&t->polarity_state);
+	tracker_skip(t);
 	for (size_t set = 0; 4 * set < layout->pilot_count; set++) {
 		pilot_set real = { 0 }, imag = { 0 }, lever = t->slopes[set] - view->mean_slope;
 
@@ -233,7 +292,6 @@ void tracker_update(struct tracker *t, const struct wiglan_matrix *spectra, floa
 		sum += sum_of(real, imag) * t->polarity;
 		tilt += sum_of(real * lever, imag * lever) * t->polarity;
 	}
-	t->symbols++;
 	t->agreement += crealf(sum) / view->strength;
 	if (!isnormal(norm(sum)))
 		return;

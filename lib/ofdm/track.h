@@ -37,19 +37,19 @@ typedef float pilot_set __attribute__((vector_size(16)));
 /* How to take one pattern of pilots from the antennas. */
 struct pilot_view {
 	pilot_set real[PILOT_SETS][WIGLAN_MAX_ANTENNAS], imag[PILOT_SETS][WIGLAN_MAX_ANTENNAS];
+	cf32 responses[OFDM_MAX_PILOTS][WIGLAN_MAX_ANTENNAS]; /* how the pattern arrives */
 	float strength, mean_slope, slope_spread;
 };
 
 struct tracker {
 	const struct ofdm_layout *layout;
+	const struct wiglan_matrix *noise;
 	unsigned int antennas;
 	struct kalman phase; /* radians */
 	struct kalman delay; /* samples */
 
-	struct pilot_view views[PILOT_PATTERNS]; /* they take turns */
 	unsigned int view_count, next_view;
-	pilot_set slopes[PILOT_SETS];			      /* radians for each sample of delay */
-	cf32 responses[OFDM_MAX_PILOTS][WIGLAN_MAX_ANTENNAS]; /* how the last pattern arrives */
+	pilot_set slopes[PILOT_SETS]; /* radians for each sample of delay */
 	unsigned int polarity_state;
 	float polarity; /* of the last symbol's pilots */
 
@@ -57,9 +57,12 @@ struct tracker {
 	double turned;	 /* the whole change in phase */
 	float agreement; /* 1 for each symbol whose pilots were as predicted, about 0 for noise */
 	unsigned int symbols;
+
+	/* They take turns. They are last, since only those in use are ever cleared. */
+	struct pilot_view views[PILOT_PATTERNS];
 };
 
-/* @channel is one column, and @noise is the covariance across the antennas. */
+/* @channel is one column, and @noise is the covariance across the antennas, which must last. */
 void tracker_start(struct tracker *t, const struct ofdm_layout *layout,
 		   const struct wiglan_matrix *channel, const struct wiglan_matrix *noise);
 
@@ -94,6 +97,21 @@ void tracker_predict(struct tracker *t, float samples);
 /* Takes the symbol's spectra, from a window @shift samples late and turned by @phase. */
 void tracker_update(struct tracker *t, const struct wiglan_matrix *spectra, float shift,
 		    float phase);
+
+struct foreseen_pilots {
+	cf32 values[OFDM_MAX_PILOTS][WIGLAN_MAX_ANTENNAS];
+};
+
+/* Gives the pilots that tracker_update() would find no error in. */
+void tracker_foresee(const struct tracker *t, float shift, float phase,
+		     struct foreseen_pilots *pilots);
+
+/* In place of tracker_update(), for a symbol whose pilots are not to be trusted. */
+void tracker_skip(struct tracker *t);
+
+/* For a channel that moves: takes the pilots of the last @symbol, corrected, for how they now
+ * arrive. */
+void tracker_adapt(struct tracker *t, const struct wiglan_matrix *symbol);
 
 /*
  * At the edge of range the pilots are too few to hold the clock, so the data's BPSK and QPSK points

@@ -5,10 +5,14 @@
 
 #include "base/util.h"
 #include "ofdm/offset.h"
+#include "ofdm/radios.h"
 #include "phy/chain/acquire.h"
 
 /* Below this, a few bins hold all the power: a tone, not a long training. */
 #define MIN_FLATNESS 0.1f
+
+#define SURE_CONTRAST 12 /* a long training that stands out so is worth a second look */
+#define MOVED	      2	 /* the pilots' misfit that is worth a third */
 
 _Static_assert(PREFIX_STEPS == WIGLAN_LENGTHENINGS, "a burst reports each step");
 
@@ -18,9 +22,12 @@ void acquirer_init(struct acquirer *a, struct ofdm_rx *ofdm, struct acquire_rule
 
 	a->ofdm = ofdm;
 	a->rules = rules;
-	search_init(&a->search, &ofdm->layout);
-	sync_init(&a->synchroniser, &rx->pool, &ofdm->layout, rx->config.antennas);
-	preamble_init(&a->preamble, &rx->pool, &ofdm->layout);
+	search_init(&a->search, &ofdm->layout, rules.forgiving);
+	sync_init(&a->synchroniser, &rx->pool, &ofdm->layout, rx->config.antennas, rules.forgiving);
+	preamble_init(&a->preamble, &rx->pool, &ofdm->layout, rules.forgiving);
+	ofdm->follower = rules.forgiving ? pool_alloc(&rx->pool, 1, sizeof(*ofdm->follower)) : NULL;
+	if (ofdm->follower)
+		follower_init(ofdm->follower, &rx->pool, layout_most_bins(ofdm->layout.bins));
 }
 
 bool acquirer_take_preamble(struct acquirer *a, const struct candidate *candidate)
@@ -31,8 +38,13 @@ bool acquirer_take_preamble(struct acquirer *a, const struct candidate *candidat
 	uint8_t quiet[WIGLAN_MAX_BINS];
 	struct sync_result sync;
 
+	o->rx->attempts++;
+	a->contrast = 0;
 	if (!sync_burst(&a->synchroniser, in, candidate, &sync))
 		return false;
+	a->contrast = sync.contrast;
+	if (o->demodulator.care)
+		radios_measure(&o->layout, in, &sync);
 	if (a->rules.wide_offsets && offset_is_wide(&o->layout, sync.cfo))
 		offset_correct_dc(&o->demodulator, in, &sync);
 	preamble_measure(preamble, &o->demodulator, in, &sync, &o->channel);
@@ -59,6 +71,8 @@ static enum rx_outcome receive_at(struct acquirer *a, const struct candidate *ca
 		return RX_NO_SYNC;
 	rx_begin_burst(a->ofdm->rx, burst);
 	outcome = a->rules.receive(a->ofdm->rx, burst);
+	if (outcome == RX_NO_SYNC)
+		a->contrast = 0; /* the waveform has disowned it, and another look would not help */
 	if (outcome != RX_BURST)
 		return outcome;
 
@@ -72,6 +86,90 @@ static bool found_no_header(enum rx_outcome outcome)
 	return outcome == RX_NO_SYNC || outcome == RX_BAD_HEADER;
 }
 
+static size_t count_intact(const struct wiglan_burst *burst)
+{
+	size_t count = 0;
+
+	for (size_t i = 0; i < burst->count; i++)
+		count += burst->packets[i].fcs_ok;
+	return count;
+}
+
+static bool is_whole(const struct wiglan_burst *burst)
+{
+	return burst->count && !burst->unframed && count_intact(burst) == burst->count;
+}
+
+/* One way of receiving a candidate, and how it went. */
+struct look {
+	enum care care;
+	unsigned int muted;
+	enum rx_outcome outcome;
+	size_t score;
+};
+
+#define FINAL SIZE_MAX /* the score of a look that no other could better */
+
+static void score_look(struct look *look, const struct wiglan_burst *burst)
+{
+	if (found_no_header(look->outcome))
+		look->score = 0;
+	else if (look->outcome != RX_BURST || burst->skipped || is_whole(burst))
+		look->score = FINAL;
+	else
+		look->score = 1 + count_intact(burst);
+}
+
+static struct look take_look(struct acquirer *a, struct candidate candidate, struct look look,
+			     struct wiglan_burst *burst)
+{
+	candidate.muted = look.muted;
+	a->ofdm->demodulator.care = look.care;
+	look.outcome = receive_at(a, &candidate, burst);
+	a->ofdm->demodulator.care = CARE_PLAIN;
+	score_look(&look, burst);
+	return look;
+}
+
+/* A later look that finds another header, with no packet to bear it out, is not believed. */
+static bool is_better(const struct look *later, const struct look *best,
+		      const struct wiglan_burst *burst)
+{
+	if (later->score == FINAL && best->score)
+		return later->outcome == RX_BURST && !burst->skipped;
+	return later->score > best->score ||
+	       (later->score == best->score && best->care == CARE_PLAIN);
+}
+
+/*
+ * Care costs time, and a little sensitivity, so it is kept for a burst that has failed without.
+ * Last come the antennas one by one, for radios that did not start together.
+ */
+static enum rx_outcome look_again(struct acquirer *a, const struct candidate *candidate,
+				  enum rx_outcome outcome, struct wiglan_burst *burst)
+{
+	unsigned int antennas = a->search.in->channels;
+	struct look best = { .outcome = outcome };
+	bool is_last = true, may_be_alone;
+
+	score_look(&best, burst);
+	may_be_alone = antennas > 1 && (!best.score || burst->mode.streams == 1);
+	for (unsigned int i = 0; best.score != FINAL && i < 2 + may_be_alone * antennas; i++) {
+		struct look look = { i == 1 ? CARE_MOVING : CARE_STEADY,
+				     i < 2 ? 0 : ~(1u << (i - 2)) };
+
+		if (i == 1 && best.score && a->ofdm->demodulator.steadier.worst_misfit < MOVED)
+			break;
+		if (i == 1 && !best.score)
+			continue;
+		look = take_look(a, *candidate, look, burst);
+		is_last = is_better(&look, &best, burst);
+		if (is_last)
+			best = look;
+	}
+	return is_last ? best.outcome : take_look(a, *candidate, best, burst).outcome;
+}
+
 /*
  * Most bursts are within two bins of the carrier. So the wide search waits until the header has
  * failed there, and costs such a burst neither time nor sensitivity.
@@ -83,6 +181,8 @@ static enum rx_outcome receive(struct acquirer *a, const struct candidate *candi
 	struct candidate aliases[OFFSET_MOST_ALIASES];
 	size_t count;
 
+	if (a->rules.forgiving && a->contrast > SURE_CONTRAST)
+		outcome = look_again(a, candidate, outcome, burst);
 	if (!found_no_header(outcome) || !a->rules.wide_offsets)
 		return outcome;
 	count = offset_search(&a->ofdm->demodulator, &a->synchroniser, a->search.in, candidate,
@@ -96,12 +196,15 @@ static enum rx_outcome receive(struct acquirer *a, const struct candidate *candi
 	return outcome;
 }
 
-/* If the last packet failed, a stronger burst may have begun inside this one. */
+static bool ends_well(const struct wiglan_burst *burst)
+{
+	return burst->count && !burst->unframed && burst->packets[burst->count - 1].fcs_ok;
+}
+
+/* If a packet failed, a stronger burst may have begun inside this one. */
 static size_t resume_after(const struct acquirer *a, const struct wiglan_burst *burst)
 {
-	bool whole = burst->count && !burst->unframed && burst->packets[burst->count - 1].fcs_ok;
-
-	if (whole)
+	if (a->rules.forgiving ? is_whole(burst) : ends_well(burst))
 		return MAX(ofdm_rx_position(a->ofdm), 0);
 	return MAX(a->preamble.window + a->ofdm->layout.bins, 0);
 }

@@ -13,6 +13,7 @@ struct acquire_rules {
 	float min_snr;	    /* a preamble with less is taken for a false alarm; not in dB */
 	bool wide_offsets;  /* search over whole bins of carrier offset when @receive fails */
 	bool rough_channel; /* leave its estimate as it is measured, which saves time */
+	bool forgiving; /* allow for uneven antennas, and look again with more care at what fails */
 	/* Reads the fields after the preamble, and fills in the burst's mode and packets. */
 	enum rx_outcome (*receive)(struct wiglan_rx *rx, struct wiglan_burst *burst);
 };
@@ -23,6 +24,7 @@ struct acquirer {
 	struct search search;
 	struct synchroniser synchroniser;
 	struct preamble preamble;
+	float contrast; /* of the last synchronisation */
 };
 
 void acquirer_init(struct acquirer *a, struct ofdm_rx *ofdm, struct acquire_rules rules);

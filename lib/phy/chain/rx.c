@@ -103,6 +103,11 @@ static void prepare_joint_combining(struct ofdm_rx *o, const struct wiglan_matri
 	memcpy(mempcpy(c->bits, o->loading.bits, 2 * bins), o->loading.bits, 2 * bins);
 }
 
+static bool follows_channel(const struct ofdm_rx *o)
+{
+	return o->demodulator.care == CARE_MOVING && !o->field.stbc;
+}
+
 void ofdm_rx_set_channel(struct ofdm_rx *o, const struct wiglan_matrix *channel,
 			 const struct wiglan_matrix *mapping)
 {
@@ -121,6 +126,17 @@ void ofdm_rx_set_channel(struct ofdm_rx *o, const struct wiglan_matrix *channel,
 	}
 	detector->prepare(detector->context, o->detected_channel, o->detected_noise,
 			  joint ? o->combiner.bits : o->loading.bits, o->field.modulo);
+	if (follows_channel(o))
+		follower_start(o->follower, o->detected_channel, &o->noise, o->loading.bits);
+}
+
+static void follow_channel(struct ofdm_rx *o, const struct wiglan_matrix *symbol)
+{
+	const struct wiglan_detector *detector = &o->rx->stages.detector;
+
+	follower_update(o->follower, symbol);
+	detector->prepare(detector->context, &o->follower->channel, &o->noise, o->loading.bits,
+			  o->field.modulo);
 }
 
 void ofdm_rx_detect(struct ofdm_rx *o, const struct wiglan_matrix *symbol)
@@ -133,6 +149,8 @@ void ofdm_rx_detect(struct ofdm_rx *o, const struct wiglan_matrix *symbol)
 		detector->detect(detector->context, symbol, o->planes, WIGLAN_MAX_BITS);
 	loading_gather(&o->loading, o->llrs + o->llr_end, o->planes);
 	o->llr_end += o->loading.symbol_bits;
+	if (follows_channel(o))
+		follow_channel(o, symbol);
 }
 
 /* A conjugate point differs only in the sign of its imaginary part. */

@@ -12,6 +12,7 @@
 #include "ofdm/demodulator.h"
 #include "ofdm/time_interleaver.h"
 #include "phy/chain/field.h"
+#include "phy/chain/follower.h"
 #include "phy/chain/waveform.h"
 
 /* How one field differs from the plainest way of receiving. Any member may be left zero. */
@@ -63,6 +64,7 @@ struct ofdm_rx {
 	size_t llr_first, llr_end;		 /* those not yet taken */
 	struct time_interleaver *across_symbols; /* NULL, unless the waveform has started one */
 
+	struct follower *follower; /* for CARE_MOVING */
 	struct pipeline *pipeline; /* NULL with one thread */
 };
 

@@ -10,16 +10,10 @@ void rx_begin_burst(struct wiglan_rx *rx, struct wiglan_burst *burst)
 	rx->details = (struct burst_details){ 0 };
 }
 
-void rx_account(struct wiglan_rx *rx, enum rx_outcome outcome, const struct wiglan_burst *burst)
+void rx_count_burst(struct wiglan_rx_stats *stats, const struct wiglan_burst *burst)
 {
-	struct wiglan_rx_stats *stats = &rx->stats;
-
-	stats->detections++;
-	stats->sync_failed += outcome == RX_NO_SYNC;
-	stats->headers_bad += outcome == RX_BAD_HEADER;
-	stats->unsupported += outcome == RX_UNSUPPORTED || (outcome == RX_BURST && burst->skipped);
-	stats->cut_off += outcome == RX_SHORT;
-	if (outcome != RX_BURST || burst->skipped)
+	stats->unsupported += burst->skipped != WIGLAN_SKIP_NONE;
+	if (burst->skipped)
 		return;
 	stats->bursts++;
 	stats->cut_off += burst->cut_off;
@@ -28,4 +22,17 @@ void rx_account(struct wiglan_rx *rx, enum rx_outcome outcome, const struct wigl
 		stats->packets_ok += burst->packets[i].fcs_ok;
 		stats->packets_bad += !burst->packets[i].fcs_ok;
 	}
+}
+
+void rx_account(struct wiglan_rx *rx, enum rx_outcome outcome, const struct wiglan_burst *burst)
+{
+	struct wiglan_rx_stats *stats = &rx->stats;
+
+	stats->detections++;
+	stats->sync_failed += outcome == RX_NO_SYNC;
+	stats->headers_bad += outcome == RX_BAD_HEADER;
+	stats->unsupported += outcome == RX_UNSUPPORTED;
+	stats->cut_off += outcome == RX_SHORT;
+	if (outcome == RX_BURST)
+		rx_count_burst(stats, burst);
 }

@@ -60,6 +60,7 @@ struct wiglan_rx {
 	void (*foresee)(void *context, size_t position);
 	void *foresee_context;
 
+	uint64_t attempts;	       /* at a burst; there may be several at one candidate */
 	bool more;		       /* samples will follow those being searched */
 	uint8_t *payload;	       /* WIGLAN_MAX_BURST_BYTES, for the waveform to decode into */
 	struct wiglan_packet *packets; /* WIGLAN_MAX_BURST_PACKETS */
@@ -98,6 +99,9 @@ struct waveform {
 
 /* Empties @burst and the details, and points @burst at the receiver's packets. */
 void rx_begin_burst(struct wiglan_rx *rx, struct wiglan_burst *burst);
+
+/* Counts a burst that has been found, and its packets. */
+void rx_count_burst(struct wiglan_rx_stats *stats, const struct wiglan_burst *burst);
 
 /* Counts a candidate, and its packets if it was a burst. */
 void rx_account(struct wiglan_rx *rx, enum rx_outcome outcome, const struct wiglan_burst *burst);

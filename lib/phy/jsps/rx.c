@@ -324,8 +324,10 @@ int jsps_next(struct wiglan_rx *rx, const struct wiglan_samples *in, size_t *pos
 	size_t from = *position;
 
 	while (jsps_search_next(&j->search, in, rx->more, position, &j->sighting)) {
-		enum rx_outcome outcome = receive(j, in, burst);
+		enum rx_outcome outcome;
 
+		rx->attempts++;
+		outcome = receive(j, in, burst);
 		if (rx->more && outcome == RX_SHORT) {
 			*position = MAX(j->sighting.start - JSPS_GUARD, (int64_t)from);
 			return 0;

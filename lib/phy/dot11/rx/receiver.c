@@ -16,7 +16,8 @@
 
 /*
  * One parity bit is weak proof of a header. To be reported without an FCS, a packet needs a
- * preamble clearly above the noise and across the band, and pilots that bear it out.
+ * preamble clearly above the noise and across the band, and pilots that bear it out. After a
+ * preamble that is far above it, the pilots may have been lost with some samples.
  */
 static bool is_surely_a_burst(const struct dot11_rx *d)
 {
@@ -24,7 +25,7 @@ static bool is_surely_a_burst(const struct dot11_rx *d)
 	const struct preamble *preamble = &d->acquirer.preamble;
 
 	return preamble->snr > 0.8f && preamble->flatness > 0.3f &&
-	       2 * tracker->agreement > (float)tracker->symbols;
+	       (preamble->snr > 30 || 2 * tracker->agreement > (float)tracker->symbols);
 }
 
 static float subchannel_energy(const struct wiglan_matrix *m, size_t first)
@@ -200,7 +201,7 @@ static enum rx_outcome receive(struct wiglan_rx *rx, struct wiglan_burst *burst)
 
 int dot11_create_rx(struct wiglan_rx *rx, struct wiglan_error *err)
 {
-	struct acquire_rules rules = { .min_snr = MIN_SNR, .receive = receive };
+	struct acquire_rules rules = { .min_snr = MIN_SNR, .forgiving = true, .receive = receive };
 	struct dot11_rx *d = rx->state;
 	struct ofdm_layout layout;
 
