@@ -41,6 +41,12 @@ static inline void add_counters(void *sums, const void *counters, size_t size)
 		((uint64_t *)sums)[i] += ((const uint64_t *)counters)[i];
 }
 
+static inline void subtract_counters(void *sums, const void *counters, size_t size)
+{
+	for (size_t i = 0; i < size / sizeof(uint64_t); i++)
+		((uint64_t *)sums)[i] -= ((const uint64_t *)counters)[i];
+}
+
 static inline double clock_seconds(clockid_t clock)
 {
 	struct timespec now;

@@ -130,6 +130,11 @@ int parallel_rx_next(struct parallel_rx *t, const struct wiglan_samples *in, boo
 	return m->found;
 }
 
+void parallel_rx_forget(struct parallel_rx *t)
+{
+	t->members[t->current].found = 0;
+}
+
 struct wiglan_rx *parallel_rx_current(const struct parallel_rx *t)
 {
 	return t->members[t->current].rx;

@@ -20,6 +20,9 @@ void parallel_rx_destroy(struct parallel_rx *t);
 int parallel_rx_next(struct parallel_rx *t, const struct wiglan_samples *in, bool more,
 		     size_t *position, struct wiglan_burst *burst);
 
+/* Throws away what has been received ahead, so that the samples may be changed at once. */
+void parallel_rx_forget(struct parallel_rx *t);
+
 /* The receiver that gave the last burst. With one thread there is no other. */
 struct wiglan_rx *parallel_rx_current(const struct parallel_rx *t);
 

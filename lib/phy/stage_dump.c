@@ -50,20 +50,22 @@ struct array {
 	char row_shape[32];
 };
 
-struct stage_dump {
-	const char *folder;
+/* What stands between one receiver and its stages. */
+struct tap {
 	struct wiglan_rx *rx;
 	unsigned int antennas;
 	struct wiglan_stages inner;
-	uint64_t candidate; /* the receiver's count of them when the arrays were started */
+	uint64_t attempt; /* the receiver's count of them when the arrays were started */
 	struct array arrays[STAGES];
 
-	struct pool pool;
 	struct mmse mmse;
 	struct wiglan_matrix points;
 	const uint8_t *bits;
 	size_t planes;
+};
 
+struct stage_dump {
+	const char *folder;
 	struct dirent **earlier; /* the files of an earlier run */
 	int earlier_count;
 	bool written;
@@ -75,12 +77,12 @@ static void restart(struct array *a)
 	a->rows = 0;
 }
 
-void stage_dump_forget(struct stage_dump *d)
+static void forget(struct tap *t)
 {
 	for (size_t i = 0; i < STAGES; i++)
-		restart(&d->arrays[i]);
-	d->candidate = wiglan_rx_stats(d->rx)->detections;
-	d->planes = USUAL_PLANES;
+		restart(&t->arrays[i]);
+	t->attempt = t->rx->attempts;
+	t->planes = USUAL_PLANES;
 }
 
 /* Adds @rows by @columns elements, each from the lowest frequency up. Those that @m lacks are 0. */
@@ -112,49 +114,51 @@ static void add_column(struct array *a, const struct wiglan_matrix *m, size_t ro
 	snprintf(a->row_shape, sizeof(a->row_shape), "%zu, %u", rows, m->bins);
 }
 
-/* Every candidate starts with an estimate, and most are false alarms. */
 static void refine(void *context, struct wiglan_matrix *channel, const uint8_t *measured,
 		   const float *variance)
 {
-	struct stage_dump *d = context;
+	struct tap *t = context;
 
-	if (d->candidate != wiglan_rx_stats(d->rx)->detections)
-		stage_dump_forget(d);
-	keep_last(&d->arrays[ESTIMATE], channel);
-	d->inner.estimator.refine(d->inner.estimator.context, channel, measured, variance);
+	if (t->attempt != t->rx->attempts)
+		forget(t);
+	keep_last(&t->arrays[ESTIMATE], channel);
+	t->inner.estimator.refine(t->inner.estimator.context, channel, measured, variance);
 }
 
 static void prepare(void *context, const struct wiglan_matrix *channel,
 		    const struct wiglan_matrix *noise, const uint8_t *bits, bool modulo)
 {
-	struct stage_dump *d = context;
-	size_t planes = MAX(d->planes, USUAL_PLANES);
+	struct tap *t = context;
+	size_t planes;
 
+	if (t->attempt != t->rx->attempts)
+		forget(t);
+	planes = t->planes;
 	for (size_t i = 0; i < (size_t)channel->columns * channel->bins; i++)
 		planes = bits[i] > planes ? WIGLAN_MAX_BITS : planes;
 	/* An array's rows have one shape, so a field that needs another starts them anew. */
-	if (channel->bins != d->points.bins || planes != d->planes)
+	if (channel->bins != t->points.bins || planes != t->planes)
 		for (size_t i = SYMBOLS; i <= SOFT_BITS; i++)
-			restart(&d->arrays[i]);
-	d->planes = planes;
-	d->points.bins = channel->bins;
-	keep_last(&d->arrays[CHANNEL], channel);
-	keep_last(&d->arrays[NOISE], noise);
-	mmse_solve(&d->mmse, channel, noise, 1);
-	d->bits = bits;
-	d->inner.detector.prepare(d->inner.detector.context, channel, noise, bits, modulo);
+			restart(&t->arrays[i]);
+	t->planes = planes;
+	t->points.bins = channel->bins;
+	keep_last(&t->arrays[CHANNEL], channel);
+	keep_last(&t->arrays[NOISE], noise);
+	mmse_solve(&t->mmse, channel, noise, 1);
+	t->bits = bits;
+	t->inner.detector.prepare(t->inner.detector.context, channel, noise, bits, modulo);
 }
 
 /* A detector need not have points inside it, so these are worked out beside it: unbiased MMSE. */
-static void equalise(struct stage_dump *d, const struct wiglan_matrix *symbol)
+static void equalise(struct tap *t, const struct wiglan_matrix *symbol)
 {
-	struct wiglan_matrix *points = &d->points;
+	struct wiglan_matrix *points = &t->points;
 
-	dsp.matrix_multiply(points, &d->mmse.weights, symbol);
+	dsp.matrix_multiply(points, &t->mmse.weights, symbol);
 	for (size_t s = 0; s < points->rows; s++) {
 		for (size_t bin = 0; bin < points->bins; bin++) {
-			float gain = 1 - wiglan_real(&d->mmse.error, s, s)[bin];
-			bool used = d->bits[s * points->bins + bin] && gain > 0;
+			float gain = 1 - wiglan_real(&t->mmse.error, s, s)[bin];
+			bool used = t->bits[s * points->bins + bin] && gain > 0;
 
 			matrix_set(points, s, 0, bin,
 				   used ? matrix_get(points, s, 0, bin) / gain : 0);
@@ -164,37 +168,70 @@ static void equalise(struct stage_dump *d, const struct wiglan_matrix *symbol)
 
 static void detect(void *context, const struct wiglan_matrix *symbol, int8_t *llrs, size_t planes)
 {
-	struct stage_dump *d = context;
-	struct array *soft = &d->arrays[SOFT_BITS];
-	size_t antennas = d->antennas, bins = symbol->bins;
+	struct tap *t = context;
+	struct array *soft = &t->arrays[SOFT_BITS];
+	size_t antennas = t->antennas, bins = symbol->bins;
 
-	equalise(d, symbol);
-	add_column(&d->arrays[SYMBOLS], symbol, antennas);
-	add_column(&d->arrays[POINTS], &d->points, antennas);
-	d->inner.detector.detect(d->inner.detector.context, symbol, llrs, planes);
+	equalise(t, symbol);
+	add_column(&t->arrays[SYMBOLS], symbol, antennas);
+	add_column(&t->arrays[POINTS], &t->points, antennas);
+	t->inner.detector.detect(t->inner.detector.context, symbol, llrs, planes);
 
-	for (size_t i = 0; i < antennas * d->planes * bins; i++) {
-		size_t bin = (i ^ bins / 2) % bins, stream = i / (d->planes * bins);
-		size_t half = d->planes / 2, plane = i / bins % half, axis = i / bins / half % 2;
-		size_t bits = stream < d->points.rows ? d->bits[stream * bins + bin] : 0;
+	for (size_t i = 0; i < antennas * t->planes * bins; i++) {
+		size_t bin = (i ^ bins / 2) % bins, stream = i / (t->planes * bins);
+		size_t half = t->planes / 2, plane = i / bins % half, axis = i / bins / half % 2;
+		size_t bits = stream < t->points.rows ? t->bits[stream * bins + bin] : 0;
 		size_t row = stream * planes + axis * (planes / 2) + plane;
 
 		fputc(plane < (bits + !axis) / 2 ? llrs[row * bins + bin] : 0, soft->stream);
 	}
 	soft->rows++;
-	snprintf(soft->row_shape, sizeof(soft->row_shape), "%zu, %zu, %zu", antennas, d->planes,
+	snprintf(soft->row_shape, sizeof(soft->row_shape), "%zu, %zu, %zu", antennas, t->planes,
 		 bins);
 }
 
 static void decode(void *context, enum wiglan_code code, const int8_t *llrs, uint8_t *data,
 		   size_t data_bits)
 {
-	struct stage_dump *d = context;
+	struct tap *t = context;
 
-	d->inner.decoder.decode(d->inner.decoder.context, code, llrs, data, data_bits);
+	t->inner.decoder.decode(t->inner.decoder.context, code, llrs, data, data_bits);
 	for (size_t i = 0; i < data_bits; i++)
-		fputc(data[i / 8] >> i % 8 & 1, d->arrays[BITS].stream);
-	d->arrays[BITS].rows += data_bits;
+		fputc(data[i / 8] >> i % 8 & 1, t->arrays[BITS].stream);
+	t->arrays[BITS].rows += data_bits;
+}
+
+static void close_arrays(void *tap)
+{
+	struct tap *t = tap;
+
+	for (struct array *a = t->arrays; a < t->arrays + STAGES; a++) {
+		if (a->stream)
+			fclose(a->stream);
+		free(a->data);
+	}
+}
+
+void stage_dump_attach(struct wiglan_rx *rx)
+{
+	struct tap *t = pool_alloc(&rx->pool, 1, sizeof(*t));
+
+	if (!t)
+		return;
+	*t = (struct tap){ rx, rx->config.antennas, rx->stages, .planes = USUAL_PLANES };
+	pool_adopt(&rx->pool, t, close_arrays);
+	mmse_init(&t->mmse, &rx->pool, WIGLAN_MAX_FFT);
+	matrix_init(&t->points, &rx->pool, WIGLAN_MAX_FFT);
+	for (struct array *a = t->arrays; a < t->arrays + STAGES; a++) {
+		a->stream = open_memstream(&a->data, &a->bytes);
+		rx->pool.failed |= !a->stream;
+	}
+	if (rx->pool.failed)
+		return;
+	rx->stages.estimator = (struct wiglan_estimator){ .refine = refine, .context = t };
+	rx->stages.detector =
+		(struct wiglan_detector){ .prepare = prepare, .detect = detect, .context = t };
+	rx->stages.decoder = (struct wiglan_decoder){ .decode = decode, .context = t };
 }
 
 /* Whether it is named as a stage's file is. The user's other files in the folder are left alone. */
@@ -249,52 +286,41 @@ static int remove_earlier(const struct stage_dump *d, struct wiglan_error *err)
 	return 0;
 }
 
-int stage_dump_open(struct stage_dump **dump, const char *folder, struct wiglan_rx *rx,
-		    struct wiglan_error *err)
+int stage_dump_open(struct stage_dump **dump, const char *folder, struct wiglan_error *err)
 {
-	struct wiglan_stages *stages = wiglan_rx_stages(rx);
-	struct stage_dump *d = calloc(1, sizeof(*d));
-
-	*dump = d;
-	if (d) {
-		*d = (struct stage_dump){ folder, rx, rx->config.antennas, *stages };
-		mmse_init(&d->mmse, &d->pool, WIGLAN_MAX_FFT);
-		matrix_init(&d->points, &d->pool, WIGLAN_MAX_FFT);
-		for (struct array *a = d->arrays; a < d->arrays + STAGES; a++) {
-			a->stream = open_memstream(&a->data, &a->bytes);
-			d->pool.failed |= !a->stream;
-		}
-	}
-	if (!d || d->pool.failed)
+	*dump = calloc(1, sizeof(**dump));
+	if (!*dump)
 		return fail(err, ENOMEM, "no memory for the stages");
-	stages->estimator = (struct wiglan_estimator){ .refine = refine, .context = d };
-	stages->detector =
-		(struct wiglan_detector){ .prepare = prepare, .detect = detect, .context = d };
-	stages->decoder = (struct wiglan_decoder){ .decode = decode, .context = d };
-	return find_earlier(d, err);
+	(*dump)->folder = folder;
+	return find_earlier(*dump, err);
 }
 
-static void add_samples(struct stage_dump *d, const struct wiglan_samples *in,
+static void add_samples(struct array *a, const struct wiglan_samples *in,
 			const struct wiglan_burst *burst)
 {
-	struct array *a = &d->arrays[SAMPLES];
 	cf32 sample[WIGLAN_MAX_ANTENNAS];
 
-	for (; a->rows < burst->samples; a->rows++) {
+	for (restart(a); a->rows < burst->samples; a->rows++) {
 		samples_read(sample, 1, in, (int64_t)(burst->start_sample + a->rows), 1);
 		fwrite(sample, sizeof(*sample), in->channels, a->stream);
 	}
 	snprintf(a->row_shape, sizeof(a->row_shape), "%u", in->channels);
 }
 
-int stage_dump_write(struct stage_dump *d, uint64_t number, const struct wiglan_samples *in,
-		     const struct wiglan_burst *burst, struct wiglan_error *err)
+/* 802.11b does not go through the stages, and has only its samples to show. */
+int stage_dump_write(struct stage_dump *d, uint64_t number, const struct wiglan_rx *rx,
+		     const struct wiglan_samples *in, const struct wiglan_burst *burst,
+		     struct wiglan_error *err)
 {
+	struct tap *t = rx->stages.decoder.context;
 	int status = 0;
 
-	add_samples(d, in, burst);
-	for (size_t i = 0; i < STAGES && !status; i++) {
-		struct array *a = &d->arrays[i];
+	if (rx->stages.decoder.decode != decode)
+		return fail(err, ENOMEM, "no memory for the stages");
+	add_samples(&t->arrays[SAMPLES], in, burst);
+	for (size_t i = 0; i < (burst->waveform == WIGLAN_WAVEFORM_11B ? 1 : STAGES) && !status;
+	     i++) {
+		struct array *a = &t->arrays[i];
 		char path[PATH_MAX];
 		struct output out;
 
@@ -323,12 +349,6 @@ int stage_dump_close(struct stage_dump *d, int status, struct wiglan_error *err)
 	for (int i = 0; i < d->earlier_count; i++)
 		free(d->earlier[i]);
 	free(d->earlier);
-	for (struct array *a = d->arrays; a < d->arrays + STAGES; a++) {
-		if (a->stream)
-			fclose(a->stream);
-		free(a->data);
-	}
-	pool_release(&d->pool);
 	free(d);
 	return status;
 }

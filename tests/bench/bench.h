@@ -9,6 +9,8 @@
 
 #include <wiglan/phy.h>
 
+#include "phy/band/band.h"
+
 #include "dsp/cpu.h"
 #include "fec/ldpc_decoder.h"
 
@@ -59,6 +61,7 @@ struct recording {
 	struct wiglan_table *tables; /* that each window needs */
 	size_t bursts, packets, payload_bytes;
 	struct wiglan_rx *rx;
+	struct band_rx *band; /* in place of that */
 };
 
 /* Makes room for BUFFER_BYTES. Appending returns false if they do not fit. */
@@ -78,6 +81,9 @@ void record_one_antenna(struct recording *r);
 void record_dot11a(struct recording *r);
 /* Bursts of @packets at MCS 7 with LDPC. */
 void record_80_mhz(struct recording *r, enum wiglan_waveform waveform, size_t packets);
+void record_dot11b(struct recording *r);
+/* The samples of another, as wiglan-iq and a monitor take them. */
+void record_band(struct recording *r, const struct recording *from);
 void record_noise(struct recording *r, enum wiglan_waveform waveform, unsigned int antennas);
 
 /* All that a node hears of a saturated, adaptive 4x4 link on "office". */

@@ -59,9 +59,15 @@ void recording_receive_window(struct recording *r, size_t window)
 static void receive(struct recording *r)
 {
 	struct wiglan_burst burst;
+	struct band_burst found;
 	size_t position = 0;
 
 	r->bursts = r->packets = r->payload_bytes = 0;
+	if (r->band) {
+		while (band_rx_next(r->band, &r->samples, false, &position, &found) > 0)
+			count_packets(r, &found.burst);
+		return;
+	}
 	for (size_t i = 0; i < r->windows; i++)
 		recording_receive_window(r, i);
 	while (!r->windows && wiglan_rx_next(r->rx, &r->samples, false, &position, &burst) > 0)
@@ -172,6 +178,29 @@ void record_80_mhz(struct recording *r, enum wiglan_waveform waveform, size_t pa
 					.path = default_path(CHANNEL_CABLE),
 					.snr_db = 30 });
 	close_gaps(r);
+}
+
+void record_band(struct recording *r, const struct recording *from)
+{
+	struct band_config config = { from->phy, from->samples.format, BAND_CLOCK_HZ };
+	struct wiglan_error err;
+
+	*r = (struct recording){ .phy = from->phy, .samples = from->samples };
+	r->band = band_rx_create(&config, &err);
+	if (!r->band)
+		bench_fail("a band", err.text);
+	receive(r);
+	if (r->packets < from->packets)
+		bench_fail("a band", "packets were lost");
+}
+
+void record_dot11b(struct recording *r)
+{
+	record_trial(r, (struct trial){ .phy = { WIGLAN_WAVEFORM_11B, 1, 20e6 },
+					.mode = { 1, 8, WIGLAN_UNCODED },
+					.burst_packets = 1,
+					.path = default_path(CHANNEL_CABLE),
+					.snr_db = 20 });
 }
 
 void record_noise(struct recording *r, enum wiglan_waveform waveform, unsigned int antennas)

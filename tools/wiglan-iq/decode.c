@@ -15,6 +15,7 @@
 #include "wiglan-iq/radio.h"
 
 #define PROGRESS_INTERVAL_S 1.0
+#define MOST_NAMED	    20 /* of the bursts that are skipped */
 
 static const struct key keys[] = {
 	{ "format", WORD(struct decode_options, format), "auto",
@@ -38,7 +39,11 @@ static const struct key keys[] = {
 	  "the signal's own sample rate; auto is the waveform's, if the recording holds it", "Hz",
 	  1e5, 1e9 },
 	{ "waveform", WORD(struct decode_options, waveform), "11a",
-	  "what to look for; 11a and 11n each find both", .words = waveform_names },
+	  "what to look for; 11b finds only itself, and any other 802.11 finds all",
+	  .words = waveform_names },
+	{ "width", WHOLE(struct decode_options, width), "auto",
+	  "802.11: search only 20, 40, 80 or 160 MHz around the signal; auto is all of the recording",
+	  NULL, 20, 160 },
 	{ "bins", WHOLE(struct decode_options, bins), "auto", "wiglan: FFT size; auto is 128", NULL,
 	  64, WIGLAN_MAX_BINS },
 	{ "prefix", WHOLE(struct decode_options, prefix_samples), "auto",
@@ -81,7 +86,8 @@ struct job {
 	struct input in;
 	struct products products;
 	void (*print)(const struct heard *h);
-	uint64_t packets;
+	uint64_t packets, skipped;
+	uint64_t dsss_intact; /* of those packets */
 	bool terminal, progress_shown;
 	double progress_due_s;
 };
@@ -122,24 +128,43 @@ static void show_progress(struct job *job)
 	job->progress_due_s = wall_seconds() + PROGRESS_INTERVAL_S;
 }
 
-static int take_burst(struct job *job, const struct wiglan_burst *burst, struct wiglan_error *err)
+static struct heard place_burst(const struct job *job, const struct band_burst *found)
 {
 	const struct input *in = &job->in;
-	uint64_t start = in->reader.first + burst->start_sample;
+	const struct wiglan_phy_config *phy = &found->rx->config;
+	double length_s = (double)found->burst.samples / phy->rate_hz;
 	struct heard h = {
-		.reception = { &in->phy, parallel_rx_current(in->team), burst,
-			       (double)start / in->phy.rate_hz, in->freq_hz },
-		.start = llrint((double)start * in->reader.step),
-		.tuned_start = start,
+		.reception = { phy, found->rx, &found->burst, found->time_s, in->freq_hz },
+		.start = llrint(found->time_s * in->reader.info.rate_hz),
+		.middle = llrint((found->time_s + length_s / 2) * in->reader.info.rate_hz),
+		.tuned_start = llrint(found->time_s * in->phy.rate_hz),
+		.tuned_samples = llrint(length_s * in->phy.rate_hz),
+		.samples = found->samples,
+		.among_channels = input_has_channels(in),
 	};
-	int status = 0;
 
-	h.middle = h.start + llrint((double)burst->samples * in->reader.step / 2);
+	h.offset_hz = iq_reader_offset_hz(&in->reader, h.middle) + found->offset_hz;
 	if (isnan(job->options.freq_mhz))
 		h.reception.freq_hz = iq_reader_freq_hz(&in->reader, h.middle);
+	if (h.reception.freq_hz)
+		h.reception.freq_hz += found->offset_hz;
+	return h;
+}
+
+static int take_burst(struct job *job, const struct band_burst *found, struct wiglan_error *err)
+{
+	const struct wiglan_burst *burst = &found->burst;
+	struct heard h = place_burst(job, found);
+	int status = 0;
+
+	if (burst->skipped && !job->options.summary && job->skipped++ < MOST_NAMED) {
+		clear_progress(job);
+		note_skipped(&h);
+	}
 	for (size_t i = 0; i < burst->count && !status; i++) {
 		h.packet = &burst->packets[i];
 		h.number = ++job->packets;
+		job->dsss_intact += burst->waveform == WIGLAN_WAVEFORM_11B && h.packet->fcs_ok;
 		if (job->progress_shown && job->print && isatty(STDOUT_FILENO))
 			clear_progress(job);
 		if (job->print && !ferror(stdout))
@@ -176,15 +201,16 @@ static bool goes_on(const struct job *job)
 static int take_window(struct job *job, struct wiglan_error *err)
 {
 	struct input *in = &job->in;
-	struct wiglan_burst burst;
+	struct band_burst found;
 	int read = input_advance(in, err), status;
 
 	if (read && !iq_reader_is_live(&in->reader))
 		return read;
 	in->reader.more &= !read;
 	status = products_add_window(&job->products, err);
-	while (!status && wants_more(job) && input_next_burst(in, &burst))
-		status = take_burst(job, &burst, err);
+	while (!status && wants_more(job) && (status = input_next_burst(in, &found)))
+		status = status > 0 ? take_burst(job, &found, err) :
+				      fail(err, ENOMEM, "no memory for another channel");
 	if (!status)
 		status = products_flush(&job->products, err);
 	if (!ferror(stdout))
@@ -206,9 +232,22 @@ static int decode(struct job *job, struct wiglan_error *err)
 	return status;
 }
 
+/* A generator's 802.11b may have flat tops of its own, at any level. */
+static void note_clipping(const struct job *job)
+{
+	const struct clip_meter *meter = &job->in.reader.clipping;
+
+	if (job->packets && job->dsss_intact == job->packets && !clip_meter_is_at_full_scale(meter))
+		return;
+	if (clip_meter_is_clipped(meter))
+		cli_note(
+			"the recording is clipped: I or Q is at its limit of %.3g in %ju places; record with less gain",
+			meter->top, (uintmax_t)meter->at_top);
+}
+
 static void print_totals(const struct job *job)
 {
-	const struct wiglan_rx_stats *stats = parallel_rx_stats(job->in.team);
+	const struct wiglan_rx_stats all = input_stats(&job->in), *stats = &all;
 	const struct decode_options *o = &job->options;
 	const struct iq_reader *reader = &job->in.reader;
 	json_t *summary = json_rx_stats(stats);
@@ -221,11 +260,11 @@ static void print_totals(const struct job *job)
 			 (uintmax_t)stats->packets_bad);
 	json_decref(summary);
 
-	if (stats->unsupported && !o->summary)
-		cli_note("skipped %ju bursts of %s", (uintmax_t)stats->unsupported,
-			 is_dot11(o->waveform) ?
-				 "802.11ac, or of 802.11n that is too wide or needs more antennas" :
-				 "a later version, or with a table of bits");
+	if (stats->unsupported > MIN(job->skipped, MOST_NAMED) && !o->summary)
+		cli_note("skipped %ju bursts%s", (uintmax_t)stats->unsupported,
+			 is_dot11(o->waveform) ? " in all" :
+						 " of a later version, or with a table of bits");
+	note_clipping(job);
 	for (const struct iq_file *f = reader->files; f < reader->files + reader->file_count; f++) {
 		if (*f->warning.text)
 			cli_note("%s: %s", f->path, f->warning.text);
@@ -240,24 +279,57 @@ static void print_totals(const struct job *job)
 		diagnose(o, &job->in);
 }
 
-/* A recording that is wider than its signal may have it anywhere. Files can be read twice. */
+static int reopen_input(struct job *job, struct wiglan_error *err)
+{
+	input_close(&job->in);
+	return input_open(&job->in, &job->options, err);
+}
+
+/* Settles what the options have left open, by reading the start of the files beforehand. */
+static void try_files(struct decode_options *o, const struct input *in)
+{
+	const struct iq_reader *reader = &in->reader;
+	bool placed = !isnan(o->offset_hz) || (reader->info.freq_hz && !isnan(o->freq_mhz));
+	bool searches = in->band && o->width == KEY_AUTO && isnan(o->bandwidth_hz);
+
+	if (searches && isnan(o->rate_hz) && !reader->files->info.rate_hz &&
+	    !reader->files->slow_to_open && o->waveform != WIGLAN_WAVEFORM_11B && find_rate(o))
+		cli_note("%s does not tell its sample rate: taking --rate %.6ge6",
+			 reader->files->path, o->rate_hz / 1e6);
+	else if (searches && o->output && in->phy.rate_hz != in->signal_hz)
+		find_channel(o);
+	else if (!placed && reader->step > 1 &&
+		 !(searches && reader->info.rate_hz <= BAND_MOST_RATE_HZ))
+		find_signal(o);
+	if (!placed && !isnan(o->offset_hz))
+		cli_note("the signal is off the centre: taking --offset %.6ge6",
+			 o->offset_hz / 1e6);
+}
+
 static int open_input(struct job *job, struct wiglan_error *err)
 {
 	struct decode_options *o = &job->options;
 	struct iq_reader *reader = &job->in.reader;
-	int status = input_open(&job->in, o, err);
-	bool regular = !iq_reader_is_live(reader);
+	struct decode_options given;
+	int status;
 
+	if (o->output && o->width == KEY_AUTO && (o->soapy || !strcmp(o->paths[0], "-")))
+		o->width = 20;
+	status = input_open(&job->in, o, err);
 	if (status || o->soapy)
 		return status;
-	if (!regular && reader->files->format < IQ_RAW_FORMATS)
-		reader->files->stream.copy_fd = memfd_create("start of the input", MFD_CLOEXEC);
-	if (!regular || reader->step <= 1 || !isnan(o->offset_hz) ||
-	    (reader->info.freq_hz && !isnan(o->freq_mhz)) || !find_signal(o) || isnan(o->offset_hz))
+	if (iq_reader_is_live(reader)) {
+		if (reader->files->format < IQ_RAW_FORMATS)
+			reader->files->stream.copy_fd =
+				memfd_create("start of the input", MFD_CLOEXEC);
 		return 0;
-	cli_note("the signal is off the centre: taking --offset %.6ge6", o->offset_hz / 1e6);
-	input_close(&job->in);
-	return input_open(&job->in, o, err);
+	}
+	memcpy(&given, o, sizeof(given));
+	try_files(o, &job->in);
+	if (o->output && o->width != given.width && job->in.phy.rate_hz > o->width * 1e6)
+		cli_note("-o keeps %d MHz, and only that is decoded; give --width for more",
+			 o->width);
+	return memcmp(&given, o, sizeof(given)) ? reopen_input(job, err) : 0;
 }
 
 /* One thing at most can have standard output. By default that is the table. */
@@ -312,6 +384,8 @@ int decode_main(int argc, char **argv)
 	o->files = cli_parse(argc, argv, keys, o, NULL, decode_help);
 	if (o->soapy && (o->files || isnan(o->freq_mhz)))
 		return cli_usage_error("--soapy needs --freq, and takes no file");
+	if (o->width != KEY_AUTO && (o->width % 20 || __builtin_popcount(o->width / 20) != 1))
+		return cli_usage_error("--width is %d; it must be 20, 40, 80 or 160", o->width);
 	if (o->stages && o->threads > 1)
 		return cli_usage_error("--stages needs --threads 1");
 	if (!o->soapy && !(isnan(o->gain_db) && isnan(o->duration_s)))

@@ -24,24 +24,31 @@ static bool next_window(struct input *in)
 	return in->reader.more && within_trial(in) && !input_advance(in, NULL);
 }
 
-static bool decodes(const struct decode_options *o)
+/* Returns the rate of the first receiver that gives an intact packet, or 0. */
+static double decodes(const struct decode_options *o)
 {
-	struct wiglan_burst burst;
+	struct decode_options alone = *o;
+	struct band_burst found;
+	double rate_hz = 0;
 	struct input in;
-	bool found = false, opened = !input_open(&in, o, NULL);
+	bool opened;
 
-	while (opened && !found && next_window(&in)) {
+	alone.stages = NULL;
+	alone.threads = 1;
+	opened = !input_open(&in, &alone, NULL);
+	while (opened && !rate_hz && next_window(&in)) {
 		size_t rest = (size_t)(TRIAL_SAMPLES / in.reader.step) + 1 - in.reader.first;
 
 		if (in.reader.samples.count > rest) {
 			in.reader.samples.count = rest;
 			in.reader.more = false;
 		}
-		while (!found && input_next_burst(&in, &burst))
-			found = parallel_rx_stats(in.team)->packets_ok;
+		while (!rate_hz && input_next_burst(&in, &found) > 0)
+			if (input_stats(&in).packets_ok)
+				rate_hz = found.rx->config.rate_hz;
 	}
 	input_close(&in);
-	return found;
+	return rate_hz;
 }
 
 static double measure_offset(struct input *in, double signal_hz)
@@ -68,10 +75,11 @@ static double estimate_offset(struct decode_options o)
 	struct input in;
 	int status = input_open(&in, &o, NULL);
 
-	signal_hz = in.phy.rate_hz;
+	signal_hz = input_has_channels(&in) && o.width == KEY_AUTO ? BAND_CLOCK_HZ : in.phy.rate_hz;
 	o.rate_hz = in.reader.info.rate_hz;
 	o.bandwidth_hz = o.rate_hz;
 	o.offset_hz = 0;
+	o.waveform = is_dot11(o.waveform) ? WIGLAN_WAVEFORM_11A : o.waveform;
 	input_close(&in);
 	if (status)
 		return 0;
@@ -93,6 +101,41 @@ bool find_signal(struct decode_options *o)
 		return false;
 	*o = moved;
 	return true;
+}
+
+/* A signal that is oversampled, and so does not fill the rate, is left to diagnose(). */
+bool find_rate(struct decode_options *o)
+{
+	static const double own_rates_hz[] = { 11e6, 40e6, 80e6, 160e6 };
+	struct decode_options trial = *o;
+
+	if (decodes(o))
+		return false;
+	for (size_t i = 0; i < ARRAY_SIZE(own_rates_hz); i++) {
+		trial.rate_hz = own_rates_hz[i];
+		if (decodes(&trial) == trial.rate_hz) {
+			*o = trial;
+			return true;
+		}
+	}
+	return false;
+}
+
+void find_channel(struct decode_options *o)
+{
+	struct decode_options trial = *o;
+
+	o->width = 20;
+	for (trial.width = 20; trial.width <= 160; trial.width *= 2) {
+		if (find_signal(&trial)) {
+			*o = trial;
+			return;
+		}
+	}
+	trial.width = 20;
+	trial.waveform = WIGLAN_WAVEFORM_11B;
+	if (decodes(&trial))
+		*o = trial;
 }
 
 /* Returns 1 if it had advice to give. */
@@ -135,9 +178,8 @@ static int try_channels(struct decode_options trial, unsigned int used)
 
 static int try_rates(struct decode_options trial, double used_hz)
 {
-	static const double usual_msps[] = {
-		20, 25, 30, 30.72, 32, 40, 50, 56, 60, 61.44, 80, 100
-	};
+	static const double usual_msps[] = { 20, 25,  30, 30.72, 32, 40,     50,  56,  60,  61.44,
+					     80, 100, 11, 22,	 44, 122.88, 160, 200, 250, 320 };
 	int advice = 0;
 
 	for (size_t i = 0; is_dot11(trial.waveform) && !advice && i < ARRAY_SIZE(usual_msps); i++) {
@@ -176,12 +218,19 @@ static int try_pilots(struct decode_options trial)
 	       advise(trial, "the pilots look wrong", " --pilots ", pilot_names[trial.pilots]);
 }
 
+static bool finds_too(enum wiglan_waveform used, enum wiglan_waveform other)
+{
+	if (used == WIGLAN_WAVEFORM_11A || used == WIGLAN_WAVEFORM_11B)
+		return is_dot11(other) && other != WIGLAN_WAVEFORM_11A;
+	return is_dot11(other) && (is_dot11(used) || other != WIGLAN_WAVEFORM_11A);
+}
+
 static int try_waveforms(struct decode_options trial)
 {
 	int used = trial.waveform, advice = 0;
 
 	for (trial.waveform = 0; !advice && waveform_names[trial.waveform]; trial.waveform++)
-		if (trial.waveform != used && !(is_dot11(used) && is_dot11(trial.waveform)))
+		if (trial.waveform != used && !finds_too(used, trial.waveform))
 			advice = advise(trial, "the waveform looks wrong", " --waveform ",
 					waveform_names[trial.waveform]);
 	return advice;
@@ -198,7 +247,7 @@ static int try_options(const struct decode_options *o, const struct input *in)
 		return 1;
 	/* Twice the rate, twice the channels and half the bandwidth can all look alike. */
 	return try_rates(*o, in->reader.info.rate_hz) + try_channels(*o, in->phy.antennas) +
-	       try_bandwidths(*o, in->phy.rate_hz, in->reader.info.rate_hz);
+	       try_bandwidths(*o, in->signal_hz, in->reader.info.rate_hz);
 }
 
 /* The samples in a container may well decode as raw ones, but that is no advice to give. */

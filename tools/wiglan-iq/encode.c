@@ -13,14 +13,16 @@
 #include "phy/dsss/format.h"
 #include "phy/waveforms.h"
 #include "wiglan-iq/commands.h"
+#include "wiglan-iq/composer.h"
 #include "wiglan-iq/radio.h"
+#include "wiglan-iq/replay.h"
 
 struct options {
-	const char *payload, *output, *soapy;
+	const char *payload, *pcap, *output, *soapy;
 	int waveform, format, count, gap_samples, scrambler, mcs, guard, fec;
 	int width, ppdu, ltf, color, preamble;
 	int antennas, mimo, streams, bits, code, aggregate, bins, prefix_samples, window_samples;
-	int papr, pilots, selection;
+	int papr, pilots, selection, oversample, timing;
 	double bitrate, rate_hz, freq_mhz, txpower_dbm, full_power_dbm;
 	bool overwrite, dcm;
 };
@@ -37,14 +39,22 @@ static const char *const width_names[] = { "20", "40", "80", "160", NULL };
 static const char *const ltf_names[] = { "1x", "2x", "4x", NULL };
 static const char *const sent_ppdu_names[] = { "single-user", "greenfield", "extended-range",
 					       "extended-range-106", NULL };
+static const char *const timing_names[] = { "gap", "capture", NULL };
 static const char *const fec_names[] = { "bcc", "ldpc", NULL };
 static const char *const scheme_names[] = { "multiplex", "stbc", NULL };
 
 static const struct key keys[] = {
-	{ "waveform", WORD(struct options, waveform), "11a", "what to send",
+	{ "waveform", WORD(struct options, waveform), "auto",
+	  "what to send; auto is 11a, or what a capture says of each frame",
 	  .words = waveform_names },
 	{ "payload", TEXT(struct options, payload),
 	  "the file with one packet's bytes, less the FCS" },
+	{ "pcap", TEXT(struct options, pcap), "a capture of 802.11 frames, in place of --payload" },
+	{ "timing", WORD(struct options, timing), "gap",
+	  "of a capture's frames: --gap apart, or at its own times", .words = timing_names },
+	{ "oversample", WHOLE(struct options, oversample), "1",
+	  "write so many samples for each one, filtered, as a signal generator needs", NULL, 1,
+	  32 },
 	{ "output", TEXT(struct options, output), "the sample file; - is standard output",
 	  .letter = 'o' },
 	OVERWRITE_KEY(struct options, overwrite),
@@ -61,8 +71,8 @@ static const struct key keys[] = {
 	{ "full-power", REAL(struct options, full_power_dbm), SDR_FULL_POWER, SDR_FULL_POWER_HELP,
 	  "dBm", -50, 50 },
 	{ "count", WHOLE(struct options, count), "1", "packets to send", NULL, 1, 1e9 },
-	{ "gap", WHOLE(struct options, gap_samples), "400", "zeros between bursts", "samples", 0,
-	  1e9 },
+	{ "gap", WHOLE(struct options, gap_samples), "400",
+	  "zeros between bursts, before --oversample", "samples", 0, 1e9 },
 	{ "scrambler", WHOLE(struct options, scrambler), "auto",
 	  "its initial state; auto changes with each burst", NULL, 1, 127 },
 	{ "bitrate", REAL(struct options, bitrate), "auto",
@@ -161,11 +171,15 @@ struct job {
 	struct wiglan_packet packets[WIGLAN_MAX_BURST_PACKETS];
 	struct wiglan_samples burst;
 	struct iq_writer writer;
+	struct replay replay;
+	struct composer composer;
+	enum wiglan_format format; /* of the output */
+	bool fixed_mode;	   /* the options give it, and not a capture */
 };
 
 void encode_help(void)
 {
-	printf("usage: wiglan-iq encode --payload FILE -o FILE [OPTIONS]\n"
+	printf("usage: wiglan-iq encode --payload FILE|--pcap FILE -o FILE [OPTIONS]\n"
 	       "Writes packets as samples, one channel for each antenna.\n\n");
 	keys_describe(keys, "--", stdout);
 }
@@ -293,8 +307,10 @@ static int read_payload(struct job *job, struct wiglan_error *err)
 	return status;
 }
 
-static int put(struct job *job, const struct wiglan_samples *samples, struct wiglan_error *err)
+static int put(void *context, const struct wiglan_samples *samples, struct wiglan_error *err)
 {
+	struct job *job = context;
+
 	if (cli_interrupted)
 		return fail(err, EINTR, "interrupted");
 	return job->options.soapy ? radio_send(samples, err) :
@@ -315,7 +331,36 @@ static int write_gap(struct job *job, struct wiglan_error *err)
 	return status;
 }
 
-static int write_bursts(struct job *job, struct wiglan_error *err)
+/* Where the next burst may start in the output. */
+static uint64_t after_gap(const struct job *job)
+{
+	uint64_t end = job->composer.end;
+
+	return end ? end + (uint64_t)job->options.gap_samples * job->options.oversample : 0;
+}
+
+/* A capture's times are rough, so a frame waits for the one before it. */
+static int write_capture(struct job *job, struct wiglan_error *err)
+{
+	const struct options *o = &job->options;
+	struct replayed burst;
+	int status = 0;
+
+	while (!status && replay_next(&job->replay, &burst)) {
+		double start =
+			fmax(burst.time_s * o->rate_hz * o->oversample, (double)job->composer.end);
+
+		if (o->soapy)
+			level_make_nominal(&burst.samples);
+		status = composer_add(&job->composer, &burst.samples, burst.phy,
+				      o->oversample *
+					      lrint(job->replay.rate_hz / burst.phy->rate_hz),
+				      o->timing ? (uint64_t)llrint(start) : after_gap(job), err);
+	}
+	return status;
+}
+
+static int write_payloads(struct job *job, struct wiglan_error *err)
 {
 	const struct options *o = &job->options;
 	int status = 0;
@@ -330,6 +375,11 @@ static int write_bursts(struct job *job, struct wiglan_error *err)
 		burst.count = samples;
 		if (o->soapy)
 			level_make_nominal(&burst);
+		if (o->oversample > 1) {
+			status = composer_add(&job->composer, &burst, &job->tx->config,
+					      o->oversample, after_gap(job), err);
+			continue;
+		}
 		status = sent ? write_gap(job, err) : 0;
 		if (!status)
 			status = put(job, &burst, err);
@@ -337,18 +387,32 @@ static int write_bursts(struct job *job, struct wiglan_error *err)
 	return status;
 }
 
+static int write_bursts(struct job *job, struct wiglan_error *err)
+{
+	const struct options *o = &job->options;
+	struct wiglan_samples shape = { .channels = o->antennas, .format = job->format };
+	int status;
+
+	job->composer = (struct composer){ put, job };
+	status = composer_init(&job->composer, shape,
+			       o->oversample * MAX(job->replay.most_factor, 1), err);
+	if (!status)
+		status = (o->pcap ? write_capture : write_payloads)(job, err);
+	return composer_finish(&job->composer, status, err);
+}
+
 static int write_file(struct job *job, struct wiglan_error *err)
 {
 	const struct options *o = &job->options;
-	struct iq_info info = { o->antennas, o->rate_hz,
+	struct iq_info info = { o->antennas, o->rate_hz * o->oversample,
 				isnan(o->freq_mhz) ? 0 : o->freq_mhz * 1e6 };
 	int status;
 
 	claims_allow_overwrite(o->overwrite);
 	status = iq_writer_claim(o->output, o->format, err);
 	if (!status)
-		status = iq_writer_open(&job->writer, o->output, o->format, &info,
-					job->burst.format, err);
+		status =
+			iq_writer_open(&job->writer, o->output, o->format, &info, job->format, err);
 	return status ? status : iq_writer_close(&job->writer, write_bursts(job, err), err);
 }
 
@@ -358,7 +422,7 @@ static int transmit(struct job *job, struct wiglan_error *err)
 	struct radio_request request = {
 		.device = { o->soapy, .transmit = true, o->antennas, o->full_power_dbm },
 		.freq_hz = o->freq_mhz * 1e6,
-		.rate_hz = o->rate_hz,
+		.rate_hz = o->rate_hz * o->oversample,
 		.power_dbm = o->txpower_dbm,
 	};
 	int status = radio_start_sending(&request, err);
@@ -369,11 +433,45 @@ static int transmit(struct job *job, struct wiglan_error *err)
 	return status;
 }
 
-static int encode(struct job *job, struct wiglan_error *err)
+static int send_all(struct job *job, struct wiglan_error *err)
 {
-	const struct options *o = &job->options;
-	enum wiglan_format format =
-		o->format == IQ_CS16 || o->format == IQ_WAV ? WIGLAN_CS16 : WIGLAN_CF32;
+	int status;
+
+	cli_catch_interrupt(NULL);
+	status = (job->options.soapy ? transmit : write_file)(job, err);
+	return status == -EDOM ? EXIT_USAGE : status ? EXIT_FAILURE : EXIT_SUCCESS;
+}
+
+static int encode_capture(struct job *job, struct wiglan_error *err)
+{
+	struct options *o = &job->options;
+	struct replay *r = &job->replay;
+	int status = EXIT_FAILURE;
+
+	r->fixed_tx = job->fixed_mode ? job->tx : NULL;
+	r->fixed_mode = job->mode;
+	r->aggregate = o->aggregate;
+	if (!replay_open(r, o->pcap, err)) {
+		if (r->capture.damaged || r->capture.cut_short)
+			cli_note(
+				"left out %zu damaged frames, and %zu that the capture has cut short",
+				r->capture.damaged, r->capture.cut_short);
+		if (r->altered)
+			cli_note(
+				"%zu frames have a mode that cannot be sent, and get a simpler one",
+				r->altered);
+		o->antennas = (int)r->antennas;
+		o->rate_hz = isnan(o->rate_hz) ? r->rate_hz : o->rate_hz;
+		status = send_all(job, err);
+	}
+	replay_close(r);
+	return status;
+}
+
+static int encode_payload(struct job *job, struct wiglan_error *err)
+{
+	struct options *o = &job->options;
+	enum wiglan_format format = o->oversample > 1 ? WIGLAN_CF32 : job->format;
 	ssize_t samples;
 	int status;
 
@@ -389,14 +487,14 @@ static int encode(struct job *job, struct wiglan_error *err)
 		.channels = o->antennas,
 		.format = format,
 	};
-	cli_catch_interrupt(NULL);
-	status = job->burst.data ? (o->soapy ? transmit : write_file)(job, err) :
-				   fail(err, ENOMEM, "no memory for a burst");
+	o->rate_hz = isnan(o->rate_hz) ? job->tx->config.rate_hz : o->rate_hz;
+	error_set(err, "no memory for a burst");
+	status = job->burst.data ? send_all(job, err) : EXIT_FAILURE;
 	free(job->burst.data);
-	return status == -EDOM ? EXIT_USAGE : status ? EXIT_FAILURE : EXIT_SUCCESS;
+	return status;
 }
 
-static struct wiglan_tx *create_transmitter(struct options *o, struct wiglan_error *err)
+static struct wiglan_tx *create_transmitter(const struct options *o, struct wiglan_error *err)
 {
 	struct wiglan_phy_config phy = { .waveform = o->waveform,
 					 .antennas = o->antennas,
@@ -407,11 +505,8 @@ static struct wiglan_tx *create_transmitter(struct options *o, struct wiglan_err
 					 .width_mhz = width_mhz(o),
 					 .window_samples = MAX(o->window_samples, 0),
 					 .first_sequence = o->selection == SELECT_NONE };
-	const struct waveform *waveform = waveform_configure(&phy, err);
 
-	if (waveform && isnan(o->rate_hz))
-		o->rate_hz = phy.rate_hz;
-	return waveform ? wiglan_tx_create(&phy, err) : NULL;
+	return wiglan_tx_create(&phy, err);
 }
 
 int encode_main(int argc, char **argv)
@@ -423,18 +518,24 @@ int encode_main(int argc, char **argv)
 
 	if (cli_parse(argc, argv, keys, o, NULL, encode_help) > 0)
 		return cli_usage_error("'%s' is not an option; the output goes after -o", argv[0]);
-	if (!o->payload || !o->output == !o->soapy)
-		return cli_usage_error("encode needs --payload FILE, and -o FILE or --soapy RADIO");
+	if (!o->payload == !o->pcap || !o->output == !o->soapy)
+		return cli_usage_error(
+			"encode needs --payload FILE or --pcap FILE, and -o FILE or --soapy RADIO");
+	if (o->pcap ? o->count > 1 : o->timing)
+		return cli_usage_error("--count is for --payload, and --timing for --pcap");
 	if (o->soapy && (isnan(o->freq_mhz) || isnan(o->txpower_dbm)))
 		return cli_usage_error(
 			"nothing is sent on a radio until you give --freq and --txpower");
 	if (o->format == KEY_AUTO)
 		o->format = o->soapy ? IQ_CF32 : iq_format_of(o->output, &err);
+	job.format = o->format == IQ_CS16 || o->format == IQ_WAV ? WIGLAN_CS16 : WIGLAN_CF32;
+	job.fixed_mode = o->waveform != KEY_AUTO || !isnan(o->bitrate) || o->width;
+	o->waveform = MAX(o->waveform, WIGLAN_WAVEFORM_11A);
 	if (o->format < 0 || choose_mode(&job, &err))
 		return cli_report(EXIT_USAGE, &err);
 
 	job.tx = create_transmitter(o, &err);
-	status = job.tx ? encode(&job, &err) : EXIT_USAGE;
+	status = job.tx ? (o->pcap ? encode_capture : encode_payload)(&job, &err) : EXIT_USAGE;
 	wiglan_tx_destroy(job.tx);
 	return status ? cli_report(status, &err) : EXIT_SUCCESS;
 }

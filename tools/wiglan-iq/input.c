@@ -3,13 +3,15 @@
 #include "base/util.h"
 #include "common/cli.h"
 #include "config/peaks.h"
+#include "phy/dsss/format.h"
 #include "phy/prefix_search.h"
+#include "phy/stage_dump.h"
 #include "phy/waveforms.h"
 #include "wiglan-iq/decode.h"
 #include "wiglan-iq/radio.h"
 
 #define PREFIX_SEARCHES 4
-#define DOT11_OCCUPANCY 0.89 /* 57 bins of 64 */
+#define ONE_CHANNEL	1.05 /* times its width; a recording up to that holds no other */
 
 static double given(double option)
 {
@@ -23,13 +25,80 @@ static double signal_rate(const struct decode_options *o, double usual_hz, doubl
 
 	if (!isnan(o->bandwidth_hz))
 		return o->bandwidth_hz;
-	if (!recording_hz)
+	if (!recording_hz || o->waveform == WIGLAN_WAVEFORM_11B)
 		return usual_hz;
 	if (!is_dot11(o->waveform))
 		return fmin(usual_hz, recording_hz);
-	while (clock_hz * DOT11_OCCUPANCY > recording_hz && clock_hz > usual_hz / 4)
+	while (clock_hz * BAND_OCCUPANCY > recording_hz && clock_hz > usual_hz / 4)
 		clock_hz /= 2;
 	return clock_hz;
+}
+
+/* 802.11 is looked for in all of a recording, unless one channel has been asked for. */
+static double tuned_rate(const struct decode_options *o, double signal_hz, double recording_hz)
+{
+	bool only_dsss = o->waveform == WIGLAN_WAVEFORM_11B;
+	double clock_hz = only_dsss ? BAND_CLOCK_HZ : signal_hz;
+
+	if (!is_dot11(o->waveform) || !isnan(o->bandwidth_hz))
+		return signal_hz;
+	if (o->width != KEY_AUTO && !only_dsss)
+		return clock_hz * o->width / 20;
+	if (recording_hz < DSSS_CHIP_RATE_HZ)
+		return signal_hz;
+	if (recording_hz >= BAND_OCCUPANCY * BAND_CLOCK_HZ &&
+	    (recording_hz <= ONE_CHANNEL * BAND_CLOCK_HZ || o->width != KEY_AUTO))
+		return BAND_CLOCK_HZ;
+	return band_rate_hz(fmin(recording_hz, BAND_MOST_RATE_HZ), clock_hz);
+}
+
+/* Of the widest channel that it holds. */
+static unsigned int widest_bins(const struct input *in)
+{
+	unsigned int multiple = 1;
+
+	while (in->signal_hz == BAND_CLOCK_HZ && multiple < 8 &&
+	       2 * multiple * BAND_OCCUPANCY * BAND_CLOCK_HZ <= in->phy.rate_hz)
+		multiple *= 2;
+	return multiple * BAND_CHANNEL_BINS;
+}
+
+static void keep_stages(void *context, struct wiglan_rx *rx)
+{
+	stage_dump_attach(rx);
+}
+
+static struct band_rx *create_band(const struct input *in, const struct decode_options *o,
+				   struct wiglan_error *err)
+{
+	const struct iq_reader *reader = &in->reader;
+	bool one_channel = o->width != KEY_AUTO || !isnan(o->bandwidth_hz);
+	bool chosen = !isnan(o->offset_hz) || reader->tuning.freq_hz;
+	struct band_config config = {
+		.phy = in->phy,
+		.format = reader->samples.format,
+		.clock_hz = o->waveform == WIGLAN_WAVEFORM_11B ? BAND_CLOCK_HZ : in->signal_hz,
+		.middle_hz = -iq_reader_offset_hz(reader, 0),
+		.raster_hz = -fmod(in->freq_hz, 1e6),
+		.adopt = o->stages ? keep_stages : NULL,
+		.only_centre = chosen && !one_channel,
+	};
+
+	/* The rest of the band has been filtered away, though its DC may be left. */
+	config.off_centre = config.middle_hz;
+	if (in->phy.rate_hz < reader->info.rate_hz)
+		config.middle_hz = 0;
+	return band_rx_create(&config, err);
+}
+
+static struct parallel_rx *create_team(const struct wiglan_phy_config *phy,
+				       const struct decode_options *o, struct wiglan_error *err)
+{
+	struct parallel_rx *team = parallel_rx_create(phy, err);
+
+	if (team && o->stages)
+		stage_dump_attach(parallel_rx_current(team));
+	return team;
 }
 
 static int tune(struct input *in, const struct decode_options *o, struct wiglan_error *err)
@@ -37,7 +106,7 @@ static int tune(struct input *in, const struct decode_options *o, struct wiglan_
 	const struct iq_info *info = &in->reader.info;
 	struct iq_tuning tuning = { o->swap_iq, given(o->offset_hz), in->phy.rate_hz };
 
-	if (info->rate_hz && info->rate_hz < in->phy.rate_hz * DOT11_OCCUPANCY)
+	if (info->rate_hz && info->rate_hz < in->phy.rate_hz * BAND_OCCUPANCY)
 		return fail(
 			err, EDOM,
 			"%s is at %.10g S/s, too slow for a signal of %.10g; if that is not its true rate, give --rate",
@@ -70,7 +139,8 @@ static int open_radio(struct input *in, const struct decode_options *o, double u
 	struct radio_request request = {
 		.device = { o->soapy, .receive = true, .channels = MAX(o->channels, 1) },
 		.freq_hz = o->freq_mhz * 1e6 - given(o->offset_hz),
-		.rate_hz = isnan(o->rate_hz) ? signal_rate(o, usual_hz, 0) : o->rate_hz,
+		.rate_hz = isnan(o->rate_hz) ? tuned_rate(o, signal_rate(o, usual_hz, 0), 0) :
+					       o->rate_hz,
 		.gain_db = o->gain_db,
 		.duration_s = o->duration_s,
 	};
@@ -84,7 +154,8 @@ int input_open(struct input *in, const struct decode_options *o, struct wiglan_e
 	struct ofdm_layout layout;
 	int status;
 
-	*in = (struct input){ .phy = { .waveform = o->waveform,
+	*in = (struct input){ .options = o,
+			      .phy = { .waveform = o->waveform,
 				       .detection = o->detector,
 				       .threads = o->threads,
 				       .uniform_pilots = o->pilots == PILOTS_UNIFORM,
@@ -98,16 +169,20 @@ int input_open(struct input *in, const struct decode_options *o, struct wiglan_e
 	if (status)
 		return status;
 
-	in->bins = layout.bins;
 	if (o->waveform == WIGLAN_WAVEFORM_WIGLAN && o->prefix_samples == KEY_AUTO)
 		in->prefix_searches = PREFIX_SEARCHES;
 	in->phy.antennas = in->reader.info.channels;
-	in->phy.rate_hz = signal_rate(o, waveform->default_rate_hz, in->reader.info.rate_hz);
+	in->signal_hz = signal_rate(o, waveform->default_rate_hz, in->reader.info.rate_hz);
+	in->phy.rate_hz = tuned_rate(o, in->signal_hz, in->reader.info.rate_hz);
 	status = tune(in, o, err);
 	if (status)
 		return status;
-	in->team = parallel_rx_create(&in->phy, err);
-	return in->team ? 0 : -EDOM;
+	in->bins = is_dot11(o->waveform) ? widest_bins(in) : layout.bins;
+	if (is_dot11(o->waveform))
+		in->band = create_band(in, o, err);
+	else
+		in->team = create_team(&in->phy, o, err);
+	return in->band || in->team ? 0 : -EDOM;
 }
 
 /* Takes the receiver that a link at a lower rate needs, if the usual one has read nothing. */
@@ -121,7 +196,7 @@ static bool switch_prefix(struct input *in)
 		return false;
 	in->prefix_searches--;
 	phy.prefix_samples = find_shorter_prefix(&phy, &in->reader.samples);
-	team = phy.prefix_samples ? parallel_rx_create(&phy, NULL) : NULL;
+	team = phy.prefix_samples ? create_team(&phy, in->options, NULL) : NULL;
 	if (!team)
 		return false;
 	parallel_rx_destroy(in->team);
@@ -132,13 +207,31 @@ static bool switch_prefix(struct input *in)
 	return true;
 }
 
-bool input_next_burst(struct input *in, struct wiglan_burst *burst)
+int input_next_burst(struct input *in, struct band_burst *found)
 {
-	while (parallel_rx_next(in->team, &in->reader.samples, in->reader.more, &in->position,
-				burst) <= 0)
+	const struct iq_reader *reader = &in->reader;
+
+	if (in->band)
+		return band_rx_next(in->band, &reader->samples, reader->more, &in->position, found);
+	while (parallel_rx_next(in->team, &reader->samples, reader->more, &in->position,
+				&found->burst) <= 0)
 		if (!switch_prefix(in))
-			return false;
-	return true;
+			return 0;
+	found->rx = parallel_rx_current(in->team);
+	found->samples = &reader->samples;
+	found->time_s = (double)(reader->first + found->burst.start_sample) / in->phy.rate_hz;
+	found->offset_hz = 0;
+	return 1;
+}
+
+struct wiglan_rx_stats input_stats(const struct input *in)
+{
+	return in->band ? band_rx_stats(in->band) : *parallel_rx_stats(in->team);
+}
+
+bool input_has_channels(const struct input *in)
+{
+	return in->band && in->phy.rate_hz > fmax(in->signal_hz, BAND_CLOCK_HZ);
 }
 
 int input_advance(struct input *in, struct wiglan_error *err)
@@ -151,6 +244,7 @@ int input_advance(struct input *in, struct wiglan_error *err)
 
 void input_close(struct input *in)
 {
+	band_rx_destroy(in->band);
 	parallel_rx_destroy(in->team);
 	iq_reader_close(&in->reader);
 }

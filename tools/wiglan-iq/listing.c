@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Packets on standard output, as a table or as JSON. */
+#include "common/cli.h"
 #include "config/peaks.h"
 #include "config/settings.h"
 #include "io/capture/dot11.h"
@@ -28,6 +29,30 @@ const char *frame_text(const struct heard *h, char *text)
 	return text;
 }
 
+/* Its frequency if that is known, and otherwise its offset. */
+static double channel_mhz(const struct heard *h)
+{
+	return (h->reception.freq_hz ? h->reception.freq_hz : h->offset_hz) / 1e6;
+}
+
+void note_skipped(const struct heard *h)
+{
+	static const char *const reasons[] = {
+		[WIGLAN_SKIP_WIDTH] = "it is wider than what is searched",
+		[WIGLAN_SKIP_STREAMS] = "it has more streams than the recording has antennas",
+		[WIGLAN_SKIP_FORMAT] = "that kind is not decoded",
+		[WIGLAN_SKIP_NO_DATA] = "it has no data",
+	};
+	const struct wiglan_burst *burst = h->reception.burst;
+	char mode[MODE_TEXT_SIZE], bytes[32] = "";
+
+	if (burst->psdu_bytes)
+		snprintf(bytes, sizeof(bytes), " and %zu bytes", burst->psdu_bytes);
+	cli_note("skipped %s at sample %ju, of %.0f us%s: %s", describe_mode(&h->reception, mode),
+		 (uintmax_t)h->start, 1e6 * (double)burst->samples / h->reception.phy->rate_hz,
+		 bytes, reasons[burst->skipped]);
+}
+
 void print_row(const struct heard *h)
 {
 	int station_id;
@@ -38,12 +63,17 @@ void print_row(const struct heard *h)
 
 	reception.burst = burst;
 	if (h->number == 1)
-		printf("%6s %10s %11s  %-20s %6s  %-3s %6s %8s%s\n", "packet", "start", "time_s",
+		printf("%6s %10s %11s%s  %-20s %6s  %-3s %6s %8s%s\n", "packet", "start", "time_s",
+		       !h->among_channels ? "" :
+		       reception.freq_hz  ? "   freq_mhz" :
+					    " offset_mhz",
 		       "mode", "length", "fcs", "snr_db", "cfo_hz",
 		       is_dot11(h->reception.phy->waveform) ? "  frame" : "");
 	frame_text(h, frame);
-	printf("%6ju %10ju %11.6f  %-20s %6zu  %-3s %6.1f %8.0f%s%s\n", (uintmax_t)h->number,
-	       (uintmax_t)h->start, h->reception.time_s, describe_mode(&reception, mode),
+	printf("%6ju %10ju %11.6f", (uintmax_t)h->number, (uintmax_t)h->start, reception.time_s);
+	if (h->among_channels)
+		printf(" %10.1f", channel_mhz(h));
+	printf("  %-20s %6zu  %-3s %6.1f %8.0f%s%s\n", describe_mode(&reception, mode),
 	       h->packet->length, h->packet->fcs_ok ? "ok" : "bad", burst->snr_db,
 	       rintf(burst->cfo_hz) + 0.0, *frame ? "  " : "", frame);
 }
@@ -104,6 +134,13 @@ void print_json(const struct heard *h)
 
 	if (is_dot11(waveform))
 		json_object_update_new(object, dot11_keys(h, burst));
+	if (is_dot11(waveform))
+		json_object_set_new(object, "offset_hz", json_rounded(h->offset_hz, 0));
+	if (h->reception.freq_hz)
+		json_object_set_new(object, "freq_mhz", json_rounded(channel_mhz(h), 3));
+	if (waveform == WIGLAN_WAVEFORM_11B)
+		json_object_set_new(object, "short_preamble",
+				    json_boolean(burst->mode.short_preamble));
 	if (describe_mcs(burst) >= 0)
 		add_mcs_keys(object, burst);
 	if (station_id >= 0)

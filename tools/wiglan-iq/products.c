@@ -79,7 +79,7 @@ int products_open(struct products *p, const struct decode_options *o, const stru
 		p->has_samples = !status;
 	}
 	if (!status && o->stages)
-		status = stage_dump_open(&p->stages, o->stages, parallel_rx_current(in->team), err);
+		status = stage_dump_open(&p->stages, o->stages, err);
 	return status;
 }
 
@@ -125,8 +125,6 @@ int products_add_window(struct products *p, struct wiglan_error *err)
 	const struct iq_reader *reader = &p->in->reader;
 	int status = 0;
 
-	if (p->stages)
-		stage_dump_forget(p->stages);
 	if (p->has_samples) {
 		struct wiglan_samples new = reader->samples;
 		size_t old = p->samples.count - reader->first;
@@ -146,7 +144,7 @@ static int annotate(struct sigmf_writer *sigmf, const struct heard *h, struct wi
 	snprintf(comment, sizeof(comment), "packet %ju, %zu bytes, FCS %s, SNR %.1f dB%s%s",
 		 (uintmax_t)h->number, h->packet->length, h->packet->fcs_ok ? "ok" : "bad",
 		 h->reception.burst->snr_db, *frame ? ", " : "", frame);
-	return sigmf_annotate(sigmf, h->tuned_start, h->reception.burst->samples,
+	return sigmf_annotate(sigmf, h->tuned_start, h->tuned_samples,
 			      describe_mode(&h->reception, mode), comment, err);
 }
 
@@ -167,9 +165,12 @@ static int add_channel(struct products *p, const struct heard *h, struct wiglan_
 	struct iq_capture capture = iq_file_capture(p->in->reader.files, h->middle);
 	struct csi csi = describe_channel(h->reception.rx, h->reception.burst);
 
-	if (!csi.channel || csi.channel->bins != p->in->bins)
+	if (!csi.channel || (!p->in->band && csi.channel->bins != p->in->bins))
 		return fail(err, ENOTSUP, "this waveform gives no channel estimate for --csi");
 	csi.scale *= (float)db_to_amplitude(capture.full_scale_dbm);
+	if (p->in->band && h->reception.phy->width_mhz)
+		csi.finer =
+			csi.channel->bins * 20 / (BAND_CHANNEL_BINS * h->reception.phy->width_mhz);
 	csi.packet = h->number;
 	csi.start_sample = h->start;
 	csi.time_s = h->reception.time_s;
@@ -185,7 +186,7 @@ int products_add_packet(struct products *p, const struct heard *h, struct wiglan
 	if (!status && p->has_samples && p->samples.sigmf.out)
 		status = drop_closed_pipe(p, annotate(&p->samples.sigmf, h, err));
 	if (!status && p->stages && h->packet == h->reception.burst->packets)
-		status = stage_dump_write(p->stages, h->number, &p->in->reader.samples,
+		status = stage_dump_write(p->stages, h->number, h->reception.rx, h->samples,
 					  h->reception.burst, err);
 	return status;
 }

@@ -53,6 +53,16 @@ int csi_file_open(struct csi_file *f, const char *path, unsigned int antennas, u
 	return 0;
 }
 
+/* The estimate's bin that lies at a @frequency of the file's, or -1 if that was not measured. */
+static long bin_at(const struct csi *csi, long frequency)
+{
+	long bins = csi->channel->bins, own = frequency * MAX(csi->finer, 1);
+
+	if (own < -bins / 2 || own >= bins / 2 || !csi->measured[fft_bin(own, bins)])
+		return -1;
+	return (long)fft_bin(own, bins);
+}
+
 static void add_record(const struct csi_file *f, const struct csi *csi)
 {
 	const struct record_head head = { csi->packet, csi->start_sample, csi->time_s, csi->node,
@@ -64,8 +74,8 @@ static void add_record(const struct csi_file *f, const struct csi *csi)
 		size_t rx = path / WIGLAN_MAX_ANTENNAS, tx = path % WIGLAN_MAX_ANTENNAS;
 
 		for (size_t i = 0; i < f->bins; i++) {
-			size_t bin = i ^ f->bins / 2;
-			bool known = tx < head.tx && csi->measured[bin];
+			long bin = bin_at(csi, (long)i - f->bins / 2);
+			bool known = tx < head.tx && bin >= 0;
 
 			row[i] = known ? csi->scale * matrix_get(csi->channel, rx, tx, bin) : 0;
 		}
@@ -75,17 +85,17 @@ static void add_record(const struct csi_file *f, const struct csi *csi)
 
 static void add_lines(const struct csi_file *f, const struct csi *csi)
 {
-	size_t columns = csi->channel->columns;
+	size_t columns = csi->channel->columns, bins = csi->channel->bins;
 
-	for (size_t i = 0; i < f->bins; i++) {
-		size_t bin = i ^ f->bins / 2;
+	for (size_t i = 0; i < bins; i++) {
+		size_t bin = i ^ bins / 2;
 
 		for (size_t path = 0; csi->measured[bin] && path < f->antennas * columns; path++) {
 			cf32 h = csi->scale *
 				 matrix_get(csi->channel, path / columns, path % columns, bin);
 
 			fprintf(f->output.file, "%ju,%d,%zu,%zu,%.6g,%.6g,%ju,%.9f,%u\n",
-				(uintmax_t)csi->packet, fft_frequency(bin, f->bins), path / columns,
+				(uintmax_t)csi->packet, fft_frequency(bin, bins), path / columns,
 				path % columns, crealf(h), cimagf(h), (uintmax_t)csi->start_sample,
 				csi->time_s, csi->node);
 		}

@@ -18,6 +18,7 @@ struct csi {
 	float scale;		 /* that gives @channel its true level */
 	const uint8_t *measured; /* for each bin */
 	unsigned int node;	 /* of a live link, that sent it; 0 for its server, and elsewhere */
+	unsigned int finer;	 /* if set, it has so many bins for each of the file's */
 };
 
 struct csi_file {
@@ -27,7 +28,10 @@ struct csi_file {
 	uint64_t count;
 };
 
-/* Every estimate must have these @bins, and a row for each of the @antennas. */
+/*
+ * Every estimate must have a row for each of the @antennas. CSV has all of its bins, and the others
+ * have these @bins around its centre.
+ */
 int csi_file_open(struct csi_file *f, const char *path, unsigned int antennas, unsigned int bins,
 		  struct wiglan_error *err);
 int csi_file_add(struct csi_file *f, const struct csi *csi, struct wiglan_error *err);

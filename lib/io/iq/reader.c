@@ -79,7 +79,7 @@ static void create_resampler(struct iq_reader *r)
 	pool_adopt(&r->pool, r->resampler, delete_resampler);
 }
 
-static double offset_at(const struct iq_reader *r, uint64_t sample)
+double iq_reader_offset_hz(const struct iq_reader *r, uint64_t sample)
 {
 	double centre_hz = iq_file_capture(r->files, sample).freq_hz;
 
@@ -94,9 +94,9 @@ static bool is_in_band(const struct iq_reader *r, double offset_hz)
 /* The least and the greatest, by size, over all of the captures. */
 static void find_offsets(const struct iq_reader *r, double *nearest_hz, double *furthest_hz)
 {
-	*nearest_hz = *furthest_hz = offset_at(r, 0);
+	*nearest_hz = *furthest_hz = iq_reader_offset_hz(r, 0);
 	for (uint64_t at = 0; (at = iq_file_next_capture(r->files, at)) != UINT64_MAX;) {
-		double offset_hz = offset_at(r, at);
+		double offset_hz = iq_reader_offset_hz(r, at);
 
 		*nearest_hz = fabs(offset_hz) < fabs(*nearest_hz) ? offset_hz : *nearest_hz;
 		*furthest_hz = fabs(offset_hz) > fabs(*furthest_hz) ? offset_hz : *furthest_hz;
@@ -107,7 +107,7 @@ double iq_reader_freq_hz(const struct iq_reader *r, uint64_t sample)
 {
 	double centre_hz = iq_file_capture(r->files, sample).freq_hz;
 
-	return centre_hz ? centre_hz + offset_at(r, sample) : 0;
+	return centre_hz ? centre_hz + iq_reader_offset_hz(r, sample) : 0;
 }
 
 int iq_reader_start(struct iq_reader *r, const struct iq_tuning *tuning, size_t most_kept,
@@ -172,7 +172,7 @@ static ssize_t read_files(struct iq_reader *r, float *out, size_t count, struct 
 
 static void tune(const struct iq_reader *r, cf32 *samples, size_t count)
 {
-	double offset_hz = offset_at(r, r->taken),
+	double offset_hz = iq_reader_offset_hz(r, r->taken),
 	       turns = offset_hz ? -offset_hz / r->info.rate_hz : 0;
 	double complex carrier = cexp(I * TAU * fmod(turns * (double)r->taken, 1));
 	double complex advance = cexp(I * TAU * turns);
@@ -198,6 +198,8 @@ static ssize_t read_tuned(struct iq_reader *r, float *out, size_t count, struct 
 
 	if (got < 0)
 		return got;
+	clip_meter_add(&r->clipping,
+		       &(struct wiglan_samples){ out, got, r->info.channels, WIGLAN_CF32 });
 	tune(r, (cf32 *)out, got);
 	r->taken += got;
 	return got;
@@ -261,7 +263,7 @@ static int map_window(struct iq_reader *r, size_t size, struct wiglan_error *err
 	return 0;
 }
 
-int iq_reader_advance(struct iq_reader *r, size_t count, struct wiglan_error *err)
+static int slide(struct iq_reader *r, size_t count, struct wiglan_error *err)
 {
 	size_t size = wiglan_sample_bytes(r->samples.format, r->samples.channels);
 	size_t kept = r->samples.count - count, wanted = MIN(kept + CHUNK_SAMPLES, r->capacity);
@@ -286,6 +288,20 @@ int iq_reader_advance(struct iq_reader *r, size_t count, struct wiglan_error *er
 		r->more = got > 0;
 	}
 	return 0;
+}
+
+int iq_reader_advance(struct iq_reader *r, size_t count, struct wiglan_error *err)
+{
+	size_t kept = r->samples.count - count;
+	int status = slide(r, count, err);
+
+	if (r->native && r->samples.data && !status) {
+		struct wiglan_samples new =
+			samples_part(&r->samples, kept, r->samples.count - kept);
+
+		clip_meter_add(&r->clipping, &new);
+	}
+	return status;
 }
 
 double iq_reader_progress(const struct iq_reader *r)

@@ -3,6 +3,7 @@
 #ifndef IO_IQ_READER_H
 #define IO_IQ_READER_H
 
+#include "dsp/clipping.h"
 #include "io/iq/file.h"
 
 #define IQ_MAX_RESAMPLING 1000 /* times, up or down */
@@ -33,7 +34,8 @@ struct iq_reader {
 
 	struct iq_file files[WIGLAN_MAX_ANTENNAS];
 	size_t file_count;
-	bool uneven; /* one file ended before another */
+	bool uneven;		    /* one file ended before another */
+	struct clip_meter clipping; /* of the samples as they were recorded */
 
 	struct iq_tuning tuning;
 	double step; /* samples of the recording for each of the window */
@@ -59,6 +61,10 @@ int iq_reader_start(struct iq_reader *r, const struct iq_tuning *tuning, size_t 
 
 /* Drops the first @count samples of the window, and reads more. The window is read-only. */
 int iq_reader_advance(struct iq_reader *r, size_t count, struct wiglan_error *err);
+
+/* How far above the recording's centre that of the window lies, at this @sample of the recording.
+ */
+double iq_reader_offset_hz(const struct iq_reader *r, uint64_t sample);
 
 /* The carrier that has been moved to the centre at this @sample of the recording, or 0. */
 double iq_reader_freq_hz(const struct iq_reader *r, uint64_t sample);

@@ -92,24 +92,57 @@ static struct decision decide_barker(const struct despreader *d, const cf32 *chi
 	return choose_turn(sum * conjf(carrier), 0, d->bits);
 }
 
+/* Correlations with codewords, in planes that the compiler can take several at a time. */
+struct correlations {
+	float real[CCK_CODEWORDS], imag[CCK_CODEWORDS];
+};
+
+/* Joins each two neighbouring runs of @length into one of four times that: a run for each phase. */
+UNROLLED void try_phases(struct correlations *out, const struct correlations *in, size_t runs,
+			 size_t length)
+{
+	for (size_t run = 0; run < runs; run += 2) {
+		for (size_t i = 0; i < length; i++) {
+			size_t turned = run * length + i, fixed = turned + length,
+			       at = 2 * run * length + i;
+
+			out->real[at] = in->real[fixed] + in->real[turned];
+			out->imag[at] = in->imag[fixed] + in->imag[turned];
+			out->real[at + length] = in->real[fixed] + in->imag[turned];
+			out->imag[at + length] = in->imag[fixed] - in->real[turned];
+			out->real[at + 2 * length] = in->real[fixed] - in->real[turned];
+			out->imag[at + 2 * length] = in->imag[fixed] - in->imag[turned];
+			out->real[at + 3 * length] = in->real[fixed] - in->imag[turned];
+			out->imag[at + 3 * length] = in->imag[fixed] + in->real[turned];
+		}
+	}
+}
+
+/* The codewords are built a phase at a time, and so are their correlations, as in an FFT. */
 static struct decision decide_cck(const struct despreader *d, const cf32 *chips, cf32 carrier)
 {
-	cf32 sums[CCK_CODEWORDS] = { 0 };
 	float scores[CCK_CODEWORDS], most = -INFINITY;
+	struct correlations sums, other;
 	unsigned int best = 0;
 
-	for (size_t i = 0; i < CCK_CHIPS; i++)
-		fir.add(sums, CCK_CODEWORDS, d->codewords[i], &(cf32){ chips[i] * conjf(carrier) },
-			1);
+	for (size_t i = 0; i < CCK_CHIPS; i++) {
+		cf32 chip = chips[i] * conjf(carrier) * crealf(d->codewords[i][0]);
+
+		other.real[i] = crealf(chip);
+		other.imag[i] = cimagf(chip);
+	}
+	try_phases(&sums, &other, 8, 1);
+	try_phases(&other, &sums, 4, 4);
+	try_phases(&sums, &other, 2, 16);
 	for (size_t i = 0; i < CCK_CODEWORDS; i++)
-		scores[i] = MAX(fabsf(crealf(sums[i])), fabsf(cimagf(sums[i]))) - d->costs[i];
+		scores[i] = MAX(fabsf(sums.real[i]), fabsf(sums.imag[i])) - d->costs[i];
 	for (unsigned int i = 0; i < CCK_CODEWORDS; i++) {
 		if (scores[i] > most) {
 			most = scores[i];
 			best = i;
 		}
 	}
-	return choose_turn(sums[best], best, d->bits);
+	return choose_turn(CMPLXF(sums.real[best], sums.imag[best]), best, d->bits);
 }
 
 static void follow_carrier(struct despreader *d, cf32 correlation, size_t chips)

@@ -59,7 +59,7 @@ int dsss_period(const struct wiglan_phy_config *config, struct wiglan_error *err
 }
 
 /* CCITT's, x^16 + x^12 + x^5 + 1, on bits that are sent from the lowest up. */
-static unsigned int header_crc(const uint8_t *header)
+unsigned int dsss_header_crc(const uint8_t *header)
 {
 	unsigned int state = 0xffff;
 
@@ -80,14 +80,14 @@ void dsss_write_header(uint8_t *header, unsigned int bits, size_t length)
 	header[SIGNAL] = (uint8_t)signal_of(bits);
 	header[SERVICE] = bytes_in(time_us, signal_of(bits)) > length ? SERVICE_EXTENSION : 0;
 	put_le16(header + LENGTH, time_us);
-	put_le16(header + CRC, header_crc(header));
+	put_le16(header + CRC, dsss_header_crc(header));
 }
 
 int dsss_read_header(const uint8_t *header, unsigned int *bits, size_t *length)
 {
 	struct wiglan_mode mode;
 
-	if (get_le16(header + CRC) != header_crc(header))
+	if (get_le16(header + CRC) != dsss_header_crc(header))
 		return -EBADMSG;
 	if (dsss_mode(header[SIGNAL] / 10.0, &mode, NULL) ||
 	    (mode.bits > 2 && header[SERVICE] & SERVICE_PBCC))

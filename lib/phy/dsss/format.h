@@ -21,6 +21,7 @@
 #define BARKER_CHIPS	  11 /* which last a microsecond */
 #define CCK_CHIPS	  8
 #define CCK_CODEWORDS	  64
+#define DSSS_PULSE_CHIPS  8 /* of the pulse that we send, whose spectrum ends at 9.3 MHz */
 
 #define DSSS_SFD_BITS	  16
 #define DSSS_HEADER_BYTES 6
@@ -65,6 +66,9 @@ int dsss_mode(double bitrate_mbps, struct wiglan_mode *mode, struct wiglan_error
 
 /* The samples in a microsecond at @config's rate, or -EINVAL unless that is whole and in range. */
 int dsss_period(const struct wiglan_phy_config *config, struct wiglan_error *err);
+
+/* Of the first four bytes. */
+unsigned int dsss_header_crc(const uint8_t *header);
 
 /* @length counts the FCS. Reading returns -EBADMSG, or -ENOTSUP for PBCC and DSSS-OFDM. */
 void dsss_write_header(uint8_t *header, unsigned int bits, size_t length);

@@ -13,7 +13,7 @@
 #define PROBE_INTERVAL_US 36
 #define PROBE_MOST_PERIOD 44
 
-#define PROBE_LEAST_CONTRAST 2 /* which noise passes about once in a hundred */
+#define PROBE_LEAST_CONTRAST 2.3f /* which noise passes about once in a thousand */
 
 struct barker_probe {
 	cf32 taps[PROBE_MOST_PERIOD];

@@ -15,10 +15,6 @@
 #define BIN_HZ		  312.5e3
 #define EDGE_BIN	  26
 
-/* From a probe's start to the end of the latest header that it can find, with the filters' tails.
- */
-#define REACH_US (SYNC_US - SYNC_BEFORE_US + 8 * DSSS_HEADER_BYTES + 8)
-
 #define CLOCK_OFFSET 100e-6 /* by which a burst may end sooner than its header says */
 #define DISTURBED    3	    /* times the preamble's noise */
 #define LOST	     16	    /* times less signal than the preamble had, or more noise than that */
@@ -151,6 +147,7 @@ static enum rx_outcome receive(struct wiglan_rx *rx, const struct wiglan_samples
 	size_t length;
 	int status;
 
+	rx->attempts++;
 	equaliser_start(&d->equaliser, in, &d->sync);
 	despreader_start(&d->despreader, &d->sync);
 	describe_preamble(rx, burst);
@@ -185,7 +182,7 @@ int dsss_next(struct wiglan_rx *rx, const struct wiglan_samples *in, size_t *pos
 {
 	struct dsss_rx *d = rx->state;
 	int64_t period = (int64_t)d->probe.period, first = (int64_t)*position, at = first;
-	int64_t last = (int64_t)in->count - (rx->more ? REACH_US : PROBE_US) * period;
+	int64_t last = (int64_t)in->count - (rx->more ? DSSS_REACH_US : PROBE_US) * period;
 
 	while (at <= last) {
 		struct probe_result found = barker_probe_run(&d->probe, in, at);

@@ -8,6 +8,10 @@
 
 #define DSSS_CHANNEL_BINS 64 /* a channel estimate is given on those of 802.11a */
 
+/* From a probe's start to the end of the latest header that it can find, with the filters' tails.
+ */
+#define DSSS_REACH_US (SYNC_US - SYNC_BEFORE_US + 8 * DSSS_HEADER_BYTES + 8)
+
 struct dsss_rx {
 	struct interpolator to_ticks;
 	struct barker_probe probe;

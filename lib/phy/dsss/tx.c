@@ -7,8 +7,6 @@
 #include "fec/crc.h"
 #include "phy/dsss/format.h"
 
-#define PULSE_CHIPS 8 /* its spectrum ends at 9.3 MHz */
-
 int dsss_create_tx(struct wiglan_tx *tx, struct wiglan_error *err)
 {
 	size_t most_chips = dsss_data_start(dsss_preambles) + dsss_chips(1, DSSS_MAX_LENGTH);
@@ -17,7 +15,7 @@ int dsss_create_tx(struct wiglan_tx *tx, struct wiglan_error *err)
 
 	if (period < 0)
 		return period;
-	interpolator_init(&d->pulse, &tx->pool, period, BARKER_CHIPS, PULSE_CHIPS);
+	interpolator_init(&d->pulse, &tx->pool, period, BARKER_CHIPS, DSSS_PULSE_CHIPS);
 	d->chips = pool_alloc(&tx->pool, most_chips, sizeof(*d->chips));
 	return 0;
 }
@@ -25,7 +23,7 @@ int dsss_create_tx(struct wiglan_tx *tx, struct wiglan_error *err)
 /* The samples that the first pulse takes to rise, and the last to fall. */
 static size_t edge_samples(const struct dsss_tx *d)
 {
-	return d->pulse.up == BARKER_CHIPS ? 0 : PULSE_CHIPS / 2 * d->pulse.up / BARKER_CHIPS;
+	return d->pulse.up == BARKER_CHIPS ? 0 : DSSS_PULSE_CHIPS / 2 * d->pulse.up / BARKER_CHIPS;
 }
 
 static size_t burst_samples(const struct dsss_tx *d, size_t chips)
