@@ -398,6 +398,31 @@ static void channels_1_6_and_11(void **state)
 	check_senders(senders, ARRAY_SIZE(senders), 76.8e6, 1);
 }
 
+/* WIGLAN_LONG=1 gives it 10^9 samples. */
+static void noise_gives_no_burst(void **state)
+{
+	struct band_config config = { { WIGLAN_WAVEFORM_11A, 1, 20e6 },
+				      WIGLAN_CF32,
+				      BAND_CLOCK_HZ };
+	struct wiglan_samples noise = { room(0), 500000, 1, WIGLAN_CF32 };
+	struct band_rx *band = band_rx_create(&config, NULL);
+	struct band_burst found;
+	size_t bursts = 0;
+
+	for (uint32_t round = 0; round < (getenv("WIGLAN_LONG") ? 2000 : 20); round++) {
+		size_t position = 0;
+
+		memset(noise.data, 0, noise.count * sizeof(cf32));
+		dsp.noise_add(noise.data, 0.1f, round, 0, noise.count);
+		while (band_rx_next(band, &noise, false, &position, &found) > 0)
+			bursts++;
+	}
+	print_message("# %zu bursts, and %ju headers that failed\n", bursts,
+		      (uintmax_t)band_rx_stats(band).headers_bad);
+	assert_in_range(bursts, 0, 1);
+	band_rx_destroy(band);
+}
+
 static bool is_clipped(const struct scene *s, float limit, float scale)
 {
 	struct wiglan_samples samples = { room(2), s->count, 1, WIGLAN_CF32 };
@@ -448,6 +473,7 @@ int main(void)
 		cmocka_unit_test(a_stronger_burst_takes_over),
 		cmocka_unit_test(every_width_in_one_stream),
 		cmocka_unit_test(channels_1_6_and_11),
+		cmocka_unit_test(noise_gives_no_burst),
 		cmocka_unit_test(clipping_is_told_at_any_level),
 	};
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* 802.11b against the standard's examples, other people's waveforms, noise and echoes. */
+/* 802.11b against the standard's examples, other people's waveforms, white noise and echoes. */
 #include "base/fields.h"
 #include "dsp/fir.h"
 #include "io/iq/reader.h"
@@ -276,24 +276,6 @@ static void a_long_burst_hides_no_later_one(void **state)
 	}
 }
 
-static void noise_gives_no_header(void **state)
-{
-	struct wiglan_samples noise = make_samples(1000000, 1, WIGLAN_CF32);
-	struct wiglan_rx *rx =
-		wiglan_rx_create(&(struct wiglan_phy_config){ WIGLAN_WAVEFORM_11B, 1, 20e6 }, NULL);
-	struct wiglan_burst burst;
-
-	for (uint32_t round = 0; round < (is_long_run() ? 1000 : 20); round++) {
-		size_t position = 0;
-
-		memset(noise.data, 0, noise.count * sizeof(cf32));
-		dsp.noise_add(noise.data, 0.1f, round, 0, noise.count);
-		assert_int_equal(wiglan_rx_next(rx, &noise, false, &position, &burst), 0);
-	}
-	assert_in_range(wiglan_rx_stats(rx)->detections, 0, 2);
-	wiglan_rx_destroy(rx);
-}
-
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -306,7 +288,6 @@ int main(void)
 		cmocka_unit_test(the_longest_packet_at_any_rate_and_offset),
 		cmocka_unit_test(zeros_from_every_state_of_the_scrambler),
 		cmocka_unit_test(a_long_burst_hides_no_later_one),
-		cmocka_unit_test(noise_gives_no_header),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -4,6 +4,7 @@
 
 #include "base/error.h"
 #include "base/util.h"
+#include "phy/band/band.h"
 #include "phy/band/lanes.h"
 #include "phy/chain/waveform.h"
 

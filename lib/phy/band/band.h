@@ -11,27 +11,7 @@
 #ifndef PHY_BAND_BAND_H
 #define PHY_BAND_BAND_H
 
-#include <wiglan/phy.h>
-
-#define BAND_CLOCK_HZ	    20e6
-#define BAND_CHANNEL_BINS   64	 /* that 20 MHz has, but in 802.11ax */
-#define BAND_OCCUPANCY	    0.89 /* of a channel's width, that a stream must hold: 57 bins of 64 */
-#define BAND_MOST_RECEIVERS 96	 /* for OFDM: one for each channel and width that is open */
-#define BAND_MOST_RATE_HZ   640e6
-
-struct band_config {
-	/* With the stream's rate. Its waveform is 802.11b for that alone, and any other for all. */
-	struct wiglan_phy_config phy;
-	enum wiglan_format format;
-	double clock_hz; /* OFDM's at 20 MHz. At any but BAND_CLOCK_HZ there is one channel of it */
-	double middle_hz; /* of the recorded band, if the stream has been tuned away from that */
-	double raster_hz; /* an offset that is a whole number of MHz on the air */
-	/* If set, is shown each receiver as it is made. There must then be one thread. */
-	void (*adopt)(void *context, struct wiglan_rx *rx);
-	void *context;
-	bool off_centre;  /* the stream has been tuned, so its DC may be anywhere */
-	bool only_centre; /* takes only the channels that the stream's centre is a part of */
-};
+#include "phy/band/config.h"
 
 /* What it points to is valid until the band is used again. */
 struct band_burst {

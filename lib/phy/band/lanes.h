@@ -4,8 +4,8 @@
 #define PHY_BAND_LANES_H
 
 #include "dsp/channeliser.h"
-#include "phy/band/band.h"
 #include "phy/band/cleaner.h"
+#include "phy/band/config.h"
 #include "phy/band/lane.h"
 #include "phy/band/scout.h"
 

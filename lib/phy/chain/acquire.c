@@ -11,8 +11,9 @@
 /* Below this, a few bins hold all the power: a tone, not a long training. */
 #define MIN_FLATNESS 0.1f
 
-#define SURE_CONTRAST 12 /* a long training that stands out so is worth a second look */
-#define MOVED	      2	 /* the pilots' misfit that is worth a third */
+#define SURE_CONTRAST 12    /* a long training that stands out so is worth a second look */
+#define MOVED	      2	    /* the pilots' misfit that is worth a third */
+#define SILENT	      0.03f /* of the preamble's power */
 
 _Static_assert(PREFIX_STEPS == WIGLAN_LENGTHENINGS, "a burst reports each step");
 
@@ -141,6 +142,12 @@ static bool is_better(const struct look *later, const struct look *best,
 	       (later->score == best->score && best->care == CARE_PLAIN);
 }
 
+/* No care would help a burst that ended before its header said. */
+static bool has_fallen_silent(const struct ofdm_rx *o)
+{
+	return matrix_energy(&o->symbol) < SILENT * (float)(o->symbol.bins * o->symbol.rows);
+}
+
 /*
  * Care costs time, and a little sensitivity, so it is kept for a burst that has failed without.
  * Last come the antennas one by one, for radios that did not start together.
@@ -153,6 +160,8 @@ static enum rx_outcome look_again(struct acquirer *a, const struct candidate *ca
 	bool is_last = true, may_be_alone;
 
 	score_look(&best, burst);
+	if (best.score == FINAL || (best.score && has_fallen_silent(a->ofdm)))
+		return outcome;
 	may_be_alone = antennas > 1 && (!best.score || burst->mode.streams == 1);
 	for (unsigned int i = 0; best.score != FINAL && i < 2 + may_be_alone * antennas; i++) {
 		struct look look = { i == 1 ? CARE_MOVING : CARE_STEADY,
