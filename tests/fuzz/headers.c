@@ -11,6 +11,7 @@
 #include "fuzz/fuzz.h"
 #include "phy/chain/waveform.h"
 #include "phy/describe.h"
+#include "phy/dot11/data_field.h"
 #include "phy/dot11/signal/he_sig_b.h"
 #include "phy/dot11/signal/signal.h"
 
@@ -146,11 +147,47 @@ static void describe(const struct wiglan_rx *rx, const struct wiglan_burst *burs
 		describe_frame(&reception, &burst->packets[i], frame);
 }
 
+/* Whatever a reader accepts must fit the receiver's buffers. */
+static void check_sizes(const struct ppdu *p)
+{
+	struct data_field sizes;
+
+	if (p->skipped || !p->symbols || p->mode.ppdu == WIGLAN_PPDU_MULTI_USER ||
+	    !data_field_plan(&sizes, p))
+		return;
+	insist(sizes.total_bits <= (size_t)MAX_CODED_BITS * ppdu_subchannels(p) * p->mode.streams);
+	insist(sizes.data_bits / 8 + sizes.ldpc.words + 24 <= WIGLAN_MAX_BURST_BYTES);
+	insist(8 * (DOT11_SERVICE_BYTES + sizes.psdu_bytes) <= sizes.data_bits);
+	insist(sizes.data_bits < sizes.total_bits && sizes.encoders <= MAX_ENCODERS);
+}
+
+/* A burst takes milliseconds, so each input is also read as many headers by themselves. */
+static void read_headers_alone(void)
+{
+	while (changes.size) {
+		struct ppdu all[4] = { { .legacy_length = take_word(12) } };
+		struct signal_word he = { take_word(HE_SIG_A_BITS - CRC_BITS),
+					  HE_SIG_A_BITS - CRC_BITS };
+		struct signal_word ht = { he.bits >> 8, HT_SIG_BITS - 8 };
+
+		all[1] = all[2] = all[3] = all[0];
+		signal_close(&he, CRC_BITS);
+		signal_close(&ht, 8);
+		insist(ht_sig_read(ht.bits, he.bits & 1, &all[0]) &&
+		       vht_sig_a_read(ht.bits, &all[1]));
+		for (size_t i = 0; i < ARRAY_SIZE(all); i++)
+			if (i < 2 || he_sig_a_read(he.bits, i == 3, &all[i]))
+				check_sizes(&all[i]);
+	}
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	size_t which, position = 0;
 	struct wiglan_burst burst;
 
+	changes = (struct input){ data, size };
+	read_headers_alone();
 	changes = (struct input){ data, size };
 	which = take_choice(&changes, ARRAY_SIZE(kinds));
 	legacy_change = take_word(take_byte(&changes) & 1 ? 12 : 6) << 5;
