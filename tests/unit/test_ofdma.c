@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* 802.11ax's bursts for several users, and the kinds that are only named. */
 #include "base/util.h"
+#include "dsp/fft.h"
 #include "phy/chain/waveform.h"
 #include "phy/describe.h"
 #include "support/dot11.h"
@@ -49,6 +50,9 @@ static void assert_received(struct ofdma_burst b, size_t readable)
 			if (!p || !p->fcs_ok ||
 			    p->data[OFDMA_PACKET_BYTES - 1] != (uint8_t)u->station_id)
 				fail_msg("trial %u has lost station %u", trial, u->station_id);
+			assert_true(cabsf(matrix_get(burst.channel, 0, 0,
+						     fft_bin(u->first_tone, burst.channel->bins))) >
+				    0);
 		}
 	}
 }

@@ -111,7 +111,8 @@ struct ofdm_field data_field(struct dot11_fields *f, const struct ppdu *p,
 	const struct wiglan_mode *m = &p->mode;
 	struct data_key key = { p->ru,	     p->waveform, m->bits,
 				m->code,     m->streams,  space_time_streams(m),
-				m->ltf_size, m->dcm,	  m->duplicate };
+				m->ltf_size, m->dcm,	  m->duplicate,
+				m->ppdu };
 
 	if (memcmp(&key, &f->key, sizeof(key)) != 0) {
 		f->key = key;

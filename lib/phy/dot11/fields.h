@@ -13,7 +13,8 @@
 /* What a tone plan and the order of its bits depend on. Burst after burst has the same. */
 struct data_key {
 	struct resource_unit ru;
-	unsigned int waveform, bits, code, streams, space_time_streams, ltf_size, dcm, duplicate;
+	unsigned int waveform, bits, code, streams, space_time_streams, ltf_size, dcm, duplicate,
+		ppdu;
 };
 
 struct dot11_fields {

@@ -125,6 +125,8 @@ void tone_plan_init(struct tone_plan *plan, const struct ppdu *p)
 	layout->phase_walk = DOT11A_PHASE_WALK;
 	(is_he(p) ? plan_he : plan_ht_or_vht)(plan, p);
 	layout->bin_amplitude = tone_amplitude(layout->data_count + layout->pilot_count);
+	if (p->mode.ppdu == WIGLAN_PPDU_MULTI_USER) /* as if the users filled the width */
+		layout->bin_amplitude = tone_amplitude(242 * ppdu_subchannels(p));
 	plan->pilot_period = plan->pilots[0] ? strlen(plan->pilots[0]) : 1;
 }
 

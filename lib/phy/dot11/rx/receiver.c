@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* From a burst's headers to its packets, or to the reason why it is skipped. */
 #include <errno.h>
+#include <string.h>
 
 #include "ofdm/stretch.h"
 #include "phy/dot11/rx/receiver.h"
@@ -121,6 +122,37 @@ static void receive_user(struct dot11_rx *d, struct ppdu *p, struct wiglan_burst
 	data_receive(&d->data, p, &sizes, burst);
 }
 
+static void add_users_channel(struct dot11_rx *d)
+{
+	const struct wiglan_matrix *own = &d->sounder.channel;
+	const uint8_t *is_used = d->fields.plan.layout.is_used;
+
+	for (size_t bin = 0; bin < own->bins; bin++) {
+		d->measured[bin] |= is_used[bin];
+		for (size_t a = 0; is_used[bin] && a < own->rows; a++)
+			for (size_t stream = 0; stream < own->columns; stream++)
+				matrix_set(&d->channel, a, stream, bin,
+					   matrix_get(own, a, stream, bin));
+	}
+}
+
+static void receive_users(struct dot11_rx *d, size_t count, struct wiglan_burst *burst)
+{
+	struct ofdm_rx *o = &d->ofdm;
+	unsigned int columns = 0;
+
+	for (size_t i = 0; i < count; i++)
+		columns = MAX(columns, space_time_streams(&d->users[i].mode));
+	matrix_clear(&d->channel, o->rx->config.antennas, columns);
+	memset(d->measured, 0, sizeof(d->measured));
+	d->before_users = o->demodulator;
+	for (size_t i = 0; i < count; i++) {
+		o->demodulator = d->before_users;
+		receive_user(d, &d->users[i], burst);
+		add_users_channel(d);
+	}
+}
+
 /* Keeps those of the @count users that can be decoded, and returns their number. */
 static size_t choose_users(struct dot11_rx *d, size_t count, enum wiglan_skip *reason)
 {
@@ -166,18 +198,15 @@ static enum rx_outcome receive_later_format(struct dot11_rx *d, struct wiglan_bu
 
 	sounder_adapt_noise(&d->sounder, &common);
 	if (count > 1)
-		d->before_users = o->demodulator;
-	for (size_t i = 0; i < count; i++) {
-		if (i)
-			o->demodulator = d->before_users;
-		receive_user(d, &d->users[i], burst);
-	}
-	burst->channel = o->rx->details.channel = &d->sounder.channel;
+		receive_users(d, count, burst);
+	else
+		receive_user(d, d->users, burst);
+	burst->channel = o->rx->details.channel = count > 1 ? &d->channel : &d->sounder.channel;
 	burst->samples = ppdu_extended_samples(&common);
 	burst->noise = &o->noise;
 	burst->training_rounds = 1;
 	burst->sounding_sample = MAX(d->sounder.sounded_at, 0);
-	o->rx->details.measured = d->fields.plan.layout.is_used;
+	o->rx->details.measured = count > 1 ? d->measured : d->fields.plan.layout.is_used;
 	return RX_BURST;
 }
 
@@ -214,6 +243,7 @@ int dot11_create_rx(struct wiglan_rx *rx, struct wiglan_error *err)
 	dot11_fields_init(&d->fields, &rx->pool, &d->ofdm.layout);
 	classifier_init(&d->classifier, &d->ofdm, &d->fields);
 	sounder_init(&d->sounder, &d->ofdm, &d->acquirer.preamble);
+	matrix_init(&d->channel, &rx->pool, HE_STRETCH * layout.bins);
 	data_rx_init(&d->data, &d->ofdm);
 	return 0;
 }

@@ -17,6 +17,8 @@ struct dot11_rx {
 	struct sounder sounder;
 	struct demodulator before_users; /* each user of OFDMA is demodulated from here on */
 	struct ppdu users[HE_MAX_USERS]; /* the burst's details point to these as its headers */
+	struct wiglan_matrix channel;	 /* of those users together, each on its own tones */
+	uint8_t measured[WIGLAN_MAX_FFT];
 };
 
 /* As struct waveform describes. */
