@@ -102,6 +102,31 @@ test_an_injected_frame_arrives_at_its_rate() {
 	reports a stats '.monitor | .injected == 3 and .fell_back == 1 and .refused == 1'
 }
 
+# Each header's bitmap is followed by the power, the MCS field, the VHT field or the HE field.
+test_injection_takes_each_format_the_power_and_either_half() {
+	local name
+
+	for name in a b; do
+		inside $name wiglan dev wgl0 set freq 5190 rate 40
+	done
+	start_sniffer b 6
+	inject_frame a "\0\0\x0c\0\0\x04\x08\0\x0a\x23\x01\x05$beacon"
+	inject_frame a "\0\0\x0b\0\0\0\x08\0\x23\x22\x02$beacon"
+	inject_frame a "\0\0\x0b\0\0\0\x08\0\x23\x03\x0b$beacon"
+	inject_frame a "\0\0\x14\0\0\0\x20\0\x44\0\x04\x01\x82\0\0\0\x01\0\0\0$beacon"
+	inject_frame a "\0\0\x14\0\0\0\x80\0\x20\x40\0\0\0\x07\0\0\x01\0\x01\0$beacon"
+	inject_frame a "$(radiotap_at 11)$beacon"
+	finish_sniffer
+	tshark -n -r "$work/sniffed" -o wlan.check_checksum:TRUE -T fields -E separator=, -e wlan_radio.phy \
+		-e radiotap.channel.freq -e wlan_radio.data_rate -e radiotap.mcs.stbc -e wlan.fcs.status \
+		-e radiotap.dbm_antsignal | tee "$work/fields"
+	[[ $(cut -d , -f 1-5 "$work/fields" | xargs) == '7,5190,108,0,1 7,5180,19.5,1,1 7,5200,52,0,1 8,5190,360,,1 11,5190,172.1,,1 4,5190,11,,1' ]]
+	[[ $(head -n 1 "$work/fields") == *,-54 ]]
+	for name in a b; do
+		inside $name wiglan dev wgl0 set freq 5250 rate 20
+	done
+}
+
 # Thermal noise is -174 dBm in each hertz. Hann's window leaves 2/3 of a tone in its own bin.
 survey_is_true() {
 	holds ".[0] | (.freq_mhz | index(5252.5)) as \$tone | (.noise_dbm | length) == 4 and
