@@ -10,6 +10,8 @@
 #define RINGING	      0.02f /* of the power */
 #define MOST_DISTRUST 4
 
+#define AMPLE_SNR 16.0f /* for each point of a constellation: some 12 dB more than it needs */
+
 /* An LTF on fewer bins has too short a band for the estimator to gain much at a high SNR. */
 #define ENOUGH_BINS 256
 
@@ -245,6 +247,23 @@ static void expect_pilots(struct sounder *s, const struct tone_plan *plan)
 	tracker_expect(&s->ofdm->demodulator.tracker, &plan->layout, pilots, &s->ofdm->noise);
 }
 
+/*
+ * LLRs are scaled to the mean bin, so in a selective channel the weak bins would round to nothing
+ * even where they are far above the noise. Beyond an SNR that is ample for the constellation, a bin
+ * is therefore given noise in proportion to its signal.
+ */
+static void limit_confidence(struct sounder *s, const struct ppdu *p)
+{
+	struct wiglan_matrix *adjoint = &s->estimate, *product = &s->pilots;
+	float ample = ldexpf(AMPLE_SNR, (int)p->mode.bits);
+
+	if (s->preamble->snr < ample / 2)
+		return;
+	matrix_adjoint(adjoint, &s->rotated);
+	dsp.matrix_multiply(product, &s->rotated, adjoint);
+	matrix_add_scaled(&s->ofdm->noise, product, 1 / ample);
+}
+
 void sounder_run(struct sounder *s, const struct ppdu *p, const struct tone_plan *plan)
 {
 	struct ofdm_rx *o = s->ofdm;
@@ -258,6 +277,7 @@ void sounder_run(struct sounder *s, const struct ppdu *p, const struct tone_plan
 	else
 		rotate_tones(&s->rotated, false);
 	expect_pilots(s, plan);
+	limit_confidence(s, p);
 
 	for (size_t training = 0; training < p->extension_trainings; training++)
 		demodulator_coast(d, &o->symbol);
