@@ -24,8 +24,8 @@ static void add_node(struct mac *mac, unsigned int number, uint64_t *seed)
 	m->report.drift = 0;
 	m->report.demand = (struct demand){ mac->shape.period, 8000, 400000, 1512, 560 };
 	m->report.feedback.policy = policy_pack(&mac->peers[number]->rate.policy);
-	for (size_t i = 0; i < ARRAY_SIZE(m->flows->channel.values); i++)
-		m->flows->channel.values[i] = 18 * (float)creal(random_gaussian(seed));
+	for (size_t i = 0; i < ARRAY_SIZE(m->flows->channels->values); i++)
+		m->flows->channels->values[i] = 18 * (float)creal(random_gaussian(seed));
 }
 
 static double frame_us(unsigned int nodes)
@@ -46,7 +46,7 @@ static double frame_us(unsigned int nodes)
 		add_node(mac, number, &seed);
 	for (int64_t frame = 1; frame <= FRAMES; frame++) {
 		for_each_peer(p, mac)
-			p->member->flows->channel.frame = frame;
+			p->member->flows->channels->frame = frame;
 		spent_s -= cpu_seconds();
 		while (mac->frame < frame && mac_next_slot(mac, always, false, &slot))
 			shared += slot.grant.kind == SLOT_MU_UP;
