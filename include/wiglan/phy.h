@@ -171,7 +171,7 @@ struct wiglan_mode {
 	 * For 802.11. A sender may leave the width 0, for the configuration's. 802.11a is then sent
 	 * on each 20 MHz of it.
 	 */
-	unsigned int width_mhz;
+	unsigned int width_mhz __attribute__((aligned(8))); /* beyond the first release's padding */
 	enum wiglan_ppdu ppdu;
 	unsigned int guard_ns; /* 802.11ax: 800 (default), 1600 or 3200 */
 	unsigned int
@@ -232,9 +232,9 @@ struct wiglan_burst {
 			      sides */
 	float phase_noise; /* how the variance of the phase grows in a sample, in radians squared */
 
+	size_t psdu_bytes; /* of 802.11: all packets with their framing; 0 if it is not known */
 	/* If set, there are no packets. @samples and @mode are what the headers have told. */
 	enum wiglan_skip skipped;
-	size_t psdu_bytes; /* of 802.11: all packets with their framing; 0 if it is not known */
 };
 
 /* How far each candidate came. Every count includes false alarms that the next stage caught. */

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * The receiver's replaceable stages: estimation, detection and decoding. Every waveform uses the
- * same three, for its header and its payload alike, with these exceptions: 802.11n's LDPC does not
+ * same three, for its header and its payload alike, with these exceptions: 802.11's LDPC does not
  * go through the decoder stage, and an MU-MIMO uplink and phase synthesis have detectors of their
  * own.
  */

@@ -11,13 +11,14 @@
 #include "dsp/planar.h"
 #include "ofdm/interpolate.h"
 
-#define NEIGHBOURS    12
-#define MOST_STEP     4
-#define LEAST_NOISE   1e-5f
-#define FARTHEST      256 /* bins, beyond which the correlation counts as none */
-#define TRIED_REACHES 4
-#define TRIED_TONES   64
-#define MOST_PLANES   (2 * WIGLAN_MAX_ANTENNAS * WIGLAN_MAX_ANTENNAS)
+#define NEIGHBOURS	   12 /* at the most */
+#define FILLING_NEIGHBOURS 8  /* which are enough where nothing is smoothed */
+#define MOST_STEP	   4
+#define LEAST_NOISE	   1e-5f
+#define FARTHEST	   256 /* bins, beyond which the correlation counts as none */
+#define TRIED_REACHES	   4
+#define TRIED_TONES	   64
+#define MOST_PLANES	   (2 * WIGLAN_MAX_ANTENNAS * WIGLAN_MAX_ANTENNAS)
 
 struct filter {
 	int offsets[NEIGHBOURS]; /* of the neighbours, in the result's bins */
@@ -116,18 +117,20 @@ static bool filter_again(const struct interpolator *in, const struct wiglan_matr
 {
 	typedef float quad __attribute__((vector_size(16), aligned(4)));
 	const struct filter *f = &in->filters[fft_bin(tone, in->step)];
-	int first = above - NEIGHBOURS / 2, last = first + NEIGHBOURS - 1;
+	int first = above - in->neighbours / 2, last = first + in->neighbours - 1;
 	const quad *weights = (const quad *)f->weights;
 
-	if (first < 0 || last >= in->count || in->bins[last] != in->bins[first] + NEIGHBOURS - 1 ||
+	if (in->neighbours % 4 || first < 0 || last >= in->count ||
+	    in->bins[last] != in->bins[first] + in->neighbours - 1 ||
 	    f->offsets[0] != in->tones[first] - tone ||
-	    f->offsets[NEIGHBOURS - 1] != in->tones[last] - tone)
+	    f->offsets[in->neighbours - 1] != in->tones[last] - tone)
 		return false;
 	for (size_t plane = 0; plane < planes_of(estimate); plane++) {
-		const quad *known = (const quad *)(estimate->values + plane * estimate->bins + in->bins[first]);
+		const quad *known =
+			(const quad *)(estimate->values + plane * estimate->bins + in->bins[first]);
 		quad sum = { 0 };
 
-		for (int i = 0; i < NEIGHBOURS / 4; i++)
+		for (int i = 0; i < in->neighbours / 4; i++)
 			sum += weights[i] * known[i];
 		values[plane] = (sum[0] + sum[2]) + (sum[1] + sum[3]);
 	}
@@ -169,7 +172,7 @@ static void set_up(struct interpolator *in, struct wiglan_matrix *estimate, unsi
 		in->bins[in->count] = fft_bin(tone, estimate->bins);
 		in->count += how->measured[in->bins[in->count]];
 	}
-	in->neighbours = MIN(in->count - 1, NEIGHBOURS);
+	in->neighbours = MIN(in->count - 1, how->smooths ? NEIGHBOURS : FILLING_NEIGHBOURS);
 	power = matrix_energy(estimate) / (float)(in->count * estimate->rows * estimate->columns);
 	in->noise = fminf(fmaxf(how->variance / power, LEAST_NOISE), 1);
 
@@ -230,7 +233,8 @@ void interpolate_channel(struct wiglan_matrix *result, struct wiglan_matrix *est
 		bool filtered = how->smooths || !measured;
 		size_t bin = fft_bin(tone, bins);
 
-		if (how->wanted[bin] && filtered && !filter_again(&in, estimate, tone, above, values))
+		if (how->wanted[bin] && filtered &&
+		    !filter_again(&in, estimate, tone, above, values))
 			filter_tone(&in, estimate, tone, above, false, values);
 		for (size_t plane = 0; how->wanted[bin] && plane < planes; plane++)
 			result->values[plane * bins + bin] =
