@@ -119,6 +119,23 @@ static double saturated_mbps(struct world *w, bool up, double seconds)
 	return measure_mbps(w, flows, w->places - 1, seconds, NULL);
 }
 
+/* In the next cycle of frames. */
+static unsigned int most_in_a_slot(struct world *w, enum slot_kind direction)
+{
+	struct mac *const *macs = w->stations->link->cell.macs;
+	unsigned int most = 0;
+
+	for (int frame = 0; frame < CYCLE_FRAMES; frame++) {
+		unsigned int nodes = 0;
+
+		world_run(w, mac_frame_s(macs[0]));
+		for (size_t i = 1; i <= QUARTERS; i++)
+			nodes += flow_of(macs[i]->peers[1]->member, direction)->mu.count;
+		most = MAX(most, nodes);
+	}
+	return most;
+}
+
 static void sixteen_nodes_share_a_slot(void **state)
 {
 	if (!getenv("WIGLAN_LONG"))
@@ -126,7 +143,7 @@ static void sixteen_nodes_share_a_slot(void **state)
 	for (int up = 0; up < 2; up++) {
 		struct world *alone = room("", 1), *w = room("quarters on", 1);
 		double mbps, alone_mbps;
-		unsigned int sharing = 0;
+		unsigned int sharing;
 
 		add_node(alone, 1, "");
 		alone_mbps = saturated_mbps(alone, up, 0.04);
@@ -134,14 +151,11 @@ static void sixteen_nodes_share_a_slot(void **state)
 		for (unsigned int i = 0; i < 16; i++)
 			add_narrow_node(w, i % 4);
 		mbps = saturated_mbps(w, up, 0.256);
-		for (size_t i = 1; i <= QUARTERS; i++)
-			sharing += flow_of(w->stations->link->cell.macs[i]->peers[1]->member,
-					   up ? SLOT_UP : SLOT_DOWN)
-					   ->mu.count;
+		sharing = most_in_a_slot(w, up ? SLOT_UP : SLOT_DOWN);
 		print_message("%s: %.0f Mb/s with %u in a slot, %.2f times one node's %.0f\n",
 			      up ? "up" : "down", mbps, sharing, mbps / alone_mbps, alone_mbps);
 		assert_between(mbps / alone_mbps, 1.05, 4);
-		assert_between(sharing, 12, 16);
+		assert_int_equal(sharing, 16);
 		world_destroy(w);
 	}
 }
