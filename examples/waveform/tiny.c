@@ -16,6 +16,7 @@
 #include "fec/crc.h"
 #include "fec/scrambler.h"
 #include "phy/chain/acquire.h"
+#include "phy/chain/tx.h"
 #include "phy/dot11/dot11a.h"
 
 #define CODE	     WIGLAN_CONV_1_2
