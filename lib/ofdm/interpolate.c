@@ -222,7 +222,7 @@ void interpolate_channel(struct wiglan_matrix *result, struct wiglan_matrix *est
 			 const struct interpolation *how)
 {
 	size_t planes = planes_of(estimate), bins = result->bins;
-	float values[MOST_PLANES];
+	float values[MOST_PLANES] = { 0 };
 	struct interpolator in;
 
 	set_up(&in, estimate, bins, how);
