@@ -57,51 +57,52 @@ void channeliser_add(struct channeliser *c, const struct wiglan_samples *in, uin
 {
 	samples_read(c->forward.in, c->bins, in, channeliser_next_sample(c) - (int64_t)first,
 		     c->bins);
+	dsp.scale((float *)c->forward.in, (float *)c->forward.in, 1 / (float)c->bins,
+		  2 * c->antennas * c->bins);
 	fft_run_on(&c->forward, spectrum(c, c->blocks++, 0), c->forward.in);
 }
 
-/* Copies @count bins from @first on, round the circle, times @gain. */
-static void copy_bins(cf32 *out, const cf32 *in, long bins, long first, long count, cf32 gain)
+/* Copies @count bins from @first on, round the circle. */
+static void copy_bins(cf32 *out, const cf32 *in, long bins, long first, long count)
 {
 	long from = (first % bins + bins) % bins, before_end = MIN(count, bins - from);
 
-	for (long i = 0; i < before_end; i++)
-		out[i] = in[from + i] * gain;
-	for (long i = before_end; i < count; i++)
-		out[i] = in[i - before_end] * gain;
+	memcpy(out, in + from, before_end * sizeof(*out));
+	memcpy(out + before_end, in, (count - before_end) * sizeof(*out));
 }
 
 /* A stream that is slower than its channel leaves the middle of @out empty. */
-static void filter(const struct channeliser *c, cf32 *out, size_t size, const cf32 *in, long centre,
-		   cf32 gain)
+static void filter(const struct channeliser *c, cf32 *out, size_t size, const cf32 *in, long centre)
 {
 	long half = (long)MIN(size, c->bins) / 2;
 	cf32 *lowest = out + size - half;
 
-	copy_bins(out, in, (long)c->bins, centre, half, gain);
+	copy_bins(out, in, (long)c->bins, centre, half);
 	memset(out + half, 0, (size - 2 * half) * sizeof(*out));
-	copy_bins(lowest, in, (long)c->bins, centre - half, half, gain);
+	copy_bins(lowest, in, (long)c->bins, centre - half, half);
 	for (size_t i = 0; i < c->clock_bins / SLOPE_SHARE; i++) {
 		lowest[i] *= c->slope[i];
 		out[half - 1 - i] *= c->slope[i];
 	}
 }
 
-void channeliser_cut(struct channeliser *c, struct wiglan_samples *out, uint64_t first, long centre,
-		     unsigned int multiple)
+/* A block starts three quarters after the last, so the carrier of every fourth bin goes on
+ * unbroken. */
+double channeliser_nearest_hz(const struct channeliser *c, double offset_hz)
+{
+	return rint(offset_hz / (4 * c->bin_hz)) * 4 * c->bin_hz;
+}
+
+void channeliser_cut(struct channeliser *c, struct wiglan_samples *out, uint64_t first,
+		     double offset_hz, unsigned int multiple)
 {
 	const struct fft *inverse = &c->inverse[__builtin_ctz(multiple)];
 	size_t size = c->clock_bins * multiple;
+	long centre = lrint(offset_hz / c->bin_hz);
 
 	for (uint64_t block = first; block < c->blocks; block++) {
-		/* A block starts six eighths after the last, and the carrier has turned meanwhile.
-		 */
-		long eighths = centre * (6 * (long)(block % 8) - 1) % 8;
-		cf32 gain = phasor(-TAU * (double)eighths / 8) / (float)c->bins;
-
 		for (size_t a = 0; a < c->antennas; a++)
-			filter(c, inverse->in + a * size, size, spectrum(c, block, a), centre,
-			       gain);
+			filter(c, inverse->in + a * size, size, spectrum(c, block, a), centre);
 		fft_run(inverse);
 		samples_write(out, out->count, inverse->out + size / 8, size,
 			      channeliser_hop(size));

@@ -47,8 +47,11 @@ static inline int64_t channeliser_next_sample(const struct channeliser *c)
 /* Transforms the next block. @in starts with the stream's sample @first. */
 void channeliser_add(struct channeliser *c, const struct wiglan_samples *in, uint64_t first);
 
-/* Appends the blocks from @first on to @out, for the channel that is centred on the bin @centre. */
-void channeliser_cut(struct channeliser *c, struct wiglan_samples *out, uint64_t first, long centre,
-		     unsigned int multiple);
+/* The nearest offset at which a channel can be cut. They are up to a 250th of the clock apart. */
+double channeliser_nearest_hz(const struct channeliser *c, double offset_hz);
+
+/* Appends the blocks from @first on to @out, for the channel at such an offset. */
+void channeliser_cut(struct channeliser *c, struct wiglan_samples *out, uint64_t first,
+		     double offset_hz, unsigned int multiple);
 
 #endif

@@ -158,10 +158,10 @@ static cf32 undo_step(const struct tracker *t, struct wiglan_matrix *spectra,
 {
 	struct wiglan_matrix row = matrix_element(spectra, antenna, 0), times = row;
 	cf32 errors[MOST_KNOWN], tails[MOST_KNOWN] = { 0 }, circle[WIGLAN_MAX_FFT], change = 0;
-	size_t bins[MOST_KNOWN], count = list_known(t, &row, pilots, antenna, bins, errors);
-	float values[2 * WIGLAN_MAX_FFT],
-		most = dsp.dot((float *)errors, (float *)errors, 2 * count) / 2;
-	size_t size = row.bins, best = size;
+	size_t bins[MOST_KNOWN] = { 0 }, size = row.bins, best = size;
+	size_t count = list_known(t, &row, pilots, antenna, bins, errors);
+	float most = dsp.dot((float *)errors, (float *)errors, 2 * count) / 2;
+	float values[2 * WIGLAN_MAX_FFT];
 
 	times.values = values;
 	planar.transform(values, &row, FFT_INVERSE);

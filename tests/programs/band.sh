@@ -18,7 +18,7 @@ test_every_rate_of_11b_needs_no_option() {
 	for form in "1 long" "2 short" "5.5 long" "11 short"; do
 		"${encode[@]}" --waveform 11b --bitrate "${form% *}" --preamble "${form#* }" --count 2 -o b.cf32
 		holds "length == 2 and .[0].start == 0 and all(.fcs_ok and .waveform == \"11b\" and
-			.bitrate == ${form% *} and .short_preamble == (\"${form#* }\" == \"short\"))" \
+			.bitrate == ${form% *} and (.modulation == \"cck\") == (.bitrate > 2) and .short_preamble == (\"${form#* }\" == \"short\"))" \
 			wiglan-iq decode b.cf32 --json
 	done
 	refuses 0 "taking --rate 11e6" wiglan-iq decode b.cf32
@@ -56,7 +56,7 @@ make_wide() {
 	"${encode[@]}" --waveform 11b --bitrate 5.5 --oversample 8 -o b.cf32
 	"${encode[@]}" --waveform 11ax --mcs 7 --width 80 -o ax.cf32
 	with_numpy "
-wide = np.zeros(60000, 'c8')
+wide = (1e-3 * np.random.default_rng(1).normal(size=120000)).astype('f4').view('c8')
 b = np.fromfile('b.cf32', 'c8')
 b = np.interp(np.arange(0, len(b) - 1, 1.1), np.arange(len(b)), b)
 for y, start, mhz in ((np.fromfile('n.cf32', 'c8'), 400, -10), (np.fromfile('ac.cf32', 'c8'), 800, 20),

@@ -127,6 +127,16 @@ test_injection_takes_each_format_the_power_and_either_half() {
 	done
 }
 
+test_11b_is_injected_and_heard() {
+	start_sniffer b 2
+	inject_frame a "$(radiotap_at 1)$beacon"
+	inject_frame a "\0\0\x0a\0\x06\0\0\0\x02\x16$beacon"
+	finish_sniffer
+	tshark -n -r "$work/sniffed" -o wlan.check_checksum:TRUE -T fields -E separator=, -e wlan_radio.phy \
+		-e radiotap.datarate -e radiotap.flags.preamble -e wlan.fcs.status | sed 's/True/1/; s/False/0/' | tee "$work/fields"
+	[[ $(<"$work/fields") == $'4,1,0,1\n4,11,1,1' ]]
+}
+
 # Thermal noise is -174 dBm in each hertz. Hann's window leaves 2/3 of a tone in its own bin.
 survey_is_true() {
 	holds ".[0] | (.freq_mhz | index(5252.5)) as \$tone | (.noise_dbm | length) == 4 and

@@ -306,6 +306,13 @@ static void try_files(struct decode_options *o, const struct input *in)
 			 o->offset_hz / 1e6);
 }
 
+static bool is_tuned_alike(const struct decode_options *a, const struct decode_options *b)
+{
+	return a->waveform == b->waveform && a->width == b->width &&
+	       !isnan(a->rate_hz) == !isnan(b->rate_hz) &&
+	       !isnan(a->offset_hz) == !isnan(b->offset_hz);
+}
+
 static int open_input(struct job *job, struct wiglan_error *err)
 {
 	struct decode_options *o = &job->options;
@@ -324,12 +331,12 @@ static int open_input(struct job *job, struct wiglan_error *err)
 				memfd_create("start of the input", MFD_CLOEXEC);
 		return 0;
 	}
-	memcpy(&given, o, sizeof(given));
+	given = *o;
 	try_files(o, &job->in);
 	if (o->output && o->width != given.width && job->in.phy.rate_hz > o->width * 1e6)
 		cli_note("-o keeps %d MHz, and only that is decoded; give --width for more",
 			 o->width);
-	return memcmp(&given, o, sizeof(given)) ? reopen_input(job, err) : 0;
+	return is_tuned_alike(&given, o) ? 0 : reopen_input(job, err);
 }
 
 /* One thing at most can have standard output. By default that is the table. */
@@ -396,6 +403,7 @@ int decode_main(int argc, char **argv)
 	for (size_t i = 0; i < o->files; i++)
 		o->paths[i] = argv[i];
 
+	pool_keep_pages_untouched();
 	status = choose_listing(&job, &err);
 	if (!status)
 		status = run(&job, &err);

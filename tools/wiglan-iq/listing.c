@@ -117,6 +117,13 @@ static void add_mcs_keys(json_t *object, const struct wiglan_burst *burst)
 		json_object_set_new(object, "unit_tones", json_integer(m->unit_tones));
 }
 
+static const char *modulation_of(const struct wiglan_burst *burst)
+{
+	if (burst->waveform != WIGLAN_WAVEFORM_11B)
+		return modulation_names[burst->mode.bits];
+	return burst->mode.bits == 1 ? "dbpsk" : burst->mode.bits == 2 ? "dqpsk" : "cck";
+}
+
 void print_json(const struct heard *h)
 {
 	int station_id;
@@ -129,8 +136,8 @@ void print_json(const struct heard *h)
 		waveform_names[waveform], "length", (json_int_t)h->packet->length, "fcs_ok",
 		h->packet->fcs_ok, "snr_db", json_rounded(burst->snr_db, 1), "cfo_hz",
 		json_rounded(burst->cfo_hz, 0), "level_dbfs", json_rounded(burst->level_dbfs, 1),
-		"streams", burst->mode.streams, "modulation", modulation_names[burst->mode.bits],
-		"code", code_names[burst->mode.code]);
+		"streams", burst->mode.streams, "modulation", modulation_of(burst), "code",
+		code_names[burst->mode.code]);
 
 	if (is_dot11(waveform))
 		json_object_update_new(object, dot11_keys(h, burst));

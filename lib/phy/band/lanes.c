@@ -73,14 +73,6 @@ static struct lane *add_channel(struct lanes *l, unsigned int multiple, bool who
 	return lane;
 }
 
-static void tune(const struct lanes *l, struct lane *lane, double offset_hz)
-{
-	double bin_hz = l->channeliser.bin_hz;
-
-	lane->offset_hz = offset_hz;
-	lane->tuned_hz = offset_hz ? rint(offset_hz / bin_hz) * bin_hz : 0;
-}
-
 static bool is_wanted(const struct lanes *l, double offset_hz, unsigned int multiple)
 {
 	double width_hz = l->config.clock_hz * multiple;
@@ -184,7 +176,8 @@ static void take_channel(void *lanes, struct sighting at, unsigned int multiple)
 	    (!spare && l->count == BAND_MOST_RECEIVERS))
 		return;
 	spare = spare ?: add_channel(l, multiple, false, NULL);
-	tune(l, spare, snap_to_raster(l, at.offset_hz));
+	spare->offset_hz = snap_to_raster(l, at.offset_hz);
+	spare->tuned_hz = channeliser_nearest_hz(&l->channeliser, spare->offset_hz);
 	spare->until_s = at.time_s + TRIAL_S;
 	spare->own.first = l->unscouted * channeliser_hop(l->channeliser.clock_bins) * multiple;
 	spare->own.samples.count = 0;
@@ -204,13 +197,12 @@ static void send_scouts(struct lanes *l)
 
 	l->scout->count = 0;
 	for (long i = -reach; i <= reach; i++) {
-		long centre =
-			lrint((l->config.middle_hz + 2 * SCOUT_REACH_HZ * (double)i) / c->bin_hz);
+		double offset_hz = l->config.middle_hz + 2 * SCOUT_REACH_HZ * (double)i;
 		struct sighting from = { block_time_s(l, l->unscouted),
-					 (double)centre * c->bin_hz };
+					 channeliser_nearest_hz(c, offset_hz) };
 
 		l->scouted.count = 0;
-		channeliser_cut(c, &l->scouted, l->unscouted, centre, 1);
+		channeliser_cut(c, &l->scouted, l->unscouted, from.offset_hz, 1);
 		if (wants_ofdm(l))
 			scout_ofdm(l->scout, &l->scouted, from);
 		scout_dsss(l->scout, &l->scouted, from);
@@ -226,8 +218,8 @@ static void cut_lane(struct lanes *l, struct lane *lane, bool more)
 	size_t hop = channeliser_hop(c->clock_bins) * lane->multiple;
 	uint64_t end = (uint64_t)ceil(lanes_time_s(l) * lane->rate_hz);
 
-	channeliser_cut(c, &w->samples, (w->first + w->samples.count) / hop,
-			lrint(lane->tuned_hz / c->bin_hz), lane->multiple);
+	channeliser_cut(c, &w->samples, (w->first + w->samples.count) / hop, lane->tuned_hz,
+			lane->multiple);
 	if (!more)
 		w->samples.count = MIN(w->samples.count, end - MIN(end, w->first));
 }
