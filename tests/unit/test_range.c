@@ -81,12 +81,29 @@ static void a_node_that_is_too_far_is_told_so(void **state)
 	world_destroy(w);
 }
 
+/* As when a radio learns its own transmit delay only after it has joined. */
+static void a_node_with_a_wrong_advance_is_measured_anew(void **state)
+{
+	for (int advance = 1000; advance < 4200; advance += 350) {
+		struct world *w = spread_out(&(double){ 100 }, 1, advance);
+		struct arrivals *flow;
+
+		assert_true(world_connect(w, &w->stations[1], 1));
+		flow = saturate(w, 1, 0);
+		link_end(w->stations)->member->advance = (float)advance;
+		world_run(w, 0.5);
+		assert_between(measure_mbps(w, &flow, 1, 0.05, NULL), 30, 200);
+		world_destroy(w);
+	}
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(a_bridge_of_30_km_loses_little),
 		cmocka_unit_test(near_and_far_nodes_share_the_air_both_ways),
 		cmocka_unit_test(a_node_that_is_too_far_is_told_so),
+		cmocka_unit_test(a_node_with_a_wrong_advance_is_measured_anew),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

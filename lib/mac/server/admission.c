@@ -212,6 +212,9 @@ struct peer *admission_recognise(struct mac *mac, const struct report *report)
 					     .session = feedback->session });
 		return NULL;
 	}
+	/* A far node comes back only by a join, which measures its distance anew. */
+	if (!p->present && tdma_is_far(&mac->shape, p->member->advance))
+		return NULL;
 	if (!p->present)
 		arrive(mac, p, p->session, feedback->snr_db, feedback->antennas);
 	return p;

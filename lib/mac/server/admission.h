@@ -11,7 +11,7 @@ void admission_review(struct mac *mac);
 void admission_take_join(struct mac *mac, const struct mac_slot *slot,
 			 const struct wiglan_burst *burst, const struct join *join);
 
-/* Returns the node that sent @report, back again if it had left; or NULL, and tells it so. */
+/* Returns the node that sent @report, back again if it had left; or NULL if it has to join. */
 struct peer *admission_recognise(struct mac *mac, const struct report *report);
 
 /* Grants or refuses the rate and the delay that the node's last report asks for. */

@@ -159,7 +159,9 @@ static bool take_report(struct mac *mac, const struct mac_slot *slot,
 		time_node(mac, m, slot, burst);
 		grouping_take_sounding(mac, m, burst, slot->frame);
 	} else {
-		p->misses = 0;
+		/* If a long advance is wrong, polled reports stray into the slot for requests. */
+		if (!tdma_is_far(&mac->shape, m->advance))
+			p->misses = 0;
 		m->poll_frame = 0;
 		mac->stats.requests++;
 	}
