@@ -75,15 +75,17 @@ static void jsps_carries_the_link(void **state)
 {
 	struct two_stations t = make_world(18, 1);
 	struct settings settings = settings_with("rate 1");
+	double frame_s;
 
 	t.world->scenario = scenario_from("[radio server];offset = 5;[radio node];offset = -5");
 	t.world->own_sections = t.world->scenario.sections;
 	world_set_snr(t.world, &settings, 18);
 	connect_stations(&t, "waveform jsps rate 1 freq 144 selection distortion");
-	assert_between(settled_mbps(&t), 0.7, 4);
+	frame_s = mac_frame_s(t.server->link->mac);
+	assert_between(goodput_mbps(&t, 45 * frame_s), 0.7, 4);
 	assert_near(fabsf(link_end(t.node)->signal.cfo_hz), 1440, 30);
-	/* The figure is one sample in 10,000, and so far rests on only four of those. */
-	goodput_mbps(&t, 90 * mac_frame_s(t.server->link->mac));
+	/* The channel fades from frame to frame, and the margin must not grow without end. */
+	assert_between(goodput_mbps(&t, 90 * frame_s), 0.4, 4);
 	assert_between(amplifier_figure(t.server, "papr_db"), 4, 7.5);
 	world_destroy(t.world);
 }

@@ -12,7 +12,8 @@
 #define SAFE_DB	      4
 #define TARGET_LOSS   0.03f
 #define PLANLESS_LOSS 0.01f
-#define STEP_DB	      1.5f /* for an acknowledgement in which everything was lost */
+#define LOSS_PER_DB   0.05f /* that is put up with, rather than more margin than SAFE_DB */
+#define STEP_DB	      1.5f  /* for an acknowledgement in which everything was lost */
 #define MIN_MARGIN_DB (-8)
 #define MAX_MARGIN_DB 40
 
@@ -40,12 +41,16 @@ void rate_start(struct rate_control *r, float snr_db, unsigned int peer_antennas
 	r->retraining_s = CAREFUL_RETRAINING_S;
 }
 
-/* jsps never has a plan, so its guesses are for good, and its frames are few. */
+/*
+ * jsps never has a plan, so its guesses are for good, and its frames are few. Where the channel
+ * fades from one frame to the next, the margin for a low loss would cost more than the losses do.
+ */
 static float margin_step_db(const struct rate_control *r, float loss)
 {
 	if (layout_has_preamble(r->layout))
 		return STEP_DB * (loss - TARGET_LOSS);
-	return 2 * STEP_DB * (loss - PLANLESS_LOSS);
+	return 2 * STEP_DB *
+	       (loss - PLANLESS_LOSS - LOSS_PER_DB * fmaxf(r->margin_db - SAFE_DB, 0));
 }
 
 void rate_update(struct rate_control *r, const struct feedback *feedback, size_t acknowledged,
