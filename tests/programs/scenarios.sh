@@ -17,6 +17,7 @@ declare -A options=(
 	[ber]="--packets 4 --bytes 200 --code none --modulation 64qam"
 	[dpd]="--oversampling 2"
 	[crosstalk]="--oversampling 1"
+	[transmitter]="--oversampling 2 --frames 2 rate 40"
 )
 
 # For each key, a value other than its default, and any keys that it needs beside it.
