@@ -60,11 +60,19 @@ static void take_rise(struct numerology_watch *w, const struct ofdm_layout *layo
 		s->rise -= fmaxf(s->rise - now->rise, 0) / DOUBT_MEMORY;
 }
 
+/* What phase noise adds to the rise for so many more bins. */
+static float phase_noise_rise(const struct numerology_watch *w, int bins)
+{
+	return (float)db_to_power(w->snr_db) * PHASE_NOISE_COST * w->phase_noise * (float)bins;
+}
+
+/* Where phase noise counts, one preamble's SNR is chance and says nothing about the path. */
 static bool has_leapt(const struct numerology_watch *w, const struct wiglan_burst *burst)
 {
 	float rise = burst->noise_rise > 0 ? burst->noise_rise : INFINITY;
 
-	return fabsf(clear_snr_db(burst) - w->snr_db) > LEAP_DB && rise < 2 * USUAL_RISE;
+	return fabsf(clear_snr_db(burst) - w->snr_db) > LEAP_DB && rise < 2 * USUAL_RISE &&
+	       phase_noise_rise(w, PAYLOAD_MIN_BINS) < USUAL_RISE - 1;
 }
 
 void numerology_take_burst(struct numerology_watch *w, const struct ofdm_layout *layout,
@@ -115,8 +123,8 @@ static float expected_rise(const struct numerology_watch *w, int size)
 		return 1;
 	if (count == 1)
 		return expf(w->sizes[near[0]].rise) +
-		       (float)db_to_power(w->snr_db) * PHASE_NOISE_COST * w->phase_noise *
-			       (float)MAX(PAYLOAD_MIN_BINS * ((1 << size) - (1 << near[0])), 0);
+		       phase_noise_rise(w,
+					MAX(PAYLOAD_MIN_BINS * ((1 << size) - (1 << near[0])), 0));
 	slope = (w->sizes[near[0]].rise - w->sizes[near[1]].rise) / (float)(near[0] - near[1]);
 	return expf(w->sizes[near[0]].rise + fmaxf(slope, 0) * (float)(size - near[0]));
 }
