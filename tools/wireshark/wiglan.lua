@@ -30,7 +30,8 @@ for name in ([[type network epoch frame period start samples lead dozing antenna
 	session reservation stage partner oldest policy plan ack_valid ack_first ack_frame ack_partial missing
 	received symbol_bits least_samples bytes least_bytes alone band reserve_mbps reserve_ms partner_heard
 	drained token sequence life_frames streams mimo lengthening version payload_bins
-	primary_mhz length lent low_peaks longer offset dot11 freq_khz restart_frame group held claimed around wanted]]):gmatch("%S+") do
+	primary_mhz length lent low_peaks longer offset dot11 freq_khz
+	restart_frame group held claimed around wanted]]):gmatch("%S+") do
 	fields[name] = ProtoField.uint32("wiglan." .. name, (name:gsub("_", " ")), base.DEC, NAMES[name])
 end
 for name in ("request_dbm snr_db advance duty drift_db shared_loss step_db"):gmatch("%S+") do
