@@ -87,6 +87,7 @@ enum wiglan_papr {
  * Both ends must agree on the waveform, the bins, the prefix and the pilots. Zero selects a field's
  * default.
  */
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): the order is part of the ABI */
 struct wiglan_phy_config {
 	enum wiglan_waveform waveform;
 	unsigned int antennas; /* at this end: 1 to 4. 802.11a transmits on one */

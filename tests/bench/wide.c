@@ -8,7 +8,7 @@
 static const struct {
 	const char *name;
 	enum wiglan_waveform waveform;
-	size_t packets;
+	unsigned int packets;
 	bool whole_band;
 } cases[] = {
 	{ "802.11a, 54 Mb/s", WIGLAN_WAVEFORM_11A },
