@@ -257,8 +257,9 @@ static void inherit(const struct scenario *s, struct scenario_section *section)
 
 static int complete(struct scenario *s, struct wiglan_error *err)
 {
-	for (struct scenario_section *section = s->sections; section < s->sections + s->count;
-	     section++) {
+	for (size_t i = 0; i < s->count; i++) {
+		struct scenario_section *section = &s->sections[i];
+
 		inherit(s, section);
 		if (section->route_given && route_parse(&section->route, err))
 			return scenario_blame(section, err);
