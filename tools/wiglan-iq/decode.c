@@ -2,13 +2,12 @@
 /* wiglan-iq decode */
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <unistd.h>
 
 #include "base/util.h"
 #include "common/cli.h"
-#include "config/peaks.h"
 #include "config/settings.h"
+#include "input/guess.h"
 #include "phy/stats.h"
 #include "wiglan-iq/commands.h"
 #include "wiglan-iq/products.h"
@@ -18,42 +17,10 @@
 #define MOST_NAMED	    20 /* of the bursts that are skipped */
 
 static const struct key keys[] = {
-	{ "format", WORD(struct decode_options, format), "auto",
-	  "auto goes by the file's name and contents", .words = format_names },
-	{ "rate", REAL(struct decode_options, rate_hz), "auto",
-	  "of the recording; auto is what the file says, or else the signal's", "S/s", 1e5,
-	  IQ_MAX_RATE_HZ },
-	{ "channels", WHOLE(struct decode_options, channels), "auto",
-	  "antennas in all; auto is what the files say, or one each", NULL, 1,
-	  WIGLAN_MAX_ANTENNAS },
-	{ "select", TEXT(struct decode_options, select),
-	  "which member, array or channel to read, of a file that has several; also FILE:NAME" },
-	{ "columns", TEXT(struct decode_options, columns),
-	  "of text: I and Q of each antenna by name or number, such as 2,3; or all, or rows" },
-	{ "swap-iq", FLAG(struct decode_options, swap_iq), "the recording has Q before I" },
-	{ "offset", REAL(struct decode_options, offset_hz), "auto",
-	  "how far the signal lies above the recording's centre", "Hz", -1e10, 1e10 },
-	{ "freq", REAL(struct decode_options, freq_mhz), "auto", "the signal's carrier", "MHz", 1,
-	  65535 },
-	{ "bandwidth", REAL(struct decode_options, bandwidth_hz), "auto",
-	  "the signal's own sample rate; auto is the waveform's, if the recording holds it", "Hz",
-	  1e5, 1e9 },
-	{ "waveform", WORD(struct decode_options, waveform), "11a",
-	  "what to look for; 11b finds only itself, and any other 802.11 finds all",
-	  .words = waveform_names },
-	{ "width", WHOLE(struct decode_options, width), "auto",
-	  "802.11: search only 20, 40, 80 or 160 MHz around the signal; auto is all of the recording",
-	  NULL, 20, 160 },
-	{ "bins", WHOLE(struct decode_options, bins), "auto", "wiglan: FFT size; auto is 128", NULL,
-	  64, WIGLAN_MAX_BINS },
-	{ "prefix", WHOLE(struct decode_options, prefix_samples), "auto",
-	  "wiglan: cyclic prefix; auto finds that of a link with default settings", "samples", 8,
-	  WIGLAN_MAX_BINS },
-	{ "pilots", WORD(struct decode_options, pilots), "optimised",
-	  "jsps: where they lie, and their powers", .words = pilot_names },
-	{ "detector", WORD(struct decode_options, detector), "mmse", "how to separate streams",
-	  .words = detector_names },
-	{ "threads", WHOLE(struct decode_options, threads), "1",
+	INPUT_KEYS(struct decode_options, input),
+	{ "detector", WORD(struct decode_options, input.detector), "mmse",
+	  "how to separate streams", .words = detector_names },
+	{ "threads", WHOLE(struct decode_options, input.threads), "1",
 	  "to decode with; the results are the same", NULL, 1, 64 },
 	{ "count", WHOLE(struct decode_options, count), "auto",
 	  "stop after the burst that makes this many packets; auto is never", NULL, 1, INT32_MAX },
@@ -128,33 +95,10 @@ static void show_progress(struct job *job)
 	job->progress_due_s = wall_seconds() + PROGRESS_INTERVAL_S;
 }
 
-static struct heard place_burst(const struct job *job, const struct band_burst *found)
-{
-	const struct input *in = &job->in;
-	const struct wiglan_phy_config *phy = &found->rx->config;
-	double length_s = (double)found->burst.samples / phy->rate_hz;
-	struct heard h = {
-		.reception = { phy, found->rx, &found->burst, found->time_s, in->freq_hz },
-		.start = llrint(found->time_s * in->reader.info.rate_hz),
-		.middle = llrint((found->time_s + length_s / 2) * in->reader.info.rate_hz),
-		.tuned_start = llrint(found->time_s * in->phy.rate_hz),
-		.tuned_samples = llrint(length_s * in->phy.rate_hz),
-		.samples = found->samples,
-		.among_channels = input_has_channels(in),
-	};
-
-	h.offset_hz = iq_reader_offset_hz(&in->reader, h.middle) + found->offset_hz;
-	if (isnan(job->options.freq_mhz))
-		h.reception.freq_hz = iq_reader_freq_hz(&in->reader, h.middle);
-	if (h.reception.freq_hz)
-		h.reception.freq_hz += found->offset_hz;
-	return h;
-}
-
 static int take_burst(struct job *job, const struct band_burst *found, struct wiglan_error *err)
 {
 	const struct wiglan_burst *burst = &found->burst;
-	struct heard h = place_burst(job, found);
+	struct heard h = input_place(&job->in, found);
 	int status = 0;
 
 	if (burst->skipped && !job->options.summary && job->skipped++ < MOST_NAMED) {
@@ -262,8 +206,9 @@ static void print_totals(const struct job *job)
 
 	if (stats->unsupported > MIN(job->skipped, MOST_NAMED) && !o->summary)
 		cli_note("skipped %ju bursts%s", (uintmax_t)stats->unsupported,
-			 is_dot11(o->waveform) ? " in all" :
-						 " of a later version, or with a table of bits");
+			 is_dot11(o->input.waveform) ?
+				 " in all" :
+				 " of a later version, or with a table of bits");
 	note_clipping(job);
 	for (const struct iq_file *f = reader->files; f < reader->files + reader->file_count; f++) {
 		if (*f->warning.text)
@@ -276,67 +221,48 @@ static void print_totals(const struct job *job)
 	if (reader->uneven)
 		cli_note("the files differ in length, and were read to the end of the shortest");
 	if (!stats->packets_ok && reader->files->done && !cli_interrupted && !o->soapy)
-		diagnose(o, &job->in);
+		input_diagnose(&job->in);
 }
 
-static int reopen_input(struct job *job, struct wiglan_error *err)
+static int open_radio(void *context, struct iq_reader *reader, double rate_hz,
+		      struct wiglan_error *err)
 {
-	input_close(&job->in);
-	return input_open(&job->in, &job->options, err);
+	const struct decode_options *o = &((struct job *)context)->options;
+	struct radio_request request = {
+		.device = { o->soapy, .receive = true, .channels = MAX(o->input.channels, 1) },
+		.freq_hz = o->input.freq_mhz * 1e6 -
+			   (isnan(o->input.offset_hz) ? 0 : o->input.offset_hz),
+		.rate_hz = rate_hz,
+		.gain_db = o->gain_db,
+		.duration_s = o->duration_s,
+	};
+
+	return radio_start_reading(reader, &request, err);
 }
 
-/* Settles what the options have left open, by reading the start of the files beforehand. */
-static void try_files(struct decode_options *o, const struct input *in)
+static void adopt(void *context, struct wiglan_rx *rx)
 {
-	const struct iq_reader *reader = &in->reader;
-	bool placed = !isnan(o->offset_hz) || (reader->info.freq_hz && !isnan(o->freq_mhz));
-	bool searches = in->band && o->width == KEY_AUTO && isnan(o->bandwidth_hz);
-
-	if (searches && isnan(o->rate_hz) && !reader->files->info.rate_hz &&
-	    !reader->files->slow_to_open && o->waveform != WIGLAN_WAVEFORM_11B && find_rate(o))
-		cli_note("%s does not tell its sample rate: taking --rate %.6ge6",
-			 reader->files->path, o->rate_hz / 1e6);
-	else if (searches && o->output && in->phy.rate_hz != in->signal_hz)
-		find_channel(o);
-	else if (!placed && reader->step > 1 &&
-		 !(searches && reader->info.rate_hz <= BAND_MOST_RATE_HZ))
-		find_signal(o);
-	if (!placed && !isnan(o->offset_hz))
-		cli_note("the signal is off the centre: taking --offset %.6ge6",
-			 o->offset_hz / 1e6);
+	stage_dump_attach(rx);
 }
 
-static bool is_tuned_alike(const struct decode_options *a, const struct decode_options *b)
+static void note(void *context, const char *text)
 {
-	return a->waveform == b->waveform && a->width == b->width &&
-	       !isnan(a->rate_hz) == !isnan(b->rate_hz) &&
-	       !isnan(a->offset_hz) == !isnan(b->offset_hz);
+	cli_note("%s", text);
 }
 
 static int open_input(struct job *job, struct wiglan_error *err)
 {
-	struct decode_options *o = &job->options;
-	struct iq_reader *reader = &job->in.reader;
-	struct decode_options given;
-	int status;
+	const struct decode_options *o = &job->options;
+	struct input_options *input = &job->options.input;
 
-	if (o->output && o->width == KEY_AUTO && (o->soapy || !strcmp(o->paths[0], "-")))
-		o->width = 20;
-	status = input_open(&job->in, o, err);
-	if (status || o->soapy)
-		return status;
-	if (iq_reader_is_live(reader)) {
-		if (reader->files->format < IQ_RAW_FORMATS)
-			reader->files->stream.copy_fd =
-				memfd_create("start of the input", MFD_CLOEXEC);
-		return 0;
-	}
-	given = *o;
-	try_files(o, &job->in);
-	if (o->output && o->width != given.width && job->in.phy.rate_hz > o->width * 1e6)
-		cli_note("-o keeps %d MHz, and only that is decoded; give --width for more",
-			 o->width);
-	return is_tuned_alike(&given, o) ? 0 : reopen_input(job, err);
+	input->open = o->soapy ? open_radio : NULL;
+	input->adopt = o->stages ? adopt : NULL;
+	input->note = note;
+	input->context = job;
+	input->one_channel = o->output;
+	if (o->output && input->width == KEY_AUTO && (o->soapy || !strcmp(input->paths[0], "-")))
+		input->width = 20;
+	return input_open_guessing(&job->in, input, err);
 }
 
 /* One thing at most can have standard output. By default that is the table. */
@@ -388,20 +314,18 @@ int decode_main(int argc, char **argv)
 	struct wiglan_error err;
 	int status;
 
-	o->files = cli_parse(argc, argv, keys, o, NULL, decode_help);
-	if (o->soapy && (o->files || isnan(o->freq_mhz)))
+	o->input.files = cli_parse(argc, argv, keys, o, NULL, decode_help);
+	if (o->soapy && (o->input.files || isnan(o->input.freq_mhz)))
 		return cli_usage_error("--soapy needs --freq, and takes no file");
-	if (o->width != KEY_AUTO && (o->width % 20 || __builtin_popcount(o->width / 20) != 1))
-		return cli_usage_error("--width is %d; it must be 20, 40, 80 or 160", o->width);
-	if (o->stages && o->threads > 1)
+	if (o->stages && o->input.threads > 1)
 		return cli_usage_error("--stages needs --threads 1");
 	if (!o->soapy && !(isnan(o->gain_db) && isnan(o->duration_s)))
 		return cli_usage_error("--gain and --duration need --soapy");
-	if ((!o->files && !o->soapy) || o->files > WIGLAN_MAX_ANTENNAS)
+	if ((!o->input.files && !o->soapy) || o->input.files > WIGLAN_MAX_ANTENNAS)
 		return cli_usage_error("decode takes a file, or one for each of up to %d antennas",
 				       WIGLAN_MAX_ANTENNAS);
-	for (size_t i = 0; i < o->files; i++)
-		o->paths[i] = argv[i];
+	for (size_t i = 0; i < o->input.files; i++)
+		o->input.paths[i] = argv[i];
 
 	pool_keep_pages_untouched();
 	status = choose_listing(&job, &err);

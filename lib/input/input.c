@@ -1,14 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* From the options and what the files say, to a stream of samples and a receiver that fits it. */
+#include "input/input.h"
+#include "base/error.h"
 #include "base/util.h"
-#include "common/cli.h"
-#include "config/peaks.h"
 #include "phy/dsss/format.h"
 #include "phy/prefix_search.h"
-#include "phy/stage_dump.h"
-#include "phy/waveforms.h"
-#include "wiglan-iq/decode.h"
-#include "wiglan-iq/radio.h"
 
 #define PREFIX_SEARCHES 4
 #define ONE_CHANNEL	1.05 /* times its width; a recording up to that holds no other */
@@ -19,7 +15,7 @@ static double given(double option)
 }
 
 /* 802.11 has three clocks. The other waveforms run at any rate up to their usual one. */
-static double signal_rate(const struct decode_options *o, double usual_hz, double recording_hz)
+static double signal_rate(const struct input_options *o, double usual_hz, double recording_hz)
 {
 	double clock_hz = usual_hz;
 
@@ -35,7 +31,7 @@ static double signal_rate(const struct decode_options *o, double usual_hz, doubl
 }
 
 /* 802.11 is looked for in all of a recording, unless one channel has been asked for. */
-static double tuned_rate(const struct decode_options *o, double signal_hz, double recording_hz)
+static double tuned_rate(const struct input_options *o, double signal_hz, double recording_hz)
 {
 	bool only_dsss = o->waveform == WIGLAN_WAVEFORM_11B;
 	double clock_hz = only_dsss ? BAND_CLOCK_HZ : signal_hz;
@@ -63,12 +59,7 @@ static unsigned int widest_bins(const struct input *in)
 	return multiple * BAND_CHANNEL_BINS;
 }
 
-static void keep_stages(void *context, struct wiglan_rx *rx)
-{
-	stage_dump_attach(rx);
-}
-
-static struct band_rx *create_band(const struct input *in, const struct decode_options *o,
+static struct band_rx *create_band(const struct input *in, const struct input_options *o,
 				   struct wiglan_error *err)
 {
 	const struct iq_reader *reader = &in->reader;
@@ -80,7 +71,8 @@ static struct band_rx *create_band(const struct input *in, const struct decode_o
 		.clock_hz = o->waveform == WIGLAN_WAVEFORM_11B ? BAND_CLOCK_HZ : in->signal_hz,
 		.middle_hz = -iq_reader_offset_hz(reader, 0),
 		.raster_hz = -fmod(in->freq_hz, 1e6),
-		.adopt = o->stages ? keep_stages : NULL,
+		.adopt = o->adopt,
+		.context = o->context,
 		.only_centre = chosen && !one_channel,
 	};
 
@@ -92,16 +84,16 @@ static struct band_rx *create_band(const struct input *in, const struct decode_o
 }
 
 static struct parallel_rx *create_team(const struct wiglan_phy_config *phy,
-				       const struct decode_options *o, struct wiglan_error *err)
+				       const struct input_options *o, struct wiglan_error *err)
 {
 	struct parallel_rx *team = parallel_rx_create(phy, err);
 
-	if (team && o->stages)
-		stage_dump_attach(parallel_rx_current(team));
+	if (team && o->adopt)
+		o->adopt(o->context, parallel_rx_current(team));
 	return team;
 }
 
-static int tune(struct input *in, const struct decode_options *o, struct wiglan_error *err)
+static int tune(struct input *in, const struct input_options *o, struct wiglan_error *err)
 {
 	const struct iq_info *info = &in->reader.info;
 	struct iq_tuning tuning = { o->swap_iq, given(o->offset_hz), in->phy.rate_hz };
@@ -119,7 +111,16 @@ static int tune(struct input *in, const struct decode_options *o, struct wiglan_
 	return iq_reader_start(&in->reader, &tuning, WIGLAN_MAX_BURST_SAMPLES, err);
 }
 
-static int open_files(struct input *in, const struct decode_options *o, struct wiglan_error *err)
+static int open_source(struct input *in, const struct input_options *o, double usual_hz,
+		       struct wiglan_error *err)
+{
+	double rate_hz =
+		isnan(o->rate_hz) ? tuned_rate(o, signal_rate(o, usual_hz, 0), 0) : o->rate_hz;
+
+	return o->open(o->context, &in->reader, rate_hz, err);
+}
+
+static int open_files(struct input *in, const struct input_options *o, struct wiglan_error *err)
 {
 	struct iq_source source = { .files = o->files,
 				    .format = o->format,
@@ -133,22 +134,7 @@ static int open_files(struct input *in, const struct decode_options *o, struct w
 	return iq_reader_open(&in->reader, &source, err);
 }
 
-static int open_radio(struct input *in, const struct decode_options *o, double usual_hz,
-		      struct wiglan_error *err)
-{
-	struct radio_request request = {
-		.device = { o->soapy, .receive = true, .channels = MAX(o->channels, 1) },
-		.freq_hz = o->freq_mhz * 1e6 - given(o->offset_hz),
-		.rate_hz = isnan(o->rate_hz) ? tuned_rate(o, signal_rate(o, usual_hz, 0), 0) :
-					       o->rate_hz,
-		.gain_db = o->gain_db,
-		.duration_s = o->duration_s,
-	};
-
-	return radio_start_reading(&in->reader, &request, err);
-}
-
-int input_open(struct input *in, const struct decode_options *o, struct wiglan_error *err)
+int input_open(struct input *in, const struct input_options *o, struct wiglan_error *err)
 {
 	const struct waveform *waveform;
 	struct ofdm_layout layout;
@@ -161,11 +147,13 @@ int input_open(struct input *in, const struct decode_options *o, struct wiglan_e
 				       .uniform_pilots = o->pilots == PILOTS_UNIFORM,
 				       .bins = MAX(o->bins, 0),
 				       .prefix_samples = MAX(o->prefix_samples, 0) } };
+	if (o->width != KEY_AUTO && (o->width % 20 || __builtin_popcount(o->width / 20) != 1))
+		return fail(err, EDOM, "--width is %d; it must be 20, 40, 80 or 160", o->width);
 	waveform = waveform_select(&in->phy, &layout, err);
 	if (!waveform)
 		return -EDOM;
-	status = o->soapy ? open_radio(in, o, waveform->default_rate_hz, err) :
-			    open_files(in, o, err);
+	status = o->open ? open_source(in, o, waveform->default_rate_hz, err) :
+			   open_files(in, o, err);
 	if (status)
 		return status;
 
@@ -222,6 +210,28 @@ int input_next_burst(struct input *in, struct band_burst *found)
 	found->time_s = (double)(reader->first + found->burst.start_sample) / in->phy.rate_hz;
 	found->offset_hz = 0;
 	return 1;
+}
+
+struct heard input_place(const struct input *in, const struct band_burst *found)
+{
+	const struct wiglan_phy_config *phy = &found->rx->config;
+	double length_s = (double)found->burst.samples / phy->rate_hz;
+	struct heard h = {
+		.reception = { phy, found->rx, &found->burst, found->time_s, in->freq_hz },
+		.start = llrint(found->time_s * in->reader.info.rate_hz),
+		.middle = llrint((found->time_s + length_s / 2) * in->reader.info.rate_hz),
+		.tuned_start = llrint(found->time_s * in->phy.rate_hz),
+		.tuned_samples = llrint(length_s * in->phy.rate_hz),
+		.samples = found->samples,
+		.among_channels = input_has_channels(in),
+	};
+
+	h.offset_hz = iq_reader_offset_hz(&in->reader, h.middle) + found->offset_hz;
+	if (isnan(in->options->freq_mhz))
+		h.reception.freq_hz = iq_reader_freq_hz(&in->reader, h.middle);
+	if (h.reception.freq_hz)
+		h.reception.freq_hz += found->offset_hz;
+	return h;
 }
 
 struct wiglan_rx_stats input_stats(const struct input *in)

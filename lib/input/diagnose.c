@@ -3,157 +3,26 @@
  * When nothing decodes: trying other options on the start of the recording. Advice is given only
  * where a packet's CRC bears it out.
  */
-#include <string.h>
-
+#include "base/error.h"
 #include "base/util.h"
-#include "common/cli.h"
-#include "config/peaks.h"
-#include "dsp/band_finder.h"
-#include "wiglan-iq/commands.h"
-#include "wiglan-iq/decode.h"
-
-#define TRIAL_SAMPLES (1 << 20) /* of the recording */
-
-static bool within_trial(const struct input *in)
-{
-	return (double)(in->reader.first + in->position) * in->reader.step < TRIAL_SAMPLES;
-}
-
-static bool next_window(struct input *in)
-{
-	return in->reader.more && within_trial(in) && !input_advance(in, NULL);
-}
-
-/* Returns the rate of the first receiver that gives an intact packet, or 0. */
-static double decodes(const struct decode_options *o)
-{
-	struct decode_options alone = *o;
-	struct band_burst found;
-	double rate_hz = 0;
-	struct input in;
-	bool opened;
-
-	alone.stages = NULL;
-	alone.threads = 1;
-	opened = !input_open(&in, &alone, NULL);
-	while (opened && !rate_hz && next_window(&in)) {
-		size_t rest = (size_t)(TRIAL_SAMPLES / in.reader.step) + 1 - in.reader.first;
-
-		if (in.reader.samples.count > rest) {
-			in.reader.samples.count = rest;
-			in.reader.more = false;
-		}
-		while (!rate_hz && input_next_burst(&in, &found) > 0)
-			if (input_stats(&in).packets_ok)
-				rate_hz = found.rx->config.rate_hz;
-	}
-	input_close(&in);
-	return rate_hz;
-}
-
-static double measure_offset(struct input *in, double signal_hz)
-{
-	struct pool pool = { 0 };
-	struct band_finder finder;
-
-	band_finder_init(&finder, &pool, in->phy.antennas);
-	while (!pool.failed && next_window(in)) {
-		while (in->position + BAND_FINDER_BINS <= in->reader.samples.count &&
-		       within_trial(in)) {
-			band_finder_add(&finder, &in->reader.samples, in->position);
-			in->position += BAND_FINDER_BINS;
-		}
-	}
-	pool_release(&pool);
-	return band_finder_offset_hz(&finder, signal_hz, in->reader.info.rate_hz);
-}
-
-/* The files are opened once to learn both rates, and then again at their whole width. */
-static double estimate_offset(struct decode_options o)
-{
-	double signal_hz, offset_hz;
-	struct input in;
-	int status = input_open(&in, &o, NULL);
-
-	signal_hz = input_has_channels(&in) && o.width == KEY_AUTO ? BAND_CLOCK_HZ : in.phy.rate_hz;
-	o.rate_hz = in.reader.info.rate_hz;
-	o.bandwidth_hz = o.rate_hz;
-	o.offset_hz = 0;
-	o.waveform = is_dot11(o.waveform) ? WIGLAN_WAVEFORM_11A : o.waveform;
-	input_close(&in);
-	if (status)
-		return 0;
-	offset_hz = input_open(&in, &o, NULL) ? 0 : measure_offset(&in, signal_hz);
-	input_close(&in);
-	return offset_hz;
-}
-
-bool find_signal(struct decode_options *o)
-{
-	struct decode_options moved = *o;
-
-	if (decodes(o))
-		return true;
-	if (!isnan(o->offset_hz))
-		return false;
-	moved.offset_hz = estimate_offset(*o);
-	if (!moved.offset_hz || !decodes(&moved))
-		return false;
-	*o = moved;
-	return true;
-}
-
-/* A signal that is oversampled, and so does not fill the rate, is left to diagnose(). */
-bool find_rate(struct decode_options *o)
-{
-	static const double own_rates_hz[] = { 11e6, 40e6, 80e6, 160e6 };
-	struct decode_options trial = *o;
-
-	if (decodes(o))
-		return false;
-	for (size_t i = 0; i < ARRAY_SIZE(own_rates_hz); i++) {
-		trial.rate_hz = own_rates_hz[i];
-		if (decodes(&trial) == trial.rate_hz) {
-			*o = trial;
-			return true;
-		}
-	}
-	return false;
-}
-
-void find_channel(struct decode_options *o)
-{
-	struct decode_options trial = *o;
-
-	o->width = 20;
-	for (trial.width = 20; trial.width <= 160; trial.width *= 2) {
-		if (find_signal(&trial)) {
-			*o = trial;
-			return;
-		}
-	}
-	trial.width = 20;
-	trial.waveform = WIGLAN_WAVEFORM_11B;
-	if (decodes(&trial))
-		*o = trial;
-}
+#include "input/guess.h"
 
 /* Returns 1 if it had advice to give. */
-static int advise(struct decode_options trial, const char *cause, const char *option,
+static int advise(struct input_options trial, const char *cause, const char *option,
 		  const char *value)
 {
 	bool had_offset = !isnan(trial.offset_hz);
 	char offset[48] = "";
 
-	if (!find_signal(&trial))
+	if (!input_find_signal(&trial))
 		return 0;
 	if (!had_offset && !isnan(trial.offset_hz))
 		snprintf(offset, sizeof(offset), " --offset %.6ge6", trial.offset_hz / 1e6);
-	cli_note("%s: packets decode with%s%s%s", cause, option, value, offset);
+	input_note(&trial, "%s: packets decode with%s%s%s", cause, option, value, offset);
 	return 1;
 }
 
-static int try_formats(struct decode_options trial, enum iq_format used)
+static int try_formats(struct input_options trial, enum iq_format used)
 {
 	int advice = 0;
 
@@ -165,7 +34,7 @@ static int try_formats(struct decode_options trial, enum iq_format used)
 	return advice;
 }
 
-static int try_channels(struct decode_options trial, unsigned int used)
+static int try_channels(struct input_options trial, unsigned int used)
 {
 	int advice = 0;
 
@@ -176,7 +45,7 @@ static int try_channels(struct decode_options trial, unsigned int used)
 	return advice;
 }
 
-static int try_rates(struct decode_options trial, double used_hz)
+static int try_rates(struct input_options trial, double used_hz)
 {
 	static const double usual_msps[] = { 20, 25,  30, 30.72, 32, 40,     50,  56,  60,  61.44,
 					     80, 100, 11, 22,	 44, 122.88, 160, 200, 250, 320 };
@@ -194,7 +63,7 @@ static int try_rates(struct decode_options trial, double used_hz)
 }
 
 /* Half or quarter clock, another waveform at a usual width, or one that fills the recording. */
-static int try_bandwidths(struct decode_options trial, double used_hz, double recording_hz)
+static int try_bandwidths(struct input_options trial, double used_hz, double recording_hz)
 {
 	const double widths_hz[] = { 20e6, 10e6, 5e6, recording_hz };
 	int advice = 0;
@@ -211,7 +80,7 @@ static int try_bandwidths(struct decode_options trial, double used_hz, double re
 	return advice;
 }
 
-static int try_pilots(struct decode_options trial)
+static int try_pilots(struct input_options trial)
 {
 	trial.pilots = !trial.pilots;
 	return trial.waveform == WIGLAN_WAVEFORM_JSPS &&
@@ -225,7 +94,7 @@ static bool finds_too(enum wiglan_waveform used, enum wiglan_waveform other)
 	return is_dot11(other) && (is_dot11(used) || other != WIGLAN_WAVEFORM_11A);
 }
 
-static int try_waveforms(struct decode_options trial)
+static int try_waveforms(struct input_options trial)
 {
 	int used = trial.waveform, advice = 0;
 
@@ -236,9 +105,9 @@ static int try_waveforms(struct decode_options trial)
 	return advice;
 }
 
-static int try_options(const struct decode_options *o, const struct input *in)
+static int try_options(const struct input_options *o, const struct input *in)
 {
-	struct decode_options swapped = *o;
+	struct input_options swapped = *o;
 
 	swapped.swap_iq = !o->swap_iq;
 	if (advise(*o, "the signal is off the centre", "", "") ||
@@ -251,21 +120,22 @@ static int try_options(const struct decode_options *o, const struct input *in)
 }
 
 /* The samples in a container may well decode as raw ones, but that is no advice to give. */
-static bool names_container(const struct iq_file *file, const uint8_t *head, size_t bytes)
+static bool names_container(const struct input_options *o, const struct iq_file *file,
+			    const uint8_t *head, size_t bytes)
 {
 	int format = iq_format_by_signature(head, bytes);
 	const char *foreign = iq_foreign_format(head, bytes);
 
 	if (format >= 0)
-		cli_note("%s is not raw samples: give --format %s", file->path,
-			 format_names[format]);
+		input_note(o, "%s is not raw samples: give --format %s", file->path,
+			   format_names[format]);
 	else if (foreign)
-		cli_note("%s is %s, which cannot be read as samples", file->path, foreign);
+		input_note(o, "%s is %s, which cannot be read as samples", file->path, foreign);
 	return format >= 0 || foreign;
 }
 
 /* Returns the raw format or text that a file of raw samples looks like, or -1; or -EDOM. */
-static int look_at_head(const struct decode_options *o, const struct iq_file *file)
+static int look_at_head(const struct input_options *o, const struct iq_file *file)
 {
 	struct iq_file again;
 	const uint8_t *head;
@@ -278,15 +148,17 @@ static int look_at_head(const struct decode_options *o, const struct iq_file *fi
 			  &(struct iq_request){ (int)file->format, .part = o->select }, NULL))
 		bytes = stream_peek(&again.stream, STREAM_HEAD_BYTES, &head, NULL);
 	if (bytes > 0)
-		guess = names_container(file, head, bytes) ? -EDOM : iq_format_guess(head, bytes);
+		guess = names_container(o, file, head, bytes) ? -EDOM :
+								iq_format_guess(head, bytes);
 	iq_file_close(&again);
 	return guess;
 }
 
-void diagnose(const struct decode_options *o, const struct input *in)
+void input_diagnose(const struct input *in)
 {
+	const struct input_options *o = in->options;
 	const struct iq_file *file = in->reader.files;
-	struct decode_options trial = *o;
+	struct input_options trial = *o;
 	char copy[32];
 	int guess;
 
@@ -305,8 +177,8 @@ void diagnose(const struct decode_options *o, const struct input *in)
 	/* Integers are too much alike to tell apart without a signal. */
 	if (guess >= 0 && guess != (int)file->format &&
 	    (guess >= IQ_RAW_FORMATS || iq_raw_types[guess].kind == 'f' || file->type.kind == 'f'))
-		cli_note("the format looks wrong: try --format %s", format_names[guess]);
+		input_note(o, "the format looks wrong: try --format %s", format_names[guess]);
 	else if (isnan(o->rate_hz) && !file->info.rate_hz)
-		cli_note("%s does not tell its sample rate; if it is not %.6ge6, give --rate",
-			 file->path, in->reader.info.rate_hz / 1e6);
+		input_note(o, "%s does not tell its sample rate; if it is not %.6ge6, give --rate",
+			   file->path, in->reader.info.rate_hz / 1e6);
 }
