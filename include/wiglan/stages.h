@@ -115,11 +115,19 @@ struct wiglan_decoder {
 	void *context;
 };
 
+/* The value of one of a plug-in's parameters, which <wiglan/plugin.h> describes. */
+struct wiglan_argument {
+	const char *text;
+	double number; /* NAN unless the parameter is a number */
+};
+
 /* The receiver owns this, and a later release may add stages at its end. */
 struct wiglan_stages {
 	struct wiglan_estimator estimator;
 	struct wiglan_detector detector;
 	struct wiglan_decoder decoder;
+	/* For a plug-in: one for each of its parameters, in their order, until it is detached. */
+	const struct wiglan_argument *arguments;
 };
 
 #endif

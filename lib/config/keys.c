@@ -179,12 +179,25 @@ static int store_number(const struct key *key, void *object, const char *typed,
 	return 0;
 }
 
+static int add_text(const struct key *key, struct key_texts *texts, const char *text,
+		    struct wiglan_error *err)
+{
+	if (texts->count >= MIN((size_t)key->max, KEY_MOST_TEXTS))
+		return texts->count == 1 ? fail(err, EINVAL, "%s is given twice", key->name) :
+					   fail(err, EINVAL, "%s is given more than %zu times",
+						key->name, texts->count);
+	texts->items[texts->count++] = text;
+	return 0;
+}
+
 int key_parse(const struct key *key, void *object, const char *text, struct wiglan_error *err)
 {
 	if (key->type == KEY_FLAG)
 		FIELD(bool, key, object) = true;
 	else if (key->type == KEY_TEXT)
 		FIELD(const char *, key, object) = text;
+	else if (key->type == KEY_TEXTS)
+		return add_text(key, &FIELD(struct key_texts, key, object), text, err);
 	else if (key->type == KEY_PATH)
 		return store_text(key, object, text, err);
 	else

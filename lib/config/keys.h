@@ -16,6 +16,7 @@
 #define KEY_AUTO	 (-1)		     /* "auto" in an int; in a double it is NAN */
 #define KEY_TEXT_SIZE	 200		     /* holds any value or range as text */
 #define KEY_LONGEST_TEXT (KEY_TEXT_SIZE - 3) /* of a KEY_PATH, which may need quotes */
+#define KEY_MOST_TEXTS	 16
 
 enum key_type {
 	KEY_REAL,  /* double */
@@ -24,6 +25,12 @@ enum key_type {
 	KEY_PATH,  /* char[KEY_TEXT_SIZE], or char[@max + 1]: a path or other text, kept as typed */
 	KEY_FLAG,  /* bool, on a command line only */
 	KEY_TEXT,  /* const char *, on a command line only */
+	KEY_TEXTS, /* struct key_texts, on a command line only: one that may be given @max times */
+};
+
+struct key_texts {
+	const char *items[KEY_MOST_TEXTS];
+	size_t count;
 };
 
 /* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): the tables are written in this order */
@@ -46,6 +53,7 @@ struct key {
 #define PATH(type, field)  offsetof(type, field), KEY_PATH, NULL
 #define FLAG(type, field)  offsetof(type, field), KEY_FLAG, NULL
 #define TEXT(type, field)  offsetof(type, field), KEY_TEXT, NULL
+#define TEXTS(type, field) offsetof(type, field), KEY_TEXTS, NULL
 
 /* Case is ignored, and so is the difference between '-', '_' and a space. */
 const struct key *key_find(const struct key *keys, const char *name);

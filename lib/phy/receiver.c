@@ -41,8 +41,11 @@ struct wiglan_rx *wiglan_rx_create_sized(const struct wiglan_phy_config *config,
 
 void wiglan_rx_destroy(struct wiglan_rx *rx)
 {
-	if (rx)
-		pool_release(&rx->pool);
+	if (!rx)
+		return;
+	pool_release(&rx->pool);
+	if (rx->detach_plugin)
+		rx->detach_plugin(rx->plugin_state);
 	free(rx);
 }
 

@@ -21,18 +21,15 @@ static bool same_config(const struct wiglan_phy_config *a, const struct wiglan_p
 	       a->first_sequence == b->first_sequence;
 }
 
-static void destroy_phy(struct modem_phy *phy, const struct plugin *plugin)
+static void destroy_phy(struct modem_phy *phy)
 {
 	if (!phy)
 		return;
 	pool_release(&phy->pool);
 	for (size_t i = 0; i < phy->counts[JOB_BURST]; i++)
 		wiglan_tx_destroy(phy->transmitters[i].tx);
-	for (size_t i = 0; i < phy->counts[JOB_WINDOW]; i++) {
+	for (size_t i = 0; i < phy->counts[JOB_WINDOW]; i++)
 		wiglan_rx_destroy(phy->receivers[i].rx);
-		if (plugin && plugin->detach)
-			plugin->detach(phy->receivers[i].plugin_state);
-	}
 	free(phy);
 }
 
@@ -83,7 +80,8 @@ int modem_configure(struct modem *m, const struct wiglan_phy_config *config,
 		    const unsigned int *workers, struct wiglan_error *err)
 {
 	unsigned int counts[] = { workers[JOB_BURST] + 1,
-				  MAX(workers[JOB_WINDOW] + !m->plugin.attach, 1) };
+				  MAX(workers[JOB_WINDOW] + !plugin_has(m->plugin, PLUGIN_RECEIVER),
+				      1) };
 	struct modem_phy *phy;
 
 	/* They never become fewer, so the workers that there are have theirs if new ones cannot
@@ -100,20 +98,19 @@ int modem_configure(struct modem *m, const struct wiglan_phy_config *config,
 	phy->config = *config;
 	memcpy(phy->counts, counts, sizeof(counts));
 	if (!fill_phy(phy, err)) {
-		destroy_phy(phy, NULL);
+		destroy_phy(phy);
 		return -ENOMEM;
 	}
 
-	destroy_phy(m->phy, &m->plugin);
+	destroy_phy(m->phy);
 	m->phy = phy;
-	for (size_t i = 0; m->plugin.attach && i < counts[JOB_WINDOW]; i++)
-		phy->receivers[i].plugin_state =
-			m->plugin.attach(wiglan_rx_stages(phy->receivers[i].rx), &phy->config);
+	for (size_t i = 0; i < counts[JOB_WINDOW]; i++)
+		plugin_attach(m->plugin, phy->receivers[i].rx);
 	return 0;
 }
 
 void modem_release(struct modem *m)
 {
-	destroy_phy(m->phy, &m->plugin);
+	destroy_phy(m->phy);
 	pool_release(&m->pool);
 }

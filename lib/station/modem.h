@@ -21,7 +21,6 @@ struct transmitter {
 struct receiver {
 	struct wiglan_rx *rx;
 	struct mu_rx *mu;
-	void *plugin_state;
 };
 
 /* All that is made anew when the PHY's settings change. */
@@ -66,7 +65,7 @@ struct incoming {
 
 /* Starts zeroed. */
 struct modem {
-	struct plugin plugin;
+	const struct plugin *plugin;
 	struct modem_phy *phy;
 	struct pool pool;
 	struct outgoing *outgoing[STATION_JOBS];

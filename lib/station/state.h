@@ -6,8 +6,8 @@
 #include "config/channels.h"
 #include "host/host.h"
 #include "mac/tdma.h"
+#include "phy/plugin.h"
 #include "radio/radio.h"
-#include "station/plugin.h"
 #include "station/telemetry/feed.h"
 #include "station/timing.h"
 
@@ -75,7 +75,7 @@ struct station_mode {
 struct station_parts {
 	struct host *host;
 	struct radio *radio;
-	struct plugin plugin;
+	const struct plugin *plugin;
 	const double
 		*simulated_s; /* if set, it stands in for the wall clock, and no thread starts */
 };
@@ -84,7 +84,7 @@ struct station {
 	const struct station_mode *mode;
 	struct host *host;
 	struct radio *radio;
-	struct plugin plugin;
+	const struct plugin *plugin;
 	const double *simulated_s;
 	double start_wall_s;
 

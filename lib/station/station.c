@@ -81,8 +81,9 @@ unsigned int station_workers(const struct station *st, const struct settings *se
 	if (st->radio->lockstep || st->simulated_s)
 		return 0;
 	if (settings->threads == KEY_AUTO)
-		decoders = st->plugin.attach ? 1 :
-					       CLAMP(count_processors() - 1, 1, MOST_AUTO_DECODERS);
+		decoders = plugin_has(st->plugin, PLUGIN_RECEIVER) ?
+				   1 :
+				   CLAMP(count_processors() - 1, 1, MOST_AUTO_DECODERS);
 	/* Making a burst takes about half as long as decoding it. */
 	return kind == JOB_WINDOW ? decoders : DIV_ROUND_UP(decoders, 2);
 }

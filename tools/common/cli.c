@@ -158,6 +158,18 @@ int cli_parse(int argc, char **argv, const struct key *keys, void *options, uint
 	return count + argc - optind;
 }
 
+int cli_load_plugin(struct plugin **plugin, const struct plugin_options *options,
+		    unsigned int parts, struct wiglan_error *err)
+{
+	const struct plugin_request request = { options->file.items[0], options->arguments.items,
+						options->arguments.count, parts };
+
+	*plugin = NULL;
+	if (options->file.count)
+		return plugin_load(plugin, &request, err);
+	return request.count ? fail(err, EDOM, "--plugin-arg needs --plugin") : 0;
+}
+
 int cli_finish(int status)
 {
 	bool written = !fflush(stdout) && !ferror(stdout);

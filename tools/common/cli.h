@@ -8,6 +8,7 @@
 
 #include "base/error.h"
 #include "config/keys.h"
+#include "phy/plugin.h"
 
 #define EXIT_USAGE 2
 
@@ -16,6 +17,28 @@
 	{                                                                  \
 		"overwrite", FLAG(type, field), "replace files that exist" \
 	}
+
+struct plugin_options {
+	struct key_texts file, arguments;
+};
+
+/* The two rows of every program that takes a plug-in. @field is a struct plugin_options. */
+/* clang-format off */
+/* NOLINTBEGIN(bugprone-macro-parentheses): a member's name cannot stand in them */
+#define PLUGIN_KEYS(type, field)							\
+	{ "plugin", TEXTS(type, field.file), "a shared object with stages of your own",	\
+	  .max = 1 },									\
+	{ "plugin-arg", TEXTS(type, field.arguments),					\
+	  "NAME=VALUE, for that plug-in; give it once for each", .max = KEY_MOST_TEXTS }
+/* NOLINTEND(bugprone-macro-parentheses) */
+/* clang-format on */
+
+/*
+ * plugin_load() for those options, by a program that has these @parts. Without --plugin it gives
+ * NULL. Returns -EDOM for wrong usage.
+ */
+int cli_load_plugin(struct plugin **plugin, const struct plugin_options *options,
+		    unsigned int parts, struct wiglan_error *err);
 
 /* Prints "PROGRAM: MESSAGE" on standard error. */
 void cli_note(const char *format, ...) __attribute__((format(printf, 1, 2)));

@@ -20,7 +20,8 @@
 #include "station/modes/wifi.h"
 
 struct options {
-	const char *air, *radio, *soapy, *config, *user, *plugin;
+	const char *air, *radio, *soapy, *config, *user;
+	struct plugin_options plugin;
 	double turnaround_us, full_power_dbm;
 	struct m2sdr_setup m2sdr;
 	int monitor, seed;
@@ -31,6 +32,7 @@ struct options {
 };
 
 struct interface {
+	struct plugin *plugin;
 	struct host *host;
 	struct radio *radio;
 	struct daemon daemon;
@@ -65,8 +67,7 @@ static const struct key keys[] = {
 	{ "wifi", FLAG(struct options, wifi),
 	  "make the card a Wi-Fi device, for iw, hostapd and wpa_supplicant" },
 	{ "config", TEXT(struct options, config), "a config file to load first" },
-	{ "plugin", TEXT(struct options, plugin),
-	  "a shared object with receiver stages of your own" },
+	PLUGIN_KEYS(struct options, plugin),
 	{ "user", TEXT(struct options, user), "the user to run as, once the interface is open" },
 	{ "seed", WHOLE(struct options, seed), "auto", "for the MAC's random choices", NULL, 0,
 	  INT32_MAX },
@@ -216,11 +217,10 @@ static int settle_privileges(const struct radio *radio, const struct options *o,
 	return privilege_drop(o->user, locked && realtime_needs_lock_capability(), err);
 }
 
-static int create_station(struct interface *s, const struct options *o, struct plugin plugin,
-			  struct wiglan_error *err)
+static int create_station(struct interface *s, const struct options *o, struct wiglan_error *err)
 {
 	const struct settings *settings = &s->daemon.control->device.settings;
-	const struct station_parts parts = { s->host, s->radio, plugin };
+	const struct station_parts parts = { s->host, s->radio, s->plugin };
 	uint64_t seed = o->seed;
 	struct link *link;
 
@@ -241,15 +241,15 @@ static int create_station(struct interface *s, const struct options *o, struct p
 
 static int run(struct interface *s, struct options *o, struct wiglan_error *err)
 {
-	struct plugin plugin = { 0 };
-	int status = o->plugin ? plugin_load(&plugin, o->plugin, err) : 0;
+	unsigned int parts = PLUGIN_RECEIVER | (o->monitor ? 0 : PLUGIN_MAC);
+	int status = cli_load_plugin(&s->plugin, &o->plugin, parts, err);
 
 	if (!status)
 		status = o->air || o->soapy ? open_tap(s, o, err) : open_card(s, o, err);
 	if (!status)
 		status = settle_privileges(s->radio, o, err);
 	if (!status)
-		status = create_station(s, o, plugin, err);
+		status = create_station(s, o, err);
 	/* Wi-Fi mode is held to the rules by the kernel, and an emulation sends nothing. */
 	s->daemon.checks_rules = !status && !o->wifi && !o->air && !s->radio->lockstep;
 	return status ? status : daemon_run(&s->daemon, err);
@@ -280,6 +280,7 @@ int main(int argc, char **argv)
 	pool_keep_pages_untouched();
 	status = run(&s, &o, &err);
 	station_destroy(s.daemon.station);
+	plugin_free(s.plugin);
 	if (s.daemon.control)
 		s.daemon.control->ops->close(s.daemon.control);
 	if (s.radio)

@@ -52,6 +52,8 @@ struct wiglan_rx {
 	const struct waveform *waveform;
 	struct wiglan_phy_config config; /* with the antennas and the rate filled in */
 	struct wiglan_stages stages;
+	void (*detach_plugin)(void *state); /* NULL without one */
+	void *plugin_state;
 	struct wiglan_rx_stats stats;
 	wiglan_table_finder *find_table;
 	void *table_context;

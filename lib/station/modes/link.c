@@ -331,7 +331,7 @@ static bool open_window(struct station *st, struct window_job *job)
 		return true;
 	}
 	modem_load_window(contents, link->mac, slot);
-	job->job.brief = is_brief(link, slot) && !st->plugin.attach;
+	job->job.brief = is_brief(link, slot) && !plugin_has(st->plugin, PLUGIN_RECEIVER);
 	contents->wants_channel = feed_is_open(&st->feeds, FEED_CHANNELS);
 	return true;
 }

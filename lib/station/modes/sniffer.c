@@ -14,9 +14,7 @@ struct sniffer {
 	struct band_rx *band; /* for 802.11 */
 	struct wiglan_rx *rx; /* for any other waveform */
 	struct wiglan_rx_stats reported;
-	struct plugin plugin;
-	void *plugin_states[BAND_MOST_RECEIVERS];
-	size_t attached;
+	const struct plugin *plugin;
 
 	/* Samples with no gap, all at one gain. Those before @heard have been @taken. */
 	struct wiglan_samples heard;
@@ -25,14 +23,11 @@ struct sniffer {
 	uint8_t frame[MONITOR_FRAME_SIZE];
 };
 
-/* 802.11b has no stages to replace. */
 static void attach_plugin(void *sniffer, struct wiglan_rx *rx)
 {
 	struct sniffer *s = sniffer;
 
-	if (s->plugin.attach && rx->config.waveform != WIGLAN_WAVEFORM_11B)
-		s->plugin_states[s->attached++] =
-			s->plugin.attach(wiglan_rx_stages(rx), &rx->config);
+	plugin_attach(s->plugin, rx);
 }
 
 static bool create_receiver(struct sniffer *s, struct wiglan_error *err)
@@ -54,7 +49,7 @@ static bool create_receiver(struct sniffer *s, struct wiglan_error *err)
 	return s->band || s->rx;
 }
 
-struct sniffer *sniffer_create(const struct wiglan_phy_config *config, struct plugin plugin,
+struct sniffer *sniffer_create(const struct wiglan_phy_config *config, const struct plugin *plugin,
 			       struct wiglan_error *err)
 {
 	struct sniffer *s = calloc(1, sizeof(*s));
@@ -78,8 +73,6 @@ void sniffer_destroy(struct sniffer *s)
 		return;
 	band_rx_destroy(s->band);
 	wiglan_rx_destroy(s->rx);
-	while (s->plugin.detach && s->attached)
-		s->plugin.detach(s->plugin_states[--s->attached]);
 	free(s->heard.data);
 	free(s);
 }

@@ -7,7 +7,7 @@
 #define STATION_MODES_SNIFFER_H
 
 #include "phy/describe.h"
-#include "station/plugin.h"
+#include "phy/plugin.h"
 #include "station/telemetry/feed.h"
 
 #define SNIFFER_LONGEST_WINDOW (1 << 18)
@@ -33,7 +33,7 @@ struct sniffing {
 	struct wiglan_rx_stats stats;
 };
 
-struct sniffer *sniffer_create(const struct wiglan_phy_config *config, struct plugin plugin,
+struct sniffer *sniffer_create(const struct wiglan_phy_config *config, const struct plugin *plugin,
 			       struct wiglan_error *err);
 void sniffer_destroy(struct sniffer *s);
 
