@@ -1,9 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The receiver's replaceable stages: estimation, detection and decoding. Every waveform uses the
- * same three, for its header and its payload alike, with these exceptions: 802.11's LDPC does not
- * go through the decoder stage, and an MU-MIMO uplink and phase synthesis have detectors of their
- * own.
+ * The receiver's replaceable stages: estimation, detection and decoding. Every OFDM waveform uses
+ * the same ones, for its header and its payload alike. 802.11b has no bins and no code, and so it
+ * has no stages.
  */
 #ifndef WIGLAN_STAGES_H
 #define WIGLAN_STAGES_H
@@ -115,6 +114,29 @@ struct wiglan_decoder {
 	void *context;
 };
 
+/*
+ * One of 802.11's twelve LDPC codes. Its parity-check matrix has @rows by @columns square blocks.
+ * Check i of a block takes the block's bit (i + shift) mod @block_size.
+ */
+struct wiglan_ldpc_code {
+	unsigned int word_bits; /* 648, 1296 or 1944 */
+	unsigned int data_bits; /* which come first in a word */
+	unsigned int rows, columns, block_size;
+	const int8_t *shifts; /* [row * columns + column]; negative for a block of zeros */
+};
+
+struct wiglan_ldpc_decoder {
+	/*
+	 * Decodes whole @words, whose @llrs follow each other. The receiver has undone the rate
+	 * matching: a shortened bit is -127, a punctured one is 0, and the copies of a repeated one
+	 * are averaged. Each word's data takes (data_bits + 7) / 8 bytes of @data, least
+	 * significant bit first.
+	 */
+	void (*decode)(void *context, const struct wiglan_ldpc_code *code, const int8_t *llrs,
+		       uint8_t *data, size_t words);
+	void *context;
+};
+
 /* The value of one of a plug-in's parameters, which <wiglan/plugin.h> describes. */
 struct wiglan_argument {
 	const char *text;
@@ -128,6 +150,24 @@ struct wiglan_stages {
 	struct wiglan_decoder decoder;
 	/* For a plug-in: one for each of its parameters, in their order, until it is detached. */
 	const struct wiglan_argument *arguments;
+	/*
+	 * 802.11's LDPC comes straight here, and never to @decoder. Our own @decoder passes on
+	 * that of the other waveforms.
+	 */
+	struct wiglan_ldpc_decoder ldpc_decoder;
+	/*
+	 * Takes the place of @detector where several nodes send at once: in an MU-MIMO uplink,
+	 * and for requests that collide. Ours is V-BLAST. Only the wiglan waveform has one.
+	 */
+	struct wiglan_detector uplink_detector;
+	/*
+	 * Takes its place after phase synthesis, where only a point's magnitude counts. There are
+	 * 2^bits rings, equally spaced from a radius of 0, with unit mean power. The ring's number
+	 * is Gray-coded. The first half of its bits, rounded up, go where the real part's would,
+	 * most significant first, and the rest where the imaginary part's would. It is never asked
+	 * for reports. 802.11 has none.
+	 */
+	struct wiglan_detector ring_detector;
 };
 
 #endif

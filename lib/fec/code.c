@@ -5,10 +5,12 @@
 #include "fec/bits.h"
 #include "fec/kernels.h"
 #include "fec/ldpc_decoder.h"
+#include "fec/ldpc_stage.h"
 #include "fec/reed_solomon.h"
 
 /* A convolutional block has its own tail, so that blocks can be decoded apart. */
 #define PLAIN_BLOCK_BYTES 1024
+#define STAGE_WORDS	  12 /* that a user's LDPC decoder gets at once */
 
 static bool is_conv(enum wiglan_code code)
 {
@@ -84,16 +86,44 @@ static void encode_ldpc(const struct ldpc_code *ldpc, const uint8_t *data, size_
 			    parity, w);
 }
 
-static void submit_ldpc(struct ldpc_decoder *decoder, const struct ldpc_code *ldpc,
-			const int8_t *llrs, uint8_t *data, size_t bytes)
+static void lengthen(const struct ldpc_code *ldpc, const int8_t *llrs, size_t bytes, int8_t *word)
 {
-	_Alignas(64) int8_t word[LDPC_WORD_ROOM];
 	size_t full = ldpc_data_bits(ldpc);
 
 	memcpy(word, llrs, 8 * bytes);
 	memset(word + 8 * bytes, -INT8_MAX, full - 8 * bytes);
 	memcpy(word + full, llrs + 8 * bytes, LDPC_MAX_BITS - full);
+}
+
+static void submit_ldpc(struct ldpc_decoder *decoder, const struct ldpc_code *ldpc,
+			const int8_t *llrs, uint8_t *data, size_t bytes)
+{
+	_Alignas(64) int8_t word[LDPC_WORD_ROOM];
+
+	lengthen(ldpc, llrs, bytes, word);
 	ldpc_submit(decoder, ldpc, word, data, bytes);
+}
+
+void code_decode_ldpc(const struct wiglan_ldpc_decoder *stage, enum wiglan_code code,
+		      const int8_t *llrs, uint8_t *data, size_t data_bits)
+{
+	size_t bytes = data_bits / 8, block = code_block_bytes(code);
+	uint8_t decoded[STAGE_WORDS * LDPC_MAX_BYTES];
+	int8_t words[STAGE_WORDS * LDPC_MAX_BITS];
+	const struct ldpc_code *ldpc = ldpc_of(code);
+
+	for (size_t at = 0; ldpc && at < bytes; at += STAGE_WORDS * block) {
+		size_t some = MIN(bytes - at, STAGE_WORDS * block),
+		       count = DIV_ROUND_UP(some, block);
+
+		for (size_t i = 0; i < count; i++, llrs += block_coded_bits(code, block))
+			lengthen(ldpc, llrs, MIN(some - i * block, block),
+				 words + i * LDPC_MAX_BITS);
+		ldpc_stage_run(stage, ldpc, words, decoded, count);
+		for (size_t i = 0; i < count; i++)
+			memcpy(data + at + i * block, decoded + i * ldpc_data_bytes(ldpc),
+			       MIN(some - i * block, block));
+	}
 }
 
 static void encode_some(enum wiglan_code code, const uint8_t *data, size_t bytes, int8_t *coded)

@@ -42,8 +42,11 @@ size_t code_encode(enum wiglan_code code, const uint8_t *data, size_t bytes, int
 void code_decode(struct decoder *decoder, enum wiglan_code code, const int8_t *llrs, uint8_t *data,
 		 size_t data_bits);
 
-/* The same in two steps, so that the last words of one call share their work with the next's first.
- */
+/* The same for an LDPC code, through any @stage. */
+void code_decode_ldpc(const struct wiglan_ldpc_decoder *stage, enum wiglan_code code,
+		      const int8_t *llrs, uint8_t *data, size_t data_bits);
+
+/* code_decode() in two steps, so that one call's last words share their work with the next's. */
 void code_submit(struct decoder *decoder, enum wiglan_code code, const int8_t *llrs, uint8_t *data,
 		 size_t data_bits);
 void code_finish(struct decoder *decoder);

@@ -79,6 +79,11 @@ struct ldpc_decoder {
 	struct ldpc_stats stats;
 };
 
+static inline size_t ldpc_word_bits(const struct ldpc_code *code)
+{
+	return LDPC_COLUMNS * (size_t)code->size;
+}
+
 static inline size_t ldpc_data_bits(const struct ldpc_code *code)
 {
 	return (LDPC_COLUMNS - code->rows) * (size_t)code->size;

@@ -7,6 +7,7 @@
 #include "fec/kernels.h"
 #include "fec/ldpc_decoder.h"
 #include "fec/ldpc_field.h"
+#include "fec/ldpc_stage.h"
 
 #define STAGING_BYTES (2 * BITS_SLACK)
 #define PACKED_BITS   56 /* at a time */
@@ -15,11 +16,6 @@
 struct word_shape {
 	size_t data, parity, repeated;
 };
-
-static size_t word_bits(const struct ldpc_code *code)
-{
-	return LDPC_COLUMNS * (size_t)code->size;
-}
 
 /* Table 19-16. A longer word is taken if the bits to spare reach @spare times 1 - R. */
 static void choose_words(struct ldpc_field *f, size_t rate)
@@ -142,7 +138,7 @@ static void rebuild_word(const struct ldpc_code *code, struct word_shape shape, 
 	memcpy(word, llrs, shape.data);
 	memset(word + shape.data, -INT8_MAX, full - shape.data);
 	memcpy(word + full, llrs + shape.data, shape.parity);
-	memset(word + full + shape.parity, 0, word_bits(code) - full - shape.parity);
+	memset(word + full + shape.parity, 0, ldpc_word_bits(code) - full - shape.parity);
 	if (shape.repeated)
 		add_repeats(word, llrs, shape, full - shape.data);
 }
@@ -159,31 +155,42 @@ static size_t close_gaps(const struct ldpc_field *f, size_t words, uint8_t *data
 		for (size_t at = 0; at < bits; at += PACKED_BITS)
 			bits_append(&packer, bits_at(decoded, at, MIN(bits - at, PACKED_BITS)),
 				    MIN(bits - at, PACKED_BITS));
-		decoded += DIV_ROUND_UP(bits, 8);
+		decoded += ldpc_data_bytes(f->code);
 	}
 	return 8 * (size_t)(packer.next - data) + packer.count;
 }
 
-size_t ldpc_field_decode(const struct ldpc_field *f, struct ldpc_decoder *decoder,
-			 const int8_t *llrs, size_t count, uint8_t *data)
+/*
+ * Our decoder takes each word while that is in the cache. For a user's they are laid side by side,
+ * over the LLRs that have been read.
+ */
+size_t ldpc_field_decode(const struct ldpc_field *f, const struct wiglan_ldpc_decoder *stage,
+			 int8_t *llrs, size_t count, uint8_t *data)
 {
+	size_t words = 0, length = ldpc_word_bits(f->code), bytes = ldpc_data_bytes(f->code);
+	struct ldpc_decoder *ours = ldpc_stage_ours(stage);
+	int8_t *whole = llrs - LDPC_FIELD_HEADROOM;
 	_Alignas(64) int8_t word[LDPC_WORD_ROOM];
 	uint8_t *decoded = data + STAGING_BYTES;
-	size_t words = 0;
 
-	decoder->tires = true;
-	decoder->failed_in_a_row = 0;
+	if (ours)
+		ours->failed_in_a_row = 0;
 	for (size_t at = 0; words < f->words; words++) {
 		struct word_shape shape = shape_of(f, words);
-		size_t sent = shape.data + shape.parity + shape.repeated;
+		size_t end = at + shape.data + shape.parity + shape.repeated;
 
-		if (at + sent > count)
+		if (end > count || (words + 1) * length > LDPC_FIELD_HEADROOM + end)
 			break;
 		rebuild_word(f->code, shape, llrs + at, word);
-		ldpc_submit(decoder, f->code, word, decoded, DIV_ROUND_UP(shape.data, 8));
-		decoded += DIV_ROUND_UP(shape.data, 8);
-		at += sent;
+		if (ours)
+			ldpc_submit(ours, f->code, word, decoded + words * bytes, bytes);
+		else
+			memcpy(whole + words * length, word, length);
+		at = end;
 	}
-	ldpc_finish(decoder);
+	if (ours)
+		ldpc_finish(ours);
+	else
+		ldpc_stage_run(stage, f->code, whole, decoded, words);
 	return close_gaps(f, words, data);
 }

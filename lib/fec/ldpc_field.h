@@ -10,6 +10,9 @@
 
 #include "fec/ldpc.h"
 
+/* More than shortening and puncturing ever take from a field. */
+#define LDPC_FIELD_HEADROOM 4096
+
 struct ldpc_field {
 	const struct ldpc_code *code;
 	size_t words;
@@ -30,10 +33,11 @@ void ldpc_field_resize(struct ldpc_field *f, size_t sent_bits);
 void ldpc_field_encode(const struct ldpc_field *f, const uint8_t *data, int8_t *coded);
 
 /*
- * Decodes the words that @count LLRs hold, and returns their data bits. @data needs a byte to spare
- * for each word, and 24 more.
+ * Decodes the words that @count LLRs hold, and returns their data bits. It may overwrite the LLRs,
+ * and LDPC_FIELD_HEADROOM bytes before them. @data needs a byte to spare for each word, and 24
+ * more, beyond the words' data before shortening.
  */
-size_t ldpc_field_decode(const struct ldpc_field *f, struct ldpc_decoder *decoder,
-			 const int8_t *llrs, size_t count, uint8_t *data);
+size_t ldpc_field_decode(const struct ldpc_field *f, const struct wiglan_ldpc_decoder *stage,
+			 int8_t *llrs, size_t count, uint8_t *data);
 
 #endif

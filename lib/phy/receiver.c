@@ -17,8 +17,10 @@ static int set_up(struct wiglan_rx *rx, struct wiglan_error *err)
 	stages_init(&rx->stages, &rx->pool,
 		    rx->config.width_mhz > 40 ? WIGLAN_MAX_FFT : WIGLAN_MAX_BINS,
 		    rx->config.detection);
-	if (!rx->pool.failed)
+	if (!rx->pool.failed) {
+		stages_add_ldpc(&rx->stages);
 		status = rx->waveform->create_rx(rx, err);
+	}
 	return rx->pool.failed ? fail(err, ENOMEM, "no memory for a receiver") : status;
 }
 

@@ -104,7 +104,7 @@ void native_rx_init(struct native_rx *r, struct wiglan_rx *rx, const struct ofdm
 	probe_rx_init(&r->probe, &rx->pool);
 	distortion_meter_init(&r->meter, &rx->pool);
 	image_init(&r->image, &rx->pool);
-	magnitudes_init(&r->magnitudes, &rx->pool, layout->bins);
+	magnitudes_init(&rx->stages.ring_detector, &rx->pool, layout->bins);
 	mmse_init(&r->data_filter, &rx->pool, WIGLAN_MAX_BINS);
 	matrix_init(&r->matched, &rx->pool, WIGLAN_MAX_BINS);
 }
@@ -126,9 +126,10 @@ static void track_by_data(void *native_rx)
 
 static void detect_magnitudes(void *native_rx, const struct wiglan_matrix *symbol, int8_t *llrs)
 {
-	struct native_rx *r = native_rx;
+	const struct native_rx *r = native_rx;
+	const struct wiglan_detector *rings = &r->ofdm.rx->stages.ring_detector;
 
-	magnitudes_detect(&r->magnitudes, symbol, llrs);
+	rings->detect(rings->context, symbol, llrs, WIGLAN_MAX_BITS);
 }
 
 static float mean_power(const struct wiglan_matrix *channel, const struct ofdm_layout *layout)
@@ -273,6 +274,7 @@ static void take_training(struct native_rx *r)
 
 static void learn_channel(struct native_rx *r)
 {
+	const struct wiglan_detector *rings = &r->ofdm.rx->stages.ring_detector;
 	const struct format *f = &r->format;
 	struct ofdm_rx *o = &r->ofdm;
 
@@ -283,8 +285,8 @@ static void learn_channel(struct native_rx *r)
 	if (tracks_by_data(&f->mode))
 		mmse_match(&r->data_filter, o->detected_channel, o->detected_noise);
 	if (f->mode.papr == WIGLAN_PAPR_SYNTHESIS)
-		magnitudes_prepare(&r->magnitudes, o->detected_channel, o->detected_noise,
-				   o->loading.bits);
+		rings->prepare(rings->context, o->detected_channel, o->detected_noise,
+			       o->loading.bits, false);
 }
 
 static void retrain_if_due(void *native_rx)

@@ -54,9 +54,8 @@ struct native_rx {
 	bool cancels_image;
 	struct wiglan_matrix channel, noise; /* as last measured, on the preamble's bins */
 	float noise_rise, spurious, relief;
-	struct magnitude_detector magnitudes; /* in place of the detector, after phase synthesis */
-	struct mmse data_filter;	      /* matched to one stream, for tracking by its data */
-	struct wiglan_matrix matched;	      /* a symbol after that */
+	struct mmse data_filter;      /* matched to one stream, for tracking by its data */
+	struct wiglan_matrix matched; /* a symbol after that */
 	/* As in struct rx_options, for a field that does not track by its data. It may be NULL. */
 	void (*after_symbol)(void *native_rx);
 	/* The same, for one whose phases were not synthesised. */

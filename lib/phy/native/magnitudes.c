@@ -2,8 +2,18 @@
 /* Mapping to rings, and LLRs from an MMSE estimate's magnitude. */
 #include "phy/native/magnitudes.h"
 #include "base/util.h"
+#include "mimo/mmse.h"
 
 #define TYPICAL_LLR 24 /* the least reliable of a noise-free point on an average bin */
+
+struct magnitude_detector {
+	struct mmse mmse;
+	struct wiglan_matrix points;
+	const uint8_t *bits;
+	/* From an estimate to a ring's number, and from that to a soft bit. */
+	float rings[WIGLAN_MAX_ANTENNAS * WIGLAN_MAX_BINS];
+	float weight[WIGLAN_MAX_ANTENNAS * WIGLAN_MAX_BINS];
+};
 
 static float ring_spacing(unsigned int bits)
 {
@@ -27,15 +37,10 @@ void magnitudes_from_qam(struct wiglan_matrix *points, size_t stream, const uint
 	}
 }
 
-void magnitudes_init(struct magnitude_detector *d, struct pool *pool, unsigned int bins)
+static void prepare(void *context, const struct wiglan_matrix *channel,
+		    const struct wiglan_matrix *noise, const uint8_t *bits, bool modulo)
 {
-	mmse_init(&d->mmse, pool, bins);
-	matrix_init(&d->points, pool, bins);
-}
-
-void magnitudes_prepare(struct magnitude_detector *d, const struct wiglan_matrix *channel,
-			const struct wiglan_matrix *noise, const uint8_t *bits)
-{
+	struct magnitude_detector *d = context;
 	size_t bins = channel->bins, count = channel->columns * bins;
 	float sum = 1e-9f, used = 0;
 
@@ -56,22 +61,25 @@ void magnitudes_prepare(struct magnitude_detector *d, const struct wiglan_matrix
 }
 
 /* Each bit folds the one before about the middle of its range. */
-static void demap(int8_t *planes, size_t bins, unsigned int bits, float ring, float weight)
+static void demap(int8_t *llrs, size_t planes, size_t bins, unsigned int bits, float ring,
+		  float weight)
 {
 	float middle = (float)(1 << bits) / 2, distance = ring + 0.5f - middle;
+	unsigned int first_half = axis_bits(bits, 0);
 
 	for (unsigned int bit = 0; bit < bits; bit++) {
 		float size = CLAMP(fabsf(distance) * weight, 1.0f, 127.0f);
+		size_t plane = bit < first_half ? bit : bit - first_half + planes / 2;
 
-		planes[bit_plane(bits, bit) * bins] = (int8_t)lrintf(copysignf(size, distance));
+		llrs[plane * bins] = (int8_t)lrintf(copysignf(size, distance));
 		middle /= 2;
 		distance = middle - fabsf(distance);
 	}
 }
 
-void magnitudes_detect(struct magnitude_detector *d, const struct wiglan_matrix *symbol,
-		       int8_t *llrs)
+static void detect(void *context, const struct wiglan_matrix *symbol, int8_t *llrs, size_t planes)
 {
+	struct magnitude_detector *d = context;
 	size_t bins = symbol->bins;
 
 	dsp.matrix_multiply(&d->points, &d->mmse.weights, symbol);
@@ -79,8 +87,19 @@ void magnitudes_detect(struct magnitude_detector *d, const struct wiglan_matrix 
 		for (size_t bin = 0, i = s * bins; bin < bins; bin++, i++) {
 			float magnitude = sqrtf(norm(matrix_get(&d->points, s, 0, bin)));
 
-			demap(llrs + s * WIGLAN_MAX_BITS * bins + bin, bins, d->bits[i],
+			demap(llrs + s * planes * bins + bin, planes, bins, d->bits[i],
 			      magnitude * d->rings[i], d->weight[i]);
 		}
 	}
+}
+
+void magnitudes_init(struct wiglan_detector *stage, struct pool *pool, unsigned int bins)
+{
+	struct magnitude_detector *d = pool_alloc(pool, 1, sizeof(*d));
+
+	if (!d)
+		return;
+	mmse_init(&d->mmse, pool, bins);
+	matrix_init(&d->points, pool, bins);
+	*stage = (struct wiglan_detector){ prepare, detect, .context = d };
 }

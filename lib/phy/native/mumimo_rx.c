@@ -6,7 +6,6 @@
 #include "fec/code.h"
 #include "fec/scrambler.h"
 #include "ofdm/offset.h"
-#include "phy/chain/detector.h"
 #include "phy/native/format.h"
 #include "phy/native/mumimo_rx.h"
 #include "phy/native/wiglan.h"
@@ -39,7 +38,6 @@ struct mu_rx *mu_rx_create(struct wiglan_rx *rx, struct pool *pool)
 	matrix_init(&r->channel, pool, WIGLAN_MAX_BINS);
 	for (size_t i = 0; i < MU_MEMBERS; i++)
 		r->lanes[i].llrs = pool_alloc(pool, WIGLAN_MAX_BURST_SAMPLES, WIGLAN_MAX_BITS);
-	detector_init(&r->vblast, pool, WIGLAN_MAX_BINS, WIGLAN_DETECT_VBLAST);
 	pool->failed |= rx->pool.failed;
 	return r;
 }
@@ -94,7 +92,7 @@ bool mu_rx_find_up(struct mu_rx *r, const struct wiglan_samples *in, size_t samp
 
 	if (!find_burst(r, in, samples, false))
 		return false;
-	r->detector = &r->vblast;
+	r->detector = &r->ofdm.rx->stages.uplink_detector;
 	/* The senders have corrected their carriers far better than a preamble could. */
 	sync = d->sync;
 	sync.cfo = 0;
@@ -154,7 +152,7 @@ static void weigh_members(struct mu_rx *r)
 				matrix_set(&r->channel, a, i, bin,
 					   matrix_get(&r->training.sounding, a, i, bin) * turn);
 	}
-	r->vblast.prepare(r->vblast.context, &r->channel, &o->noise, r->bits, false);
+	r->detector->prepare(r->detector->context, &r->channel, &o->noise, r->bits, false);
 }
 
 static void train_members(struct mu_rx *r)

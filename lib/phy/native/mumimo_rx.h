@@ -32,8 +32,7 @@ struct mu_rx {
 	size_t first, count;		  /* the members being received */
 	struct mu_lane lanes[MU_MEMBERS];
 	uint8_t bits[MU_MEMBERS * WIGLAN_MAX_BINS];
-	struct wiglan_detector vblast;
-	const struct wiglan_detector *detector; /* that, or at a node the receiver's own */
+	const struct wiglan_detector *detector; /* the receiver's stage for this direction */
 };
 
 /* Sets a lane for each of @count members. */

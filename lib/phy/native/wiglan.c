@@ -10,6 +10,7 @@
 #include "fec/code.h"
 #include "fec/scrambler.h"
 #include "phy/chain/acquire.h"
+#include "phy/chain/detector.h"
 #include "phy/native/header.h"
 
 struct receiver {
@@ -295,6 +296,8 @@ static int create_rx(struct wiglan_rx *rx, struct wiglan_error *err)
 		return -EINVAL;
 	native_rx_init(&r->native, rx, &layout);
 	r->native.preamble = &r->acquirer.preamble;
+	detector_init(&rx->stages.uplink_detector, &rx->pool, WIGLAN_MAX_BINS,
+		      WIGLAN_DETECT_VBLAST);
 	acquirer_init(
 		&r->acquirer, &r->native.ofdm,
 		(struct acquire_rules){ NATIVE_MIN_SNR, .wide_offsets = true, .receive = receive });

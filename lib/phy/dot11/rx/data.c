@@ -3,6 +3,7 @@
 #include "phy/dot11/rx/data.h"
 #include "fec/code.h"
 #include "fec/crc.h"
+#include "fec/ldpc_stage.h"
 #include "fec/scrambler.h"
 #include "phy/dot11/ampdu.h"
 
@@ -20,10 +21,14 @@
 void data_rx_init(struct data_rx *d, struct ofdm_rx *ofdm)
 {
 	struct wiglan_rx *rx = ofdm->rx;
-	size_t subchannels = ofdm->layout.bins / DOT11A_BINS;
+	size_t most_llrs =
+		(size_t)ofdm->layout.bins / DOT11A_BINS * rx->config.antennas * MAX_CODED_BITS;
 
 	d->ofdm = ofdm;
-	d->llrs = pool_alloc(&rx->pool, subchannels * rx->config.antennas, MAX_CODED_BITS);
+	d->llrs = pool_alloc(&rx->pool, LDPC_FIELD_HEADROOM + most_llrs, 1);
+	if (d->llrs)
+		d->llrs += LDPC_FIELD_HEADROOM;
+	ldpc_stage_ours(&rx->stages.ldpc_decoder)->tires = true;
 	d->own_bits = pool_alloc(&rx->pool, WIGLAN_MAX_BURST_BYTES / 2, 1);
 }
 
@@ -101,7 +106,8 @@ static size_t decode(struct data_rx *d, const struct ppdu *p, const struct data_
 		return f->tail_start;
 	}
 	if (code_is_ldpc(code))
-		return ldpc_field_decode(&f->ldpc, &d->decoder, d->llrs, collect(d, p, f), data);
+		return ldpc_field_decode(&f->ldpc, &o->rx->stages.ldpc_decoder, d->llrs,
+					 collect(d, p, f), data);
 	return decode_convolutional(d, code, f, collect(d, p, f), data);
 }
 

@@ -7,7 +7,6 @@
 #include "phy/dot11/data_field.h"
 
 struct data_rx {
-	struct ldpc_decoder decoder;
 	struct ofdm_rx *ofdm;
 	int8_t *llrs;	   /* of the whole field, for one encoder after the other */
 	uint8_t *own_bits; /* of one of several encoders */
