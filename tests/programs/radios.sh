@@ -112,13 +112,14 @@ test_a_limesdr_links() {
 	[[ -z ${WIGLAN_LONG-} ]] || links limesdr 79 81
 }
 
+# The daemon writes ahead by its margin, which grows on a busy machine. So the stall lasts 40 ms of air time.
 test_an_m2sdr_links_and_finds_its_delay_again_after_running_dry() {
 	local before
 
 	links m2sdr 3000 4022
 	before=$(inside server wiglan -j dev wgl0 stats | jq .radio.tx_delay_samples)
 	kill -STOP "${pid[server]}"
-	sleep 0.5
+	sleep 2
 	kill -CONT "${pid[server]}"
 	wait_until 60 reports server stats ".radio.tx_delay_samples != $before"
 	pings node 1

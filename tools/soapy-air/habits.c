@@ -20,6 +20,9 @@
 #define LEAK_SAMPLES	 (1 << 21)
 #define SHORTEST_SILENCE 32 /* the air's radios are deaf while they send, so zeros are not sent */
 
+/* No few slips add up to whole buffers, so the delay never comes back to where it just was. */
+#define SLIP_SAMPLES 391
+
 struct buffer {
 	cf32 *rows; /* one MTU for each channel */
 	size_t count;
@@ -316,7 +319,8 @@ static int skip_to(struct habits *h, const struct device_stream *stream, int64_t
 	if (start < b->first + (int64_t)b->count)
 		return h->model->pads ? SOAPY_SDR_TIME_ERROR : 0;
 	if (h->model->slips && b->first + h->delay < earliest_sample(h)) {
-		h->delay = h->model->delay + (int)(random_next(&h->random) % h->model->mtu);
+		h->delay = h->model->delay +
+			   (h->delay - h->model->delay + SLIP_SAMPLES) % (int)h->model->mtu;
 		b->count = 0;
 	}
 	if (b->count && start >= b->first + (int64_t)h->model->mtu)
