@@ -89,7 +89,7 @@ static struct parallel_rx *create_team(const struct wiglan_phy_config *phy,
 	struct parallel_rx *team = parallel_rx_create(phy, err);
 
 	if (team && o->adopt)
-		o->adopt(o->context, parallel_rx_current(team));
+		parallel_rx_adopt(team, o->adopt, o->context);
 	return team;
 }
 

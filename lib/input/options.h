@@ -24,7 +24,7 @@ struct input_options {
 	 */
 	int (*open)(void *context, struct iq_reader *reader, double rate_hz,
 		    struct wiglan_error *err);
-	/* Is shown each receiver as it is made. There must then be one thread. */
+	/* Is shown each receiver as it is made. */
 	void (*adopt)(void *context, struct wiglan_rx *rx);
 	/* Is told what has been guessed, and what looks wrong. */
 	void (*note)(void *context, const char *text);

@@ -212,9 +212,39 @@ size_t describe_frame(const struct reception *r, const struct wiglan_packet *pac
 	return (uint8_t *)mempcpy(at, packet->data, packet->length) - frame;
 }
 
+struct dot11_summary describe_header(const struct wiglan_burst *burst,
+				     const struct wiglan_packet *packet)
+{
+	if (!is_dot11(burst->waveform) || !packet->fcs_ok)
+		return (struct dot11_summary){ 0 };
+	return dot11_summarise(packet->data, packet->length - WIGLAN_FCS_BYTES);
+}
+
+void describe_label(struct csi_label *label, const struct wiglan_burst *burst,
+		    const struct wiglan_packet *packet)
+{
+	struct dot11_summary header = describe_header(burst, packet);
+
+	label->fcs_ok = packet->fcs_ok;
+	memcpy(label->transmitter, header.transmitter, sizeof(label->transmitter));
+	memcpy(label->receiver, header.receiver, sizeof(label->receiver));
+}
+
 struct csi describe_channel(const struct wiglan_rx *rx, const struct wiglan_burst *burst)
 {
-	return (struct csi){ .channel = rx->details.channel,
-			     .scale = rx->details.channel_scale,
-			     .measured = rx->details.measured };
+	const struct burst_details *details = &rx->details;
+	double band_hz =
+		burst->waveform == WIGLAN_WAVEFORM_11B ? DOT11_RATE_HZ : rx->config.rate_hz;
+	struct csi csi = { .channel = details->channel,
+			   .scale = details->channel_scale,
+			   .measured = details->measured,
+			   .label = { burst->snr_db, burst->level_dbfs },
+			   .raw = details->raw,
+			   .raw_measured = details->raw_measured };
+
+	if (csi.channel)
+		csi_align(&csi, band_hz / csi.channel->bins);
+	for (size_t i = 0; i < burst->count && !csi.label.fcs_ok; i++)
+		describe_label(&csi.label, burst, &burst->packets[i]);
+	return csi;
 }

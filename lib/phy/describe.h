@@ -62,8 +62,16 @@ size_t describe_frame(const struct reception *r, const struct wiglan_packet *pac
 /*
  * The channel of the burst that @rx has just given. With its scale, it is 1 for samples that are as
  * a transmitter made them. Without MIMO training it is from all of the sender's antennas as one. It
- * is NULL for a waveform that measures none.
+ * is NULL for a waveform that measures none. Its label is that of the first intact packet.
  */
 struct csi describe_channel(const struct wiglan_rx *rx, const struct wiglan_burst *burst);
+
+/* Gives it the addresses and the FCS flag of another @packet of that burst. */
+void describe_label(struct csi_label *label, const struct wiglan_burst *burst,
+		    const struct wiglan_packet *packet);
+
+/* It is empty unless the @packet is an intact frame of 802.11. */
+struct dot11_summary describe_header(const struct wiglan_burst *burst,
+				     const struct wiglan_packet *packet);
 
 #endif

@@ -85,6 +85,13 @@ void parallel_rx_destroy(struct parallel_rx *t)
 	free(t);
 }
 
+void parallel_rx_adopt(struct parallel_rx *t, void (*adopt)(void *context, struct wiglan_rx *rx),
+		       void *context)
+{
+	for (size_t i = 0; i < t->count; i++)
+		adopt(context, t->members[i].rx);
+}
+
 /* Jobs start in order, so the one that is waited for is running. */
 static void receive(void *team, size_t job, unsigned int worker)
 {

@@ -16,6 +16,10 @@ struct parallel_rx *parallel_rx_create(const struct wiglan_phy_config *config,
 				       struct wiglan_error *err);
 void parallel_rx_destroy(struct parallel_rx *t);
 
+/* Shows @adopt each of its receivers, before they are used. They may later run at the same time. */
+void parallel_rx_adopt(struct parallel_rx *t, void (*adopt)(void *context, struct wiglan_rx *rx),
+		       void *context);
+
 /* As wiglan_rx_next(). The samples must stay as they are until it has returned 0. */
 int parallel_rx_next(struct parallel_rx *t, const struct wiglan_samples *in, bool more,
 		     size_t *position, struct wiglan_burst *burst);

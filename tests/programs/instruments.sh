@@ -91,7 +91,7 @@ for load, ending in (loadmat, '.mat'), (load73, '.v73.mat'):
     w, c = load('w' + ending), load('csi' + ending)
     assert np.array_equal(w['samples'], np.stack([x, -x], 1)) and w['fs'] == 20e6 and w['fc'] == 5180e6
     assert len(csi) == 2 and np.array_equal(c['channel'], csi['channel'])
-    assert all(np.array_equal(c[name][:, 0], csi[name]) for name in ('packet', 'start', 'time_s', 'node', 'tx'))
+    assert all(np.array_equal(c[name][:, 0], csi[name]) for name in ('packet', 'start', 'time_s', 'node', 'tx', 'snr_db', 'level_dbfs', 'window_offset_ns', 'fcs_ok'))
     assert np.array_equal(c['subcarrier'][0], range(-32, 32))
 assert loadmat('none.mat')['channel'].size == 0"
 }

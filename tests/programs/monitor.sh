@@ -62,6 +62,8 @@ test_the_channel_of_each_frame_streams() {
 		all((.subcarrier | length) == 52 and (.re | length) == 2 and (.im[0][0] | length) == 52)' \
 		inside a wiglan -j dev wgl0 csi count 3
 	inside a wiglan dev wgl0 csi count 2 | awk -F , 'END { exit NR != 1 + 2 * 52 * 2 || $1 != 2 }'
+	holds 'all(.fcs_ok and .level_dbfs < 0 and .window_offset_ns < 0 and (.receiver | length) == 17) and
+		any(has("transmitter"))' inside a wiglan -j dev wgl0 csi count 4 estimate raw
 	refuses 2 "the nearest name is 'count'" inside a wiglan dev wgl0 csi cont 2
 }
 

@@ -16,6 +16,11 @@ note_failure() {
 	echo "failed: ${BASH_SOURCE[1]##*/}:${BASH_LINENO[0]}: $BASH_COMMAND" | tee -a "$work/failures" >&2
 }
 
+# code_in PAGE LANGUAGE: the blocks of that language on a page of the manual.
+code_in() {
+	awk -v fence="\`\`\`$2" '/^```$/ { on = 0 } on { print } $0 == fence { on = 1 }' "$top/Documentation/$1"
+}
+
 list_tests() {
 	sed -n 's/^\(test_.*\)() {$/\1/p' "$0"
 }

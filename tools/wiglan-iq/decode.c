@@ -8,6 +8,7 @@
 #include "common/cli.h"
 #include "config/settings.h"
 #include "input/guess.h"
+#include "phy/plugin.h"
 #include "phy/stats.h"
 #include "wiglan-iq/commands.h"
 #include "wiglan-iq/products.h"
@@ -20,6 +21,7 @@ static const struct key keys[] = {
 	INPUT_KEYS(struct decode_options, input),
 	{ "detector", WORD(struct decode_options, input.detector), "mmse",
 	  "how to separate streams", .words = detector_names },
+	PLUGIN_KEYS(struct decode_options, plugin),
 	{ "threads", WHOLE(struct decode_options, input.threads), "1",
 	  "to decode with; the results are the same", NULL, 1, 64 },
 	{ "count", WHOLE(struct decode_options, count), "auto",
@@ -33,6 +35,9 @@ static const struct key keys[] = {
 	  "write the packets to this file, for Wireshark; - is standard output" },
 	{ "csi", TEXT(struct decode_options, csi),
 	  "write each packet's channel to this .npy, .mat or CSV file; - is standard output" },
+	{ "estimate", WORD(struct decode_options, estimate), "smoothed",
+	  "for --csi: smoothed across bins, or raw as the training gives it",
+	  .words = csi_estimate_names },
 	{ "stages", TEXT(struct decode_options, stages),
 	  "write each stage's output, for each burst, to .npy files in this folder" },
 	{ "output", TEXT(struct decode_options, output),
@@ -52,6 +57,7 @@ struct job {
 	struct decode_options options;
 	struct input in;
 	struct products products;
+	struct plugin *plugin;
 	void (*print)(const struct heard *h);
 	uint64_t packets, skipped;
 	uint64_t dsss_intact; /* of those packets */
@@ -242,7 +248,11 @@ static int open_radio(void *context, struct iq_reader *reader, double rate_hz,
 
 static void adopt(void *context, struct wiglan_rx *rx)
 {
-	stage_dump_attach(rx);
+	const struct job *job = context;
+
+	plugin_attach(job->plugin, rx);
+	if (job->options.stages)
+		stage_dump_attach(rx);
 }
 
 static void note(void *context, const char *text)
@@ -256,7 +266,7 @@ static int open_input(struct job *job, struct wiglan_error *err)
 	struct input_options *input = &job->options.input;
 
 	input->open = o->soapy ? open_radio : NULL;
-	input->adopt = o->stages ? adopt : NULL;
+	input->adopt = adopt;
 	input->note = note;
 	input->context = job;
 	input->one_channel = o->output;
@@ -319,6 +329,8 @@ int decode_main(int argc, char **argv)
 		return cli_usage_error("--soapy needs --freq, and takes no file");
 	if (o->stages && o->input.threads > 1)
 		return cli_usage_error("--stages needs --threads 1");
+	if (o->plugin.file.count && o->input.waveform == WIGLAN_WAVEFORM_11B)
+		return cli_usage_error("802.11b's receiver has no stages for --plugin to replace");
 	if (!o->soapy && !(isnan(o->gain_db) && isnan(o->duration_s)))
 		return cli_usage_error("--gain and --duration need --soapy");
 	if ((!o->input.files && !o->soapy) || o->input.files > WIGLAN_MAX_ANTENNAS)
@@ -330,8 +342,11 @@ int decode_main(int argc, char **argv)
 	pool_keep_pages_untouched();
 	status = choose_listing(&job, &err);
 	if (!status)
+		status = cli_load_plugin(&job.plugin, &o->plugin, PLUGIN_RECEIVER, &err);
+	if (!status)
 		status = run(&job, &err);
 	input_close(&job.in);
+	plugin_free(job.plugin);
 	radio_finish();
 	return status ? cli_report(status == -EDOM ? EXIT_USAGE : EXIT_FAILURE, &err) :
 			EXIT_SUCCESS;

@@ -3,12 +3,14 @@
 #ifndef WIGLAN_IQ_DECODE_H
 #define WIGLAN_IQ_DECODE_H
 
+#include "common/cli.h"
 #include "input/input.h"
 
 /* Numbers that were not given are KEY_AUTO or NAN. */
 struct decode_options {
 	struct input_options input;
-	int count;
+	struct plugin_options plugin;
+	int count, estimate;
 	double gain_db, duration_s;
 	bool json, summary, progress, overwrite;
 	const char *pcap, *csi, *stages, *output, *soapy;

@@ -8,16 +8,9 @@
 #include "wiglan-iq/commands.h"
 #include "wiglan-iq/decode.h"
 
-static struct dot11_summary summarise(const struct heard *h)
-{
-	if (!is_dot11(h->reception.phy->waveform) || !h->packet->fcs_ok)
-		return (struct dot11_summary){ 0 };
-	return dot11_summarise(h->packet->data, h->packet->length - WIGLAN_FCS_BYTES);
-}
-
 const char *frame_text(const struct heard *h, char *text)
 {
-	struct dot11_summary s = summarise(h);
+	struct dot11_summary s = describe_header(h->reception.burst, h->packet);
 	int length = 0;
 
 	*text = '\0';
@@ -88,17 +81,18 @@ static json_t *hex_string(const uint8_t *data, size_t length)
 
 static json_t *dot11_keys(const struct heard *h, const struct wiglan_burst *own)
 {
-	struct dot11_summary s = summarise(h);
+	struct dot11_summary s = describe_header(h->reception.burst, h->packet);
 	struct reception reception = h->reception;
 	double mbps;
 
 	reception.burst = own;
 	mbps = describe_bitrate(&reception);
-	return json_pack("{so si ss* ss*}", "bitrate",
+	return json_pack("{so si ss* ss* ss* ss*}", "bitrate",
 			 mbps == rint(mbps) ? json_integer((json_int_t)mbps) :
 					      json_rounded(mbps, 2),
-			 "width_mhz", MAX(own->mode.width_mhz, 20), "frame", s.type, "ssid",
-			 s.has_ssid ? s.ssid : NULL);
+			 "width_mhz", MAX(own->mode.width_mhz, 20), "frame", s.type, "transmitter",
+			 *s.transmitter ? s.transmitter : NULL, "receiver",
+			 *s.receiver ? s.receiver : NULL, "ssid", s.has_ssid ? s.ssid : NULL);
 }
 
 static void add_mcs_keys(json_t *object, const struct wiglan_burst *burst)

@@ -63,7 +63,7 @@ int products_open(struct products *p, const struct decode_options *o, const stru
 	bool live = iq_reader_is_live(&in->reader);
 	int status = claim_files(o, in, err);
 
-	*p = (struct products){ .in = in };
+	*p = (struct products){ .in = in, .estimate = o->estimate };
 	if (!status && o->pcap) {
 		status = pcap_file_open(&p->pcap, o->pcap, err);
 		p->pcap.output.recording = live;
@@ -167,7 +167,9 @@ static int add_channel(struct products *p, const struct heard *h, struct wiglan_
 
 	if (!csi.channel || (!p->in->band && csi.channel->bins != p->in->bins))
 		return fail(err, ENOTSUP, "this waveform gives no channel estimate for --csi");
-	csi.scale *= (float)db_to_amplitude(capture.full_scale_dbm);
+	csi.estimate = p->estimate;
+	csi_add_gain(&csi, capture.full_scale_dbm);
+	describe_label(&csi.label, h->reception.burst, h->packet);
 	if (p->in->band && h->reception.phy->width_mhz)
 		csi.finer =
 			csi.channel->bins * 20 / (BAND_CHANNEL_BINS * h->reception.phy->width_mhz);

@@ -12,6 +12,7 @@ struct products {
 	const struct input *in;
 	struct pcap_file pcap;
 	struct csi_file csi;
+	enum csi_estimate estimate;
 	struct iq_writer samples;
 	struct stage_dump *stages;
 	bool has_pcap, has_csi, has_samples;

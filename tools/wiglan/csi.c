@@ -4,11 +4,12 @@
 
 #include "dsp/fft.h"
 #include "dsp/matrix.h"
+#include "io/capture/csifile.h"
 #include "io/json.h"
 #include "wiglan/measure.h"
 
 struct stream {
-	int count;
+	int count, estimate;
 	const char *path;
 	struct invocation *call;
 	struct csi_file file;
@@ -18,6 +19,7 @@ struct stream {
 
 static const struct key keys[] = {
 	{ "count", WHOLE(struct stream, count), "auto", "", NULL, 1, INT32_MAX },
+	{ "estimate", WORD(struct stream, estimate), "smoothed", "", .words = csi_estimate_names },
 	{ "file", TEXT(struct stream, path), "" },
 	{ 0 },
 };
@@ -55,6 +57,7 @@ static json_t *part_json(const struct csi *csi, size_t part)
 static void print_json(const struct feed_record *record, const struct csi *csi)
 {
 	json_t *subcarriers = json_array(), *line;
+	const struct csi_label *label = &csi->label;
 	int half = (int)record->count / 2;
 
 	for (int frequency = -half; frequency < half; frequency++)
@@ -62,9 +65,16 @@ static void print_json(const struct feed_record *record, const struct csi *csi)
 			json_array_append_new(subcarriers, json_integer(frequency));
 	line = json_pack("{sI sI so si so so so so so}", "packet", (json_int_t)csi->packet, "start",
 			 (json_int_t)csi->start_sample, "time_s", json_rounded(csi->time_s, 9),
-			 "node", csi->node, "snr_db", json_rounded(record->snr_db, 1),
+			 "node", csi->node, "snr_db", json_rounded(label->snr_db, 1),
 			 "full_scale_dbm", json_rounded(record->full_scale_dbm, 2), "subcarrier",
 			 subcarriers, "re", part_json(csi, 0), "im", part_json(csi, 1));
+	json_object_update_new(line,
+			       json_pack("{so so ss* ss* sb}", "level_dbfs",
+					 json_rounded(label->level_dbfs, 1), "window_offset_ns",
+					 json_rounded(label->window_offset_ns, 3), "transmitter",
+					 *label->transmitter ? label->transmitter : NULL,
+					 "receiver", *label->receiver ? label->receiver : NULL,
+					 "fcs_ok", label->fcs_ok));
 	json_print_line(line, stdout);
 	json_decref(line);
 }
@@ -79,7 +89,8 @@ static int take(void *context, const struct feed_record *record, void *contents)
 			   &channel,
 			   1,
 			   (uint8_t *)(channel.values + matrix_floats(&channel)),
-			   record->node };
+			   record->node,
+			   .label = record->label };
 	struct stream *s = context;
 	int status = 0;
 
@@ -115,7 +126,8 @@ int run_csi(struct invocation *call)
 		s.path = "-";
 	status = s.path ? claim_output(s.path, &call->err) : 0;
 	if (!status)
-		status = measure(call, FEED_CHANNELS, take, &s);
+		status = measure(call, s.estimate == CSI_RAW ? FEED_RAW_CHANNELS : FEED_CHANNELS,
+				 take, &s);
 	if (s.opened)
 		status = csi_file_close(&s.file, status, &call->err);
 	if (s.last_number > s.taken)

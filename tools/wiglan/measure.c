@@ -63,6 +63,11 @@ static ssize_t fetch(struct reading *r)
 	return fits ? (ssize_t)bytes : fail(&r->call->err, EPROTO, "the daemon sends nonsense");
 }
 
+static bool is_address(const char *text)
+{
+	return !text[DOT11_ADDRESS_SIZE - 1] && !text[strspn(text, "0123456789abcdef:")];
+}
+
 /* The daemon may have fewer rights than we do, so its sizes are not taken on trust. */
 static bool is_sound(const struct feed_record *record, enum feed_kind kind)
 {
@@ -70,9 +75,10 @@ static bool is_sound(const struct feed_record *record, enum feed_kind kind)
 
 	if (!record->antennas || record->antennas > WIGLAN_MAX_ANTENNAS || !(record->rate_hz >= 1))
 		return false;
-	if (kind != FEED_CHANNELS)
+	if (kind != FEED_CHANNELS && kind != FEED_RAW_CHANNELS)
 		return record->bytes == values * sizeof(int16_t);
-	return record->columns <= WIGLAN_MAX_ANTENNAS && record->count >= 16 &&
+	return is_address(record->label.transmitter) && is_address(record->label.receiver) &&
+	       record->columns <= WIGLAN_MAX_ANTENNAS && record->count >= 16 &&
 	       record->count <= WIGLAN_MAX_FFT && powerof2(record->count) &&
 	       record->bytes == values * record->columns * sizeof(float) + record->count;
 }
@@ -147,7 +153,7 @@ const struct command measure_commands[] = {
 	{ true, "capture", "FILE [samples COUNT]",
 	  "Record what the radio receives, as SigMF or by FILE's extension; 1e6 samples by default.",
 	  run_capture },
-	{ true, "csi", "[count BURSTS] [file FILE]",
+	{ true, "csi", "[count BURSTS] [estimate smoothed|raw] [file FILE]",
 	  "Print each burst's channel, or write it to a .npy or CSV file, until interrupted.",
 	  run_csi },
 	{ true, "survey", NULL, "Measure the noise and interference on each bin.", run_survey },

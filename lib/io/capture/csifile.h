@@ -3,23 +3,9 @@
 #ifndef IO_CAPTURE_CSIFILE_H
 #define IO_CAPTURE_CSIFILE_H
 
-#include <stdbool.h>
-
-#include <wiglan/stages.h>
-
+#include "io/capture/csi.h"
 #include "io/iq/format.h"
 #include "io/output.h"
-
-struct csi {
-	uint64_t packet;
-	uint64_t start_sample;
-	double time_s;
-	const struct wiglan_matrix *channel;
-	float scale;		 /* that gives @channel its true level */
-	const uint8_t *measured; /* for each bin */
-	unsigned int node;	 /* of a live link, that sent it; 0 for its server, and elsewhere */
-	unsigned int finer;	 /* if set, it has so many bins for each of the file's */
-};
 
 struct csi_file {
 	struct output output;

@@ -9,6 +9,8 @@
 #define SHORT_HEADER   10
 #define CONTROL_HEADER 16
 #define FULL_HEADER    24
+#define SIGNALS_WIDTH \
+	0x01 /* in a control frame's transmitter, where it is no part of the address */
 #define HAS_HT_CONTROL 0x80 /* in the second byte: four more bytes of header */
 
 enum {
@@ -37,6 +39,9 @@ static const struct kind {
 		[14] = { "action", FULL_HEADER },
 	},
 	[CONTROL] = {
+		[2] = { "trigger", CONTROL_HEADER },
+		[4] = { "report-poll", CONTROL_HEADER },
+		[5] = { "ndp-announcement", CONTROL_HEADER },
 		[8] = { "block-ack-request", CONTROL_HEADER },
 		[9] = { "block-ack", CONTROL_HEADER },
 		[10] = { "ps-poll", CONTROL_HEADER },
@@ -53,9 +58,9 @@ static const struct kind {
 	},
 };
 
-static void format_address(char *text, const uint8_t *a)
+static void format_address(char *text, const uint8_t *a, uint8_t first)
 {
-	snprintf(text, DOT11_ADDRESS_SIZE, "%02x:%02x:%02x:%02x:%02x:%02x", a[0], a[1], a[2], a[3],
+	snprintf(text, DOT11_ADDRESS_SIZE, "%02x:%02x:%02x:%02x:%02x:%02x", first, a[1], a[2], a[3],
 		 a[4], a[5]);
 }
 
@@ -73,6 +78,7 @@ struct dot11_summary dot11_summarise(const uint8_t *frame, size_t length)
 {
 	struct dot11_summary s = { 0 };
 	const struct kind *kind;
+	bool is_control;
 	size_t at;
 
 	if (length < SHORT_HEADER || frame[0] & 3)
@@ -82,9 +88,11 @@ struct dot11_summary dot11_summarise(const uint8_t *frame, size_t length)
 		return s;
 
 	s.type = kind->name;
-	format_address(s.receiver, frame + RECEIVER_AT);
+	is_control = (frame[0] >> 2 & 3) == CONTROL;
+	format_address(s.receiver, frame + RECEIVER_AT, frame[RECEIVER_AT]);
 	if (kind->header_bytes > SHORT_HEADER)
-		format_address(s.transmitter, frame + TRANSMITTER_AT);
+		format_address(s.transmitter, frame + TRANSMITTER_AT,
+			       frame[TRANSMITTER_AT] & ~(is_control ? SIGNALS_WIDTH : 0));
 
 	at = kind->ssid_at + (frame[1] & HAS_HT_CONTROL ? 4 : 0);
 	s.has_ssid = kind->ssid_at && at + 2 <= length && !frame[at] &&

@@ -16,7 +16,7 @@
 
 struct mat_array {
 	char name[128]; /* as MATLAB would reach it: "capture.iq{2}" */
-	char kind;	/* 'f', 'i' or 'u' */
+	char kind;	/* 'f', 'i' or 'u'; one that is written may be 'c', text, or 'b', logical */
 	unsigned int bytes;
 	bool is_complex;
 	size_t axes; /* any more than MAT_MAX_AXES are counted in the last */

@@ -53,18 +53,28 @@ static void gather(char *out, const char *in, const struct mat_source *s)
 	}
 }
 
+static struct mat_class class_of(const struct mat_array *a)
+{
+	const struct mat_class *class = mat_classes;
+
+	if (a->kind == 'c')
+		return (struct mat_class){ MAT_C_CHAR, MAT_T_UINT16 };
+	while (class->kind != (a->kind == 'b' ? 'u' : a->kind) || class->bytes != a->bytes)
+		class ++;
+	return *class;
+}
+
 static bool write_array(mat_t *file, struct mat_source source, const char *numbers)
 {
 	const char *in = source.data ? source.data : numbers + source.offset;
-	const struct mat_class *class = mat_classes;
 	struct mat_array *a = &source.array;
+	struct mat_class class = class_of(a);
+	int flags = (a->is_complex ? MAT_F_COMPLEX : 0) | (a->kind == 'b' ? MAT_F_LOGICAL : 0);
 	mat_complex_split_t parts;
 	size_t size[MAT_MAX_AXES];
 	matvar_t *var;
 	bool written;
 
-	while (class->kind != a->kind || class->bytes != a->bytes)
-		class ++;
 	a->elements = 1;
 	for (size_t axis = 0; axis < a->axes; axis++)
 		a->elements *= size[axis] = a->size[axis];
@@ -75,9 +85,8 @@ static bool write_array(mat_t *file, struct mat_source source, const char *numbe
 	gather(parts.Re, in, &source);
 	if (a->is_complex)
 		gather(parts.Im, in + a->bytes, &source);
-	var = matio.Mat_VarCreate(a->name, class->class, class->type, (int)a->axes, size,
-				  a->is_complex ? &parts : parts.Re,
-				  MAT_F_DONT_COPY_DATA | (a->is_complex ? MAT_F_COMPLEX : 0));
+	var = matio.Mat_VarCreate(a->name, class.class, class.type, (int)a->axes, size,
+				  a->is_complex ? &parts : parts.Re, MAT_F_DONT_COPY_DATA | flags);
 	written = var && !matio.Mat_VarWrite(file, var, MAT_COMPRESSION_NONE);
 	free(parts.Re);
 	return written;

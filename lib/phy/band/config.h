@@ -18,7 +18,7 @@ struct band_config {
 	double clock_hz; /* OFDM's at 20 MHz. At any but BAND_CLOCK_HZ there is one channel of it */
 	double middle_hz; /* of the recorded band, if the stream has been tuned away from that */
 	double raster_hz; /* an offset that is a whole number of MHz on the air */
-	/* If set, is shown each receiver as it is made. There must then be one thread. */
+	/* If set, is shown each receiver as it is made. */
 	void (*adopt)(void *context, struct wiglan_rx *rx);
 	void *context;
 	bool off_centre;  /* the stream has been tuned, so its DC may be anywhere */

@@ -44,7 +44,7 @@ static void add_listener(struct lanes *l, struct lane *lane, bool dsss, struct w
 	pool_adopt(&l->pool, team, release_team);
 	lane->listeners[dsss ? LISTENER_DSSS : LISTENER_OFDM].team = team;
 	if (team && l->config.adopt)
-		l->config.adopt(l->config.context, parallel_rx_current(team));
+		parallel_rx_adopt(team, l->config.adopt, l->config.context);
 }
 
 /* One that is the @whole stream shares its window. */

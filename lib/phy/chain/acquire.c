@@ -55,10 +55,12 @@ bool acquirer_take_preamble(struct acquirer *a, const struct candidate *candidat
 	covariance_reset(&o->covariance, in->channels, o->layout.bins);
 	covariance_add(&o->covariance, &preamble->difference, 0.5f, 1);
 	o->hidden_error = 0;
-	if (a->rules.rough_channel)
+	if (a->rules.rough_channel) {
 		ofdm_rx_estimate_noise(o, o->layout.is_used, quiet);
-	else
+		matrix_copy(&o->unrefined, &o->channel);
+	} else {
 		ofdm_rx_estimate(o, &o->channel, o->layout.is_used, 2);
+	}
 	demodulator_start(&o->demodulator, preamble->window, &o->channel, &o->noise);
 	return true;
 }

@@ -276,6 +276,7 @@ void ofdm_rx_describe(const struct ofdm_rx *o, int64_t start, float snr, struct 
 	details->channel_scale = channel_scale(o, details->channel ? o->field.layout : &o->layout);
 	if (!details->channel) {
 		details->channel = &o->channel;
-		details->measured = o->layout.is_used;
+		details->raw = &o->unrefined;
+		details->measured = details->raw_measured = o->layout.is_used;
 	}
 }

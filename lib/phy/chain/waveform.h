@@ -44,7 +44,10 @@ struct burst_details {
 	const struct wiglan_matrix *channel;
 	float channel_scale;	 /* makes that 1 for samples that are as they were sent */
 	const uint8_t *measured; /* the bins on which it is known */
-	const void *headers;	 /* all that they said, in a form of the waveform's own */
+	/* The same by least squares, on the bins of its training; NULL if @channel is that. */
+	const struct wiglan_matrix *raw;
+	const uint8_t *raw_measured;
+	const void *headers; /* all that they said, in a form of the waveform's own */
 };
 
 struct wiglan_rx {

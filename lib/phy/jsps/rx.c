@@ -163,6 +163,7 @@ static void estimate_channel(struct jsps_rx *j, const cf32 *received, const cf32
 		matrix_set(&o->channel, 0, 0, bin, received[bin] / sent[bin]);
 		variance += j->noise / norm(sent[bin]) / (2 * JSPS_EDGE);
 	}
+	matrix_copy(&o->unrefined, &o->channel);
 	estimator->refine(estimator->context, &o->channel, o->layout.is_used, &variance);
 	matrix_take(&o->channel, 0, 0, j->channel);
 }

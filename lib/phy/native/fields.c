@@ -98,6 +98,7 @@ void native_rx_init(struct native_rx *r, struct wiglan_rx *rx, const struct ofdm
 	payload_layouts_init(r->layouts, layout);
 	matrix_init(&r->own_mapping, &rx->pool, WIGLAN_MAX_BINS);
 	matrix_init(&r->channel, &rx->pool, layout->bins);
+	matrix_init(&r->raw, &rx->pool, layout->bins);
 	matrix_init(&r->noise, &rx->pool, WIGLAN_MAX_BINS);
 	training_rx_init(&r->training, &rx->pool, WIGLAN_MAX_BINS);
 	movement_init(&r->movement, &rx->pool);
@@ -352,6 +353,7 @@ void native_rx_describe(struct native_rx *r, struct wiglan_burst *burst)
 		return;
 	if (r->own) {
 		matrix_gather(&r->channel, burst->channel, r->own->fine, layout->bins);
+		matrix_gather(&r->raw, &r->ofdm.unrefined, r->own->fine, layout->bins);
 		payload_pool_noise(r->own, layout, &r->ofdm.unrefined, &r->noise);
 		matrix_copy(&r->noise, &r->ofdm.unrefined);
 		burst->channel = &r->channel;

@@ -52,7 +52,7 @@ struct native_rx {
 	struct distortion distortion;
 	struct image_canceller image;
 	bool cancels_image;
-	struct wiglan_matrix channel, noise; /* as last measured, on the preamble's bins */
+	struct wiglan_matrix channel, raw, noise; /* as last measured, on the preamble's bins */
 	float noise_rise, spurious, relief;
 	struct mmse data_filter;      /* matched to one stream, for tracking by its data */
 	struct wiglan_matrix matched; /* a symbol after that */

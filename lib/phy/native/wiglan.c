@@ -209,7 +209,8 @@ static void describe_training(struct native_rx *r, struct wiglan_burst *burst)
 		return;
 	native_rx_describe(r, burst);
 	details->channel = burst->channel;
-	details->measured = layout->is_data;
+	details->raw = r->own ? &r->raw : &r->ofdm.unrefined;
+	details->measured = details->raw_measured = layout->is_data;
 }
 
 /* Training is not circular, and nor need a space-time code or a payload with lowered peaks be. */

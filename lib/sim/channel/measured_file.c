@@ -86,7 +86,10 @@ static int find_named(const struct table *t, int *columns, struct wiglan_error *
 	size_t found = 0;
 
 	for (int role = 0; role < ROLES; role++) {
-		columns[role] = table_find(t, role, spellings[role], err);
+		/* In our own files, "receiver" and "transmitter" are addresses. */
+		const char *exactly = role == RX ? "rx" : role == TX ? "tx" : spellings[role];
+
+		columns[role] = table_find(t, role, exactly, err);
 		if (columns[role] == -EINVAL)
 			return -EINVAL;
 		found += columns[role] >= 0;

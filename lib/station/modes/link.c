@@ -332,7 +332,7 @@ static bool open_window(struct station *st, struct window_job *job)
 	}
 	modem_load_window(contents, link->mac, slot);
 	job->job.brief = is_brief(link, slot) && !plugin_has(st->plugin, PLUGIN_RECEIVER);
-	contents->wants_channel = feed_is_open(&st->feeds, FEED_CHANNELS);
+	contents->wants_channel = feeds_want_channels(&st->feeds);
 	return true;
 }
 
@@ -356,7 +356,6 @@ static void offer_channel(struct link *link, const struct incoming *contents)
 		station_record(&link->station, slot->start + burst->start_sample, slot->gain_db);
 
 	record.node = mac_slot_node(link->mac, slot);
-	record.snr_db = burst->snr_db;
 	feed_channel(&link->station.feeds, record, contents->csi);
 }
 

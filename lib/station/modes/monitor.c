@@ -92,7 +92,7 @@ static bool open_window(struct station *st, struct window_job *job)
 	if (!w->got.samples.count || w->got.samples.channels != monitor_of(st)->phy.antennas)
 		return false;
 	sniffing->window = station_record(st, w->start, w->gain_db);
-	sniffing->wants_channel = feed_is_open(&st->feeds, FEED_CHANNELS);
+	sniffing->wants_channel = feeds_want_channels(&st->feeds);
 	feed_samples(&st->feeds, FEED_SAMPLES, sniffing->window, &w->got.samples);
 	feed_samples(&st->feeds, FEED_QUIET, sniffing->window, &w->got.samples);
 	return true;

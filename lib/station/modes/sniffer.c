@@ -116,7 +116,6 @@ static void describe(struct sniffer *s, struct sniffing *job, const struct band_
 			memcpy(item->frame, s->frame, length);
 		job->dropped += !item;
 	}
-	record.snr_db = burst->snr_db;
 	item = job->wants_channel && !burst->skipped ? add(job, record, 0) : NULL;
 	if (item)
 		item->csi = feed_keep_channel(&job->arena, describe_channel(found->rx, burst));

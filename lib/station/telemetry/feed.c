@@ -56,37 +56,61 @@ void feed_samples(struct feeds *feeds, enum feed_kind kind, struct feed_record r
 		memcpy(at, samples->data, record.bytes);
 }
 
+static bool keep_estimate(struct arena *arena, const struct wiglan_matrix **estimate,
+			  const uint8_t **measured)
+{
+	struct wiglan_matrix *copy = arena_copy(arena, *estimate, sizeof(*copy));
+
+	if (!copy)
+		return false;
+	copy->values = arena_copy(arena, copy->values, matrix_floats(copy) * sizeof(float));
+	*estimate = copy;
+	*measured = arena_copy(arena, *measured, copy->bins);
+	return copy->values && *measured;
+}
+
 struct csi feed_keep_channel(struct arena *arena, struct csi csi)
 {
-	struct wiglan_matrix *channel = arena_copy(arena, csi.channel, sizeof(*channel));
+	if (csi.channel && keep_estimate(arena, &csi.channel, &csi.measured) &&
+	    (!csi.raw || keep_estimate(arena, &csi.raw, &csi.raw_measured)))
+		return csi;
+	return (struct csi){ 0 };
+}
 
-	if (!channel)
-		return (struct csi){ 0 };
-	channel->values =
-		arena_copy(arena, channel->values, matrix_floats(channel) * sizeof(float));
-	csi.measured = arena_copy(arena, csi.measured, channel->bins);
-	csi.channel = channel->values && csi.measured ? channel : NULL;
-	return csi;
+static void add_channel(struct feed *feed, struct feed_record record, const struct csi *csi)
+{
+	uint8_t *at = add_record(feed, &record);
+	size_t bins = record.count, plane_bytes = bins * sizeof(float);
+
+	if (!at)
+		return;
+	for (size_t path = 0; path < (size_t)record.antennas * record.columns;
+	     path++, at += 2 * plane_bytes) {
+		for (size_t bin = 0; bin < bins; bin++) {
+			cf32 h = csi_get(csi, path / record.columns, path % record.columns, bin);
+
+			memcpy(at + bin * sizeof(float), &(float){ crealf(h) }, sizeof(float));
+			memcpy(at + bin * sizeof(float) + plane_bytes, &(float){ cimagf(h) },
+			       sizeof(float));
+		}
+	}
+	for (size_t bin = 0; bin < bins; bin++)
+		at[bin] = csi_has(csi, bin);
 }
 
 void feed_channel(struct feeds *feeds, struct feed_record record, struct csi csi)
 {
-	size_t floats = matrix_floats(csi.channel);
-	float scale = csi.scale * (float)db_to_amplitude(record.full_scale_dbm);
-	uint8_t *at;
-
-	if (!feed_is_open(feeds, FEED_CHANNELS))
-		return;
+	csi_add_gain(&csi, record.full_scale_dbm);
+	record.label = csi.label;
 	record.antennas = csi.channel->rows;
 	record.columns = csi.channel->columns;
 	record.count = csi.channel->bins;
-	record.bytes = floats * sizeof(float) + record.count;
-	at = add_record(&feeds->of[FEED_CHANNELS], &record);
-	if (!at)
-		return;
-	for (size_t i = 0; i < floats; i++)
-		at = mempcpy(at, &(float){ scale * csi.channel->values[i] }, sizeof(float));
-	memcpy(at, csi.measured, record.count);
+	record.bytes = matrix_floats(csi.channel) * sizeof(float) + record.count;
+	if (feed_is_open(feeds, FEED_CHANNELS))
+		add_channel(&feeds->of[FEED_CHANNELS], record, &csi);
+	csi.estimate = CSI_RAW;
+	if (feed_is_open(feeds, FEED_RAW_CHANNELS))
+		add_channel(&feeds->of[FEED_RAW_CHANNELS], record, &csi);
 }
 
 static char *open_feed(struct feed *feed, size_t size, struct wiglan_error *err)

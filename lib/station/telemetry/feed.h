@@ -13,15 +13,16 @@
 #include <wiglan/samples.h>
 
 #include "base/arena.h"
-#include "io/capture/csifile.h"
+#include "io/capture/csi.h"
 
-#define FEED_VERSION 1
+#define FEED_VERSION 2
 #define FEED_BYTES   (32 << 20)
 
 enum feed_kind {
 	FEED_SAMPLES,
 	FEED_QUIET, /* windows in which the link itself is silent */
 	FEED_CHANNELS,
+	FEED_RAW_CHANNELS,
 	FEED_KINDS
 };
 
@@ -35,9 +36,9 @@ struct feed_record {
 	double rate_hz, freq_hz;
 	double full_scale_dbm; /* at the gain in use */
 	uint32_t node;	       /* that sent the burst; 0 for a server or a stranger */
-	float snr_db;
 
 	/* The feed fills in the rest. */
+	struct csi_label label;
 	uint64_t number; /* from 1; it counts those that were dropped too */
 	uint32_t antennas, columns;
 	uint32_t count; /* samples, or bins */
@@ -58,6 +59,11 @@ struct feeds {
 
 /* Also closes a feed that its reader has abandoned. */
 bool feed_is_open(struct feeds *feeds, enum feed_kind kind);
+
+static inline bool feeds_want_channels(struct feeds *feeds)
+{
+	return feed_is_open(feeds, FEED_CHANNELS) || feed_is_open(feeds, FEED_RAW_CHANNELS);
+}
 
 /* Both do nothing if the feed is not open. */
 void feed_samples(struct feeds *feeds, enum feed_kind kind, struct feed_record record,

@@ -136,14 +136,20 @@ static void add_users_channel(struct dot11_rx *d)
 	}
 }
 
+static unsigned int most_streams(const struct ppdu *users, size_t count)
+{
+	unsigned int most = 0;
+
+	for (size_t i = 0; i < count; i++)
+		most = MAX(most, space_time_streams(&users[i].mode));
+	return most;
+}
+
 static void receive_users(struct dot11_rx *d, size_t count, struct wiglan_burst *burst)
 {
 	struct ofdm_rx *o = &d->ofdm;
-	unsigned int columns = 0;
 
-	for (size_t i = 0; i < count; i++)
-		columns = MAX(columns, space_time_streams(&d->users[i].mode));
-	matrix_clear(&d->channel, o->rx->config.antennas, columns);
+	matrix_clear(&d->channel, o->rx->config.antennas, most_streams(d->users, count));
 	memset(d->measured, 0, sizeof(d->measured));
 	d->before_users = o->demodulator;
 	for (size_t i = 0; i < count; i++) {
@@ -196,7 +202,7 @@ static enum rx_outcome receive_later_format(struct dot11_rx *d, struct wiglan_bu
 		return RX_SHORT;
 	ofdm_rx_foresee(o, ppdu_samples(&common));
 
-	sounder_adapt_noise(&d->sounder, &common);
+	sounder_start(&d->sounder, &common, most_streams(d->users, count));
 	if (count > 1)
 		receive_users(d, count, burst);
 	else
@@ -207,6 +213,8 @@ static enum rx_outcome receive_later_format(struct dot11_rx *d, struct wiglan_bu
 	burst->training_rounds = 1;
 	burst->sounding_sample = MAX(d->sounder.sounded_at, 0);
 	o->rx->details.measured = count > 1 ? d->measured : d->fields.plan.layout.is_used;
+	o->rx->details.raw = &d->sounder.raw;
+	o->rx->details.raw_measured = d->sounder.raw_measured;
 	return RX_BURST;
 }
 

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Least squares over the LTFs, then smoothing, and then the tones that they leave out. */
-#include "phy/dot11/rx/training.h"
+#include <string.h>
+
 #include "dsp/planar.h"
 #include "ofdm/interpolate.h"
+#include "phy/dot11/rx/training.h"
 
 #define ECHO_REACH 1.0f /* guards, on each side of the mean delay */
 
@@ -23,6 +25,7 @@ void sounder_init(struct sounder *s, struct ofdm_rx *ofdm, const struct preamble
 	s->ofdm = ofdm;
 	s->preamble = preamble;
 	matrix_init(&s->estimate, pool, bins);
+	matrix_init(&s->raw, pool, bins);
 	matrix_init(&s->channel, pool, bins);
 	matrix_init(&s->rotated, pool, bins);
 	matrix_init(&s->pilots, pool, bins * PILOT_PATTERNS / WIGLAN_MAX_ANTENNAS);
@@ -44,7 +47,7 @@ static void stretch_noise(struct sounder *s)
  * A filter that ends just beyond the band rings for longer than the guard, on the outermost tones.
  * The preamble has none of those to show it, so at a high SNR they are trusted less.
  */
-void sounder_adapt_noise(struct sounder *s, const struct ppdu *p)
+static void adapt_noise(struct sounder *s, const struct ppdu *p)
 {
 	struct wiglan_matrix *noise = &s->ofdm->noise;
 	float distrust = fminf(1 + RINGING * s->preamble->snr, MOST_DISTRUST);
@@ -54,6 +57,13 @@ void sounder_adapt_noise(struct sounder *s, const struct ppdu *p)
 		stretch_noise(s);
 	for (size_t at = noise->bins / 2 - outer; at < matrix_floats(noise); at += noise->bins)
 		dsp.scale(noise->values + at, noise->values + at, distrust, 2 * outer + 1);
+}
+
+void sounder_start(struct sounder *s, const struct ppdu *p, unsigned int streams)
+{
+	adapt_noise(s, p);
+	s->raw.bins = 0;
+	s->raw.columns = streams;
 }
 
 /* The tracker follows the middles of the windows, and is told how far apart their starts are. */
@@ -187,6 +197,23 @@ static void restore_sums(struct sounder *s, const struct tone_plan *plan,
 	}
 }
 
+/* A user's estimate is zero beyond its own tones. */
+static void keep_raw(struct sounder *s, const uint8_t *measured)
+{
+	size_t bins = s->estimate.bins;
+
+	if (!s->raw.bins) {
+		s->raw.bins = bins;
+		matrix_clear(&s->raw, s->estimate.rows, s->raw.columns);
+		memset(s->raw_measured, 0, bins);
+	}
+	for (size_t bin = 0; bin < bins; bin++)
+		s->raw_measured[bin] |= measured[bin];
+	for (size_t a = 0; a < s->estimate.rows; a++)
+		dsp.scale_add(wiglan_real(&s->raw, a, 0), wiglan_real(&s->estimate, a, 0), 1,
+			      2 * bins * s->estimate.columns);
+}
+
 static void complete_channel(struct sounder *s, const struct ppdu *p, const struct tone_plan *plan)
 {
 	const struct ofdm_layout *layout = &plan->layout;
@@ -204,6 +231,7 @@ static void complete_channel(struct sounder *s, const struct ppdu *p, const stru
 		measured[bin] = plan->training[bin] != 0;
 	if (summed)
 		take_sums(s, plan, measured, sums);
+	keep_raw(s, measured);
 	for (size_t a = 0; a < s->estimate.rows; a++) {
 		variance[a] = s->ofdm->white[a] / (float)p->trainings;
 		how.variance += variance[a] / (float)s->estimate.rows;
