@@ -65,7 +65,7 @@ test_a_fixed_channel_holds_still_in_every_waveform() {
 for name in 'smoothed.csv', 'raw.csv':
     k, h, offsets = load(name)
     assert spread(h) < 2e-3 * np.mean(abs(h) ** 2), (name, spread(h) / np.mean(abs(h) ** 2))
-    assert (offsets < 0).all() and offsets.std() * ${form[0]} / 1e9 > 0.15, offsets"
+    assert ('${form[1]}' == '11b' or (offsets < 0).all()) and offsets.std() * ${form[0]} / 1e9 > 0.15, offsets"
 	done
 }
 

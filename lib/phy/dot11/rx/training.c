@@ -198,10 +198,8 @@ static void restore_sums(struct sounder *s, const struct tone_plan *plan,
 }
 
 /* A user's estimate is zero beyond its own tones. */
-static void keep_raw(struct sounder *s, const uint8_t *measured)
+static void keep_raw(struct sounder *s, const uint8_t *measured, size_t bins)
 {
-	size_t bins = s->estimate.bins;
-
 	if (!s->raw.bins) {
 		s->raw.bins = bins;
 		matrix_clear(&s->raw, s->estimate.rows, s->raw.columns);
@@ -231,7 +229,7 @@ static void complete_channel(struct sounder *s, const struct ppdu *p, const stru
 		measured[bin] = plan->training[bin] != 0;
 	if (summed)
 		take_sums(s, plan, measured, sums);
-	keep_raw(s, measured);
+	keep_raw(s, measured, plan->training_bins);
 	for (size_t a = 0; a < s->estimate.rows; a++) {
 		variance[a] = s->ofdm->white[a] / (float)p->trainings;
 		how.variance += variance[a] / (float)s->estimate.rows;
