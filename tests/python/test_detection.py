@@ -40,6 +40,7 @@ def test_zero_forcing_is_the_pseudo_inverse():
     assert np.allclose(found.sinr, 1 / noise, rtol=5e-3)
 
 
+@pytest.mark.filterwarnings("ignore:.*singular")
 def test_error_rates_in_rayleigh_fading():
     bits, channel, received = send(60000, 2, 2, 2, 0.04)
     rates = {name: np.mean((detect(received, channel, 2, noise_power=0.04, detector=name).llrs > 0) != bits)
@@ -73,6 +74,14 @@ def test_shapes_are_broadcast_and_streams_have_their_own_sizes():
 def test_a_dead_stream_tells_nothing(name):
     found = detect([1 + 1j, 0], [[1 + 0j, 0], [0, 0]], "qpsk", noise_power=0.1, detector=name)
     assert np.all(found.llrs[:2] > 10) and np.abs(found.llrs[2:]).max() < 1e-3
+
+
+@pytest.mark.parametrize("name", ["mmse", "zf", "vblast"])
+def test_what_single_precision_cannot_invert_is_erased_with_a_warning(name):
+    channel = np.array([[[1, 1j], [2, 2j]], [[1, 1j], [2, 0]]])
+    with pytest.warns(RuntimeWarning, match="1 of 2 channels"):
+        found = detect(channel @ mapping.modulate([1, 0, 0, 1], 2), channel, 2, noise_power=1e-8, detector=name)
+    assert np.sign(found.llrs).tolist() == [[0, 0, 0, 0], [1, -1, -1, 1]] and not found.sinr[0].any()
 
 
 @pytest.mark.parametrize("changes, message", [

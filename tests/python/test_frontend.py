@@ -87,11 +87,14 @@ def test_oversampled_samples_leave_at_the_rate():
 
 def test_bad_front_ends():
     for keys, message in [({"offset_ppm": 3}, "offset has no effect"), ({"combiner": True}, "needs two chains"),
-                          ({"amplifier": "table"}, "needs amplifier-table"), ({"tx_iq_gain": 7}, "-6 to 6 dB")]:
+                          ({"amplifier": "table"}, "needs amplifier-table"), ({"tx_iq_gain": 7}, "-6 to 6 dB"),
+                          ({"saturation_dbm": 20}, "since the amplifier is 'ideal'")]:
         with pytest.raises(Error, match=message):
             fine(**keys)
     with pytest.raises(Error, match="phase-noise has no effect"):
         Amplifier(phase_noise=1)
+    with pytest.raises(Error, match="delay can be up to 150 ns"):
+        FrontEnd(rate=1e9, rx_crosstalk_delay=151)
     with pytest.raises(ValueError, match="no multiple of the oversampling"):
         fine().transmit(gaussian(1, 7), oversampling=2)
     with pytest.warns(UserWarning, match="may oscillate"):

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The kernels read and write whole vectors, so each word goes through a buffer with room to spare.
  */
+#include <float.h>
 #include <string.h>
 
 #include "base/error.h"
@@ -11,6 +12,9 @@
 #include "python/native/codes.h"
 
 #define WORD_ROOM (2 * CONV_MAX_BITS + 256)
+
+#define MEAN_LLR 24.0 /* the size that the decoders get, on average */
+#define SURE_LLR 16.0 /* a ratio beyond this says no more, unless most are */
 
 static bool is_conv(const struct py_code *c)
 {
@@ -113,4 +117,45 @@ int py_code_decode(const struct py_code *c, const int8_t *llrs, size_t words, si
 	code_finish(decoder);
 	pool_release(&pool);
 	return 0;
+}
+
+/* Within a factor of two below the median size, from the floats' exponents. */
+static double rough_median(const float *llrs, size_t count)
+{
+	uint32_t counts[256] = { 0 }, bits;
+	int exponent = 0;
+
+	for (size_t i = 0; i < count; i++) {
+		memcpy(&bits, llrs + i, sizeof(bits));
+		counts[bits >> (FLT_MANT_DIG - 1) & 0xff]++;
+	}
+	for (size_t below = counts[0]; 2 * below < count;)
+		below += counts[++exponent];
+	return ldexp(1, exponent - (FLT_MAX_EXP - 1));
+}
+
+/* A few bits that are certain must not take the others' precision. Only a zero becomes zero. */
+static void quantise_word(const float *llrs, size_t count, int8_t *quantised)
+{
+	const double ceiling = fmax(3 * rough_median(llrs, count), SURE_LLR);
+	double sum = 0, scale;
+	size_t known = 0;
+
+	for (size_t i = 0; i < count; i++) {
+		sum += MIN(fabsf(llrs[i]), ceiling);
+		known += llrs[i] != 0;
+	}
+	scale = known ? MEAN_LLR * (double)known / sum : 0;
+	for (size_t i = 0; i < count; i++) {
+		double size = MIN(fabsf(llrs[i]), ceiling) * scale + 0.5;
+
+		quantised[i] =
+			(int8_t)((int)CLAMP(size, 1, INT8_MAX) * ((llrs[i] > 0) - (llrs[i] < 0)));
+	}
+}
+
+void py_quantise_llrs(const float *llrs, size_t words, size_t length, int8_t *quantised)
+{
+	for (size_t at = 0; at < words * length; at += length)
+		quantise_word(llrs + at, length, quantised + at);
 }

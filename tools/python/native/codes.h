@@ -24,4 +24,7 @@ int py_code_encode(const struct py_code *c, const uint8_t *data, size_t words, s
 int py_code_decode(const struct py_code *c, const int8_t *llrs, size_t words, size_t data_bits,
 		   uint8_t *data, struct wiglan_error *err);
 
+/* Gives each of the @words, of @length LLRs, the scale that suits the decoders. */
+void py_quantise_llrs(const float *llrs, size_t words, size_t length, int8_t *quantised);
+
 #endif

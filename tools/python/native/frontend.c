@@ -24,6 +24,34 @@ struct py_calibration {
 	"amplifier", "saturation", "smoothness", "am-pm", "amplifier-table", "amplifier-input", \
 		"amplifier-output"
 
+/* A scenario may hold Rapp's keys for another model, but here that is a model left unnamed. */
+static int read_radio(struct radio_config *radio, const char *const *heeded,
+		      const char *const *keywords, struct wiglan_error *err)
+{
+	int status = keywords_read(radio_keys, heeded, radio, keywords, err);
+	const int model = radio->frontend.amplifier;
+
+	for (; !status && model != AMPLIFIER_RAPP && *keywords; keywords += 2) {
+		const char *name = keyword_find(radio_keys, *keywords)->name;
+
+		if (!strcmp(name, "smoothness") || !strcmp(name, "am-pm") ||
+		    (!strcmp(name, "saturation") && model != AMPLIFIER_POLYNOMIAL))
+			status = fail(err, EINVAL, "%s has no effect, since the amplifier is '%s'",
+				      name, amplifier_model_names[model]);
+	}
+	return status;
+}
+
+static int check_delays(const struct frontend_config *c, double rate_hz, struct wiglan_error *err)
+{
+	double delay_ns = fmax(c->tx_crosstalk.delay_ns, c->rx_crosstalk.delay_ns);
+
+	if (delay_ns * rate_hz * OVERSAMPLE_MOST > CROSSTALK_MAX_DELAY * 1e9)
+		return fail(err, EINVAL, "at this rate the crosstalk's delay can be up to %g ns",
+			    CROSSTALK_MAX_DELAY * 1e9 / OVERSAMPLE_MOST / rate_hz);
+	return 0;
+}
+
 struct amplifier *py_amplifier_create(const char *const *keywords, struct wiglan_error *err)
 {
 	struct amplifier *a = calloc(1, sizeof(*a));
@@ -31,8 +59,7 @@ struct amplifier *py_amplifier_create(const char *const *keywords, struct wiglan
 
 	if (!a)
 		error_set(err, "no memory for an amplifier");
-	else if (!keywords_read(radio_keys, (const char *[]){ AMPLIFIER_KEYS, NULL }, &radio,
-				keywords, err) &&
+	else if (!read_radio(&radio, (const char *[]){ AMPLIFIER_KEYS, NULL }, keywords, err) &&
 		 !amplifier_init(a, &radio.frontend, err))
 		return a;
 	free(a);
@@ -66,7 +93,8 @@ struct py_frontend *py_frontend_create(const char *const *keywords, double rate_
 
 	if (!f) {
 		error_set(err, "no memory for a front end");
-	} else if (!keywords_read(radio_keys, heeded, &f->radio, keywords, err)) {
+	} else if (!read_radio(&f->radio, heeded, keywords, err) &&
+		   !check_delays(&f->radio.frontend, rate_hz, err)) {
 		f->bench = (struct loopback){ frontend_create(&f->radio, seed, err), &f->radio,
 					      rate_hz, txpower_dbm - power_to_db(f->radio.antennas),
 					      .seed = seed };

@@ -123,7 +123,8 @@ class Channel:
 
         The sender's carrier is `cfo_hz` higher than the receiver's, and its sample clock is
         `clock_ppm` faster. `delay_samples` need not be whole. The converters' filters are part of
-        the channel: they are flat to 0.46 times the rate on each side, and shut at 0.5.
+        the channel: they are flat to 0.46 times the rate on each side, and shut at 0.5. The fading
+        holds still for blocks of about 800 samples, or more if the taps span over 384.
         """
         sent = _settings.signals("samples", samples, self._tx)
         rms = _noise_rms(sent, snr_db, noise_power)

@@ -27,8 +27,6 @@ __all__ = ["NAMES", "coded_bits", "decode", "encode", "most_data_bits"]
 NAMES = names(lib.setting_words(c_string("code")))
 
 _LDPC_LENGTHS = (648, 1296, 1944)
-_MEAN_LLR = 24  # the size that the decoders get, on average
-_SURE_LLR = 16  # a ratio beyond this says no more
 
 
 def _code(name: str, word_bits: int | None) -> Any:
@@ -64,16 +62,6 @@ def _data_bits(code: Any, length: int) -> int:
         raise ValueError(f"no word of {NAMES[code.code]} has {length} bits; the nearest has "
                          + " or ".join(map(str, nearest)))
     return nearest[length]
-
-
-def _quantised(llrs: _arrays.Real) -> NDArray[np.int8]:
-    """The decoders take any scale, but have eight bits for it. Only a zero becomes zero."""
-    size = np.abs(llrs, dtype=float)
-    np.minimum(size, np.maximum(2 * np.median(size, axis=-1, keepdims=True), _SURE_LLR), out=size)
-    known = np.count_nonzero(size, axis=-1, keepdims=True)
-    size *= _MEAN_LLR * known / (size.sum(axis=-1, keepdims=True) + 1e-300)
-    quantised: NDArray[np.int8] = (np.rint(size.clip(1, 127)) * np.sign(llrs)).astype(np.int8)
-    return quantised
 
 
 def most_data_bits(code: str, *, word_bits: int | None = None) -> int:
@@ -113,9 +101,10 @@ def decode(llrs: ArrayLike, code: str, *, word_bits: int | None = None) -> NDArr
         raise TypeError("llrs must be signed; for hard decisions give 2.0 * bits - 1")
     if not values.ndim:
         raise ValueError("llrs must be an array")
-    count = _data_bits(chosen, values.shape[-1])
-    soft = values.astype(np.int8) if given == np.int8 else _quantised(values)
+    count, words = _data_bits(chosen, values.shape[-1]), values.size // values.shape[-1]
+    soft = values.astype(np.int8, order="C") if given == np.int8 else np.empty(values.shape, np.int8)
+    if given != np.int8:
+        lib.py_quantise_llrs(_settings.floats(values), words, values.shape[-1], _arrays.pointer("int8_t", soft))
     packed = np.empty((*values.shape[:-1], -(-count // 8)), np.uint8)
-    call(lib.py_code_decode, chosen, _arrays.pointer("int8_t", soft), values.size // values.shape[-1], count,
-         _arrays.pointer("uint8_t", packed))
+    call(lib.py_code_decode, chosen, _arrays.pointer("int8_t", soft), words, count, _arrays.pointer("uint8_t", packed))
     return np.unpackbits(packed, axis=-1, count=count, bitorder="little")
