@@ -182,6 +182,18 @@ static enum rx_outcome look_again(struct acquirer *a, const struct candidate *ca
 }
 
 /*
+ * Something just before a burst can lead to its long training, with a false carrier offset. If the
+ * burst then fails, it is left to the candidate that its own short training gives.
+ */
+static bool came_too_early(const struct acquirer *a, const struct candidate *candidate,
+			   const struct wiglan_burst *burst)
+{
+	return !burst->skipped && !count_intact(burst) &&
+	       candidate->short_end <
+		       a->preamble.start + 3 * (int64_t)layout_period(&a->ofdm->layout);
+}
+
+/*
  * Most bursts are within two bins of the carrier. So the wide search waits until the header has
  * failed there, and costs such a burst neither time nor sensitivity.
  */
@@ -194,6 +206,8 @@ static enum rx_outcome receive(struct acquirer *a, const struct candidate *candi
 
 	if (a->rules.forgiving && a->contrast > SURE_CONTRAST)
 		outcome = look_again(a, candidate, outcome, burst);
+	if (a->rules.forgiving && outcome == RX_BURST && came_too_early(a, candidate, burst))
+		return RX_NO_SYNC;
 	if (!found_no_header(outcome) || !a->rules.wide_offsets)
 		return outcome;
 	count = offset_search(&a->ofdm->demodulator, &a->synchroniser, a->search.in, candidate,
