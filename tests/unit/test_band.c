@@ -37,7 +37,7 @@ struct scene {
 };
 
 struct heard {
-	size_t intact, damaged, skipped;
+	size_t intact, damaged, skipped, detections;
 	struct band_burst bursts[MOST_HEARD];
 };
 
@@ -161,6 +161,7 @@ static struct heard hear(struct scene *s, unsigned int threads)
 	heard.intact = band_rx_stats(band).packets_ok;
 	heard.damaged = band_rx_stats(band).packets_bad;
 	heard.skipped = band_rx_stats(band).unsupported;
+	heard.detections = band_rx_stats(band).detections;
 	band_rx_destroy(band);
 	return heard;
 }
@@ -384,6 +385,53 @@ static void every_width_in_one_stream(void **state)
 	check_senders(senders, ARRAY_SIZE(senders), 122.8e6, 2);
 }
 
+/* Each of these would be detected on some ten narrower channels too. */
+static void nothing_is_searched_under_a_burst_that_fills_the_band(void **state)
+{
+	for (unsigned int rate_msps = 80; rate_msps <= 100; rate_msps += 20) {
+		struct scene s = busy_scene(&formats[3], rate_msps * 1e6, 0);
+		struct heard heard = hear(&s, 1);
+
+		assert_int_equal(heard.intact, BURSTS);
+		assert_in_range(heard.detections, BURSTS, 3 * BURSTS);
+	}
+}
+
+/* The wide bursts come from 2 us after a narrow one to 2 us before the next. */
+static void weak_narrow_bursts_are_heard_between_wide_ones(void **state)
+{
+	static const struct format narrow[] = { { "", WIGLAN_WAVEFORM_11A, 20, 12, 2 },
+						{ "", WIGLAN_WAVEFORM_11N, 40, 1, 300 },
+						{ "", WIGLAN_WAVEFORM_11B, 20, 11, 10 } };
+	static const size_t gaps_us[] = { 2, 16, 50, 300 };
+
+	for (size_t i = 0; i < 2 * ARRAY_SIZE(narrow); i++) {
+		struct scene s = empty_scene(i % 2 ? 100e6 : 80e6, i);
+		const struct format *f = &narrow[i / 2];
+		size_t at = 500, us = lrint(s.rate_hz / 1e6), count = 0;
+
+		for (size_t n = 0; n < ARRAY_SIZE(gaps_us) * ARRAY_SIZE(gaps_us); n++, count += 2) {
+			at += add_burst(&s, &formats[3], at, 0, 0) +
+			      us * gaps_us[n / ARRAY_SIZE(gaps_us)];
+			at += add_burst(&s, f, at, f->width_mhz == 40 ? 20e6 : -30e6, -20) +
+			      us * gaps_us[n % ARRAY_SIZE(gaps_us)];
+		}
+		assert_int_equal(hear(&s, 1 + i % 2).intact, count);
+	}
+}
+
+/* The long one is too weak to harm the wide one, and has a code that outlasts it. */
+static void a_burst_goes_on_under_a_wide_one(void **state)
+{
+	static const struct sender senders[] = {
+		{ { "", WIGLAN_WAVEFORM_11AC, 80, 5, 2500 }, 10, 0, 0 },
+		{ { "", WIGLAN_WAVEFORM_11B, 20, 1, 100 }, 300, 30, -12 },
+		{ { "", WIGLAN_WAVEFORM_11A, 80, 24, 14 }, 700, 0, -4 },
+	};
+
+	check_senders(senders, ARRAY_SIZE(senders), 80e6, 1);
+}
+
 static void channels_1_6_and_11(void **state)
 {
 	static const struct sender senders[] = {
@@ -472,6 +520,9 @@ int main(void)
 		cmocka_unit_test(dc_beside_a_signal_off_the_centre),
 		cmocka_unit_test(a_stronger_burst_takes_over),
 		cmocka_unit_test(every_width_in_one_stream),
+		cmocka_unit_test(nothing_is_searched_under_a_burst_that_fills_the_band),
+		cmocka_unit_test(weak_narrow_bursts_are_heard_between_wide_ones),
+		cmocka_unit_test(a_burst_goes_on_under_a_wide_one),
 		cmocka_unit_test(channels_1_6_and_11),
 		cmocka_unit_test(noise_gives_no_burst),
 		cmocka_unit_test(clipping_is_told_at_any_level),

@@ -5,7 +5,7 @@
 #include "base/error.h"
 #include "base/util.h"
 #include "phy/band/band.h"
-#include "phy/band/lanes.h"
+#include "phy/band/lead.h"
 #include "phy/chain/waveform.h"
 
 /* For which a burst keeps its lane open. That is ten beacons, if it had a packet. */
@@ -14,8 +14,8 @@
 
 struct band_rx {
 	struct lanes lanes;
+	struct lead lead;
 	struct wiglan_rx_stats found, given; /* of bursts: by all listeners, and by the band */
-	bool ended;
 };
 
 double band_rate_hz(double rate_hz, double clock_hz)
@@ -67,7 +67,7 @@ static struct listener *find_due(struct band_rx *b)
 		struct listener *l = listener_at(b, i);
 
 		if (l->state == LISTENER_READY) {
-			listener_run(l, !b->ended);
+			listener_run(l, lanes_have_more(&b->lanes, l->lane));
 			if (l->state == LISTENER_PENDING)
 				rx_count_burst(&b->found, &l->burst);
 		}
@@ -78,8 +78,8 @@ static struct listener *find_due(struct band_rx *b)
 			first = l;
 	}
 	horizon_s = fmax(horizon_s - NEAR_START_S,
-			 lanes_time_s(&b->lanes) - LONGEST_WAIT_TICKS / b->lanes.config.clock_hz);
-	return first && (b->ended || first->pending.start_s < horizon_s) ? first : NULL;
+			 b->lanes.followed_s - LONGEST_WAIT_TICKS / b->lanes.config.clock_hz);
+	return first && first->pending.start_s < horizon_s ? first : NULL;
 }
 
 static bool is_eclipsed(struct band_rx *b, const struct listener *due)
@@ -118,9 +118,8 @@ static int feed(struct band_rx *b, const struct wiglan_samples *in, bool more, s
 
 	if (last && more)
 		return 0;
-	b->ended = last;
 	*position += part.count;
-	return lanes_feed(&b->lanes, &part, !last) ?: 1;
+	return lanes_feed(&b->lanes, &part, !last);
 }
 
 int band_rx_next(struct band_rx *b, const struct wiglan_samples *in, bool more, size_t *position,
@@ -131,13 +130,15 @@ int band_rx_next(struct band_rx *b, const struct wiglan_samples *in, bool more, 
 	while (status > 0) {
 		struct listener *due = find_due(b);
 
-		if (!due && b->ended) {
+		if (!due && isinf(b->lanes.followed_s)) {
 			lanes_restart(&b->lanes);
-			b->ended = false;
+			b->lead = (struct lead){ 0 };
 			return 0;
 		}
 		if (!due) {
-			status = feed(b, in, more, position);
+			status = b->lanes.leader ? lead_bring_on(&b->lead, &b->lanes) : 0;
+			if (!status)
+				status = feed(b, in, more, position);
 			continue;
 		}
 		listener_release(due);

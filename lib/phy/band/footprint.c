@@ -5,9 +5,10 @@
 #include "base/util.h"
 #include "phy/band/footprint.h"
 
-#define OCCUPANCY   0.9 /* neighbours do not overlap, though their carriers are a little off */
-#define GHOST_DB    20	/* below a neighbour, from which it may have leaked */
-#define SIDELOBE_DB 6	/* the same for 802.11b, whose sidelobes carry all of its chips */
+#define OCCUPANCY   0.9	   /* neighbours do not overlap, though their carriers are a little off */
+#define GHOST_DB    20	   /* below a neighbour, from which it may have leaked */
+#define SIDELOBE_DB 6	   /* the same for 802.11b, whose sidelobes carry all of its chips */
+#define MISTUNED_HZ 200e3f /* by which one receiver is further from the carrier than another */
 
 struct footprint footprint_of(const struct wiglan_burst *burst, double start_s, double offset_hz,
 			      double rate_hz)
@@ -18,6 +19,7 @@ struct footprint footprint_of(const struct wiglan_burst *burst, double start_s, 
 		.offset_hz = offset_hz,
 		.width_hz = rate_hz,
 		.level_dbfs = burst->level_dbfs,
+		.cfo_hz = burst->cfo_hz,
 		.too_wide = burst->skipped == WIGLAN_SKIP_WIDTH,
 		.dsss = burst->waveform == WIGLAN_WAVEFORM_11B,
 	};
@@ -44,6 +46,8 @@ static bool is_better_view(const struct footprint *a, const struct footprint *b)
 		return b->too_wide;
 	if (a->width_hz != b->width_hz)
 		return a->width_hz > b->width_hz;
+	if (fabsf(fabsf(a->cfo_hz) - fabsf(b->cfo_hz)) > MISTUNED_HZ)
+		return fabsf(a->cfo_hz) < fabsf(b->cfo_hz);
 	if (a->level_dbfs != b->level_dbfs)
 		return a->level_dbfs > b->level_dbfs;
 	return a->offset_hz < b->offset_hz;

@@ -61,20 +61,37 @@ void lane_trim(struct lane *lane, uint64_t kept)
 			kept = MIN(kept, first + first_needed(l));
 	stream_window_trim(lane->window, kept);
 	dropped = lane->window->first - first;
+	lane->shown.count -= MIN(dropped, lane->shown.count);
 	for (struct listener *l = lane->listeners; l < lane->listeners + LANE_LISTENERS; l++) {
 		l->position -= MIN(dropped, l->position);
 		l->burst.start_sample -= MIN(dropped, l->burst.start_sample);
 	}
 }
 
-void lane_wake(struct lane *lane)
+/* Within the window, or beyond its end. */
+static size_t sample_at(const struct lane *lane, double time_s)
 {
+	return (size_t)CLAMP(time_s * lane->rate_hz - (double)lane->window->first, 0, INT32_MAX);
+}
+
+void lane_wake(struct lane *lane, double fence_s)
+{
+	lane->shown = lane->window->samples;
+	lane->shown.count = MIN(lane->shown.count, sample_at(lane, fence_s));
 	for (struct listener *l = lane->listeners; l < lane->listeners + LANE_LISTENERS; l++) {
 		if (l->team)
 			parallel_rx_forget(l->team);
 		if (l->state == LISTENER_STALLED)
 			l->state = LISTENER_READY;
 	}
+}
+
+void lane_skip(struct lane *lane, uint64_t first, double time_s)
+{
+	lane->own.first = first;
+	lane->own.samples.count = lane->shown.count = 0;
+	for (struct listener *l = lane->listeners; l < lane->listeners + LANE_LISTENERS; l++)
+		l->position = sample_at(lane, time_s);
 }
 
 static double time_of(const struct lane *lane, size_t sample)
@@ -93,6 +110,19 @@ double lane_time_s(const struct lane *lane)
 		    listener_time_s(&lane->listeners[LISTENER_DSSS]));
 }
 
+/* The search for 802.11b stays far behind the end of its samples, so the rest is looked at here. */
+bool lane_is_between_bursts(const struct lane *lane, double time_s)
+{
+	const struct listener *ofdm = &lane->listeners[LISTENER_OFDM],
+			      *dsss = &lane->listeners[LISTENER_DSSS];
+
+	if (ofdm->state == LISTENER_PENDING || dsss->state == LISTENER_PENDING ||
+	    listener_time_s(ofdm) < time_s - SHORTEST_BURST_S)
+		return false;
+	return !dsss->team ||
+	       !dsss_has_preamble(parallel_rx_current(dsss->team), &lane->shown, dsss->position);
+}
+
 /*
  * A burst of OFDM that is intact can hide no preamble of 802.11b. So that is searched for only up
  * to its start, and if there is none, goes on at its end.
@@ -101,7 +131,7 @@ static bool passes_over_ofdm(struct listener *l)
 {
 	const struct listener *ofdm = &l->lane->listeners[LISTENER_OFDM];
 	const struct wiglan_rx *rx = parallel_rx_current(l->team);
-	struct wiglan_samples before = l->lane->window->samples;
+	struct wiglan_samples before = l->lane->shown;
 	size_t reach = lrint((DSSS_REACH_US - PROBE_US) * l->lane->rate_hz / 1e6);
 	size_t position = l->position;
 	uint64_t attempts = rx->attempts;
@@ -136,8 +166,8 @@ void listener_run(struct listener *l, bool more)
 	const struct lane *lane = l->lane;
 
 	l->state = LISTENER_STALLED;
-	if (!passes_over_ofdm(l) &&
-	    parallel_rx_next(l->team, &lane->window->samples, more, &l->position, &l->burst) > 0)
+	if (!passes_over_ofdm(l) && l->position <= lane->shown.count &&
+	    parallel_rx_next(l->team, &lane->shown, more, &l->position, &l->burst) > 0)
 		l->state = LISTENER_PENDING;
 	if (l->state != LISTENER_PENDING)
 		return;

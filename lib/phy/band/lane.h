@@ -11,6 +11,8 @@
 #define LONGEST_WAIT_TICKS 720000 /* for an earlier burst; one of 802.11b lasts up to 33 ms */
 #define MOST_FED_TICKS	   98304  /* at a time, with all that a new lane starts with */
 
+#define SHORTEST_BURST_S 24e-6 /* 802.11a with one symbol */
+
 /* The part of a stream that is still needed. */
 struct stream_window {
 	struct wiglan_samples samples;
@@ -43,8 +45,9 @@ struct lane {
 	struct stream_window *window; /* its own, or the band's if it is all of that */
 	struct stream_window own;
 	double rate_hz, offset_hz;
-	double tuned_hz; /* the nearest to that offset that it can be cut at */
-	double until_s;	 /* when it is closed, unless more is heard */
+	double tuned_hz;	     /* the nearest to that offset that it can be cut at */
+	double until_s;		     /* when it is closed, unless more is heard */
+	struct wiglan_samples shown; /* to its listeners: the window, up to any fence */
 	unsigned int multiple;
 	bool open;
 	struct listener listeners[LANE_LISTENERS];
@@ -64,8 +67,14 @@ void lane_trim(struct lane *lane, uint64_t kept);
 /* Drops the samples before the stream's sample @kept, where no lane listens. */
 void stream_window_trim(struct stream_window *w, uint64_t kept);
 
-/* To be called once samples have been added. */
-void lane_wake(struct lane *lane);
+/* To be called once samples have been added, or the fence has moved. It may be at INFINITY. */
+void lane_wake(struct lane *lane, double fence_s);
+
+/* Whether it has come to its fence, and has no burst that could hold a packet before @time_s. */
+bool lane_is_between_bursts(const struct lane *lane, double time_s);
+
+/* Empties its own window, which will go on with the sample @first. It searches from @time_s on. */
+void lane_skip(struct lane *lane, uint64_t first, double time_s);
 
 /* The time up to which it has handed out all of its bursts. */
 double lane_time_s(const struct lane *lane);

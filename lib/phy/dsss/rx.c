@@ -177,6 +177,26 @@ static enum rx_outcome receive(struct wiglan_rx *rx, const struct wiglan_samples
 	return RX_BURST;
 }
 
+static bool synchronise_at(struct dsss_rx *d, const struct wiglan_samples *in, int64_t at)
+{
+	struct probe_result found = barker_probe_run(&d->probe, in, at);
+
+	return found.contrast > PROBE_LEAST_CONTRAST &&
+	       dsss_synchronise(&d->synchroniser, in, at + found.lag, &d->sync);
+}
+
+bool dsss_has_preamble(struct wiglan_rx *rx, const struct wiglan_samples *in, size_t position)
+{
+	struct dsss_rx *d = rx->state;
+	size_t period = d->probe.period;
+
+	for (size_t at = position; at + PROBE_US * period <= in->count;
+	     at += PROBE_INTERVAL_US * period)
+		if (synchronise_at(d, in, (int64_t)at))
+			return true;
+	return false;
+}
+
 int dsss_next(struct wiglan_rx *rx, const struct wiglan_samples *in, size_t *position,
 	      struct wiglan_burst *burst)
 {
@@ -185,12 +205,10 @@ int dsss_next(struct wiglan_rx *rx, const struct wiglan_samples *in, size_t *pos
 	int64_t last = (int64_t)in->count - (rx->more ? DSSS_REACH_US : PROBE_US) * period;
 
 	while (at <= last) {
-		struct probe_result found = barker_probe_run(&d->probe, in, at);
 		enum rx_outcome outcome;
 		int64_t resume;
 
-		if (!(found.contrast > PROBE_LEAST_CONTRAST) ||
-		    !dsss_synchronise(&d->synchroniser, in, at + found.lag, &d->sync)) {
+		if (!synchronise_at(d, in, at)) {
 			at += PROBE_INTERVAL_US * period;
 			continue;
 		}

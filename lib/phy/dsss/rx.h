@@ -29,4 +29,7 @@ int dsss_create_rx(struct wiglan_rx *rx, struct wiglan_error *err);
 int dsss_next(struct wiglan_rx *rx, const struct wiglan_samples *in, size_t *position,
 	      struct wiglan_burst *burst);
 
+/* Whether a whole preamble lies in @in, from @position on. It counts nothing. */
+bool dsss_has_preamble(struct wiglan_rx *rx, const struct wiglan_samples *in, size_t position);
+
 #endif
