@@ -1,11 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * Your own stages in wigland, wiglan-lab and wiglan-iq decode. Build a shared object that defines
- * wiglan_plugin_attach(), and give the program --plugin FILE. It needs only these headers.
+ * wiglan_plugin_attach() for a receiver, wiglan_plugin_attach_mac() for a MAC, or both. Give the
+ * program --plugin FILE. It needs only these headers.
  */
 #ifndef WIGLAN_PLUGIN_H
 #define WIGLAN_PLUGIN_H
 
+#include <wiglan/mac.h>
 #include <wiglan/phy.h>
 
 #define WIGLAN_QUOTE(text)	  #text
@@ -59,6 +61,10 @@ void *wiglan_plugin_attach(struct wiglan_stages *stages,
 
 /* May be left out. */
 void wiglan_plugin_detach(void *state);
+
+/* The same two for each new MAC. A station has one, and a server one more for each quarter. */
+void *wiglan_plugin_attach_mac(struct wiglan_mac_stages *stages);
+void wiglan_plugin_detach_mac(void *state);
 
 #pragma GCC visibility pop
 #ifdef __cplusplus

@@ -31,11 +31,12 @@ static bool create_quarters(struct cell *c)
 	if (!c->turnings)
 		c->turnings = calloc(1, sizeof(*c->turnings));
 	for (size_t i = 1; i <= QUARTERS && c->turnings; i++) {
-		if (!c->macs[i])
-			c->macs[i] = mac_create(c->macs[0]->address,
-						random_split(c->macs[0]->random, i));
+		if (c->macs[i])
+			continue;
+		c->macs[i] = mac_create(c->macs[0]->address, random_split(c->macs[0]->random, i));
 		if (!c->macs[i])
 			return false;
+		mac_attach_plugin(c->macs[i], c->macs[0]->plugin);
 		c->macs[i]->turnings = c->turnings;
 		c->macs[i]->quarter = i - 1;
 	}

@@ -6,6 +6,8 @@
 #ifndef MAC_CORE_H
 #define MAC_CORE_H
 
+#include <wiglan/mac.h>
+
 #include "base/util.h"
 #include "config/tuning.h"
 #include "mac/adapt/mode_selection.h"
@@ -18,6 +20,7 @@
 
 struct mac_role;
 struct peer;
+struct plugin;
 struct turnings;
 
 /* A change of rate, bins or prefix that may yet be undone: see mac/proposal.h. */
@@ -91,6 +94,11 @@ struct mac {
 	struct mac_totals departed;
 	struct mac_event events[MAC_EVENTS];
 	unsigned int first_event, next_event;
+
+	const struct plugin *plugin; /* or NULL */
+	void *plugin_state;
+	struct wiglan_mac_stages stages;
+	struct wiglan_error first_refusal;
 
 	struct mode_selector *selector;
 	struct beacon beacon; /* the last that was sent or heard */

@@ -100,6 +100,10 @@ static size_t fill(struct mac *mac, struct peer *p, struct burst_budget budget,
 	struct adapt_link link = link_at(mac, p, mac->frame);
 	size_t count = 0;
 
+	if (mac->stages.adaptation.recommend) {
+		link.revise = stages_recommend;
+		link.context = peer_show(mac, p);
+	}
 	if (adapt_make_plan(&p->adapt, &link, aggregate_room(budget.bytes), packets)) {
 		budget.bytes -= aggregate_bytes(packets[count++].length);
 		mac->stats.plans_sent++;

@@ -13,6 +13,7 @@
 #include "mac/role.h"
 #include "mac/server/admission.h"
 #include "mac/server/server.h"
+#include "phy/plugin.h"
 #include "phy/waveforms.h"
 
 struct mac *mac_create(const uint8_t *address, uint64_t seed)
@@ -47,8 +48,20 @@ void mac_destroy(struct mac *mac)
 		return;
 	for_each_peer(p, mac)
 		peer_destroy(mac, p);
+	plugin_detach_mac(mac->plugin, mac->plugin_state);
 	pool_release(&mac->pool);
 	free(mac);
+}
+
+void mac_attach_plugin(struct mac *mac, const struct plugin *plugin)
+{
+	mac->plugin = plugin;
+	mac->plugin_state = plugin_attach_mac(plugin, &mac->stages);
+}
+
+const char *mac_first_refusal(const struct mac *mac)
+{
+	return mac->first_refusal.text;
 }
 
 static bool same_timing(const struct settings *a, const struct settings *b)

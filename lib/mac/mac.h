@@ -16,10 +16,15 @@
 #include "mac/status.h"
 
 struct mac;
+struct plugin;
 
 /* Returns NULL if there is no memory. It needs mac_configure() before anything else. */
 struct mac *mac_create(const uint8_t *address, uint64_t seed);
 void mac_destroy(struct mac *mac);
+/* Before mac_configure(): lets a @plugin, which may be NULL, set its stages until the MAC goes. */
+void mac_attach_plugin(struct mac *mac, const struct plugin *plugin);
+/* Why its first impossible answer was refused, or "". */
+const char *mac_first_refusal(const struct mac *mac);
 /* Peers know a station by its address, so with a new one the link starts afresh. */
 void mac_set_address(struct mac *mac, const uint8_t *address);
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A link's session, and the feedback that its ends exchange. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/util.h"
 #include "mac/peer.h"
@@ -19,6 +20,10 @@ struct peer *peer_create(struct mac *mac, uint16_t id)
 		return NULL;
 	plan_init(&p->rate.plan, &p->pool);
 	adapt_init(&p->adapt, &p->pool);
+	if (mac->plugin)
+		p->staged = pool_alloc(&p->pool, 1, sizeof(*p->staged));
+	if (p->staged)
+		p->staged->mac = mac;
 	p->id = id;
 	sender_init(&p->sender, &mac->sending);
 	p->sender.receipts = &mac->receipts;
@@ -57,11 +62,29 @@ void peer_configure(const struct mac *mac, struct peer *p)
 	peer_choose_mode(mac, p);
 }
 
+struct staged_link *peer_show(const struct mac *mac, struct peer *p)
+{
+	struct wiglan_link *shown = &p->staged->shown;
+
+	*shown = (struct wiglan_link){ .antennas = mac->antennas,
+				       .peer_antennas = p->rate.peer_antennas,
+				       .air_time_s = mac_air_time_s(mac),
+				       .snr_db = p->rate.snr_db,
+				       .heard_snr_db = p->signal.snr_db,
+				       .acknowledged = p->sender.stats.acknowledged,
+				       .lost = p->sender.stats.lost,
+				       .memory = p->staged->memory };
+	memcpy(shown->address, p->address, ADDRESS_BYTES);
+	return p->staged;
+}
+
 void peer_choose_mode(const struct mac *mac, struct peer *p)
 {
 	p->mode = peer_is_careful(mac, p) ? rate_safe_mode(&p->rate) :
 					    rate_data_mode(&p->rate, (uint16_t)mac->frame);
 	p->mode.papr = mac->settings.papr;
+	if (mac->stages.adaptation.choose && p->present)
+		stages_choose(peer_show(mac, p), &p->mode);
 	p->queue_limit_bytes = MAX(
 		QUEUE_FRAMES * slot_bytes(&mac->layout, mac->antennas, &p->mode, mac->shape.period),
 		MIN_QUEUE_BYTES);

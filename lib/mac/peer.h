@@ -13,6 +13,7 @@
 #include "mac/adapt/rate_control.h"
 #include "mac/agc.h"
 #include "mac/core.h"
+#include "mac/stages.h"
 
 /* Control bursts missed in a row, after which nothing waits for the peer or is granted to it. */
 #define PEER_DOUBTFUL 6
@@ -58,7 +59,8 @@ struct peer {
 	unsigned int open_windows; /* for its data, queued and not yet received */
 	int64_t heard_frame;
 
-	struct member *member; /* the rest of what a server knows of a node */
+	struct staged_link *staged; /* NULL without a plug-in */
+	struct member *member;	    /* the rest of what a server knows of a node */
 };
 
 /* Enters a peer in the station's table. Returns NULL if there is no memory. */
@@ -72,6 +74,9 @@ void peer_configure(const struct mac *mac, struct peer *p);
 
 /* Picks the mode to send with, and sizes the queue to suit. */
 void peer_choose_mode(const struct mac *mac, struct peer *p);
+
+/* Brings up to date what a plug-in is shown of it. There must be one. */
+struct staged_link *peer_show(const struct mac *mac, struct peer *p);
 
 void peer_add_totals(const struct peer *p, struct mac_totals *totals);
 

@@ -24,6 +24,7 @@ struct mac_stats {
 	uint64_t data_bursts; /* received */
 	uint64_t looks;	      /* for neighbours */
 	uint64_t relayed, queue_full, no_node;
+	uint64_t plugin_refusals; /* its answers that were impossible */
 };
 
 struct mac_totals {
@@ -62,7 +63,8 @@ struct mac_event {
 		EVENT_UNDONE,
 		EVENT_NEIGHBOUR,
 		EVENT_NEIGHBOUR_GONE,
-		EVENT_MOVED
+		EVENT_MOVED,
+		EVENT_WARNING
 	} kind;
 	uint8_t address[ADDRESS_BYTES]; /* the node's */
 	const char *reason;		/* or NULL */

@@ -22,6 +22,8 @@
 struct plugin {
 	__typeof__(wiglan_plugin_attach) *attach;
 	__typeof__(wiglan_plugin_detach) *detach;
+	__typeof__(wiglan_plugin_attach_mac) *attach_mac;
+	__typeof__(wiglan_plugin_detach_mac) *detach_mac;
 	__typeof__(wiglan_plugin_check) *check;
 	const struct wiglan_parameter *parameters;
 	size_t count;
@@ -87,6 +89,10 @@ static int open_object(struct plugin *plugin, const char *path, struct wiglan_er
 		return fail(err, EINVAL, "cannot load the plugin: %s", dlerror());
 	plugin->attach = (__typeof__(plugin->attach))dlsym(object, WIGLAN_PLUGIN_ENTRY);
 	plugin->detach = (__typeof__(plugin->detach))dlsym(object, "wiglan_plugin_detach");
+	plugin->attach_mac =
+		(__typeof__(plugin->attach_mac))dlsym(object, "wiglan_plugin_attach_mac");
+	plugin->detach_mac =
+		(__typeof__(plugin->detach_mac))dlsym(object, "wiglan_plugin_detach_mac");
 	plugin->check = (__typeof__(plugin->check))dlsym(object, "wiglan_plugin_check");
 	plugin->parameters = dlsym(object, "wiglan_plugin_parameters");
 	return 0;
@@ -168,7 +174,7 @@ static int set_argument(struct plugin *plugin, size_t index, const char *text,
 	return p->min != p->max ? read_number(p, text, &argument->number, err) : 0;
 }
 
-static int take_argument(struct plugin *plugin, const char *pair, struct wiglan_error *err)
+int plugin_find_parameter(const struct plugin *plugin, const char *pair, struct wiglan_error *err)
 {
 	size_t length = strcspn(pair, "="), index = find_parameter(plugin, pair, length);
 
@@ -176,17 +182,22 @@ static int take_argument(struct plugin *plugin, const char *pair, struct wiglan_
 		return refuse_name(plugin, pair, length, err);
 	if (!pair[length])
 		return fail(err, EDOM, "write its argument as %s=VALUE", pair);
-	return set_argument(plugin, index, pair + length + 1, err);
+	return (int)index;
 }
 
 static int take_arguments(struct plugin *plugin, const struct plugin_request *request,
 			  struct wiglan_error *err)
 {
 	struct wiglan_error why = { "it refuses these arguments" };
-	int status = count_parameters(plugin, err);
+	int status = 0;
 
-	for (size_t i = 0; !status && i < request->count; i++)
-		status = take_argument(plugin, request->arguments[i], err);
+	for (size_t i = 0; !status && i < request->count; i++) {
+		const char *pair = request->arguments[i];
+		int index = plugin_find_parameter(plugin, pair, err);
+
+		status =
+			index < 0 ? index : set_argument(plugin, index, strchr(pair, '=') + 1, err);
+	}
 	for (size_t i = 0; !status && i < plugin->count; i++)
 		if (!plugin->arguments[i].text)
 			status = set_argument(plugin, i, plugin->parameters[i].fallback, err);
@@ -202,27 +213,62 @@ static int set_up(struct plugin *plugin, const struct plugin_request *request,
 
 	if (status)
 		return status;
-	if (!plugin->attach)
-		return fail(err, EINVAL, "%s does not define wiglan_plugin_attach", request->path);
-	status = take_arguments(plugin, request, err);
+	if (!plugin->attach && !plugin->attach_mac)
+		return fail(err, EINVAL,
+			    "%s does not define wiglan_plugin_attach or wiglan_plugin_attach_mac",
+			    request->path);
+	if (!plugin_has(plugin, request->parts))
+		return fail(err, EDOM, "%s has only stages for a %s, and there is none here",
+			    request->path, plugin->attach ? "receiver" : "MAC");
+	status = count_parameters(plugin, err);
 	if (status)
 		error_prefix(err, "%s", request->path);
 	return status;
 }
 
-int plugin_load(struct plugin **plugin, const struct plugin_request *request,
-		struct wiglan_error *err)
+static int discard_on_failure(struct plugin **plugin, int status)
 {
-	int status;
-
-	*plugin = calloc(1, sizeof(**plugin));
-	if (!*plugin)
-		return fail(err, ENOMEM, "no memory for a plug-in");
-	status = set_up(*plugin, request, err);
 	if (status) {
 		plugin_free(*plugin);
 		*plugin = NULL;
 	}
+	return status;
+}
+
+int plugin_open(struct plugin **opened, const struct plugin_request *request,
+		struct wiglan_error *err)
+{
+	*opened = calloc(1, sizeof(**opened));
+	if (!*opened)
+		return fail(err, ENOMEM, "no memory for a plug-in");
+	return discard_on_failure(opened, set_up(*opened, request, err));
+}
+
+int plugin_configure(struct plugin **plugin, const struct plugin *opened,
+		     const struct plugin_request *request, struct wiglan_error *err)
+{
+	int status;
+
+	*plugin = malloc(sizeof(**plugin));
+	if (!*plugin)
+		return fail(err, ENOMEM, "no memory for a plug-in");
+	**plugin = *opened;
+	status = take_arguments(*plugin, request, err);
+	if (status)
+		error_prefix(err, "%s", request->path);
+	return discard_on_failure(plugin, status);
+}
+
+int plugin_load(struct plugin **plugin, const struct plugin_request *request,
+		struct wiglan_error *err)
+{
+	struct plugin *opened;
+	int status = plugin_open(&opened, request, err);
+
+	*plugin = NULL;
+	if (!status)
+		status = plugin_configure(plugin, opened, request, err);
+	plugin_free(opened);
 	return status;
 }
 
@@ -233,9 +279,10 @@ void plugin_free(struct plugin *plugin)
 	free(plugin);
 }
 
-bool plugin_has(const struct plugin *plugin, enum plugin_part part)
+bool plugin_has(const struct plugin *plugin, unsigned int parts)
 {
-	return plugin && part == PLUGIN_RECEIVER && plugin->attach;
+	return plugin && ((parts & PLUGIN_RECEIVER && plugin->attach) ||
+			  (parts & PLUGIN_MAC && plugin->attach_mac));
 }
 
 void plugin_attach(const struct plugin *plugin, struct wiglan_rx *rx)
@@ -245,4 +292,28 @@ void plugin_attach(const struct plugin *plugin, struct wiglan_rx *rx)
 	rx->stages.arguments = plugin->arguments;
 	rx->plugin_state = plugin->attach(&rx->stages, &rx->config);
 	rx->detach_plugin = plugin->detach;
+}
+
+void *plugin_attach_mac(const struct plugin *plugin, struct wiglan_mac_stages *stages)
+{
+	if (!plugin_has(plugin, PLUGIN_MAC))
+		return NULL;
+	stages->arguments = plugin->arguments;
+	return plugin->attach_mac(stages);
+}
+
+void plugin_detach_mac(const struct plugin *plugin, void *state)
+{
+	if (plugin_has(plugin, PLUGIN_MAC) && plugin->detach_mac)
+		plugin->detach_mac(state);
+}
+
+const struct wiglan_parameter *plugin_parameter(const struct plugin *plugin, size_t index)
+{
+	return plugin && index < plugin->count ? &plugin->parameters[index] : NULL;
+}
+
+const struct wiglan_argument *plugin_argument(const struct plugin *plugin, size_t index)
+{
+	return plugin && index < plugin->count ? &plugin->arguments[index] : NULL;
 }

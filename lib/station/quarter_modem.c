@@ -76,11 +76,14 @@ static struct frame_bursts *create_bursts(struct pool *pool)
 }
 
 int quarter_modem_configure(struct quarter_modem **place, const struct wiglan_phy_config *config,
-			    const unsigned int *workers, struct wiglan_error *err)
+			    const unsigned int *workers, const struct plugin *plugin,
+			    struct wiglan_error *err)
 {
 	struct quarter_modem *q = *place ? *place : calloc(1, sizeof(*q));
 
 	*place = q;
+	if (q)
+		q->modem.plugin = plugin;
 	if (!q || modem_configure(&q->modem, config, workers, err))
 		return fail(err, ENOMEM, "no memory for the quarters' PHY");
 	for (enum job_kind kind = 0; kind < JOB_KINDS; kind++)

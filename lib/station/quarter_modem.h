@@ -14,7 +14,8 @@ struct quarter_modem;
 
 /* As modem_configure(). It creates *@q if that is NULL. */
 int quarter_modem_configure(struct quarter_modem **q, const struct wiglan_phy_config *config,
-			    const unsigned int *workers, struct wiglan_error *err);
+			    const unsigned int *workers, const struct plugin *plugin,
+			    struct wiglan_error *err);
 void quarter_modem_destroy(struct quarter_modem *q);
 
 /*

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* 802.11ax's bursts for several users, and the kinds that are only named. */
+#include <string.h>
+
 #include "base/util.h"
 #include "dsp/fft.h"
 #include "phy/chain/waveform.h"
@@ -166,9 +168,75 @@ static void trigger_based_bursts_and_11be_are_named(void **state)
 	assert_named(300, 9 << 7 | 5 << 3, "11be 320 MHz", WIGLAN_SKIP_WIDTH);
 }
 
+/* Stands before a receiver's stages, and spoils some of what they give. */
+struct meddler {
+	unsigned int spoilt_bins;
+	size_t spoilt_beyond_bits;
+	struct wiglan_stages ours;
+};
+
+static void prepare(void *context, const struct wiglan_matrix *channel,
+		    const struct wiglan_matrix *noise, const uint8_t *bits, bool modulo)
+{
+	const struct wiglan_detector *ours = &((struct meddler *)context)->ours.detector;
+
+	ours->prepare(ours->context, channel, noise, bits, modulo);
+}
+
+/* Only the data has four times the headers' bins. */
+static void detect(void *context, const struct wiglan_matrix *symbol, int8_t *llrs, size_t planes)
+{
+	struct meddler *m = context;
+
+	m->ours.detector.detect(m->ours.detector.context, symbol, llrs, planes);
+	if (symbol->bins == m->spoilt_bins)
+		memset(llrs, 0, planes * symbol->bins);
+}
+
+static void decode(void *context, enum wiglan_code code, const int8_t *llrs, uint8_t *data,
+		   size_t data_bits)
+{
+	struct meddler *m = context;
+
+	m->ours.decoder.decode(m->ours.decoder.context, code, llrs, data, data_bits);
+	if (data_bits > m->spoilt_beyond_bits)
+		data[20] ^= 1;
+}
+
+static size_t count_intact(const struct wiglan_samples *heard, struct meddler m)
+{
+	struct wiglan_rx *rx = dot11_receiver(2, 20);
+	struct wiglan_stages *stages = wiglan_rx_stages(rx);
+
+	m.ours = *stages;
+	stages->detector = (struct wiglan_detector){ prepare, detect, .context = &m };
+	stages->decoder = (struct wiglan_decoder){ decode, &m };
+	first_burst(rx, heard);
+	*stages = m.ours;
+	return wiglan_rx_stats(rx)->packets_ok;
+}
+
+static void each_users_data_goes_through_the_stages(void **state)
+{
+	static const struct ofdma_user users[] = {
+		{ -122, -17, { -116, -90, -48, -22 }, 0, 1, 3 },
+		{ -16, 16, { -10, 10 }, 0, 2, 1 },
+		{ 17, 122, { 22, 48, 90, 116 }, 0, 3, 5 },
+	};
+	struct wiglan_samples sent = ofdma_transmit(
+		&(struct ofdma_burst){ 20, { 0x80 }, .users = users, ARRAY_SIZE(users) });
+	struct wiglan_samples heard = through_channel(&sent, (struct echoing_channel){ 2, 20, 40 });
+
+	assert_int_equal(count_intact(&heard, (struct meddler){ 0, SIZE_MAX }), 3);
+	assert_int_equal(count_intact(&heard, (struct meddler){ 256, SIZE_MAX }), 0);
+	assert_int_equal(count_intact(&heard, (struct meddler){ 0, 8UL * OFDMA_PACKET_BYTES }), 0);
+	free(heard.data);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(each_users_data_goes_through_the_stages),
 		cmocka_unit_test(nine_users_share_20_mhz),
 		cmocka_unit_test(shared_and_empty_units_are_left_out),
 		cmocka_unit_test(two_content_channels_share_40_mhz),

@@ -13,7 +13,7 @@
 #include "common/cli.h"
 #include "dsp/cpu.h"
 
-#define MAX_OPTIONS 64
+#define MAX_OPTIONS 80
 #define FIRST_KEY   256
 #define PATIENCE_S  5 /* after a signal to stop; another one then kills */
 

@@ -15,6 +15,7 @@
 static struct options {
 	struct request request;
 	struct session_options session;
+	struct plugin_options plugin;
 	bool flags[REQUEST_MAX_OPTIONS];
 } options;
 
@@ -30,6 +31,9 @@ static const struct key common_keys[] = {
 	  "save each point in this file: CSV if it ends in .csv, or else JSON", .letter = 'o' },
 	{ "resume", FLAG(struct options, session.resume), "go on from what that file holds" },
 	OVERWRITE_KEY(struct options, session.overwrite),
+	PLUGIN_KEYS(struct options, plugin),
+	{ "plugin-only", FLAG(struct options, request.comparison.alone),
+	  "do not run our own stages beside it" },
 	{ 0 },
 };
 
@@ -120,6 +124,9 @@ static void parse(int argc, char **argv)
 	words = cli_parse(argc, argv, keys, &options, NULL, help);
 	if (!r->experiment)
 		exit(cli_usage_error("give an experiment first"));
+	r->comparison.path = options.plugin.file.items[0];
+	r->comparison.arguments = options.plugin.arguments.items;
+	r->comparison.count = options.plugin.arguments.count;
 	r->words = argv + 1;
 	r->word_count = words - 1;
 	for (size_t i = 0; i < REQUEST_MAX_OPTIONS; i++)

@@ -92,9 +92,11 @@ static void print_mixed_csv(struct session *s)
 
 static void print_table(const struct session *s)
 {
-	const char *swept[ARRAY_SIZE(s->request->axes) + 1];
+	const char *swept[ARRAY_SIZE(s->request->axes) + 2];
 	size_t count = 0;
 
+	if (s->request->comparison.path)
+		swept[count++] = STAGES_COLUMN;
 	for (size_t i = 0; i < s->request->axis_count; i++)
 		if (s->request->axes[i].range.count > 1)
 			swept[count++] = s->request->axes[i].column;

@@ -14,7 +14,7 @@ const char *const ber_mimo_names[] = { "multiplex", "mrc",	     "stbc",
 				       "svd",	    "svd-diversity", "repetition",
 				       "precoding", "stbc-real",     NULL };
 static const char *const receiver_names[] = { "real", "textbook", NULL };
-static const char *const waveforms[] = { "11a", "wiglan", "jsps", "11n", NULL };
+static const char *const waveforms[] = { "11a", "wiglan", "jsps", "11n", "11ac", "11ax", NULL };
 static const char *const fading_names[] = { "slow", "fast", "none", NULL };
 static const char *const off_on[] = { "off", "on", NULL };
 
@@ -55,7 +55,9 @@ static const struct key keys[] = {
 	{ "waveform", OPTION(WORD, waveform), "wiglan", "real: what is sent", .words = waveforms },
 	{ "bitrate", OPTION(WHOLE, bitrate), "auto", "real: of 11a; auto is 6", "Mb/s", 6, 54 },
 	{ "mcs", OPTION(WHOLE, mcs), "auto",
-	  "real: of 11n, which needs an antenna for each stream; auto is 0", NULL, 0, 31 },
+	  "real: of 11n, ac or ax, with an antenna for each stream; auto is 0", NULL, 0, 31 },
+	{ "width", OPTION(WHOLE, width_mhz), NULL,
+	  "real: of 11n, ac or ax: 20 (default), 40, 80 or 160 MHz", "MHz", 20, 160 },
 	{ "papr", OPTION(WORD, papr), "none", "real: how the wiglan waveform lowers its peaks",
 	  .words = papr_names },
 	{ "channel", OPTION(WORD, channel), "auto", "real: auto is the scenario's, or office",
@@ -79,10 +81,10 @@ static const struct key keys[] = {
 	{ 0 },
 };
 
-static const char *const real_only[] = { "waveform", "bitrate", "mcs",
-					 "papr",     "channel", "delay-spread",
-					 "offset",   "txpower", "scenario",
-					 NULL };
+static const char *const real_only[] = { "waveform",	 "bitrate", "mcs",
+					 "width",	 "papr",    "channel",
+					 "delay-spread", "offset",  "txpower",
+					 "scenario",	 NULL };
 static const char *const textbook_only[] = { "fading", "tx-crosstalk", "rx-crosstalk", "taps",
 					     NULL };
 
@@ -110,6 +112,9 @@ static int prepare(struct point *p, struct wiglan_error *err)
 		point_forbid(p, real ? textbook_only : real_only,
 			     real ? "needs --receiver textbook" : "needs --receiver real", err);
 
+	if (!status && !real && p->compared)
+		status =
+			refuse(err, "--plugin needs --receiver real: the textbook's has no stages");
 	if (!status)
 		status = real ? ber_prepare_real(p, err) : ber_prepare_textbook(p, err);
 	if (status)
@@ -137,6 +142,7 @@ static int run(const struct point *p, size_t piece, uint64_t seed, void *tally,
 		return textbook_run(&o->textbook, packets, seed, tally, err);
 	trial.bursts = packets;
 	trial.seed = seed;
+	trial.plugin = p->plugin;
 	status = trial_run(&trial, &result, err);
 	*(struct errors *)tally = result.errors;
 	return status;
@@ -225,6 +231,7 @@ const struct experiment ber_experiment = {
 	.help = "The intervals are for 95%. A missed packet counts as wrong, but its bits do not count.\n",
 	.keys = keys,
 	.options_size = sizeof(struct ber_options),
+	.plugin_parts = PLUGIN_RECEIVER,
 	.figures = figures,
 	.prepare = prepare,
 	.release = release,

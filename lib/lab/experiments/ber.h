@@ -29,7 +29,7 @@ struct ber_options {
 	int bins, prefix, bytes, packets, errors;
 	double snr_db, k_factor;
 
-	int waveform, bitrate, mcs, papr, channel;
+	int waveform, bitrate, mcs, width_mhz, papr, channel;
 	double delay_spread_ns, offset_ppm, txpower_dbm;
 	const char *scenario;
 

@@ -64,21 +64,46 @@ static int choose_11a(struct point *p, struct ber_options *o, struct wiglan_erro
 	return 0;
 }
 
-static int choose_11n(struct point *p, struct ber_options *o, struct wiglan_error *err)
+static int settle_streams(struct ber_options *o, struct wiglan_error *err)
 {
-	static const char *const others[] = { "bitrate", "streams", "modulation", "bins",
-					      "prefix",	 "papr",    NULL };
+	int most = o->mimo == BER_MULTIPLEX ? MIN(o->antennas, o->rx_antennas) : 1;
+
+	if (o->streams > most)
+		return refuse(err, "--streams is %d; %s on these antennas has up to %d", o->streams,
+			      ber_mimo_names[o->mimo], most);
+	if (o->streams == KEY_AUTO)
+		o->streams = most;
+	return 0;
+}
+
+static int look_up_mcs(struct point *p, struct ber_options *o, struct wiglan_error *err)
+{
+	bool ldpc = code_is_ldpc(o->code);
+
+	if (o->waveform != WIGLAN_WAVEFORM_11N)
+		return settle_streams(o, err) ?:
+			       wiglan_mcs_mode(o->mcs, o->streams, ldpc, &o->trial.mode, err);
+	if (point_forbid(p, (const char *[]){ "streams", NULL }, "does not apply to 11n", err))
+		return -EDOM;
+	return wiglan_11n_mode(o->mcs, ldpc, &o->trial.mode, err);
+}
+
+static int choose_mcs(struct point *p, struct ber_options *o, struct wiglan_error *err)
+{
+	static const char *const others[] = { "bitrate", "modulation", "bins",
+					      "prefix",	 "papr",       NULL };
 	struct wiglan_mode *mode = &o->trial.mode;
 
 	o->mcs = MAX(o->mcs, 0);
-	if (point_forbid(p, others, "does not apply to 11n", err) ||
-	    wiglan_11n_mode(o->mcs, code_is_ldpc(o->code), mode, err))
+	o->trial.phy.width_mhz = o->width_mhz;
+	if (point_forbid(p, others, "does not apply to 11n, ac or ax", err) ||
+	    look_up_mcs(p, o, err))
 		return -EDOM;
 	if (o->code != KEY_AUTO && o->code != (int)mode->code)
 		return refuse(err, "--code must be conv or ldpc at the rate of MCS %d, as in %s",
 			      o->mcs, code_names[mode->code]);
 	if (o->mimo > BER_STBC)
-		return refuse(err, "11n has no %s", ber_mimo_names[o->mimo]);
+		return refuse(err, "802.11 has no %s", ber_mimo_names[o->mimo]);
 	mode->mimo = o->mimo == BER_STBC ? WIGLAN_MIMO_STBC : WIGLAN_MIMO_MULTIPLEX;
 	return 0;
 }
@@ -86,19 +111,17 @@ static int choose_11n(struct point *p, struct ber_options *o, struct wiglan_erro
 static int choose_mode(struct point *p, struct ber_options *o, struct wiglan_error *err)
 {
 	struct trial *t = &o->trial;
-	int most = o->mimo == BER_MULTIPLEX ? MIN(o->antennas, o->rx_antennas) : 1;
 
 	if (o->mimo > BER_STBC)
 		return refuse(err,
 			      "%s needs feedback; use --receiver textbook, or the link experiment",
 			      ber_mimo_names[o->mimo]);
-	if (o->streams > most)
-		return refuse(err, "--streams is %d; %s on these antennas has up to %d", o->streams,
-			      ber_mimo_names[o->mimo], most);
+	if (settle_streams(o, err))
+		return -EDOM;
 	if (!o->prefix)
 		return refuse(err, "--prefix is 0; the real waveform needs one");
 	t->mode = (struct wiglan_mode){
-		.streams = o->streams == KEY_AUTO ? most : o->streams,
+		.streams = o->streams,
 		.bits = o->bits,
 		.code = o->code == KEY_AUTO ? WIGLAN_LDPC_1_2 : o->code,
 		.mimo = o->mimo == BER_STBC ? WIGLAN_MIMO_STBC : WIGLAN_MIMO_MULTIPLEX,
@@ -127,9 +150,10 @@ static int choose_waveform(struct point *p, struct ber_options *o, struct wiglan
 			"this waveform sends on one antenna; give the others as --rx-antennas");
 	if (jsps && point_forbid(p, wiglan_only, "does not apply to jsps", err))
 		return -EDOM;
-	if (o->waveform == WIGLAN_WAVEFORM_11N)
-		return choose_11n(p, o, err);
-	if (point_forbid(p, (const char *[]){ "mcs", NULL }, "needs --waveform 11n", err))
+	if (o->waveform >= WIGLAN_WAVEFORM_11N)
+		return choose_mcs(p, o, err);
+	if (point_forbid(p, (const char *[]){ "mcs", "width", NULL },
+			 "needs --waveform 11n, 11ac or 11ax", err))
 		return -EDOM;
 	return o->waveform == WIGLAN_WAVEFORM_11A ? choose_11a(p, o, err) : choose_mode(p, o, err);
 }
@@ -191,12 +215,12 @@ int ber_prepare_real(struct point *p, struct wiglan_error *err)
 	waveform = waveform_select(&t->phy, &layout, err);
 	if (!waveform || trial_check(t, err))
 		return -EDOM;
-	t->phy.rate_hz = waveform->default_rate_hz;
+	t->phy.rate_hz = o->width_mhz ? o->width_mhz * 1e6 : waveform->default_rate_hz;
 
 	o->streams = (int)t->mode.streams;
 	o->bits = (int)t->mode.bits;
 	o->code = t->mode.code;
-	o->bins = (int)layout.bins;
+	o->bins = (int)layout.bins * (o->waveform == WIGLAN_WAVEFORM_11AX ? 4 : 1);
 	o->prefix = (int)layout.prefix;
 	o->piece_packets = PIECE_PACKETS;
 	describe_perfect_link(o, &layout);

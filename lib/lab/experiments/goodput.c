@@ -100,6 +100,7 @@ int goodput_draw(const struct goodput_job *job, uint64_t seed, struct goodput *r
 
 	if (!w)
 		return -ENOMEM;
+	w->plugin = job->plugin;
 	w->scenario = *job->scenario;
 	w->scenario.air.seed = (int)(seed >> 33);
 	world_set_snr(w, &job->settings, job->snr_db);
@@ -110,6 +111,7 @@ int goodput_draw(const struct goodput_job *job, uint64_t seed, struct goodput *r
 			!world_connect(w, node, CONNECT_FRAMES * mac_frame_s(node->link->mac));
 		count(job, w, job->uplink ? node : server, job->uplink ? server : node, result);
 		result->air_time_s = w->air.now_s;
+		result->refusals = world_refusals(w);
 	}
 	world_destroy(w);
 	return node ? 0 : -EINVAL;
@@ -142,4 +144,5 @@ void goodput_add(struct goodput *sum, const struct goodput *draw)
 	sum->wrong += draw->wrong;
 	sum->unconnected += draw->unconnected;
 	sum->air_time_s += draw->air_time_s;
+	refusals_add(&sum->refusals, &draw->refusals);
 }

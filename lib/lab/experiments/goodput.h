@@ -5,6 +5,8 @@
 
 #include "config/scenario.h"
 #include "config/settings.h"
+#include "lab/sweep/refusals.h"
+#include "phy/plugin.h"
 
 /* Of the MAC, in a draw, unless the user says otherwise. */
 #define GOODPUT_WARM_UP_FRAMES 15
@@ -17,7 +19,8 @@ struct goodput_job {
 	double snr_db;
 	bool uplink;
 	double warm_up_s, duration_s;
-	bool undrained; /* it ends there, and the hosts' frames are not counted */
+	bool undrained;		     /* it ends there, and the hosts' frames are not counted */
+	const struct plugin *plugin; /* for both ends, or NULL */
 };
 
 struct goodput {
@@ -27,6 +30,7 @@ struct goodput {
 	uint64_t offered, delivered, wrong; /* frames of the hosts, after the queues have drained */
 	unsigned int unconnected;	    /* draws in which the link never came up */
 	double air_time_s;
+	struct refusals refusals;
 };
 
 /* One draw of the channel and the oscillators, into a zeroed @result. */

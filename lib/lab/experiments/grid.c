@@ -101,7 +101,7 @@ static int prepare(struct point *p, struct wiglan_error *err)
 	p->seed = p->seed == KEY_AUTO ? 1 : p->seed;
 	random = random_split(p->seed, o->number);
 	scenario_init(&o->air);
-	*job = (struct goodput_job){ &o->air };
+	*job = (struct goodput_job){ &o->air, .plugin = p->plugin };
 	settings_init(&job->settings);
 	job->server_antennas = job->node_antennas = 1 + random_next(&random) % WIGLAN_MAX_ANTENNAS;
 	job->settings.rate_msps = random_next(&random) % 2 ? 20 : 150;
@@ -122,12 +122,13 @@ static int run(const struct point *p, size_t piece, uint64_t unused, void *tally
 	struct tally *t = tally;
 	int status;
 
+	fixed.plugin = NULL; /* its adaptation would not leave a mode fixed */
 	louder.snr_db += MORE_SNR_DB;
 	status = goodput_draws(&o->job, p->seed, o->draws, &t->adaptive, err);
 	status = status ? status : goodput_draws(&louder, p->seed, o->draws, &t->louder, err);
 	if (status || !o->fixed)
 		return status;
-	status = fixed_mode_search(&o->job, p->seed, o->draws, &t->mode, err);
+	status = fixed_mode_search(&fixed, p->seed, o->draws, &t->mode, err);
 	fixed_mode_apply(t->mode, &fixed.settings);
 	fixed.undrained = true;
 	return status ? status : goodput_draws(&fixed, p->seed, o->draws, &t->fixed, err);
@@ -153,6 +154,7 @@ static int report(const struct point *p, const void *sum, json_t *rows, struct w
 	row_lost(row, t->adaptive.offered + t->louder.offered,
 		 t->adaptive.delivered + t->louder.delivered);
 	row_whole(row, "frames_reordered", (int64_t)(t->adaptive.wrong + t->louder.wrong));
+	row_refusals(p, row, &t->adaptive.refusals);
 	row_text(row, "link", o->line);
 	return 0;
 }
@@ -168,6 +170,7 @@ const struct experiment grid_experiment = {
 	.summary = "The adaptive link beside the best fixed mode, on drawn channels and front ends",
 	.keys = keys,
 	.options_size = sizeof(struct options),
+	.plugin_parts = PLUGIN_RECEIVER | PLUGIN_MAC,
 	.chart = &chart,
 	.prepare = prepare,
 	.tally_size = sizeof(struct tally),

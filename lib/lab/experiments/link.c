@@ -111,6 +111,7 @@ static int prepare(struct point *p, struct wiglan_error *err)
 		.uplink = o->traffic == UPLINK,
 		.warm_up_s = o->warm_up_ms / 1e3,
 		.duration_s = o->duration_ms / 1e3,
+		.plugin = p->plugin,
 	};
 	p->pieces = o->draws;
 	return 0;
@@ -149,6 +150,7 @@ static int report(const struct point *p, const void *sum, json_t *rows, struct w
 	row_lost(row, r->offered, r->delivered);
 	row_whole(row, "frames_reordered", (int64_t)r->wrong);
 	row_whole(row, "draws_unconnected", r->unconnected);
+	row_refusals(p, row, &r->refusals);
 	row_real(row, "air_time_s", r->air_time_s, 3);
 	row_real(row, "wall_time_s", p->wall_time_s, 3);
 	return 0;
@@ -166,6 +168,7 @@ const struct experiment link_experiment = {
 	.keys = keys,
 	.options_size = sizeof(struct options),
 	.takes_settings = true,
+	.plugin_parts = PLUGIN_RECEIVER | PLUGIN_MAC,
 	.chart = &chart,
 	.prepare = prepare,
 	.release = release,

@@ -152,6 +152,7 @@ static void measure(const struct network_job *job, struct world *w, struct netwo
 	result->fairness = sum * sum / (flows * squares);
 	result->frames = world_drain(w);
 	result->air_time_s = w->air.now_s;
+	result->refusals = world_refusals(w);
 }
 
 int network_draw(const struct network_job *job, uint64_t seed, struct network_result *result,
@@ -162,6 +163,7 @@ int network_draw(const struct network_job *job, uint64_t seed, struct network_re
 
 	if (!w)
 		return -ENOMEM;
+	w->plugin = job->plugin;
 	w->scenario = *job->scenario;
 	w->scenario.air.seed = (int)(seed >> 33);
 	status = place_stations(job, w, err);
@@ -193,4 +195,5 @@ void network_add(struct network_result *sum, const struct network_result *draw)
 	sum->joined_s = fmax(sum->joined_s, draw->joined_s);
 	sum->fairness = fmin(sum->fairness, draw->fairness);
 	sum->air_time_s += draw->air_time_s;
+	refusals_add(&sum->refusals, &draw->refusals);
 }

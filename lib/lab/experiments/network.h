@@ -29,6 +29,7 @@ struct network_job {
 
 	enum network_traffic traffic;
 	double warm_up_s, duration_s;
+	const struct plugin *plugin; /* for all stations, or NULL */
 };
 
 struct network_result {
@@ -44,6 +45,7 @@ struct network_result {
 	/* Jain's index, in the worst draw: 1 if all got the same, 1 / n if one got all. */
 	double fairness;
 	double air_time_s;
+	struct refusals refusals;
 };
 
 /* It says so, or it has no role and is named "server", or is the first where none is either. */

@@ -173,6 +173,7 @@ static int prepare_saturated(struct point *p, struct options *o, struct wiglan_e
 	job->snr_db = o->snr_db;
 	job->last_snr_db = o->last_snr_db;
 	job->pair_snr_db = o->pair_snr_db;
+	job->plugin = p->plugin;
 	job->traffic = o->traffic;
 	job->warm_up_s = o->warm_up_ms / 1e3;
 	job->duration_s = o->duration_ms / 1e3;
@@ -199,6 +200,7 @@ static int prepare_flows(struct point *p, struct options *o, struct wiglan_error
 		.warm_up_s = o->warm_up_ms / 1e3,
 		.duration_s = o->duration_ms / 1e3,
 		.interval_s = series ? o->interval_ms / 1e3 : 0,
+		.plugin = p->plugin,
 	};
 	p->chart = series ? &flows_series_chart : &flows_delay_chart;
 	return flows_check(&o->flows_job, err);
@@ -293,6 +295,7 @@ static void report_saturated(const struct point *p, const struct network_result 
 	row_whole(row, "frames_reordered", (int64_t)r->frames.wrong);
 	row_whole(row, "nodes_unjoined", r->unjoined);
 	row_real(row, "all_joined_s", r->joined_s, 3);
+	row_refusals(p, row, &r->refusals);
 	row_real(row, "air_time_s", r->air_time_s, 3);
 	row_real(row, "wall_time_s", p->wall_time_s, 3);
 	row_omit(p, row, flow_options);
@@ -307,6 +310,7 @@ static void report_flows(const struct point *p, const struct flows_result *r, js
 	for (size_t i = first; i < json_array_size(rows); i++) {
 		json_t *row = json_array_get(rows, i);
 
+		row_refusals(p, row, &r->refusals);
 		row_real(row, "air_time_s", r->air_time_s, 3);
 		row_real(row, "wall_time_s", p->wall_time_s, 3);
 		row_omit(p, row, saturated_options);
@@ -337,6 +341,7 @@ const struct experiment network_experiment = {
 	.keys = keys,
 	.options_size = sizeof(struct options),
 	.takes_settings = true,
+	.plugin_parts = PLUGIN_RECEIVER | PLUGIN_MAC,
 	.chart = &chart,
 	.prepare = prepare,
 	.release = release,

@@ -9,6 +9,8 @@
 #include "dsp/samples.h"
 #include "lab/experiments/trial.h"
 #include "phy/chain/waveform.h"
+#include "phy/dot11/ampdu.h"
+#include "phy/dot11/ppdu.h"
 #include "phy/native/aggregate.h"
 #include "sim/channel/channel.h"
 #include "sim/channel/frontend.h"
@@ -190,14 +192,15 @@ static void compare_bits(const struct bench *b, const struct wiglan_burst *burst
 			 struct errors *errors)
 {
 	size_t bits = 8 * b->packets->length;
+	size_t first = burst->mode.aggregated ? DOT11_SERVICE_BYTES + AMPDU_DELIMITER_BYTES :
+						aggregate_bytes(0) - WIGLAN_FCS_BYTES;
 
 	if (b->trial->burst_packets != 1)
 		return;
 	if (burst->count == 1 && burst->packets->length == b->trial->packet_bytes)
 		errors_compare(errors, b->payload, burst->packets->data, bits);
 	else if (burst->unframed == 1 && !burst->count && !burst->cut_off)
-		errors_compare(errors, b->payload,
-			       b->rx->payload + aggregate_bytes(0) - WIGLAN_FCS_BYTES, bits);
+		errors_compare(errors, b->payload, b->rx->payload + first, bits);
 }
 
 static int run_bursts(struct bench *b, struct trial_result *result, struct wiglan_error *err)
@@ -256,6 +259,8 @@ int trial_run(const struct trial *trial, struct trial_result *result, struct wig
 	int status = prepare(&b, err);
 
 	*result = (struct trial_result){ .burst_samples = b.sent.count };
+	if (!status)
+		plugin_attach(trial->plugin, b.rx);
 	if (!status && trial->setup)
 		trial->setup(b.rx, trial->context);
 	if (!status)

@@ -7,6 +7,7 @@
 
 #include "config/scenario.h"
 #include "lab/theory/errors.h"
+#include "phy/plugin.h"
 
 struct trial {
 	struct wiglan_phy_config phy; /* the sender's; its rate must be given */
@@ -31,6 +32,7 @@ struct trial {
 	/* If set, shown what the receiver is given for each burst. */
 	void (*record)(const struct wiglan_samples *received, void *context);
 	void *context;
+	const struct plugin *plugin; /* for the receiver, or NULL */
 };
 
 struct trial_result {

@@ -57,7 +57,7 @@ struct sim_station *world_add_host(struct world *w, const char *name,
 	}
 	w->places = MAX(w->places, (size_t)(s - w->stations) + 1);
 	s->radio = radio_open_local(&w->air, name, err);
-	parts = (struct station_parts){ host ? host : &s->traffic.host, s->radio,
+	parts = (struct station_parts){ host ? host : &s->traffic.host, s->radio, w->plugin,
 					.simulated_s = &w->air.now_s };
 	s->on_air = LIST_FIRST(&w->air.radios);
 	if (s->radio && !card_check(&s->radio->limits, settings, err))
@@ -80,8 +80,31 @@ struct sim_station *world_add(struct world *w, const char *name, const struct se
 	return world_add_host(w, name, settings, NULL, err);
 }
 
+static void add_refusals(struct refusals *sum, const struct link *link)
+{
+	for (size_t i = 0; link && i <= QUARTERS && link->cell.macs[i]; i++) {
+		const struct mac *mac = link->cell.macs[i];
+		struct refusals own = { mac_stats(mac)->plugin_refusals };
+
+		snprintf(own.first, sizeof(own.first), "%s", mac_first_refusal(mac));
+		refusals_add(sum, &own);
+	}
+}
+
+struct refusals world_refusals(const struct world *w)
+{
+	struct refusals sum = { 0 };
+
+	for (size_t i = 0; i < w->places; i++) {
+		refusals_add(&sum, &w->stations[i].refusals);
+		add_refusals(&sum, w->stations[i].link);
+	}
+	return sum;
+}
+
 void world_remove(struct sim_station *station)
 {
+	add_refusals(&station->refusals, station->link);
 	if (station->link)
 		station_destroy(&station->link->station);
 	if (station->radio)

@@ -7,6 +7,7 @@
 #define LAB_EXPERIMENTS_WORLD_H
 
 #include "lab/experiments/traffic.h"
+#include "lab/sweep/refusals.h"
 #include "sim/air/medium.h"
 #include "station/modes/ethernet.h"
 
@@ -18,11 +19,13 @@ struct sim_station {
 	const struct air_radio *on_air;
 	struct link *link;	/* NULL for a free place */
 	double stalled_until_s; /* on the free clock: its host does nothing before this air time */
+	struct refusals refusals; /* of the stations that have left this place */
 };
 
 struct world {
 	/* may be changed before stations are added; its sections are borrowed */
 	struct scenario scenario;
+	const struct plugin *plugin; /* for the stations that are added, or NULL */
 	struct air air;
 	struct sim_station stations[WORLD_MAX_STATIONS];
 	size_t places; /* that have ever been used */
@@ -47,6 +50,9 @@ void world_run_until(struct world *w, double end_s);
 
 /* Runs until @station has carrier, for @seconds at the most. */
 bool world_connect(struct world *w, const struct sim_station *station, double seconds);
+
+/* Over all stations, those that have gone included. */
+struct refusals world_refusals(const struct world *w);
 
 /* The frames of all hosts together. */
 struct world_frames {

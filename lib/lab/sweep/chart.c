@@ -3,27 +3,40 @@
 #include <string.h>
 
 #include "base/pool.h"
+#include "config/units.h"
 #include "io/report/table.h"
 #include "lab/sweep/chart.h"
 
 #define MAX_FAMILIES  24
 #define TITLE_LETTERS 84
+#define FILE_LETTERS  32
 
 static const struct axis *x_axis(const struct request *r)
 {
 	return r->chart->x ? NULL : request_main_axis(r);
 }
 
+static bool sweeps_argument(const struct request *r)
+{
+	return x_axis(r) && x_axis(r)->kind == AXIS_ARGUMENT;
+}
+
+static bool is_ours(const json_t *row)
+{
+	return !json_is_string(json_object_get(row, "plugin"));
+}
+
 int chart_check(const struct request *r, const char *path, struct wiglan_error *err)
 {
-	size_t families;
+	size_t families, along = r->chart && x_axis(r) ? x_axis(r)->range.count : 1;
 
 	if (!r->chart)
 		return refuse(err, "%s has nothing to plot with these options",
 			      r->experiment->name);
 	if (!r->chart->x && !x_axis(r))
 		return refuse(err, "a plot needs a range of some number, as FIRST:STEP:LAST");
-	families = r->points / (x_axis(r) ? x_axis(r)->range.count : 1);
+	families = (r->points - r->our_points) / along +
+		   r->our_points / (sweeps_argument(r) ? 1 : along);
 	if (families > MAX_FAMILIES)
 		return refuse(err, "the plot would have %zu sets of curves; it can have %d",
 			      families, MAX_FAMILIES);
@@ -39,16 +52,22 @@ static void append(char *title, const char *separator, const char *text)
 			 text);
 }
 
-/* Such as "stbc, antennas 4". */
+/* Such as "stbc, antennas 4", or "mine.so, depth 2". */
 static void name_family(const struct request *r, const json_t *row, char *name)
 {
+	bool ours = is_ours(row);
 	char cell[TABLE_CELL_SIZE];
 
 	*name = '\0';
+	if (r->comparison.path && ours)
+		append(name, "", "our stages");
+	else if (r->comparison.path)
+		snprintf(name, PLOT_TITLE_SIZE, "%.*s", FILE_LETTERS, basename(r->comparison.path));
 	for (const struct axis *axis = r->axes; axis < r->axes + r->axis_count; axis++) {
 		bool is_word = axis->key->type == KEY_WORD;
 
-		if (axis->range.count == 1 || axis == x_axis(r))
+		if (axis->range.count == 1 || axis == x_axis(r) ||
+		    (ours && axis->kind == AXIS_ARGUMENT))
 			continue;
 		append(name, ", ", is_word ? NULL : axis->key->name);
 		append(name, is_word ? ", " : " ",
@@ -57,6 +76,20 @@ static void name_family(const struct request *r, const json_t *row, char *name)
 	}
 	if (r->chart->split)
 		append(name, ", ", table_cell(json_object_get(row, r->chart->split), cell));
+}
+
+/* A plug-in's argument means nothing to our stages, so their one result is a level line. */
+static void append_level_line(json_t *family, json_t *row, const struct axis *axis)
+{
+	double value;
+
+	for (size_t i = 0; i < axis->range.count; i++) {
+		json_t *copy = json_copy(row);
+
+		if (quantity_parse(axis->range.values[i], "", &value))
+			json_object_set_new(copy, axis->column, json_real(value));
+		json_array_append_new(family, copy);
+	}
 }
 
 /* Returns an object with an array of rows for each family, in the order that they appear. */
@@ -70,7 +103,10 @@ static json_t *sort_rows(const struct request *r, const json_t *rows)
 		name_family(r, row, name);
 		if (!json_object_get(families, name))
 			json_object_set_new_nocheck(families, name, json_array());
-		json_array_append(json_object_get(families, name), row);
+		if (sweeps_argument(r) && is_ours(row))
+			append_level_line(json_object_get(families, name), row, x_axis(r));
+		else
+			json_array_append(json_object_get(families, name), row);
 	}
 	return families;
 }

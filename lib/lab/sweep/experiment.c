@@ -51,6 +51,14 @@ void row_lost(json_t *row, uint64_t offered, uint64_t delivered)
 	row_whole(row, "frames_offered", (int64_t)offered);
 }
 
+void row_refusals(const struct point *p, json_t *row, const struct refusals *refusals)
+{
+	if (!p->compared)
+		return;
+	row_whole(row, "plugin_refusals", (int64_t)refusals->count);
+	row_text(row, "first_refusal", refusals->count ? refusals->first : NULL);
+}
+
 /* An object in an option's place is a mark, which request_describe() takes out. */
 void row_omit(const struct point *p, json_t *row, const char *const *options)
 {

@@ -18,6 +18,8 @@
 #include "config/settings.h"
 #include "io/json.h"
 #include "io/report/plot.h"
+#include "lab/sweep/refusals.h"
+#include "phy/plugin.h"
 
 #define CHART_CURVES 6
 #define COLUMN_SIZE  48
@@ -58,6 +60,9 @@ struct point {
 
 	scenario_warning_fn *warn; /* the request's */
 
+	struct plugin *plugin; /* for every receiver and MAC; NULL for our own stages */
+	bool compared;	       /* the request has a plug-in, though this point may not */
+
 	/* prepare() may change these. */
 	int seed;		   /* KEY_AUTO unless it was given; that becomes 1 */
 	size_t pieces;		   /* 1 */
@@ -89,11 +94,12 @@ struct figure {
 
 struct experiment {
 	const char *name;
-	const char *summary;	/* one line, for the list of experiments */
-	const char *help;	/* more lines for --help; optional */
-	const struct key *keys; /* a default may be a range, too */
-	size_t options_size;	/* the struct may also hold what prepare() works out */
-	bool takes_settings;	/* --config, and SETTING VALUE pairs */
+	const char *summary;	   /* one line, for the list of experiments */
+	const char *help;	   /* more lines for --help; optional */
+	const struct key *keys;	   /* a default may be a range, too */
+	size_t options_size;	   /* the struct may also hold what prepare() works out */
+	bool takes_settings;	   /* --config, and SETTING VALUE pairs */
+	unsigned int plugin_parts; /* those of enum plugin_part that it runs */
 	const struct chart *chart;
 	const struct figure *figures; /* ended by one without a name; optional */
 
@@ -181,6 +187,9 @@ void row_text(json_t *row, const char *column, const char *text);
 
 /* Adds frames_lost and frames_offered. If no link came up to take a frame, the first is null. */
 void row_lost(json_t *row, uint64_t offered, uint64_t delivered);
+
+/* Adds plugin_refusals and first_refusal, if the request has a plug-in. */
+void row_refusals(const struct point *p, json_t *row, const struct refusals *refusals);
 
 /* Keeps @options, which end with NULL, out of a row that they have no bearing on. */
 void row_omit(const struct point *p, json_t *row, const char *const *options);

@@ -102,6 +102,26 @@ static int append_list(struct range *range, const struct key *key, char *rest,
 	return status;
 }
 
+static int append_texts(struct range *range, const struct key *key, char *rest,
+			struct wiglan_error *err)
+{
+	char *item = rest, *end = rest;
+	int status = 0;
+
+	for (; *rest && !status; rest++) {
+		if (*rest == ',') {
+			*end = '\0';
+			status = append(range, key, item, err);
+			end = item;
+			continue;
+		}
+		rest += rest[0] == '\\' && rest[1] == ',';
+		*end++ = *rest;
+	}
+	*end = '\0';
+	return status ? status : append(range, key, item, err);
+}
+
 int range_parse(struct range *range, const struct key *key, const char *text,
 		struct wiglan_error *err)
 {
@@ -114,13 +134,13 @@ int range_parse(struct range *range, const struct key *key, const char *text,
 			status = **word ? append(range, key, *word, err) : 0;
 		return status;
 	}
-	if (key->type != KEY_WORD && key->type != KEY_REAL && key->type != KEY_WHOLE)
+	if (key->type == KEY_PATH || key->type == KEY_FLAG || key->type == KEY_TEXT)
 		return append(range, key, text, err);
 
 	copy = strdup(text);
 	if (!copy)
 		return fail(err, ENOMEM, "no memory for the values of %s", key->name);
-	status = append_list(range, key, copy, err);
+	status = (key->type == KEY_TEXTS ? append_texts : append_list)(range, key, copy, err);
 	free(copy);
 	return status;
 }

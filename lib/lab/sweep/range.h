@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Several values for one key: "0:2:30", "1:4", "1,2,4:4:16", "mrc,stbc", or "all" of its words. */
+/*
+ * Several values for one key: "0:2:30", "1:4", "1,2,4:4:16", "mrc,stbc", or "all" of its words.
+ * Those of a KEY_TEXTS are any texts with commas between; a comma within one is written "\,".
+ */
 #ifndef LAB_SWEEP_RANGE_H
 #define LAB_SWEEP_RANGE_H
 

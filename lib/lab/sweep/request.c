@@ -17,11 +17,25 @@ static int add_axis(struct request *r, struct axis new, const char *text, struct
 	int status;
 
 	*axis = new;
-	column_of(axis->key, axis->column);
+	if (axis->kind == AXIS_ARGUMENT)
+		comparison_column(axis->key->name, axis->column);
+	else
+		column_of(axis->key, axis->column);
 	status = range_parse(&axis->range, axis->key, text, err);
 	r->points *= axis->range.count;
 	if (!status && r->points > REQUEST_MAX_POINTS)
 		return refuse(err, "the sweep has more than %d points", REQUEST_MAX_POINTS);
+	return status;
+}
+
+static int add_arguments(struct request *r, struct wiglan_error *err)
+{
+	struct comparison *c = &r->comparison;
+	int status = comparison_open(c, r->experiment, err);
+
+	for (size_t i = 0; !status && i < c->count; i++)
+		status = add_axis(r, (struct axis){ &c->keys[i], AXIS_ARGUMENT },
+				  strchr(c->arguments[i], '=') + 1, err);
 	return status;
 }
 
@@ -116,8 +130,8 @@ const struct axis *request_main_axis(const struct request *r)
 	const struct axis *most = NULL;
 
 	for (const struct axis *axis = r->axes; axis < r->axes + r->axis_count; axis++)
-		if (axis->key->type != KEY_WORD && axis->range.count > 1 &&
-		    (!most || axis->range.count >= most->range.count))
+		if (axis->key->type != KEY_WORD && axis->key->type != KEY_TEXTS &&
+		    axis->range.count > 1 && (!most || axis->range.count >= most->range.count))
 			most = axis;
 	return most;
 }
@@ -125,10 +139,19 @@ const struct axis *request_main_axis(const struct request *r)
 bool request_mixes_rows(const struct request *r)
 {
 	for (const struct axis *axis = r->axes; axis < r->axes + r->axis_count; axis++)
-		if (axis->range.count > 1 &&
+		if (axis->range.count > 1 && axis->kind != AXIS_ARGUMENT &&
 		    (!strcmp(axis->key->name, "show") || !strcmp(axis->key->name, "receiver")))
 			return true;
 	return false;
+}
+
+static void count_our_points(struct request *r)
+{
+	r->our_points = !r->comparison.alone;
+	for (const struct axis *axis = r->axes; axis < r->axes + r->axis_count; axis++)
+		r->our_points *= axis->kind == AXIS_ARGUMENT ? 1 : axis->range.count;
+	if (r->comparison.path)
+		r->points += r->our_points;
 }
 
 int request_check(struct request *r, struct wiglan_error *err)
@@ -138,7 +161,9 @@ int request_check(struct request *r, struct wiglan_error *err)
 
 	inputs_hold();
 	r->points = 1;
-	status = add_options(r, err);
+	status = add_arguments(r, err);
+	if (!status)
+		status = add_options(r, err);
 	if (!status)
 		status = add_words(r, err);
 
@@ -151,6 +176,7 @@ int request_check(struct request *r, struct wiglan_error *err)
 		memmove(&r->axes[at], &r->axes[at + 1], (r->axis_count - at - 1) * sizeof(moved));
 		r->axes[r->axis_count - 1] = moved;
 	}
+	count_our_points(r);
 
 	for (size_t i = 0; !status && i < r->points; i++) {
 		struct point p;
@@ -167,6 +193,7 @@ void request_free(struct request *r)
 {
 	while (r->axis_count)
 		range_free(&r->axes[--r->axis_count].range);
+	comparison_close(&r->comparison);
 }
 
 /* The struct that an axis's key describes. */
@@ -185,15 +212,23 @@ static void *object_of(const struct axis *axis, struct point *p)
 static int set_values(const struct request *r, size_t index, struct point *p,
 		      struct wiglan_error *err)
 {
+	const char *arguments[PLUGIN_MOST_PARAMETERS] = { 0 };
+	bool ours = index < r->our_points;
 	char *words[REQUEST_MAX_WORDS];
 
+	index -= ours ? 0 : r->our_points;
 	memcpy(words, r->setting_words, sizeof(words));
-	for (size_t i = r->axis_count; i-- > 0; index /= r->axes[i].range.count) {
+	for (size_t i = r->axis_count; i-- > 0;) {
 		const struct axis *axis = &r->axes[i];
 		char *value = axis->range.values[index % axis->range.count];
 		struct wiglan_error why;
 
-		if (axis->kind == AXIS_SETTING)
+		if (ours && axis->kind == AXIS_ARGUMENT)
+			continue;
+		index /= axis->range.count;
+		if (axis->kind == AXIS_ARGUMENT)
+			arguments[axis->key - r->comparison.keys] = value;
+		else if (axis->kind == AXIS_SETTING)
 			words[axis->word] = value;
 		else if (key_parse(axis->key, object_of(axis, p), value, &why))
 			return refuse(err, "%s%s", axis->kind < AXIS_SETTING ? "--" : "", why.text);
@@ -206,7 +241,9 @@ static int set_values(const struct request *r, size_t index, struct point *p,
 	}
 	for (size_t i = 0; i < REQUEST_MAX_OPTIONS; i++)
 		p->given |= (uint64_t) !!r->options[i] << i;
-	return settings_set(&p->settings, words, r->setting_word_count, err) ? -EDOM : 0;
+	if (settings_set(&p->settings, words, r->setting_word_count, err))
+		return -EDOM;
+	return ours ? 0 : comparison_configure(&r->comparison, arguments, p, err);
 }
 
 int request_prepare(const struct request *r, size_t index, struct point *p,
@@ -218,6 +255,7 @@ int request_prepare(const struct request *r, size_t index, struct point *p,
 	*p = (struct point){ .options = calloc(1, e->options_size),
 			     .settings = r->settings,
 			     .warn = r->warn,
+			     .compared = r->comparison.path,
 			     .pieces = 1,
 			     .chart = e->chart };
 	if (!p->options)
@@ -239,6 +277,7 @@ void point_release(struct point *p)
 {
 	if (p->experiment && p->experiment->release)
 		p->experiment->release(p);
+	plugin_free(p->plugin);
 	free(p->options);
 	*p = (struct point){ 0 };
 }
@@ -283,12 +322,13 @@ void request_describe(const struct request *r, struct point *p, json_t *row)
 
 	for (size_t i = 0; keys[i].name; i++)
 		if (!take_omission(r, &keys[i], row) &&
-		    (r->options[i] || (keys[i].type != KEY_TEXT && keys[i].type != KEY_PATH)))
+		    (r->options[i] || keys[i].fallback || keys[i].type == KEY_FLAG))
 			describe_key(&keys[i], p->options, row);
 	describe_key(&seed_key, p, row);
 	for (size_t i = 0; i < r->axis_count; i++)
-		if (r->axes[i].kind >= AXIS_SETTING)
+		if (r->axes[i].kind >= AXIS_SETTING && r->axes[i].kind != AXIS_ARGUMENT)
 			describe_key(r->axes[i].key, object_of(&r->axes[i], p), row);
+	comparison_describe(&r->comparison, p, row);
 	if (r->experiment->takes_settings)
 		json_object_set_new(row, "settings", json_keys(settings_keys, &p->settings));
 }

@@ -1,8 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* An experiment and the values of its options: a grid of points, with an axis for each option. */
+/*
+ * An experiment and the values of its options: a grid of points, with an axis for each option. With
+ * a plug-in there are two grids. The first has our own stages, and lacks the arguments' axes.
+ */
 #ifndef LAB_SWEEP_REQUEST_H
 #define LAB_SWEEP_REQUEST_H
 
+#include "lab/sweep/comparison.h"
 #include "lab/sweep/experiment.h"
 #include "lab/sweep/range.h"
 
@@ -18,7 +22,8 @@ struct axis {
 		AXIS_SETTING,
 		AXIS_AIR,
 		AXIS_RADIO,
-		AXIS_PATH
+		AXIS_PATH,
+		AXIS_ARGUMENT, /* of the plug-in */
 	} kind;
 	size_t word; /* for a setting: where its value stands */
 	struct range range;
@@ -32,14 +37,17 @@ struct request {
 	const char *seed, *config;
 	char *const *words; /* NAME VALUE..., of settings and of the scenario */
 	size_t word_count;
+	struct comparison comparison;
 	scenario_warning_fn
 		*warn; /* optional; called each time a point is prepared, on any thread */
 
 	struct settings settings; /* after the config file */
 	char *setting_words[REQUEST_MAX_WORDS];
 	size_t setting_word_count;
-	struct axis axes[REQUEST_MAX_OPTIONS + 1 + REQUEST_MAX_WORDS]; /* the last moves fastest */
+	/* The last moves fastest. */
+	struct axis axes[PLUGIN_MOST_PARAMETERS + REQUEST_MAX_OPTIONS + 1 + REQUEST_MAX_WORDS];
 	size_t axis_count, points;
+	size_t our_points; /* the first so many, which have no plug-in */
 	const struct chart *chart;
 };
 

@@ -65,6 +65,8 @@ static uint32_t sum_request(const struct request *r)
 	}
 	for (size_t i = 0; i < r->word_count; i++)
 		sum = sum_text(sum, r->words[i]);
+	if (r->comparison.alone)
+		sum = sum_text(sum, "plugin-only");
 	return inputs_sum(sum);
 }
 

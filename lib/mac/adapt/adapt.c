@@ -304,6 +304,8 @@ static struct plan_record draft_plan(struct adapt *a, const struct adapt_link *l
 	head->mode.bins = timing.mode.bins;
 	head->mode.prefix_samples = timing.mode.prefix_samples;
 	head->mode.retrain_symbols = timing.mode.retrain_symbols;
+	if (link->revise)
+		link->revise(link->context, &job, &head->mode);
 	a->length = plan_write(a->message, &link->selector->draft, link->layout);
 	return record;
 }

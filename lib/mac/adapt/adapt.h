@@ -16,6 +16,10 @@
 
 #define KEPT_PLANS 16
 
+/* May change the streams, bits, code and scheme of the @mode that was chosen for a plan. */
+typedef void plan_revision_fn(void *context, const struct mode_request *job,
+			      struct wiglan_mode *mode);
+
 /* The link as it stands. */
 struct adapt_link {
 	const struct ofdm_layout *layout;
@@ -25,7 +29,9 @@ struct adapt_link {
 	uint16_t session, frame;
 	struct mode_selector *selector;
 	const struct settings *settings;
-	float duty; /* the share of a frame that this host can cope with */
+	float duty;		  /* the share of a frame that this host can cope with */
+	plan_revision_fn *revise; /* or NULL */
+	void *context;
 };
 
 /* What the receiver had in mind with a plan. */

@@ -8,6 +8,7 @@
 #include "mac/server/control_slots.h"
 #include "mac/server/grouping.h"
 #include "mac/server/layout.h"
+#include "mac/server/staged_schedule.h"
 #include "mac/server/turning.h"
 
 #define CONSIDERED 16 /* claims, from the first */
@@ -51,7 +52,7 @@ static void add_claim(const struct mapping *job, size_t *count, struct peer *p, 
 	};
 }
 
-/* Returns how many are worth considering. */
+/* Returns how many there are. */
 static size_t rank_claims(const struct mapping *job)
 {
 	struct mac *mac = job->mac;
@@ -73,7 +74,7 @@ static size_t rank_claims(const struct mapping *job)
 			add_claim(job, &count, p, SLOT_DIRECT, m->report.direct);
 	}
 	schedule_rank(server_of(mac)->claims, count, server_of(mac)->clock, mac->shape.period);
-	return MIN(count, CONSIDERED);
+	return count;
 }
 
 static void form_turns(struct mapping *job, const struct claim *claims, size_t count)
@@ -101,7 +102,11 @@ static void form_turns(struct mapping *job, const struct claim *claims, size_t c
 /* Returns the part of the @room that is left. */
 static uint32_t divide(struct mac *mac, struct turn *turns, size_t count, uint32_t room)
 {
-	schedule_divide(turns, count, room, mac->shape.guard, &server_of(mac)->clock);
+	if (room <= mac->shape.guard)
+		return room;
+	schedule_divide(turns, count, room, mac->shape.guard);
+	staged_divide(mac, turns, count, room);
+	schedule_charge(turns, count, room, &server_of(mac)->clock);
 	for (size_t i = 0; i < count; i++)
 		room -= turns[i].grant.samples ? turns[i].grant.samples + mac->shape.guard : 0;
 	return room;
@@ -245,8 +250,9 @@ void allocate_frame(struct mac *mac, int64_t frame, struct map *map)
 	unsigned int edge_coverage = control_choose_edge(&job);
 	size_t count = rank_claims(&job);
 
-	control_choose_slots(&job, edge_coverage, server_of(mac)->claims, count);
-	form_turns(&job, server_of(mac)->claims, count);
+	control_choose_slots(&job, edge_coverage, server_of(mac)->claims, MIN(count, CONSIDERED));
+	staged_rank(mac, count);
+	form_turns(&job, server_of(mac)->claims, MIN(count, CONSIDERED));
 	if (mac->turnings)
 		divide_at_turning(&job);
 	else

@@ -118,20 +118,24 @@ static void fill_room(struct turn *turns, size_t count, uint32_t room, uint32_t 
 	}
 }
 
-void schedule_divide(struct turn *turns, size_t count, uint32_t room, uint32_t guard, double *clock)
+void schedule_divide(struct turn *turns, size_t count, uint32_t room, uint32_t guard)
 {
-	double neediest = INFINITY, fullest = *clock;
 	uint32_t left = room;
 
-	if (room <= guard)
-		return;
 	fill_room(turns, count, room, guard);
 	for (struct turn *t = turns; t < turns + count; t++) {
 		/* Reservations are made for the usual frame, and this one may have less room. */
 		if (t->grant.samples + guard > left)
 			t->grant.samples = 0;
 		left -= t->grant.samples ? t->grant.samples + guard : 0;
+	}
+}
 
+void schedule_charge(const struct turn *turns, size_t count, uint32_t room, double *clock)
+{
+	double neediest = INFINITY, fullest = *clock;
+
+	for (const struct turn *t = turns; t < turns + count; t++) {
 		for (size_t i = 0; i < t->count; i++)
 			*t->claims[i]->served += (double)t->grant.samples / t->count;
 		if (t->claims[0]->reserved_samples)

@@ -21,6 +21,7 @@ struct claim {
 	double *served;
 	unsigned int missed_frames; /* in which it could not claim, and for which it has credit */
 	size_t order;		    /* breaks ties */
+	double rank;		    /* that a plug-in has given it */
 };
 
 /* The claims that will share one slot. */
@@ -36,10 +37,12 @@ struct turn {
 void schedule_rank(struct claim *claims, size_t count, double clock, uint32_t period);
 
 /*
- * Sets the length of each turn's grant, perhaps to 0, so that with a @guard each they fit in @room.
- * Charges the claims, and moves *@clock on to the count that a new flow starts from.
+ * Sets the length of each turn's grant, perhaps to 0, so that with a @guard each they fit in @room,
+ * which must be more than one guard.
  */
-void schedule_divide(struct turn *turns, size_t count, uint32_t room, uint32_t guard,
-		     double *clock);
+void schedule_divide(struct turn *turns, size_t count, uint32_t room, uint32_t guard);
+
+/* Charges the claims for those, and moves *@clock on to the count that a new flow starts from. */
+void schedule_charge(const struct turn *turns, size_t count, uint32_t room, double *clock);
 
 #endif

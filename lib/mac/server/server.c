@@ -275,6 +275,8 @@ struct mac_role *server_create(struct pool *pool)
 		return NULL;
 	s->role.ops = &ops;
 	s->claims = pool_alloc(pool, 3 * MAX_NODES, sizeof(*s->claims));
+	s->shown_claims = pool_alloc(pool, 3 * MAX_NODES, sizeof(*s->shown_claims));
+	s->shown_list = pool_alloc(pool, 3 * MAX_NODES, sizeof(struct wiglan_claim *));
 	s->sorted = (struct peer **)pool_alloc(pool, MAX_NODES, sizeof(struct peer *));
 	s->rater = group_rater_create(pool);
 	return &s->role;

@@ -35,6 +35,7 @@ struct server {
 
 	double clock; /* see mac/server/schedule.h */
 	struct claim *claims;
+	struct wiglan_claim *shown_claims, **shown_list; /* to a plug-in */
 	struct peer **sorted;
 	struct group_rater *rater;
 

@@ -8,16 +8,15 @@
 #include "base/util.h"
 #include "fec/crc.h"
 
-#define DELIMITER_BYTES 4
-#define SIGNATURE	0x4e
+#define SIGNATURE 0x4e
 
 size_t ampdu_bytes(const struct wiglan_packet *packets, size_t count)
 {
 	size_t bytes = 0;
 
 	for (size_t i = 0; i < count; i++)
-		bytes = roundup(bytes, DELIMITER_BYTES) + DELIMITER_BYTES + packets[i].length +
-			WIGLAN_FCS_BYTES;
+		bytes = roundup(bytes, AMPDU_DELIMITER_BYTES) + AMPDU_DELIMITER_BYTES +
+			packets[i].length + WIGLAN_FCS_BYTES;
 	return bytes;
 }
 
@@ -38,12 +37,12 @@ void ampdu_write(uint8_t *psdu, size_t bytes, bool extended, const struct wiglan
 		size_t length = p->length + WIGLAN_FCS_BYTES;
 
 		put_delimiter(psdu + at, length, extended && count == 1);
-		at += DELIMITER_BYTES;
+		at += AMPDU_DELIMITER_BYTES;
 		memcpy(psdu + at, p->data, p->length);
 		fcs_append(psdu + at, p->length);
-		at += roundup(length, DELIMITER_BYTES);
+		at += roundup(length, AMPDU_DELIMITER_BYTES);
 	}
-	for (; at + DELIMITER_BYTES <= bytes; at += DELIMITER_BYTES)
+	for (; at + AMPDU_DELIMITER_BYTES <= bytes; at += AMPDU_DELIMITER_BYTES)
 		put_delimiter(psdu + at, 0, true);
 }
 
@@ -52,8 +51,9 @@ size_t ampdu_read(const uint8_t *psdu, size_t bytes, bool extended, struct wigla
 {
 	size_t count = 0;
 
-	for (size_t at = DELIMITER_BYTES; at < bytes && count < room; at += DELIMITER_BYTES) {
-		const uint8_t *delimiter = psdu + at - DELIMITER_BYTES;
+	for (size_t at = AMPDU_DELIMITER_BYTES; at < bytes && count < room;
+	     at += AMPDU_DELIMITER_BYTES) {
+		const uint8_t *delimiter = psdu + at - AMPDU_DELIMITER_BYTES;
 		unsigned int word = get_le16(delimiter);
 		size_t length = word >> 4 | (extended ? (word >> 2 & 3) << 12 : 0);
 
@@ -62,7 +62,7 @@ size_t ampdu_read(const uint8_t *psdu, size_t bytes, bool extended, struct wigla
 			continue;
 		packets[count++] = (struct wiglan_packet){ psdu + at, length,
 							   fcs_is_valid(psdu + at, length) };
-		at += roundup(length, DELIMITER_BYTES);
+		at += roundup(length, AMPDU_DELIMITER_BYTES);
 	}
 	return count;
 }

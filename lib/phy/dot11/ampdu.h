@@ -8,6 +8,8 @@
 
 #include <wiglan/phy.h>
 
+#define AMPDU_DELIMITER_BYTES 4
+
 /* Without its FCS. */
 static inline size_t ampdu_longest_packet(bool extended)
 {

@@ -57,7 +57,7 @@ static int configure_quarters(struct link *link, const struct settings *settings
 					 station_workers(st, settings, JOB_WINDOW) };
 
 	phy.threads = 1;
-	if (wanted && quarter_modem_configure(&link->quarters, &phy, workers, err))
+	if (wanted && quarter_modem_configure(&link->quarters, &phy, workers, st->plugin, err))
 		return -ENOMEM;
 	if (!cell_configure(&link->cell, wanted, &st->radio->limits))
 		return fail(err, ENOMEM, "no memory for the quarters");
@@ -501,6 +501,8 @@ bool link_init(struct link *link, const struct station_parts *parts, uint64_t se
 	link->mode = link_mode;
 	link->modem.plugin = parts->plugin;
 	link->mac = mac_create(parts->radio->address, seed);
+	if (link->mac)
+		mac_attach_plugin(link->mac, parts->plugin);
 	cell_init(&link->cell, link->mac);
 	return station_init(&link->station, &link->mode, parts) && link->mac &&
 	       predistorter_init(&link->predistorter);

@@ -238,7 +238,7 @@ static const struct counter mac_counters[] = {
 	COUNTER(struct mac_stats, foreign),	   COUNTER(struct mac_stats, joins),
 	COUNTER(struct mac_stats, plans_sent),	   COUNTER(struct mac_stats, plans_heard),
 	COUNTER(struct mac_stats, requests),	   COUNTER(struct mac_stats, denials),
-	COUNTER(struct mac_stats, looks),
+	COUNTER(struct mac_stats, looks),	   COUNTER(struct mac_stats, plugin_refusals),
 };
 
 static json_t *report_drive(const struct link_view *link, uint64_t payload_bytes)
@@ -331,7 +331,7 @@ json_t *report_link_event(struct mac *mac)
 		[EVENT_JOINED] = "joined",	 [EVENT_LEFT] = "left",
 		[EVENT_DENIED] = "denied",	 [EVENT_UNDONE] = "undone",
 		[EVENT_NEIGHBOUR] = "neighbour", [EVENT_NEIGHBOUR_GONE] = "neighbour-gone",
-		[EVENT_MOVED] = "moved",
+		[EVENT_MOVED] = "moved",	 [EVENT_WARNING] = "warning",
 	};
 	char address[ADDRESS_TEXT_SIZE];
 	struct mac_event event;

@@ -5,6 +5,7 @@
 
 #include "config/settings.h"
 #include "lab/experiments/delays.h"
+#include "lab/sweep/refusals.h"
 
 #define FLOWS_MAX	    (2 * MAX_NODES)
 #define FLOWS_MAX_INTERVALS 32768 /* of all flows together */
@@ -31,6 +32,7 @@ struct flow_interval {
 struct flows_result {
 	size_t flow_count, interval_count;
 	double air_time_s;
+	struct refusals refusals;
 	struct flow_total totals[FLOWS_MAX];
 	struct flow_interval intervals[FLOWS_MAX_INTERVALS]; /* flow after flow */
 };

@@ -178,6 +178,7 @@ int flows_draw(const struct flows_job *job, uint64_t seed, struct flows_result *
 
 	if (!r.world)
 		return -ENOMEM;
+	r.world->plugin = job->plugin;
 	r.world->scenario = *job->scenario;
 	r.world->scenario.air.seed = (int)(seed >> 33);
 	if (!isnan(job->snr_db))
@@ -185,6 +186,7 @@ int flows_draw(const struct flows_job *job, uint64_t seed, struct flows_result *
 	status = lay_out(&r, &pool, seed, result) ? run_to_end(&r, err) :
 						    fail(err, ENOMEM, "no memory for the flows");
 	result->air_time_s = r.world->air.now_s;
+	result->refusals = world_refusals(r.world);
 	world_destroy(r.world);
 	pool_release(&pool);
 	return status;
@@ -206,4 +208,5 @@ void flows_add(struct flows_result *sum, const struct flows_result *draw)
 		sum->intervals[i].joined_s += draw->intervals[i].joined_s;
 	}
 	sum->air_time_s += draw->air_time_s;
+	refusals_add(&sum->refusals, &draw->refusals);
 }

@@ -5,6 +5,7 @@
 
 #include "config/scenario.h"
 #include "lab/experiments/flows/result.h"
+#include "phy/plugin.h"
 
 struct flows_job {
 	const struct scenario *scenario;
@@ -12,7 +13,8 @@ struct flows_job {
 	double snr_db;		  /* of every path; NAN where the scenario decides */
 	double load_mbps;	  /* of a flow that gives none; NAN for as much as is taken */
 	double warm_up_s, duration_s;
-	double interval_s; /* 0 for no series */
+	double interval_s;	     /* 0 for no series */
+	const struct plugin *plugin; /* for all stations, or NULL */
 };
 
 /* A flow's own, or the job's. */

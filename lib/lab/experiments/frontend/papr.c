@@ -130,6 +130,8 @@ static int prepare(struct point *p, struct wiglan_error *err)
 	for (const char *const **group = unused; *group; group++)
 		if (point_forbid(p, *group, "does not apply to this --show and --amplifier", err))
 			return -EDOM;
+	if (p->compared && o->show != SHOW_BURSTS)
+		return refuse(err, "--plugin needs --show bursts: only that tells of a receiver");
 	if (o->bins == KEY_AUTO)
 		o->bins = o->waveform == WIGLAN_WAVEFORM_JSPS ? 256 : 128;
 	if (!powerof2(o->bins) || !powerof2(o->search) || !powerof2(o->branch_rate))
@@ -145,7 +147,7 @@ static int run(const struct point *p, size_t piece, uint64_t seed, void *tally,
 {
 	const struct papr_options *o = p->options;
 
-	return o->show >= SHOW_BURSTS ? bursts_run(o, seed, tally, err) :
+	return o->show >= SHOW_BURSTS ? bursts_run(o, p->plugin, seed, tally, err) :
 					symbols_run(o, piece, seed, tally, err);
 }
 
@@ -196,6 +198,7 @@ const struct experiment papr_experiment = {
 	.summary = "Peak reduction: PAPR, amplifier efficiency, outphasing and spectra",
 	.help = "symbols, ccdf and clipping take textbook symbols, with data on every bin.\n"
 		"bursts and spectrum send the transmitter's own through an amplifier to the receiver.\n",
+	.plugin_parts = PLUGIN_RECEIVER,
 	.keys = keys,
 	.options_size = sizeof(struct papr_options),
 	.figures = figures,

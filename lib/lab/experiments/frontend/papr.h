@@ -63,8 +63,8 @@ int symbols_run(const struct papr_options *o, size_t piece, uint64_t seed, struc
 void symbols_report(const struct papr_options *o, const struct papr_tally *t, json_t *rows);
 
 int bursts_check(const struct papr_options *o, struct wiglan_error *err);
-int bursts_run(const struct papr_options *o, uint64_t seed, struct papr_tally *t,
-	       struct wiglan_error *err);
+int bursts_run(const struct papr_options *o, const struct plugin *plugin, uint64_t seed,
+	       struct papr_tally *t, struct wiglan_error *err);
 void bursts_report(const struct papr_options *o, const struct papr_tally *t, json_t *rows);
 
 #endif

@@ -138,8 +138,8 @@ static void receive(struct bench *b, struct papr_tally *t)
 	t->delivered = (double)wiglan_rx_stats(b->rx)->packets_ok;
 }
 
-int bursts_run(const struct papr_options *o, uint64_t seed, struct papr_tally *t,
-	       struct wiglan_error *err)
+int bursts_run(const struct papr_options *o, const struct plugin *plugin, uint64_t seed,
+	       struct papr_tally *t, struct wiglan_error *err)
 {
 	struct wiglan_phy_config config = phy_config(o);
 	struct bench b = { o, .tx = wiglan_tx_create(&config, err),
@@ -155,6 +155,7 @@ int bursts_run(const struct papr_options *o, uint64_t seed, struct papr_tally *t
 	b.out = pool_alloc(&b.pool, SAMPLES, sizeof(cf32));
 	b.work = pool_alloc(&b.pool, 3 * SAMPLES, sizeof(cf32));
 	if (b.tx && b.rx && !b.pool.failed) {
+		plugin_attach(plugin, b.rx);
 		t->packets = (double)send_burst(&b, data, seed);
 		amplify(&b, t);
 		receive(&b, t);

@@ -26,6 +26,7 @@ struct tally {
 	struct reading before, after;
 	double backoff_db;
 	struct wiglan_error refusal;
+	struct refusals refusals; /* of a plug-in's answers */
 };
 
 static const struct key keys[] = {
@@ -155,6 +156,7 @@ static int run(const struct point *p, size_t piece, uint64_t seed, void *tally,
 
 	if (!w)
 		return -ENOMEM;
+	w->plugin = p->plugin;
 	w->scenario = o->air;
 	w->scenario.air.seed = (int)(seed >> 33);
 	world_set_snr(w, &settings, o->snr_db);
@@ -163,6 +165,7 @@ static int run(const struct point *p, size_t piece, uint64_t seed, void *tally,
 	settings.role = ROLE_NODE;
 	node = server ? world_add(w, "node", &settings, err) : NULL;
 	status = node ? compare(o, w, server, node, tally, err) : -EINVAL;
+	((struct tally *)tally)->refusals = world_refusals(w);
 	world_destroy(w);
 	return status;
 }
@@ -200,6 +203,7 @@ static int report(const struct point *p, const void *sum, json_t *rows, struct w
 	row_measurement(row, "", &t->after);
 	row_real(row, "backed_off_db", t->backoff_db, 1);
 	row_text(row, "verdict", *t->refusal.text ? t->refusal.text : "taken");
+	row_refusals(p, row, &t->refusals);
 	return 0;
 }
 
@@ -211,6 +215,7 @@ const struct experiment transmitter_experiment = {
 	.keys = keys,
 	.options_size = sizeof(struct options),
 	.takes_settings = true,
+	.plugin_parts = PLUGIN_RECEIVER | PLUGIN_MAC,
 	.chart = &calibrated_figures_chart,
 	.prepare = prepare,
 	.release = release,
