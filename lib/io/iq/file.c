@@ -7,6 +7,7 @@
 
 #include "base/error.h"
 #include "base/util.h"
+#include "dsp/samples.h"
 #include "io/iq/file.h"
 
 #define BLOCK_VALUES	(IQ_BLOCK * 2 * WIGLAN_MAX_ANTENNAS)
@@ -89,10 +90,25 @@ static ssize_t read_plane(struct iq_file *f, size_t plane, void *out, size_t cou
 	return (ssize_t)(bytes / size);
 }
 
+static ssize_t read_memory(struct iq_file *f, float *out, size_t count, struct wiglan_error *err)
+{
+	const struct wiglan_samples *all = &f->memory->samples;
+	size_t at = f->done - f->memory->first, got = MIN(count, all->count - at);
+
+	if (got)
+		memcpy(out, samples_part(all, at, got).data,
+		       got * wiglan_sample_bytes(WIGLAN_CF32, all->channels));
+	f->done += got;
+	return (ssize_t)got;
+}
+
 ssize_t iq_file_read_stored(struct iq_file *f, void *out, size_t count, struct wiglan_error *err)
 {
-	ssize_t got = read_plane(f, 0, out, count, err);
+	ssize_t got;
 
+	if (f->memory)
+		return read_memory(f, out, count, err);
+	got = read_plane(f, 0, out, count, err);
 	if (got < 0)
 		error_prefix(err, "%s", f->path);
 	f->done += MAX(got, 0);
@@ -130,7 +146,7 @@ ssize_t iq_file_read(struct iq_file *f, float *out, size_t count, struct wiglan_
 
 bool iq_file_is_native(const struct iq_file *f, enum wiglan_format *format)
 {
-	if (f->read != read_binary || f->planes != 1 || f->type.big_endian)
+	if ((f->read != read_binary && !f->memory) || f->planes != 1 || f->type.big_endian)
 		return false;
 	*format = f->type.kind == 'f' ? WIGLAN_CF32 : WIGLAN_CS16;
 	return f->type.kind != 'u' && f->type.bytes == iq_raw_types[*format].bytes;
@@ -321,6 +337,21 @@ int iq_file_open(struct iq_file *f, const char *path, const struct iq_request *r
 	if (status)
 		error_prefix(err, "%s", path);
 	return status;
+}
+
+void iq_file_open_memory(struct iq_file *f, const struct iq_memory *memory)
+{
+	*f = (struct iq_file){
+		.read = read_memory,
+		.path = memory->name,
+		.info = { .channels = memory->samples.channels, .freq_hz = memory->freq_hz },
+		.format = IQ_CF32,
+		.stream = { .fd = -1, .regular = !memory->more },
+		.type = iq_raw_types[IQ_CF32],
+		.planes = 1,
+		.count = memory->more ? UINT64_MAX : memory->samples.count,
+		.memory = memory,
+	};
 }
 
 void iq_file_close(struct iq_file *f)

@@ -38,6 +38,20 @@ struct iq_request {
 	const char *columns;   /* of text, or NULL */
 };
 
+/* Samples in the caller's memory, in place of a file. They are floats. */
+struct iq_memory {
+	const char *name; /* for messages */
+	struct wiglan_samples samples;
+	double freq_hz; /* at the centre; 0 if it is unknown */
+
+	/*
+	 * While @more is set, they are one block of a stream, and @first is the number of their
+	 * first sample. Once they have been read, the caller may put the next block here.
+	 */
+	bool more;
+	uint64_t first;
+};
+
 struct iq_file {
 	/* Gives I and Q of each channel in turn, and fewer than @count samples only at the end. */
 	ssize_t (*read)(struct iq_file *f, float *out, size_t count, struct wiglan_error *err);
@@ -66,6 +80,7 @@ struct iq_file {
 	uint64_t count, done; /* in samples; @count is UINT64_MAX if only the end will tell */
 	struct staging *staging;
 
+	const struct iq_memory *memory; /* if it is no file at all */
 	void *state;
 	struct pool pool;
 };
@@ -73,6 +88,7 @@ struct iq_file {
 /* Fails with -EDOM if the user must say more. After any outcome the file must be closed. */
 int iq_file_open(struct iq_file *f, const char *path, const struct iq_request *request,
 		 struct wiglan_error *err);
+void iq_file_open_memory(struct iq_file *f, const struct iq_memory *memory);
 void iq_file_close(struct iq_file *f);
 
 ssize_t iq_file_read(struct iq_file *f, float *out, size_t count, struct wiglan_error *err);

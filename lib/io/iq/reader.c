@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Samples that the PHY can take as they are go to it untouched: mapped from a file, or read
- * straight into the window from a pipe. All others become floats, a block at a time.
+ * Samples that the PHY can take as they are go to it untouched: mapped from a file, left in
+ * memory, or read straight into the window from a pipe. All others become floats, a block at a
+ * time.
  */
 #include <complex.h>
 #include <fcntl.h>
@@ -61,7 +62,28 @@ int iq_reader_open(struct iq_reader *r, const struct iq_source *source, struct w
 		if (!f->stream.regular)
 			fcntl(f->stream.fd, F_SETPIPE_SZ, PIPE_BYTES);
 	}
-	return 0;
+	r->part = pool_alloc(&r->pool, 2 * (size_t)IQ_BLOCK * r->info.channels, sizeof(float));
+	return r->part ? 0 : fail(err, ENOMEM, "no memory to read %s", r->files->path);
+}
+
+void iq_reader_open_memory(struct iq_reader *r, const struct iq_memory *memory, double rate_hz)
+{
+	*r = (struct iq_reader){ .file_count = 1 };
+	iq_file_open_memory(r->files, memory);
+	r->info = r->files->info;
+	r->info.rate_hz = rate_hz;
+}
+
+static bool can_be_mapped(const struct iq_file *f)
+{
+	if (f->memory)
+		return f->stream.regular;
+	return stream_is_plain(&f->stream) && !f->fetch && f->offset % sizeof(float) == 0;
+}
+
+static bool awaits_block(const struct iq_reader *r)
+{
+	return r->files->memory && r->files->memory->more;
 }
 
 static void delete_resampler(void *resampler)
@@ -131,8 +153,7 @@ int iq_reader_start(struct iq_reader *r, const struct iq_tuning *tuning, size_t 
 
 	r->native = r->file_count == 1 && r->step == 1 && !tuning->swap_iq && !furthest_hz &&
 		    iq_file_is_native(r->files, &format);
-	r->mapped = r->native && stream_is_plain(&r->files->stream) && !r->files->fetch &&
-		    r->files->offset % sizeof(float) == 0;
+	r->mapped = r->native && can_be_mapped(r->files);
 	r->samples = (struct wiglan_samples){ .channels = r->info.channels,
 					      .format = r->native ? format : WIGLAN_CF32 };
 	r->more = true;
@@ -142,14 +163,13 @@ int iq_reader_start(struct iq_reader *r, const struct iq_tuning *tuning, size_t 
 			pool_alloc(&r->pool, r->capacity,
 				   wiglan_sample_bytes(r->samples.format, r->info.channels));
 	r->block = pool_alloc(&r->pool, IQ_BLOCK * values, sizeof(float));
-	r->part = pool_alloc(&r->pool, IQ_BLOCK * values, sizeof(float));
 	if (r->step != 1)
 		create_resampler(r);
 	return r->pool.failed ? fail(err, ENOMEM, "no memory to read %s", r->files->path) : 0;
 }
 
 /* The recording ends with its shortest file. */
-static ssize_t read_files(struct iq_reader *r, float *out, size_t count, struct wiglan_error *err)
+ssize_t iq_reader_read(struct iq_reader *r, float *out, size_t count, struct wiglan_error *err)
 {
 	size_t stride = 2 * (size_t)r->info.channels, least = count;
 
@@ -194,7 +214,7 @@ static void tune(const struct iq_reader *r, cf32 *samples, size_t count)
 static ssize_t read_tuned(struct iq_reader *r, float *out, size_t count, struct wiglan_error *err)
 {
 	uint64_t left = iq_file_next_capture(r->files, r->taken) - r->taken;
-	ssize_t got = read_files(r, out, MIN(count, left), err);
+	ssize_t got = iq_reader_read(r, out, MIN(count, left), err);
 
 	if (got < 0)
 		return got;
@@ -215,7 +235,7 @@ static ssize_t read_resampled(struct iq_reader *r, float *out, size_t count,
 	soxr_process(r->resampler, r->block, 0, NULL, out, count, &made);
 	while (!made && got) {
 		got = read_tuned(r, r->block, IQ_BLOCK, err);
-		if (got < 0)
+		if (got < 0 || (!got && awaits_block(r)))
 			return got;
 		if (soxr_process(r->resampler, got ? r->block : NULL, got, NULL, out, count, &made))
 			return fail(err, ENOMEM, "%s: the resampler failed", r->files->path);
@@ -245,13 +265,18 @@ static int map_window(struct iq_reader *r, size_t size, struct wiglan_error *err
 	struct iq_file *f = r->files;
 	uint64_t start = f->offset + r->first * size;
 	size_t lead = start % sysconf(_SC_PAGESIZE);
+	size_t added = f->memory ? CHUNK_SAMPLES : MAP_BYTES / size;
 
 	unmap(r);
-	r->samples.count = MIN(r->samples.count + MAP_BYTES / size, f->count - r->first);
+	r->samples.count = MIN(r->samples.count + added, f->count - r->first);
 	f->done = r->first + r->samples.count;
 	r->more = f->done < f->count;
 	if (!r->samples.count)
 		return 0;
+	if (f->memory) {
+		r->samples.data = samples_part(&f->memory->samples, r->first, 0).data;
+		return 0;
+	}
 	r->map_bytes = lead + r->samples.count * size;
 	r->map = mmap(NULL, r->map_bytes, PROT_READ, MAP_SHARED | MAP_POPULATE, f->stream.fd,
 		      (off_t)(start - lead));
@@ -284,6 +309,8 @@ static int slide(struct iq_reader *r, size_t count, struct wiglan_error *err)
 
 		if (got < 0)
 			return (int)got;
+		if (!got && awaits_block(r))
+			break;
 		r->samples.count += got;
 		r->more = got > 0;
 	}
@@ -332,6 +359,29 @@ void iq_reader_hang_up(const struct iq_reader *r)
 		if (!f->stream.regular && f->stream.fd >= 0)
 			dup2(nothing, f->stream.fd);
 	close(nothing);
+}
+
+void iq_reader_warn(const struct iq_reader *r, void (*note)(void *context, const char *text),
+		    void *context)
+{
+	struct wiglan_error warning;
+
+	for (const struct iq_file *f = r->files; f < r->files + r->file_count; f++) {
+		if (*f->warning.text) {
+			error_set(&warning, "%s: %s", f->path, f->warning.text);
+			note(context, warning.text);
+		}
+		if (f->spare_bytes) {
+			error_set(
+				&warning,
+				"%s ends %zu bytes into a sample; check --format and --channels if it was not cut off",
+				f->path, f->spare_bytes);
+			note(context, warning.text);
+		}
+	}
+	if (r->uneven)
+		note(context,
+		     "the files differ in length, and were read to the end of the shortest");
 }
 
 int iq_reader_claim(const struct iq_reader *r, struct wiglan_error *err)

@@ -52,6 +52,12 @@ struct iq_reader {
 /* Fails with -EDOM if an option is missing. After any outcome the reader must be closed. */
 int iq_reader_open(struct iq_reader *r, const struct iq_source *source, struct wiglan_error *err);
 
+/* With a stream, iq_reader_advance() adds nothing to the window until there is another block. */
+void iq_reader_open_memory(struct iq_reader *r, const struct iq_memory *memory, double rate_hz);
+
+/* In place of a window: gives up to IQ_BLOCK samples as they are stored, and 0 at the end. */
+ssize_t iq_reader_read(struct iq_reader *r, float *out, size_t count, struct wiglan_error *err);
+
 /*
  * The window can then keep up to @most_kept samples as it slides. A recording that does not tell
  * its rate is taken to have @tuning->rate_hz.
@@ -77,6 +83,10 @@ bool iq_reader_is_live(const struct iq_reader *r);
 
 /* Makes each pipe end where it has been read to. A signal handler may call this. */
 void iq_reader_hang_up(const struct iq_reader *r);
+
+/* Tells @note what was odd about the files, once they have been read. */
+void iq_reader_warn(const struct iq_reader *r, void (*note)(void *context, const char *text),
+		    void *context);
 
 /* claim_input() for each part of the recording. */
 int iq_reader_claim(const struct iq_reader *r, struct wiglan_error *err);
