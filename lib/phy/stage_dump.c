@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Each stage is wrapped by one that adds to an array in memory. A burst's arrays are then saved. */
+/* A tap on the stages adds to arrays in memory. A burst's arrays are then saved. */
 #include <dirent.h>
 #include <limits.h>
 #include <stdlib.h>
@@ -11,13 +11,14 @@
 
 #include "base/error.h"
 #include "base/util.h"
+#include "dsp/matrix.h"
 #include "dsp/samples.h"
 #include "io/claim.h"
 #include "io/iq/npy.h"
 #include "io/output.h"
-#include "mimo/mmse.h"
 #include "phy/chain/waveform.h"
 #include "phy/stage_dump.h"
+#include "phy/stage_tap.h"
 
 #define USUAL_PLANES 8 /* of soft bits: enough for 256-QAM */
 
@@ -50,17 +51,10 @@ struct array {
 	char row_shape[32];
 };
 
-/* What stands between one receiver and its stages. */
-struct tap {
-	struct wiglan_rx *rx;
-	unsigned int antennas;
-	struct wiglan_stages inner;
-	uint64_t attempt; /* the receiver's count of them when the arrays were started */
+/* What one receiver has made of its last burst. */
+struct trace {
 	struct array arrays[STAGES];
-
-	struct mmse mmse;
-	struct wiglan_matrix points;
-	const uint8_t *bits;
+	unsigned int antennas, bins;
 	size_t planes;
 };
 
@@ -77,11 +71,12 @@ static void restart(struct array *a)
 	a->rows = 0;
 }
 
-static void forget(struct tap *t)
+static void forget(void *trace)
 {
+	struct trace *t = trace;
+
 	for (size_t i = 0; i < STAGES; i++)
 		restart(&t->arrays[i]);
-	t->attempt = t->rx->attempts;
 	t->planes = USUAL_PLANES;
 }
 
@@ -114,96 +109,64 @@ static void add_column(struct array *a, const struct wiglan_matrix *m, size_t ro
 	snprintf(a->row_shape, sizeof(a->row_shape), "%zu, %u", rows, m->bins);
 }
 
-static void refine(void *context, struct wiglan_matrix *channel, const uint8_t *measured,
-		   const float *variance)
+static void keep_estimate(void *trace, const struct wiglan_matrix *channel)
 {
-	struct tap *t = context;
+	struct trace *t = trace;
 
-	if (t->attempt != t->rx->attempts)
-		forget(t);
 	keep_last(&t->arrays[ESTIMATE], channel);
-	t->inner.estimator.refine(t->inner.estimator.context, channel, measured, variance);
 }
 
-static void prepare(void *context, const struct wiglan_matrix *channel,
-		    const struct wiglan_matrix *noise, const uint8_t *bits, bool modulo)
+static void keep_channel(void *trace, const struct wiglan_matrix *channel,
+			 const struct wiglan_matrix *noise, const uint8_t *bits)
 {
-	struct tap *t = context;
-	size_t planes;
+	struct trace *t = trace;
+	size_t planes = t->planes;
 
-	if (t->attempt != t->rx->attempts)
-		forget(t);
-	planes = t->planes;
 	for (size_t i = 0; i < (size_t)channel->columns * channel->bins; i++)
 		planes = bits[i] > planes ? WIGLAN_MAX_BITS : planes;
 	/* An array's rows have one shape, so a field that needs another starts them anew. */
-	if (channel->bins != t->points.bins || planes != t->planes)
+	if (channel->bins != t->bins || planes != t->planes)
 		for (size_t i = SYMBOLS; i <= SOFT_BITS; i++)
 			restart(&t->arrays[i]);
 	t->planes = planes;
-	t->points.bins = channel->bins;
+	t->bins = channel->bins;
 	keep_last(&t->arrays[CHANNEL], channel);
 	keep_last(&t->arrays[NOISE], noise);
-	mmse_solve(&t->mmse, channel, noise, 1);
-	t->bits = bits;
-	t->inner.detector.prepare(t->inner.detector.context, channel, noise, bits, modulo);
 }
 
-/* A detector need not have points inside it, so these are worked out beside it: unbiased MMSE. */
-static void equalise(struct tap *t, const struct wiglan_matrix *symbol)
+static void add_symbol(void *trace, const struct tapped_symbol *s)
 {
-	struct wiglan_matrix *points = &t->points;
-
-	dsp.matrix_multiply(points, &t->mmse.weights, symbol);
-	for (size_t s = 0; s < points->rows; s++) {
-		for (size_t bin = 0; bin < points->bins; bin++) {
-			float gain = 1 - wiglan_real(&t->mmse.error, s, s)[bin];
-			bool used = t->bits[s * points->bins + bin] && gain > 0;
-
-			matrix_set(points, s, 0, bin,
-				   used ? matrix_get(points, s, 0, bin) / gain : 0);
-		}
-	}
-}
-
-static void detect(void *context, const struct wiglan_matrix *symbol, int8_t *llrs, size_t planes)
-{
-	struct tap *t = context;
+	struct trace *t = trace;
 	struct array *soft = &t->arrays[SOFT_BITS];
-	size_t antennas = t->antennas, bins = symbol->bins;
+	size_t antennas = t->antennas, bins = t->bins;
 
-	equalise(t, symbol);
-	add_column(&t->arrays[SYMBOLS], symbol, antennas);
-	add_column(&t->arrays[POINTS], &t->points, antennas);
-	t->inner.detector.detect(t->inner.detector.context, symbol, llrs, planes);
-
+	add_column(&t->arrays[SYMBOLS], s->received, antennas);
+	add_column(&t->arrays[POINTS], s->points, antennas);
 	for (size_t i = 0; i < antennas * t->planes * bins; i++) {
 		size_t bin = (i ^ bins / 2) % bins, stream = i / (t->planes * bins);
 		size_t half = t->planes / 2, plane = i / bins % half, axis = i / bins / half % 2;
-		size_t bits = stream < t->points.rows ? t->bits[stream * bins + bin] : 0;
-		size_t row = stream * planes + axis * (planes / 2) + plane;
+		size_t bits = stream < s->points->rows ? s->bits[stream * bins + bin] : 0;
+		size_t row = stream * s->planes + axis * (s->planes / 2) + plane;
 
-		fputc(plane < (bits + !axis) / 2 ? llrs[row * bins + bin] : 0, soft->stream);
+		fputc(plane < (bits + !axis) / 2 ? s->llrs[row * bins + bin] : 0, soft->stream);
 	}
 	soft->rows++;
 	snprintf(soft->row_shape, sizeof(soft->row_shape), "%zu, %zu, %zu", antennas, t->planes,
 		 bins);
 }
 
-static void decode(void *context, enum wiglan_code code, const int8_t *llrs, uint8_t *data,
-		   size_t data_bits)
+static void add_bits(void *trace, const uint8_t *data, size_t count)
 {
-	struct tap *t = context;
+	struct trace *t = trace;
 
-	t->inner.decoder.decode(t->inner.decoder.context, code, llrs, data, data_bits);
-	for (size_t i = 0; i < data_bits; i++)
+	for (size_t i = 0; i < count; i++)
 		fputc(data[i / 8] >> i % 8 & 1, t->arrays[BITS].stream);
-	t->arrays[BITS].rows += data_bits;
+	t->arrays[BITS].rows += count;
 }
 
-static void close_arrays(void *tap)
+static void close_arrays(void *trace)
 {
-	struct tap *t = tap;
+	struct trace *t = trace;
 
 	for (struct array *a = t->arrays; a < t->arrays + STAGES; a++) {
 		if (a->stream)
@@ -214,24 +177,22 @@ static void close_arrays(void *tap)
 
 void stage_dump_attach(struct wiglan_rx *rx)
 {
-	struct tap *t = pool_alloc(&rx->pool, 1, sizeof(*t));
+	static const struct stage_watcher watcher = { .attempt = forget,
+						      .estimate = keep_estimate,
+						      .channel = keep_channel,
+						      .symbol = add_symbol,
+						      .decoded = add_bits };
+	struct trace *t = pool_alloc(&rx->pool, 1, sizeof(*t));
 
 	if (!t)
 		return;
-	*t = (struct tap){ rx, rx->config.antennas, rx->stages, .planes = USUAL_PLANES };
+	*t = (struct trace){ .antennas = rx->config.antennas, .planes = USUAL_PLANES };
 	pool_adopt(&rx->pool, t, close_arrays);
-	mmse_init(&t->mmse, &rx->pool, WIGLAN_MAX_FFT);
-	matrix_init(&t->points, &rx->pool, WIGLAN_MAX_FFT);
 	for (struct array *a = t->arrays; a < t->arrays + STAGES; a++) {
 		a->stream = open_memstream(&a->data, &a->bytes);
 		rx->pool.failed |= !a->stream;
 	}
-	if (rx->pool.failed)
-		return;
-	rx->stages.estimator = (struct wiglan_estimator){ .refine = refine, .context = t };
-	rx->stages.detector =
-		(struct wiglan_detector){ .prepare = prepare, .detect = detect, .context = t };
-	rx->stages.decoder = (struct wiglan_decoder){ .decode = decode, .context = t };
+	stage_tap_attach(rx, &watcher, t);
 }
 
 /* Whether it is named as a stage's file is. The user's other files in the folder are left alone. */
@@ -312,10 +273,10 @@ int stage_dump_write(struct stage_dump *d, uint64_t number, const struct wiglan_
 		     const struct wiglan_samples *in, const struct wiglan_burst *burst,
 		     struct wiglan_error *err)
 {
-	struct tap *t = rx->stages.decoder.context;
+	struct trace *t = stage_tap_context(rx);
 	int status = 0;
 
-	if (rx->stages.decoder.decode != decode)
+	if (!t)
 		return fail(err, ENOMEM, "no memory for the stages");
 	add_samples(&t->arrays[SAMPLES], in, burst);
 	for (size_t i = 0; i < (burst->waveform == WIGLAN_WAVEFORM_11B ? 1 : STAGES) && !status;

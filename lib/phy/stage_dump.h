@@ -1,8 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/*
- * What each stage of a receiver made of each burst, as NumPy arrays in a folder. The dump stands
- * between the receiver and its stages, and keeps what passes.
- */
+/* What each stage of a receiver made of each burst, as NumPy arrays in a folder. */
 #ifndef PHY_STAGE_DUMP_H
 #define PHY_STAGE_DUMP_H
 
