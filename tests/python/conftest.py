@@ -57,8 +57,8 @@ def run():
 
 @pytest.fixture(scope="session")
 def data():
-    """The folder of other people's recordings. A test that asks for it is skipped if there is none."""
-    folder = os.environ.get("WIGLAN_TEST_DATA", "")
-    if not os.path.isdir(folder):
-        pytest.skip("WIGLAN_TEST_DATA names no folder")
-    return Path(folder)
+    """The folder of other people's recordings. Without it a test is skipped, or fails in CI."""
+    folder = Path(os.environ.get("WIGLAN_TEST_DATA") or TOP / ".." / "shared" / "data").resolve()
+    if not folder.is_dir():
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"{folder} is missing; set WIGLAN_TEST_DATA")
+    return folder

@@ -5,7 +5,10 @@
 
 #include <stddef.h>
 
-/* The index of the first value that is infinite or not a number, or else @count. */
-size_t first_not_finite(const float *values, size_t count);
+/* The index of the first value that is not a number or is beyond @limit in size, or else @count. */
+size_t first_beyond(const float *values, size_t count, float limit);
+
+/* A receiver would take a larger sample as zero. */
+float sample_limit(void);
 
 #endif

@@ -17,6 +17,8 @@ Complex = NDArray[np.complex64]
 Real = NDArray[np.float32]
 Shape = Sequence[Optional[int]]  # None stands for any length
 
+LARGEST_FLOAT = float(np.finfo(np.float32).max)
+
 
 def _as_kind(name: str, value: ArrayLike, kinds: str, wanted: str) -> NDArray[Any]:
     if isinstance(value, np.ma.MaskedArray):
@@ -43,12 +45,12 @@ def _packed(array: NDArray[Any], dtype: DTypeLike) -> NDArray[Any]:
     return packed
 
 
-def _finite(name: str, array: NDArray[Any]) -> NDArray[Any]:
+def _finite(name: str, array: NDArray[Any], limit: float = LARGEST_FLOAT) -> NDArray[Any]:
     floats = array.nbytes // 4
-    bad = lib.first_not_finite(pointer("float", array), floats)
+    bad = lib.first_beyond(pointer("float", array), floats, limit)
     if bad < floats:
         place = [int(index) for index in np.unravel_index(bad * 4 // array.itemsize, array.shape)]
-        raise ValueError(f"{name}{place} is not finite in single precision")
+        raise ValueError(f"{name}{place} is not finite, or is beyond {limit:.3g}")
     return array
 
 
@@ -107,9 +109,14 @@ def columns(name: str, value: ArrayLike) -> NDArray[Any]:
     return array
 
 
+def unchecked_samples(name: str, value: ArrayLike) -> Complex:
+    """As samples(), for a caller that looks at the values itself."""
+    return _packed(columns(name, value), np.complex64)
+
+
 def samples(name: str, value: ArrayLike) -> Complex:
     """Finite samples of the shape (samples, antennas). A single row of them is one antenna."""
-    return complexes(name, columns(name, value))
+    return _finite(name, unchecked_samples(name, value), lib.sample_limit())
 
 
 def pointer(c_type: str, array: NDArray[Any]) -> Any:

@@ -8,11 +8,13 @@ from __future__ import annotations
 import errno
 import operator
 import os
+import sys
 import threading
+import warnings
 import weakref
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, Callable, Iterator, Sequence
+from typing import Any, Callable, Iterator, Literal, Sequence
 
 import cffi  # type: ignore
 
@@ -25,7 +27,11 @@ class Error(Exception):
         self.errno = code
 
 
-Error.__module__ = "wiglan"
+class RecordingWarning(UserWarning):
+    """Something about a recording was guessed, or looks wrong."""
+
+
+Error.__module__ = RecordingWarning.__module__ = "wiglan"
 
 
 def _load(folder: Path) -> tuple[Any, Any]:
@@ -85,6 +91,13 @@ def whole(name: str, value: int, least: int = 0, most: int = 2**31 - 1) -> int:
     return number
 
 
+def flag(name: str, value: bool) -> bool:
+    """An argument that must be true or false."""
+    if value not in (False, True):
+        raise TypeError(f"{name} must be True or False, and not {value!r}")
+    return bool(value)
+
+
 def call(function: Callable[..., Any], *arguments: Any) -> Any:
     """Calls a function whose last parameter is a struct wiglan_error, which this adds.
 
@@ -101,6 +114,22 @@ def call(function: Callable[..., Any], *arguments: Any) -> Any:
     if result == ffi.NULL:
         raise Error(text(error.text))
     return result
+
+
+def take_bytes(heap: Any) -> bytes:
+    """Empties a struct heap."""
+    taken: bytes = ffi.buffer(heap.data, heap.used)[:] if heap.used else b""
+    heap.used = 0
+    return taken
+
+
+def warn(lines: str) -> None:
+    """Gives each line as a warning, from the place where the user called the package."""
+    level = 1
+    while sys._getframe(level - 1).f_globals.get("__package__") == __package__:
+        level += 1
+    for line in lines.splitlines():
+        warnings.warn(line, RecordingWarning, stacklevel=level)
 
 
 class Handle:
@@ -124,15 +153,19 @@ class Handle:
             raise RuntimeError("it cannot be used from within one of its own calls")
 
     @contextmanager
-    def use(self) -> Iterator[Any]:
+    def use(self, closes: Literal["never", "on failure", "always"] = "never") -> Iterator[Any]:
         with self._lock:
             self._refuse_callback()
             if not self._destroy.alive:
                 raise ValueError("it has been closed")
+            spent = closes != "never"
             try:
                 self._busy = True
                 yield self._pointer
+                spent = closes == "always"
             finally:
+                if spent:
+                    self._destroy()
                 self._busy = False
 
     def close(self) -> None:
