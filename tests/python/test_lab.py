@@ -2,7 +2,7 @@
 """wiglan.lab, against the program's own rows."""
 import json
 import os
-import signal
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -49,6 +49,35 @@ def test_rows_are_the_programs(run, experiment):
     assert lab.describe(experiment).startswith(lab.EXPERIMENTS[experiment])
 
 
+def build_plugin(top, source, path, *flags):
+    subprocess.run(["cc", "-O1", "-shared", "-fPIC", f"-I{top}/include", *flags, source, "-o", path, "-lm"], check=True)
+    return path
+
+
+def test_a_plugin_with_swept_arguments_runs_beside_our_stages(run, top, tmp_path):
+    plugin = build_plugin(top, top / "examples/library/detector.c", tmp_path / "ml.so")
+    options = {"antennas": 2, "modulation": "16qam", "snr": 17, "packets": 10, "bytes": 200, "plugin": plugin}
+    rows = lab.run("ber", **options, plugin_args={"scale": [1, 64]})
+    words = [word for name, value in options.items() for word in (f"--{name}", value)]
+    printed = run("wiglan-lab", "ber", "--json", *words, "--plugin-arg", "scale=1,64")
+    assert rows == list(map(json.loads, printed.splitlines()))
+    assert {row["per"] for row in rows if row["stages"] == "ours"} == {0}
+    assert {row["arg_scale"]: row["per"] for row in rows if row["stages"] == "plugin"} == {1: 1, 64: 0}
+    assert [row["stages"] for row in lab.run("ber", **options, plugin_only=True)] == ["plugin"]
+    with pytest.raises(Error, match="scale"):
+        lab.run("ber", **options, plugin_args={"scale": 500})
+
+
+def test_a_plugin_that_is_built_again_is_loaded_again_and_may_crash(top, tmp_path):
+    source = tmp_path / "plugin.c"
+    source.write_text("#include <signal.h>\n#include <wiglan/plugin.h>\n"
+                      "void *wiglan_plugin_attach(struct wiglan_stages *s, const struct wiglan_phy_config *c)\n"
+                      "{ raise(SIGNAL); return 0; }\n")
+    assert lab.run("ber", packets=1, plugin=build_plugin(top, source, tmp_path / "a.so", "-DSIGNAL=0"))
+    with pytest.raises(Error, match="ended early: Killed"):
+        lab.run("ber", packets=1, plugin=build_plugin(top, source, tmp_path / "a.so", "-DSIGNAL=SIGKILL"))
+
+
 def test_a_file_is_read_afresh_for_each_sweep(tmp_path):
     rates = []
     for clip_dbfs in (0, -30):
@@ -85,22 +114,9 @@ def test_a_warning_is_a_python_warning():
         lab.run("ber", antennas=2, packets=1, feedback_isolation=10)
 
 
-def endless():
-    rows = lab.rows("ber", snr=[-5, 60], packets=10**8, bytes=20, channel="cable", threads=1)
-    assert next(rows)["per"] > 0.9
-    return rows
-
-
 def test_closing_stops_the_sweep_and_leaves_nothing():
     before = children(), os.listdir("/proc/self/fd")
-    endless().close()
+    rows = lab.rows("ber", snr=[-5, 60], packets=10**8, bytes=20, channel="cable", threads=1)
+    assert next(rows)["per"] > 0.9 and len(children()) == len(before[0]) + 1
+    rows.close()
     assert (children(), os.listdir("/proc/self/fd")) == before
-
-
-def test_a_crash_is_an_exception():
-    others = set(children())
-    rows = endless()
-    worker, = set(children()) - others
-    os.kill(worker, signal.SIGKILL)
-    with pytest.raises(Error, match="ended early: Killed"):
-        next(rows)

@@ -47,6 +47,16 @@ size_t py_code_coded_bits(const struct py_code *c, size_t data_bits)
 			    code_coded_bits(c->code, data_bits / 8);
 }
 
+size_t py_code_data_bits(const struct py_code *c, size_t coded_bits)
+{
+	const size_t unit = py_code_unit_bits(c);
+	size_t bits = MIN(py_code_most_bits(c), coded_bits) / unit * unit;
+
+	while (bits && py_code_coded_bits(c, bits) > coded_bits)
+		bits -= unit;
+	return bits;
+}
+
 static void encode_word(const struct py_code *c, const uint8_t *data, size_t bits, int8_t *coded)
 {
 	const struct ldpc_field word = { .code = ldpc_of(c),

@@ -18,6 +18,9 @@ size_t py_code_unit_bits(const struct py_code *c);
 
 size_t py_code_coded_bits(const struct py_code *c, size_t data_bits);
 
+/* The most data bits whose word is no longer than @coded_bits; 0 if none is. */
+size_t py_code_data_bits(const struct py_code *c, size_t coded_bits);
+
 /* The data of each word starts on a byte. A coded bit is -1 or +1. */
 int py_code_encode(const struct py_code *c, const uint8_t *data, size_t words, size_t data_bits,
 		   int8_t *coded, struct wiglan_error *err);

@@ -16,7 +16,8 @@
 
 struct run {
 	struct request request;
-	int threads;
+	int threads, plugin_only;
+	struct key_texts arguments;
 	char *words[REQUEST_MAX_WORDS];
 };
 
@@ -24,6 +25,12 @@ static const struct key common_keys[] = {
 	{ "seed", TEXT(struct run, request.seed), "a whole number; the scenario's, or 1" },
 	{ "threads", WHOLE(struct run, threads), "auto", "auto is one for each core", NULL, 1,
 	  SWEEP_MAX_THREADS },
+	{ "plugin", TEXT(struct run, request.comparison.path),
+	  "a shared object with stages of your own" },
+	{ "plugin-args", TEXTS(struct run, arguments), "a dict of its arguments",
+	  .max = KEY_MOST_TEXTS },
+	{ "plugin-only", WORD(struct run, plugin_only), "off",
+	  "do not run our own stages beside it", .words = switch_names },
 	{ 0 },
 };
 
@@ -168,6 +175,9 @@ static int read_request(struct run *run, const char *experiment, char *const *ke
 		return -EDOM;
 	for (; !status && *keywords; keywords += 2)
 		status = take_keyword(run, keywords[0], keywords[1], err);
+	run->request.comparison.arguments = run->arguments.items;
+	run->request.comparison.count = run->arguments.count;
+	run->request.comparison.alone = run->plugin_only;
 	if (run->request.experiment == &network_experiment)
 		pool_keep_pages_untouched();
 	return status ? status : request_check(&run->request, err);

@@ -13,7 +13,6 @@ A word with less data is shortened. The convolutional and LDPC codes are those o
 """
 from __future__ import annotations
 
-import bisect
 from typing import Any
 
 import numpy as np
@@ -55,9 +54,8 @@ def _coded_bits(code: Any, data_bits: int) -> int:
 
 
 def _data_bits(code: Any, length: int) -> int:
-    sizes = _data_sizes(code)
-    at = bisect.bisect_left(sizes, length, key=lambda size: int(lib.py_code_coded_bits(code, size)))
-    nearest = {_coded_bits(code, size): size for size in sizes[max(at - 1, 0):at + 1]}
+    sizes, fitting = _data_sizes(code), int(lib.py_code_data_bits(code, length))
+    nearest = {_coded_bits(code, size): size for size in (fitting, fitting + sizes.step) if size in sizes}
     if length not in nearest:
         raise ValueError(f"no word of {NAMES[code.code]} has {length} bits; the nearest has "
                          + " or ".join(map(str, nearest)))

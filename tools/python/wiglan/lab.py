@@ -63,7 +63,10 @@ def _listed(name: str, value: object) -> str:
 def _words(experiment: str, options: Mapping[str, object]) -> bytes:
     words = [_settings.as_text("experiment", experiment)]
     for name, value in options.items():
-        if value is not None:
+        if name == "plugin_args" and isinstance(value, Mapping):
+            for argument, values in value.items():
+                words += [name, f"{argument}={_listed(argument, values)}"]
+        elif value is not None:
             words += [name, _listed(name, value)]
     if any("\0" in word for word in words):
         raise ValueError("a name or a value has a null character")
@@ -124,8 +127,11 @@ def run(experiment: str, /, **options: object) -> list[Row]:
 
     A keyword is an option, a setting or a key of the scenario, with `_` for `-`. It may end in its
     unit, as the columns do, and the units are the program's. A list, a range or an array is swept,
-    and so is text such as "0:2:20" or "all". A flag is True or False, and None is left out.
+    and so is text such as "0:2:20" or "all". True and False are on and off, and None is left out.
 
         run("ber", snr_db=[0, 5, 10], modulation="16qam", detector=["mmse", "zf"], seed=3)
+
+    `plugin` is the path of a shared object, and `plugin_args` a dict of its arguments, which may be
+    swept too. The column "stages" then tells its rows from ours, unless `plugin_only` leaves ours out.
     """
     return list(_sweep(_words(experiment, options), 3))
