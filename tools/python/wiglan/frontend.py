@@ -68,8 +68,10 @@ class FrontEnd:
     of the oscillator belong to wiglan.channel.
 
     `txpower_dbm` is what linear amplifiers would send together, if each antenna's samples had the
-    library's usual level of -15 dBFS. The seed draws the phase noise, the spread of the mixers and
-    the receivers' noise. With no `seed` one is drawn.
+    link's level of -15 dBFS. Weaker samples, such as 802.11 from encode(), send that much less.
+
+    The seed draws the phase noise, the spread of the mixers and the receivers' noise. With no `seed`
+    one is drawn.
     """
 
     def __init__(self, *, rate: float, antennas: int = 1, txpower_dbm: float = 20, seed: Seed = None,

@@ -164,7 +164,7 @@ class Calibration:
         return self._oversampling
 
     def __call__(self, samples: ArrayLike) -> Complex:
-        """Gives what the DACs are to send, for samples at the library's usual level of -15 dBFS."""
+        """Gives what the DACs are to send, for samples at the link's level of -15 dBFS."""
         given = _settings.signals("samples", samples, self._antennas)
         corrected = np.empty((len(given) * self._oversampling, self._antennas), np.complex64)
         with self._handle.use() as calibration:
