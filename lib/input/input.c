@@ -70,7 +70,7 @@ static struct band_rx *create_band(const struct input *in, const struct input_op
 		.format = reader->samples.format,
 		.clock_hz = o->waveform == WIGLAN_WAVEFORM_11B ? BAND_CLOCK_HZ : in->signal_hz,
 		.middle_hz = -iq_reader_offset_hz(reader, 0),
-		.raster_hz = -fmod(in->freq_hz, 1e6),
+		.raster_hz = band_raster_hz(in->freq_hz),
 		.adopt = o->adopt,
 		.context = o->context,
 		.only_centre = chosen && !one_channel,

@@ -447,6 +447,29 @@ static void channels_1_6_and_11(void **state)
 }
 
 /* WIGLAN_LONG=1 gives it 10^9 samples. */
+/* With echoes, Barker's code fits nearly as well at other offsets. */
+static void a_burst_of_802_11b_is_on_its_own_channel(void **state)
+{
+	static const struct format beacon = { "", WIGLAN_WAVEFORM_11B, 20, 1, 30 };
+
+	for (int seed = 0; seed < 60; seed++) {
+		struct scene s = empty_scene(50e6, seed);
+		double offset_hz = 5e6 * (seed % 7 - 3);
+		cf32 echoes[8];
+		struct heard heard;
+
+		add_burst(&s, &beacon, 500, offset_hz + 50e3, 0);
+		for (size_t k = 0; k < ARRAY_SIZE(echoes); k++)
+			echoes[k] = phasor(TAU * random_uniform(&s.random)) * expf(-(float)k / 3);
+		for (size_t n = s.count; n-- > ARRAY_SIZE(echoes);)
+			for (size_t k = 1; k < ARRAY_SIZE(echoes); k++)
+				s.samples[n][0] += echoes[k] * s.samples[n - k][0];
+		heard = hear(&s, 1);
+		assert_int_equal(heard.intact, 1);
+		assert_near(heard.bursts->offset_hz, offset_hz, 1);
+	}
+}
+
 static void noise_gives_no_burst(void **state)
 {
 	struct band_config config = { { WIGLAN_WAVEFORM_11A, 1, 20e6 },
@@ -524,6 +547,7 @@ int main(void)
 		cmocka_unit_test(weak_narrow_bursts_are_heard_between_wide_ones),
 		cmocka_unit_test(a_burst_goes_on_under_a_wide_one),
 		cmocka_unit_test(channels_1_6_and_11),
+		cmocka_unit_test(a_burst_of_802_11b_is_on_its_own_channel),
 		cmocka_unit_test(noise_gives_no_burst),
 		cmocka_unit_test(clipping_is_told_at_any_level),
 	};

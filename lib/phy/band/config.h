@@ -3,6 +3,8 @@
 #ifndef PHY_BAND_CONFIG_H
 #define PHY_BAND_CONFIG_H
 
+#include <math.h>
+
 #include <wiglan/phy.h>
 
 #define BAND_CLOCK_HZ	    20e6
@@ -17,12 +19,18 @@ struct band_config {
 	enum wiglan_format format;
 	double clock_hz; /* OFDM's at 20 MHz. At any but BAND_CLOCK_HZ there is one channel of it */
 	double middle_hz; /* of the recorded band, if the stream has been tuned away from that */
-	double raster_hz; /* an offset that is a whole number of MHz on the air */
+	double raster_hz; /* from band_raster_hz() */
 	/* If set, is shown each receiver as it is made. */
 	void (*adopt)(void *context, struct wiglan_rx *rx);
 	void *context;
 	bool off_centre;  /* the stream has been tuned, so its DC may be anywhere */
 	bool only_centre; /* takes only the channels that the stream's centre is a part of */
 };
+
+/* The offset of a channel at 2.4 GHz from a carrier, which may be 0 if it is unknown. */
+static inline double band_raster_hz(double freq_hz)
+{
+	return freq_hz ? remainder(2412e6 - freq_hz, 5e6) : 0;
+}
 
 #endif

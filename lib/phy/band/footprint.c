@@ -19,6 +19,7 @@ struct footprint footprint_of(const struct wiglan_burst *burst, double start_s, 
 		.offset_hz = offset_hz,
 		.width_hz = rate_hz,
 		.level_dbfs = burst->level_dbfs,
+		.snr_db = burst->snr_db,
 		.cfo_hz = burst->cfo_hz,
 		.too_wide = burst->skipped == WIGLAN_SKIP_WIDTH,
 		.dsss = burst->waveform == WIGLAN_WAVEFORM_11B,
@@ -48,6 +49,9 @@ static bool is_better_view(const struct footprint *a, const struct footprint *b)
 		return a->width_hz > b->width_hz;
 	if (fabsf(fabsf(a->cfo_hz) - fabsf(b->cfo_hz)) > MISTUNED_HZ)
 		return fabsf(a->cfo_hz) < fabsf(b->cfo_hz);
+	/* Barker's code can be read from megahertz away, and may even be louder there. */
+	if (a->dsss && a->snr_db != b->snr_db)
+		return a->snr_db > b->snr_db;
 	if (a->level_dbfs != b->level_dbfs)
 		return a->level_dbfs > b->level_dbfs;
 	return a->offset_hz < b->offset_hz;
@@ -63,6 +67,8 @@ bool footprint_is_eclipsed(const struct footprint *f, const struct footprint *ot
 
 	if (!other->width_hz)
 		return false;
+	if (together && f->dsss && f->intact && f->fcs == other->fcs)
+		return is_better_view(other, f);
 	if (!overlap(f, other))
 		return together && far_weaker && same_or_damaged;
 	if (together && same_or_damaged)

@@ -16,7 +16,7 @@
 struct footprint {
 	double start_s, end_s;
 	double offset_hz, width_hz; /* of its receiver */
-	float level_dbfs, cfo_hz;
+	float level_dbfs, snr_db, cfo_hz;
 	uint32_t intact; /* packets */
 	uint32_t fcs;	 /* of the last of those */
 	bool too_wide;	 /* for its receiver */

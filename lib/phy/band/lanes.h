@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A band's lanes: which are open, and how the stream gets to them. */
+/* A band's lanes: which there are, and which are open. */
 #ifndef PHY_BAND_LANES_H
 #define PHY_BAND_LANES_H
 
@@ -7,7 +7,7 @@
 #include "phy/band/cleaner.h"
 #include "phy/band/config.h"
 #include "phy/band/lane.h"
-#include "phy/band/scout.h"
+#include "phy/band/survey.h"
 
 struct lanes {
 	struct pool pool;
@@ -38,30 +38,12 @@ int lanes_init(struct lanes *l, const struct band_config *config, struct wiglan_
 /* For a new stream. */
 void lanes_restart(struct lanes *l);
 
-/* Passes the next samples to the leader, or else to every lane. Without @more they are the last.
- * Returns 1 or -ENOMEM. */
-int lanes_feed(struct lanes *l, const struct wiglan_samples *in, bool more);
-
-/* The time of the end of those. */
-double lanes_time_s(const struct lanes *l);
-
-/*
- * These bring on the lanes behind a leader, by at most a chunk. They return 1, or 0 if there was
- * nothing to give, or -ENOMEM. The second shows them all before @time_s and nothing after.
- */
-int lanes_follow(struct lanes *l, double time_s);
-int lanes_follow_to_fence(struct lanes *l, double time_s);
-
-/* Has those lanes and the scouts go on from @time_s. */
-void lanes_skip(struct lanes *l, double time_s);
-
-/* Whether a lane will be shown more samples. */
-static inline bool lanes_have_more(const struct lanes *l, const struct lane *lane)
+static inline bool lanes_want_ofdm(const struct lanes *l)
 {
-	return lane == l->leader ? !l->ended : isfinite(l->followed_s);
+	return l->config.phy.waveform != WIGLAN_WAVEFORM_11B;
 }
 
-/* No lane that is yet to be opened will have a burst before this. */
-double lanes_horizon_s(const struct lanes *l);
+/* Opens the lanes that a sighting suggests, or keeps them open. */
+channel_taker lanes_take_sighting;
 
 #endif

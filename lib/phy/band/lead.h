@@ -6,7 +6,7 @@
 #ifndef PHY_BAND_LEAD_H
 #define PHY_BAND_LEAD_H
 
-#include "phy/band/lanes.h"
+#include "phy/band/supply.h"
 
 /* Starts zeroed, for each stream. */
 struct lead {
