@@ -38,6 +38,14 @@ start_monitor() {
 		ip -n "$namespace" link set wgl0 up
 }
 
+# A monitor answers before its first window has begun, and a busy machine may leave it there a while.
+wait_until_listening() {
+	local windows
+
+	windows=$(inside "$1" wiglan -j dev wgl0 stats | jq .radio.windows)
+	wait_until 60 reports "$1" stats ".radio.windows > $windows + 8"
+}
+
 test_tcpdump_shows_the_frames_of_a_recording() {
 	start_air --scenario "$work/recording.scenario"
 	start_monitor a 802.11 freq 5180
@@ -92,6 +100,7 @@ test_an_injected_frame_arrives_at_its_rate() {
 	start_air --scenario "$work/quiet.scenario"
 	start_monitor a 802.11
 	start_monitor b 802.11
+	wait_until_listening b
 	start_sniffer b 3
 	inject_frame a "$(radiotap_at 7)$beacon"
 	inject_frame a "\x07$beacon"
@@ -111,6 +120,7 @@ test_injection_takes_each_format_the_power_and_either_half() {
 	for name in a b; do
 		inside $name wiglan dev wgl0 set freq 5190 rate 40
 	done
+	wait_until_listening b
 	start_sniffer b 6
 	inject_frame a "\0\0\x0c\0\0\x04\x08\0\x0a\x23\x01\x05$beacon"
 	inject_frame a "\0\0\x0b\0\0\0\x08\0\x23\x22\x02$beacon"
