@@ -118,6 +118,8 @@ def test_points_that_were_not_kept_say_so():
         wiglan.decode(wiglan.encode(PAYLOAD), 20e6)[0].points
     with pytest.raises(ValueError, match="11b"):
         wiglan.decode(wiglan.encode(PAYLOAD, "11b"), 11e6, points=True)[0].llrs
+    with pytest.raises(ValueError, match="synthesis"):
+        wiglan.decode(wiglan.encode(PAYLOAD, "wiglan", papr="synthesis"), waveform="wiglan", points=True)[0].points
 
 
 def test_the_channel_level_offset_and_snr_are_those_that_were_applied():

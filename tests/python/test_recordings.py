@@ -45,8 +45,10 @@ def test_each_format_as_others_read_it(name, format, load, error, rate, tmp_path
     wiglan.write(tmp_path / name, SAMPLES, 25e6, format=format)
     theirs = load(tmp_path / name)
     assert np.abs(theirs - SAMPLES).max() <= error
-    ours = wiglan.read(tmp_path / name, format=format, channels=2, columns="all" if name == "a.csv" else None)
+    options = dict(format=format, channels=2, columns="all" if name == "a.csv" else None)
+    ours = wiglan.read(tmp_path / name, **options)
     assert np.array_equal(ours.samples, theirs.astype(np.complex64)) and ours.rate == rate
+    assert np.array_equal(wiglan.read(tmp_path / name, start=4100, count=9, **options).samples, ours.samples[4100:4109])
 
 
 def test_sigmf_keeps_the_rate_the_carrier_and_the_time(tmp_path):
@@ -75,6 +77,8 @@ def test_other_peoples_files(tmp_path):
     long[7] = np.nan
     (tmp_path / "a.cf32.gz").write_bytes(gzip.compress(long.tobytes(), 0))
     assert wiglan.read(tmp_path / "a.cf32.gz").samples.tobytes() == long.tobytes()
+    np.save(tmp_path / "planes.npy", np.asfortranarray(SAMPLES))
+    assert np.array_equal(wiglan.read(tmp_path / "planes.npy", start=4500).samples, SAMPLES[4500:])
     np.savez(tmp_path / "a.npz", first=SAMPLES[:, 0].astype(">c16"), second=SAMPLES[:, 1])
     assert np.array_equal(wiglan.read(tmp_path / "a.npz", select="second").samples, SAMPLES[:, 1])
     assert np.array_equal(wiglan.read([f"{tmp_path}/a.npz:first", f"{tmp_path}/a.npz:second"]).samples, SAMPLES)

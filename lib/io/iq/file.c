@@ -144,6 +144,15 @@ ssize_t iq_file_read(struct iq_file *f, float *out, size_t count, struct wiglan_
 	return got;
 }
 
+uint64_t iq_file_skip(struct iq_file *f, uint64_t count)
+{
+	if (f->read != read_binary || f->fetch || f->count == UINT64_MAX || !f->stream.regular)
+		return 0;
+	count = MIN(count, f->count - f->done);
+	f->done += count;
+	return count;
+}
+
 bool iq_file_is_native(const struct iq_file *f, enum wiglan_format *format)
 {
 	if ((f->read != read_binary && !f->memory) || f->planes != 1 || f->type.big_endian)

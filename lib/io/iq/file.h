@@ -93,6 +93,9 @@ void iq_file_close(struct iq_file *f);
 
 ssize_t iq_file_read(struct iq_file *f, float *out, size_t count, struct wiglan_error *err);
 
+/* Passes over up to @count samples if that needs no reading, and returns their number. */
+uint64_t iq_file_skip(struct iq_file *f, uint64_t count);
+
 /* What holds at a @sample. */
 struct iq_capture iq_file_capture(const struct iq_file *f, uint64_t sample);
 

@@ -50,6 +50,20 @@ void recording_close(struct recording *r)
 	free(r);
 }
 
+uint64_t recording_skip(struct recording *r, uint64_t count)
+{
+	return r->reader->file_count == 1 ? iq_file_skip(r->reader->files, count) : 0;
+}
+
+uint64_t recording_left(const struct recording *r)
+{
+	const struct iq_file *f = r->reader->files;
+
+	if (!f->stream.top || !stream_is_plain(&f->stream) || f->count > stream_size(&f->stream))
+		return 0;
+	return f->count - f->done;
+}
+
 ssize_t recording_read(struct recording *r, float *out, size_t count, struct wiglan_error *err)
 {
 	size_t done = 0;

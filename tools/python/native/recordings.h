@@ -34,6 +34,12 @@ struct recording {
 struct recording *recording_open(const struct recording_request *request, struct wiglan_error *err);
 void recording_close(struct recording *r);
 
+/* As iq_file_skip(). */
+uint64_t recording_skip(struct recording *r, uint64_t count);
+
+/* How many samples are left, or 0 unless the file's own size bears that out. */
+uint64_t recording_left(const struct recording *r);
+
 /* Gives fewer than @count samples only at the end. */
 ssize_t recording_read(struct recording *r, float *out, size_t count, struct wiglan_error *err);
 

@@ -60,6 +60,16 @@ def _blocks(file: Any, count: int) -> Iterator[Complex]:
         count = count - got if got == len(block) else 0
 
 
+def _take(file: Any, count: int) -> Complex:
+    """The samples that are sure to be there go straight into the result, which saves half of the memory."""
+    samples, filled = np.empty((min(count, lib.recording_left(file)), file.channels), np.complex64), 0
+    for block in _blocks(file, len(samples)):
+        samples[filled:filled + len(block)] = block
+        filled += len(block)
+    rest = [block for block in _blocks(file, count - filled if filled == len(samples) else 0) if len(block)]
+    return np.concatenate([samples, *rest]) if rest else samples[:filled]
+
+
 def read(path: Paths, *, start: int = 0, count: int | None = None, format: str | None = None,
          channels: int | None = None, select: str | None = None, columns: str | None = None) -> Recording:
     """Reads a sample file, or a list of one for each antenna: `count` samples from `start` on, or all.
@@ -79,8 +89,9 @@ def read(path: Paths, *, start: int = 0, count: int | None = None, format: str |
     facts = ffi.new("struct recording_facts *")
 
     with closing(Handle(call(lib.recording_open, request), lib.recording_close)) as handle, handle.use() as file:
-        at_end = sum(map(len, _blocks(file, start))) < start
-        samples = np.concatenate([np.empty((0, file.channels), np.complex64), *_blocks(file, 0 if at_end else count)])
+        unskipped = start - lib.recording_skip(file, start)
+        at_end = sum(map(len, _blocks(file, unskipped))) < unskipped
+        samples = _take(file, 0 if at_end else count)
         if not lib.recording_describe(file, start, start + len(samples), facts):
             warn("the carrier changes within these samples; decode() follows that if it is given the path")
         warn(os.fsdecode(take_bytes(file.warnings)))
