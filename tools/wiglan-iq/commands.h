@@ -7,9 +7,11 @@
 
 int decode_main(int argc, char **argv);
 int encode_main(int argc, char **argv);
+int measure_main(int argc, char **argv);
 int probe_main(int argc, char **argv);
 void decode_help(void);
 void encode_help(void);
+void measure_help(void);
 void probe_help(void);
 
 #endif

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* wiglan-iq: packets to sample files and back. */
+/* wiglan-iq: packets to sample files and back, and tests of their transmitters. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -12,6 +12,8 @@ static void help(void)
 	putchar('\n');
 	encode_help();
 	putchar('\n');
+	measure_help();
+	putchar('\n');
 	probe_help();
 }
 
@@ -23,11 +25,13 @@ int main(int argc, char **argv)
 		return cli_finish(decode_main(argc - 1, argv + 1));
 	if (argc > 1 && !strcmp(argv[1], "encode"))
 		return cli_finish(encode_main(argc - 1, argv + 1));
+	if (argc > 1 && !strcmp(argv[1], "measure"))
+		return cli_finish(measure_main(argc - 1, argv + 1));
 	if (argc > 1 && !strcmp(argv[1], "probe"))
 		return cli_finish(probe_main(argc - 1, argv + 1));
 	if (argc > 1 && argv[1][0] != '-')
-		return cli_usage_error("'%s' is not a command; use decode, encode or probe",
-				       argv[1]);
+		return cli_usage_error(
+			"'%s' is not a command; use decode, encode, measure or probe", argv[1]);
 	cli_parse(argc, argv, no_options, NULL, NULL, help);
-	return cli_usage_error("give a command: decode, encode or probe");
+	return cli_usage_error("give a command: decode, encode, measure or probe");
 }

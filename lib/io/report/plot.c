@@ -15,19 +15,34 @@
 
 #define DECADES 8 /* of a logarithmic axis, at the most */
 
+#define PAGE_PIXELS  1300
+#define ROW_PIXELS   520
+#define TITLE_PIXELS 40
+
 /* Okabe and Ito's, which colour-blind readers can tell apart. */
 static const char *const colours[] = { "#0072b2", "#d55e00", "#009e73", "#cc79a7",
 				       "#e69f00", "#56b4e9", "#000000", "#999999" };
 
-static const char *terminal(const char *path)
+static bool ends_in(const char *path, const char *extension)
 {
 	const char *dot = strrchr(path, '.');
 
-	if (dot && !strcasecmp(dot, ".png"))
-		return "pngcairo size 900,600 font 'sans,11'";
-	if (dot && !strcasecmp(dot, ".svg"))
-		return "svg size 720,480 font 'sans-serif,12' background 'white'";
-	return NULL;
+	return dot && !strcasecmp(dot, extension);
+}
+
+/* For a page of so many @rows of plots, or with 0 for a single plot. */
+static void put_terminal(FILE *script, const char *path, size_t rows)
+{
+	size_t height = rows * ROW_PIXELS + TITLE_PIXELS;
+
+	fputs("set encoding utf8\nset terminal ", script);
+	if (ends_in(path, ".png"))
+		fprintf(script, "pngcairo size %d,%zu font 'sans,11'", rows ? PAGE_PIXELS : 900,
+			rows ? height : 600);
+	else
+		fprintf(script, "svg size %d,%zu font 'sans-serif,12' background 'white'",
+			rows ? PAGE_PIXELS : 720, rows ? height : 480);
+	fputs(" noenhanced\n", script);
 }
 
 /* The length of the UTF-8 character that @text starts with, or 0 if SVG could not hold it. */
@@ -106,7 +121,10 @@ static size_t put_data(FILE *script, const struct plot *plot, size_t index)
 
 static void put_line(FILE *script, const struct plot_line *line, size_t index)
 {
-	static const char *const styles[] = { "linespoints", "lines", "lines", "histeps" };
+	static const char *const styles[] = {
+		"linespoints",	     "lines", "lines", "histeps", "points pt 7 ps 0.3",
+		"points pt 1 ps 0.8"
+	};
 	static const int marks[] = { 7, 5, 9, 13, 11, 6 };
 	const char *colour = colours[line->colour % ARRAY_SIZE(colours)];
 	unsigned int dashes = line->style == PLOT_DASHED ? 2 + line->variant % 4 :
@@ -115,31 +133,41 @@ static void put_line(FILE *script, const struct plot_line *line, size_t index)
 
 	if (isfinite(line->points[line->count - 1].low))
 		fprintf(script, " $line%zu with yerrorbars lc '%s' ps 0 notitle,", index, colour);
-	fprintf(script, " $line%zu using 1:2 with %s lc '%s' lw 2 dt %u", index,
-		styles[line->style], colour, dashes);
+	fprintf(script, " $line%zu using 1:2 with %s lc '%s' lw %d dt %u", index,
+		styles[line->style], colour, line->style < PLOT_DOTS ? 2 : 1, dashes);
 	if (line->style == PLOT_MARKED)
 		fprintf(script, " pt %d ps 0.8", marks[line->variant % ARRAY_SIZE(marks)]);
 	put_text(script, " title", line->title);
 	fputc(',', script);
 }
 
-static int put_script(FILE *script, const struct plot *plot, const char *path,
-		      struct wiglan_error *err)
+static void put_ranges(FILE *script, const struct plot *plot)
+{
+	if (plot->log_y)
+		put_log_range(script, plot);
+	if (plot->square)
+		fprintf(script, "set size ratio -1\nset xrange [%g:%g]\nset yrange [%g:%g]\n",
+			-plot->square, plot->square, -plot->square, plot->square);
+	else
+		fputs("set size noratio\nset autoscale xfix\nset offsets graph 0.02, graph 0.02\n",
+		      script);
+	if (plot->y_low != plot->y_high)
+		fprintf(script, "set yrange [*<%g:%g<*]\n", plot->y_low, plot->y_high);
+}
+
+static int put_plot(FILE *script, const struct plot *plot, const char *path,
+		    struct wiglan_error *err)
 {
 	size_t points = 0;
 
-	fprintf(script, "set encoding utf8\nset terminal %s noenhanced\n", terminal(path));
 	for (size_t i = 0; i < plot->count; i++)
 		points += put_data(script, plot, i);
 	if (!points)
 		return fail(err, ENODATA, "%s: no result can be drawn%s", path,
 			    plot->log_y ? " on a logarithmic axis" : "");
-	if (plot->log_y)
-		put_log_range(script, plot);
+	put_ranges(script, plot);
 	fputs("set grid lt 1 lc '#e4e4e4'\n"
 	      "set key below Left reverse height 0.5\n"
-	      "set autoscale xfix\n"
-	      "set offsets graph 0.02, graph 0.02\n"
 	      "set pointintervalbox 0.01\n",
 	      script);
 	put_text(script, "set title", plot->title);
@@ -157,6 +185,30 @@ static int put_script(FILE *script, const struct plot *plot, const char *path,
 	}
 	fputc('\n', script);
 	return 0;
+}
+
+static int put_page(FILE *script, const char *title, const struct plot *plots, size_t count,
+		    const char *path, struct wiglan_error *err)
+{
+	size_t rows = DIV_ROUND_UP(count, 2);
+	double height = (double)ROW_PIXELS / (double)(rows * ROW_PIXELS + TITLE_PIXELS);
+	int status = 0;
+
+	put_terminal(script, path, rows);
+	put_text(script, "set multiplot title", title);
+	fputs(" font ',15'\n", script);
+	for (size_t i = 0; i < count && !status; i++) {
+		size_t below = rows - 1 - i / 2;
+
+		fprintf(script,
+			"unset logscale\nunset offsets\nset format\nset xrange [*:*]\n"
+			"set yrange [*:*]\nset origin %g,%g\nset size %g,%g\n",
+			i % 2 ? 0.5 : 0, (double)below * height, i % 2 || i + 1 < count ? 0.5 : 1,
+			height);
+		status = put_plot(script, &plots[i], path, err);
+	}
+	fputs("unset multiplot\n", script);
+	return status;
 }
 
 static int spawn_gnuplot(pid_t *pid, int script_fd, int picture_fd, int messages_fd)
@@ -221,7 +273,7 @@ int plot_check(const char *path, struct wiglan_error *err)
 	FILE *script;
 	int status;
 
-	if (!terminal(path))
+	if (!ends_in(path, ".png") && !ends_in(path, ".svg"))
 		return fail(err, EDOM, "the plot is '%s'; its name must end in .png or .svg", path);
 	status = claim_output(path, err);
 	if (status)
@@ -230,8 +282,21 @@ int plot_check(const char *path, struct wiglan_error *err)
 	script = tmpfile();
 	if (!script)
 		return fail_errno(err, "a temporary file for gnuplot");
-	fprintf(script, "set terminal %s\n", terminal(path));
+	put_terminal(script, path, 0);
 	status = run_gnuplot(script, NULL, err);
+	fclose(script);
+	return status;
+}
+
+/* Draws the @script, unless writing that has ended with a @status, and closes it. */
+static int finish(FILE *script, int status, const char *path, struct wiglan_error *err)
+{
+	struct output out;
+
+	if (!status)
+		status = output_open(&out, path, NULL, err);
+	if (!status)
+		status = output_close(&out, run_gnuplot(script, out.file, err), err);
 	fclose(script);
 	return status;
 }
@@ -239,16 +304,19 @@ int plot_check(const char *path, struct wiglan_error *err)
 int plot_write(const struct plot *plot, const char *path, struct wiglan_error *err)
 {
 	FILE *script = tmpfile();
-	struct output out;
-	int status;
 
 	if (!script)
 		return fail_errno(err, "a temporary file for gnuplot");
-	status = put_script(script, plot, path, err);
-	if (!status)
-		status = output_open(&out, path, NULL, err);
-	if (!status)
-		status = output_close(&out, run_gnuplot(script, out.file, err), err);
-	fclose(script);
-	return status;
+	put_terminal(script, path, 0);
+	return finish(script, put_plot(script, plot, path, err), path, err);
+}
+
+int plot_write_page(const char *title, const struct plot *plots, size_t count, const char *path,
+		    struct wiglan_error *err)
+{
+	FILE *script = tmpfile();
+
+	if (!script)
+		return fail_errno(err, "a temporary file for gnuplot");
+	return finish(script, put_page(script, title, plots, count, path, err), path, err);
 }

@@ -15,6 +15,8 @@ enum plot_style {
 	PLOT_DASHED, /* for theory and limits */
 	PLOT_LINE,   /* for many points, such as a spectrum */
 	PLOT_STEPS,
+	PLOT_DOTS, /* not joined, as in a constellation */
+	PLOT_CROSSES,
 };
 
 struct plot_line {
@@ -32,6 +34,8 @@ struct plot {
 	bool log_y;
 	struct plot_line *lines;
 	size_t count;
+	double y_low, y_high; /* if they differ, the axis covers at least this */
+	double square;	      /* if not 0, both axes go this far from 0, on one scale */
 };
 
 /* Fails with -EDOM unless @path ends in .png or .svg, and otherwise if gnuplot does not run. */
@@ -39,5 +43,9 @@ int plot_check(const char *path, struct wiglan_error *err);
 
 /* The file appears whole or not at all. */
 int plot_write(const struct plot *plot, const char *path, struct wiglan_error *err);
+
+/* The same for several plots under one @title, two abreast. An odd one at the end is as wide. */
+int plot_write_page(const char *title, const struct plot *plots, size_t count, const char *path,
+		    struct wiglan_error *err);
 
 #endif
