@@ -146,8 +146,9 @@ static void add_to_step(const struct analysis *a, size_t tone, const struct mome
 	double complex explained[MOST_PORTS * MOST_PORTS];
 	size_t ports = a->grid.ports;
 
-	for (size_t i = 0; i < ports * ports; i++)
-		explained[i] = m->gram[i % ports][ports + i / ports];
+	for (size_t q = 0; q < ports; q++)
+		for (size_t i = 0; i < ports; i++)
+			explained[q * ports + i] = m->gram[i][ports + q];
 	solve_ports(m, ports, explained, ports);
 	for (size_t p = 0; p < ports; p++) {
 		const double complex *mirror = m->gram[ports + p];

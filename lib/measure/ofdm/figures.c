@@ -32,7 +32,7 @@ static void keep_points(struct measurement *m, const struct analysis *a)
 	size_t room = DIV_ROUND_UP(g->blocks, stride) * g->data_count * g->code.points;
 
 	for (size_t stream = 0; stream < g->streams; stream++)
-		trace_init(&m->points[stream], &m->pool, room / g->streams);
+		trace_init(&m->points[stream], &m->pool, room);
 	if (!trace_init(&m->ideal, &m->pool, room))
 		return;
 	for (size_t tone = 0; tone < g->tone_count; tone++) {
@@ -41,11 +41,12 @@ static void keep_points(struct measurement *m, const struct analysis *a)
 			const cf32 *seen = equalised_at(a, tone, block);
 			const cf32 *ideal = grid_points(g, tone, block);
 
-			for (size_t i = 0; i < g->code.points; i++) {
-				trace_add(&m->points[i % g->streams], crealf(seen[i]),
-					  cimagf(seen[i]));
+			for (size_t stream = 0; stream < g->streams; stream++)
+				for (size_t i = stream; i < g->code.points; i += g->streams)
+					trace_add(&m->points[stream], crealf(seen[i]),
+						  cimagf(seen[i]));
+			for (size_t i = 0; i < g->code.points; i++)
 				trace_add(&m->ideal, crealf(ideal[i]), cimagf(ideal[i]));
-			}
 		}
 	}
 }
