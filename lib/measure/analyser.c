@@ -6,7 +6,17 @@
 #include "measure/ofdm/ofdm.h"
 #include "measure/power.h"
 
-const char *measure_obstacle(const struct heard *h)
+#define OVERLAP_S 1e-6 /* by which bursts without a gap may seem to overlap */
+
+static bool is_intact(const struct wiglan_burst *burst)
+{
+	for (size_t i = 0; i < burst->count; i++)
+		if (!burst->packets[i].fcs_ok)
+			return false;
+	return burst->count && !burst->unframed;
+}
+
+const char *measure_obstacle(const struct heard *h, double busy_s)
 {
 	static const char *const skips[] = {
 		[WIGLAN_SKIP_WIDTH] = "it is wider than what is searched",
@@ -20,6 +30,11 @@ const char *measure_obstacle(const struct heard *h)
 		return skips[burst->skipped];
 	if (burst->cut_off)
 		return "the recording ends within it";
+	/* A clean burst's skirts can pass for another nearby. 802.11b's test has no channel filter.
+	 */
+	if (h->reception.time_s < busy_s - OVERLAP_S &&
+	    (!is_intact(burst) || burst->waveform == WIGLAN_WAVEFORM_11B))
+		return "it starts within another burst";
 	if (is_dot11(burst->waveform))
 		return burst->mode.ppdu == WIGLAN_PPDU_MULTI_USER ? "it has several users" : NULL;
 	if (burst->waveform != WIGLAN_WAVEFORM_WIGLAN)
@@ -27,14 +42,6 @@ const char *measure_obstacle(const struct heard *h)
 	if (burst->mode.streams > h->reception.phy->antennas)
 		return skips[WIGLAN_SKIP_STREAMS];
 	return burst->mode.papr == WIGLAN_PAPR_SYNTHESIS ? "its points have no ideal phase" : NULL;
-}
-
-static bool is_intact(const struct wiglan_burst *burst)
-{
-	for (size_t i = 0; i < burst->count; i++)
-		if (!burst->packets[i].fcs_ok)
-			return false;
-	return burst->count && !burst->unframed;
 }
 
 static void describe(struct measurement *m, const struct heard *h)

@@ -9,8 +9,8 @@
 #include "measure/measurement.h"
 #include "measure/recording.h"
 
-/* Why a burst cannot be measured, or NULL. */
-const char *measure_obstacle(const struct heard *h);
+/* Why a burst cannot be measured, or NULL. Another transmitter is on the air until @busy_s. */
+const char *measure_obstacle(const struct heard *h, double busy_s);
 
 /* For the burst that has just been heard. After any outcome @m must be released. */
 int measure_burst(struct measurement *m, struct iq_reader *recording, const struct heard *h,

@@ -315,6 +315,14 @@ def test_a_channel_off_the_centre_at_an_odd_rate(bench):
            iq_gain_db=0.5, iq_phase_deg=-2, leakage_db=-30, clock_ppm=8, cfo_hz=20e3)
 
 
+def test_a_bursts_skirts_are_not_taken_for_bursts_on_other_channels(bench):
+    s = bench.encode("--bitrate 6", 1000, factor=4)
+    x, n = np.pad(s.x, ((0, 900), (0, 0))), np.arange(len(s.x) + 900)[:, None]
+    bursts = bench.measure(s._replace(x=np.concatenate([x * np.exp(2j * np.pi * mhz / 80 * n)
+                                                        for mhz in [-25, 25, 0] * 4])))
+    assert [b["pass"] for b in bursts] == [True] * 12
+
+
 def test_hundreds_of_short_bursts_without_gaps(bench):
     bursts = bench.measure(bench.encode("--bitrate 24 --count 400 --gap 0", 10), snr_db=25)
     assert [b["burst"] for b in bursts] == list(range(1, 401))

@@ -45,6 +45,7 @@ struct job {
 	struct iq_reader recording;
 	struct pool copies; /* of pipes */
 	struct measurement worst;
+	double busy_s; /* the end of the last burst that was surely one */
 	uint64_t found, skipped, measured, failed;
 	bool drifting; /* a burst may have failed by the clock's drift alone */
 };
@@ -91,7 +92,7 @@ static int take_burst(struct job *job, const struct band_burst *found, struct wi
 {
 	const struct options *o = &job->options;
 	struct heard h = input_place(&job->in, found);
-	const char *obstacle = measure_obstacle(&h);
+	const char *obstacle = measure_obstacle(&h, job->busy_s);
 	char mode[MODE_TEXT_SIZE];
 	struct measurement m;
 	int status;
@@ -111,6 +112,8 @@ static int take_burst(struct job *job, const struct band_burst *found, struct wi
 		print(job, &m);
 		job->failed += limits_failed(&m) != 0;
 		job->drifting |= fails_by_drift(&m);
+		if (m.intact || limit_evm_margin_db(&m) >= 0)
+			job->busy_s = fmax(job->busy_s, m.time_s + m.duration_s);
 	}
 	if (!status && (!job->measured++ || is_worse(&m, &job->worst))) {
 		measurement_release(&job->worst);
