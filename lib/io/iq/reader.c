@@ -218,8 +218,9 @@ static ssize_t read_tuned(struct iq_reader *r, float *out, size_t count, struct 
 
 	if (got < 0)
 		return got;
-	clip_meter_add(&r->clipping,
-		       &(struct wiglan_samples){ out, got, r->info.channels, WIGLAN_CF32 });
+	if (!r->files->memory)
+		clip_meter_add(&r->clipping,
+			       &(struct wiglan_samples){ out, got, r->info.channels, WIGLAN_CF32 });
 	tune(r, (cf32 *)out, got);
 	r->taken += got;
 	return got;
@@ -322,7 +323,7 @@ int iq_reader_advance(struct iq_reader *r, size_t count, struct wiglan_error *er
 	size_t kept = r->samples.count - count;
 	int status = slide(r, count, err);
 
-	if (r->native && r->samples.data && !status) {
+	if (r->native && !r->files->memory && r->samples.data && !status) {
 		struct wiglan_samples new =
 			samples_part(&r->samples, kept, r->samples.count - kept);
 

@@ -34,8 +34,9 @@ struct iq_reader {
 
 	struct iq_file files[WIGLAN_MAX_ANTENNAS];
 	size_t file_count;
-	bool uneven;		    /* one file ended before another */
-	struct clip_meter clipping; /* of the samples as they were recorded */
+	bool uneven; /* one file ended before another */
+	struct clip_meter
+		clipping; /* of the samples as they were recorded, unless they are in memory */
 
 	struct iq_tuning tuning;
 	double step; /* samples of the recording for each of the window */
