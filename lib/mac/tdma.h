@@ -51,13 +51,14 @@ struct wiglan_mode grant_mode(const struct grant *grant);
 /* Frames from one edge beacon to the next, while a weak node is there. */
 #define MOST_EDGE_STRIDE 4
 
+#define EDGE_COVERAGE 3
+#define REPORT_BYTES  REQUEST_BYTES /* with no runs in its acknowledgement */
+
 /*
  * A landmark's last slot is a request slot that needs no map. It serves a node that is too weak for
  * the usual beacon, one that is too slow for the lead in use, and a neighbour that knocks. This
  * gives it for a server that holds the frames @held.
  */
-#define EDGE_COVERAGE 3
-#define REPORT_BYTES  REQUEST_BYTES /* with no runs in its acknowledgement */
 struct grant tdma_standing_request(const struct tdma_shape *shape, const struct ofdm_layout *layout,
 				   uint16_t held, int64_t frame);
 

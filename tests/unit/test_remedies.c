@@ -86,6 +86,7 @@ static void jsps_carries_the_link(void **state)
 	assert_near(fabsf(link_end(t.node)->signal.cfo_hz), 1440, 30);
 	/* The channel fades from frame to frame, and the margin must not grow without end. */
 	assert_between(goodput_mbps(&t, 90 * frame_s), 0.4, 4);
+	/* This figure is slow to come, and needs those 90 frames. */
 	assert_between(amplifier_figure(t.server, "papr_db"), 4, 7.5);
 	world_destroy(t.world);
 }
