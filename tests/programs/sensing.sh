@@ -143,7 +143,7 @@ assert len(packets) == 18 and list(csi['fcs_ok']) == [False] + 17 * [True]
 for key in 'transmitter', 'receiver':
     told = [p.get(key, '') for p in packets]
     assert told == list(csi[key]) == [row[key] for row in rows] == [text.strip() for text in mat[key]]
-    assert told == [''.join(map(chr, letters)).strip('\0') for letters in mat73[key][()].T]
+    assert told == [''.join(map(chr, letters)).strip() for letters in mat73[key][()].T]
 for key in 'snr_db', 'level_dbfs', 'fcs_ok':
     assert np.allclose([csi[key], [float(row[key]) for row in rows]], [p[key] for p in packets], atol=0.06)"
 	holds 'length > 0' wiglan-lab loading --show totals --json --file "$work/hit-csi.csv"

@@ -95,7 +95,7 @@ reads_pcap() {
 }
 
 reads_table() {
-	awk -F , 'NF != 9 { exit 1 } END { exit NR < 53 || (NR - 1) % 52 }' "$1"
+	awk -F , 'NF != 15 { exit 1 } END { exit NR < 53 || (NR - 1) % 52 }' "$1"
 }
 
 reads_array() {

@@ -53,6 +53,13 @@ static void gather(char *out, const char *in, const struct mat_source *s)
 	}
 }
 
+/* That is how MATLAB fills a short row of text. */
+static void pad_with_blanks(uint16_t *letters, size_t count)
+{
+	for (size_t i = 0; i < count; i++)
+		letters[i] = letters[i] ?: ' ';
+}
+
 static struct mat_class class_of(const struct mat_array *a)
 {
 	const struct mat_class *class = mat_classes;
@@ -85,6 +92,8 @@ static bool write_array(mat_t *file, struct mat_source source, const char *numbe
 	gather(parts.Re, in, &source);
 	if (a->is_complex)
 		gather(parts.Im, in + a->bytes, &source);
+	if (a->kind == 'c')
+		pad_with_blanks(parts.Re, a->elements);
 	var = matio.Mat_VarCreate(a->name, class.class, class.type, (int)a->axes, size,
 				  a->is_complex ? &parts : parts.Re, MAT_F_DONT_COPY_DATA | flags);
 	written = var && !matio.Mat_VarWrite(file, var, MAT_COMPRESSION_NONE);
