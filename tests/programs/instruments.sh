@@ -83,7 +83,10 @@ test_scipy_and_h5py_read_what_we_write() {
 		gives pair.cf32 "w.$ending"
 	done
 	wiglan-iq decode payload --format cs16 --csi none.mat
+	wiglan-iq encode --payload payload --count 100 -o many.cf32
+	wiglan-iq decode many.cf32 --csi many.mat --summary
 	with_scipy "
+assert len(loadmat('many.mat')['channel']) == 100
 csi = np.load('csi.npy')
 def load73(name):
     return {k: (v[()].view('c8') if v.dtype.names else v[()]).T for k, v in h5py.File(name).items()}

@@ -182,6 +182,11 @@ static int decode(struct job *job, struct wiglan_error *err)
 	return status;
 }
 
+static void note(void *context, const char *text)
+{
+	cli_note("%s", text);
+}
+
 /* A generator's 802.11b may have flat tops of its own, at any level. */
 static void note_clipping(const struct job *job)
 {
@@ -216,16 +221,7 @@ static void print_totals(const struct job *job)
 				 " in all" :
 				 " of a later version, or with a table of bits");
 	note_clipping(job);
-	for (const struct iq_file *f = reader->files; f < reader->files + reader->file_count; f++) {
-		if (*f->warning.text)
-			cli_note("%s: %s", f->path, f->warning.text);
-		if (f->spare_bytes)
-			cli_note(
-				"%s ends %zu bytes into a sample; check --format and --channels if it was not cut off",
-				f->path, f->spare_bytes);
-	}
-	if (reader->uneven)
-		cli_note("the files differ in length, and were read to the end of the shortest");
+	iq_reader_warn(reader, note, NULL);
 	if (!stats->packets_ok && reader->files->done && !cli_interrupted && !o->soapy)
 		input_diagnose(&job->in);
 }
@@ -253,11 +249,6 @@ static void adopt(void *context, struct wiglan_rx *rx)
 	plugin_attach(job->plugin, rx);
 	if (job->options.stages)
 		stage_dump_attach(rx);
-}
-
-static void note(void *context, const char *text)
-{
-	cli_note("%s", text);
 }
 
 static int open_input(struct job *job, struct wiglan_error *err)

@@ -161,7 +161,8 @@ int mat_replace(struct output *out, bool version_73, const struct mat_source *so
 	status = output_rewind(out, status, err);
 	while ((got = read(fd, block, sizeof(block))) > 0)
 		fwrite(block, 1, got, out->file);
-	if (got < 0 && !status)
+	/* The bare numbers may have been longer. */
+	if ((got < 0 || ftruncate(fileno(out->file), lseek(fd, 0, SEEK_CUR))) && !status)
 		status = fail_errno(err, "%s", out->path);
 	close(fd);
 	return status;
