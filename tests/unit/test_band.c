@@ -447,6 +447,23 @@ static void channels_1_6_and_11(void **state)
 }
 
 /* WIGLAN_LONG=1 gives it 10^9 samples. */
+static void the_skirts_of_a_clean_burst_are_no_bursts(void **state)
+{
+	for (int seed = 0; seed < 12; seed++) {
+		struct scene s = empty_scene(80e6, seed);
+		struct heard heard;
+
+		s.snr_db = 120;
+		lengthen(&s, 500);
+		for (int i = 0; i < 24; i++)
+			add_burst(&s, &formats[(int[]){ 0, 1, 4 }[i % 3]], s.count,
+				  20e6 * (i % 3 - 1), 0);
+		heard = hear(&s, 1);
+		assert_int_equal(heard.intact, 24);
+		assert_int_equal(heard.damaged + heard.skipped, 0);
+	}
+}
+
 /* With echoes, Barker's code fits nearly as well at other offsets. */
 static void a_burst_of_802_11b_is_on_its_own_channel(void **state)
 {
@@ -548,6 +565,7 @@ int main(void)
 		cmocka_unit_test(a_burst_goes_on_under_a_wide_one),
 		cmocka_unit_test(channels_1_6_and_11),
 		cmocka_unit_test(a_burst_of_802_11b_is_on_its_own_channel),
+		cmocka_unit_test(the_skirts_of_a_clean_burst_are_no_bursts),
 		cmocka_unit_test(noise_gives_no_burst),
 		cmocka_unit_test(clipping_is_told_at_any_level),
 	};

@@ -5,13 +5,14 @@
 #include "base/util.h"
 #include "phy/band/footprint.h"
 
-#define OCCUPANCY   0.9	   /* neighbours do not overlap, though their carriers are a little off */
-#define GHOST_DB    20	   /* below a neighbour, from which it may have leaked */
-#define SIDELOBE_DB 6	   /* the same for 802.11b, whose sidelobes carry all of its chips */
+#define OCCUPANCY   0.9 /* neighbours do not overlap, though their carriers are a little off */
+#define GHOST_DB    20	/* below a neighbour, from which it may have leaked */
+#define SIDELOBE_DB 6	/* the same for 802.11b, whose sidelobes carry all of its chips */
+* /
 #define MISTUNED_HZ 200e3f /* by which one receiver is further from the carrier than another */
 
-struct footprint footprint_of(const struct wiglan_burst *burst, double start_s, double offset_hz,
-			      double rate_hz)
+	struct footprint footprint_of(const struct wiglan_burst *burst, double start_s,
+				      double offset_hz, double rate_hz)
 {
 	struct footprint f = {
 		.start_s = start_s,
@@ -69,8 +70,10 @@ bool footprint_is_eclipsed(const struct footprint *f, const struct footprint *ot
 		return false;
 	if (together && f->dsss && f->intact && f->fcs == other->fcs)
 		return is_better_view(other, f);
+	if (!overlap(f, other) && !together)
+		return during && !f->intact && f->level_dbfs + GHOST_DB < other->level_dbfs;
 	if (!overlap(f, other))
-		return together && far_weaker && same_or_damaged;
+		return far_weaker && same_or_damaged;
 	if (together && same_or_damaged)
 		return is_better_view(other, f);
 	return !f->intact && other->intact && during;
