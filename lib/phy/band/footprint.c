@@ -5,14 +5,13 @@
 #include "base/util.h"
 #include "phy/band/footprint.h"
 
-#define OCCUPANCY   0.9 /* neighbours do not overlap, though their carriers are a little off */
-#define GHOST_DB    20	/* below a neighbour, from which it may have leaked */
-#define SIDELOBE_DB 6	/* the same for 802.11b, whose sidelobes carry all of its chips */
-* /
+#define OCCUPANCY   0.9	   /* neighbours do not overlap, though their carriers are a little off */
+#define GHOST_DB    20	   /* below a neighbour, from which it may have leaked */
+#define SIDELOBE_DB 6	   /* the same for 802.11b, whose sidelobes carry all of its chips */
 #define MISTUNED_HZ 200e3f /* by which one receiver is further from the carrier than another */
 
-	struct footprint footprint_of(const struct wiglan_burst *burst, double start_s,
-				      double offset_hz, double rate_hz)
+struct footprint footprint_of(const struct wiglan_burst *burst, double start_s, double offset_hz,
+			      double rate_hz)
 {
 	struct footprint f = {
 		.start_s = start_s,
