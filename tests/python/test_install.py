@@ -72,7 +72,7 @@ def test_the_source_archive_has_what_make_needs_and_says_what_the_system_lacks(s
     with tarfile.open(sdist) as archive:
         archive.extractall(tmp_path)
     (source,) = tmp_path.iterdir()
-    command("make", "CFLAGS=-O0", "build/python/wiglan/declarations.h", "build/obj/tools/wiglan-iq/composer.o",
+    command("make", "CFLAGS=-O0", "build/python/wiglan/declarations.h", "build/obj/lib/compose/composer.o",
             cwd=source)
     assert "apt install gcc" in command(sys.executable, "setup.py", "build", cwd=source, check=False,
                                         PKG_CONFIG_LIBDIR=str(tmp_path))

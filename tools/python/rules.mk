@@ -18,8 +18,7 @@ PYTHON_HEADERS := $(filter-out %/plugin.h,$(wildcard include/wiglan/*.h tools/py
 # The package has no use for the kernel, cards, radios or captures, or for the libraries that they need.
 PYTHON_UNUSED := host/% sim/cards/% sim/service.o radio/air.o radio/card.o radio/probe.o radio/sdr% radio/soapy.o \
 	radio/stream% io/capture/pcap% station/daemon.o station/modes/monitor.o station/modes/sniffer.o station/modes/wifi%
-PYTHON_OBJECTS := $(filter-out $(addprefix $(BUILD)/obj/lib/,$(PYTHON_UNUSED)),$(LIB_OBJECTS)) \
-	$(call objects,tools/wiglan-iq/composer.c)
+PYTHON_OBJECTS := $(filter-out $(addprefix $(BUILD)/obj/lib/,$(PYTHON_UNUSED)),$(LIB_OBJECTS))
 PYTHON_NEEDS := fftw3f libisal jansson sndfile soxr libarchive nettle matio lapacke
 
 # setup.py runs this.

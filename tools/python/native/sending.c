@@ -1,31 +1,24 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The filters are those of wiglan-iq encode. */
+/* The options and the filters are those of wiglan-iq encode. */
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/error.h"
-#include "config/peaks.h"
-#include "config/settings.h"
-#include "phy/dsss/format.h"
-#include "phy/waveforms.h"
+#include "compose/composer.h"
+#include "compose/options.h"
+#include "phy/chain/waveform.h"
+#include "python/native/keywords.h"
 #include "python/native/sending.h"
-#include "wiglan-iq/composer.h"
 
-struct mode_names mode_names(void)
+int sending_choose(const char *const *keywords, struct sending_plan *plan, struct wiglan_error *err)
 {
-	return (struct mode_names){ waveform_names, modulation_names, code_names,
-				    papr_names,	    pilot_names,      selection_names };
-}
+	struct burst_options o = { 0 };
+	int status = keywords_read(burst_keys, (const char *[]){ "*", NULL }, &o, keywords, err);
 
-int sending_11b_mode(double bitrate_mbps, struct wiglan_mode *mode, struct wiglan_error *err)
-{
-	return dsss_mode(bitrate_mbps, mode, err);
-}
-
-void sending_select_sequences(struct wiglan_phy_config *config, int selection)
-{
-	config->limiter_db = selection_limiter_db(selection);
-	config->first_sequence = selection == SELECT_NONE;
+	plan->aggregate = o.aggregate;
+	plan->gap_samples = o.gap_samples;
+	plan->oversample = o.oversample;
+	return status ? status : burst_options_choose(&o, &plan->phy, &plan->mode, err);
 }
 
 struct oversampler {

@@ -5,16 +5,15 @@
 
 #include <wiglan/phy.h>
 
-/* Each is indexed by its enum, and ended by NULL. */
-struct mode_names {
-	const char *const *waveforms, *const *modulations, *const *codes, *const *paprs;
-	const char *const *pilots, *const *selections;
+struct sending_plan {
+	struct wiglan_phy_config phy;
+	struct wiglan_mode mode;
+	unsigned int aggregate, gap_samples, oversample;
 };
 
-struct mode_names mode_names(void);
-
-int sending_11b_mode(double bitrate_mbps, struct wiglan_mode *mode, struct wiglan_error *err);
-void sending_select_sequences(struct wiglan_phy_config *config, int selection);
+/* The @keywords are as keywords.h describes them. */
+int sending_choose(const char *const *keywords, struct sending_plan *plan,
+		   struct wiglan_error *err);
 
 /* Lays a transmitter's bursts into @out, with @factor samples for each of theirs. */
 struct oversampler *oversampler_create(const struct wiglan_tx *tx, const struct wiglan_samples *out,

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _arrays, stages
 from ._arrays import Complex, Real
-from ._native import ffi, lib, names
+from ._native import c_string, ffi, lib, names
 from ._planes import Loading, subcarriers_of, to_llrs, to_steps
 
 SLACK = 256  # bytes after a buffer, that vector code may touch
@@ -125,7 +125,7 @@ def _take_bits(decode: Callable[[Any], Any], words: int, data_bits: int) -> NDAr
 
 class DecoderLink(Link):
     kind, callbacks = stages.Decoder, ("decode",)
-    codes = names(lib.mode_names().codes)
+    codes = names(lib.setting_words(c_string("code")))
 
     def decode(self, number: int, c_llrs: Any, data: Any, count: int) -> None:
         given = to_llrs(_arrays.view(c_llrs, np.int8, lib.stage_llr_count(number, count)))

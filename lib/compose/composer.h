@@ -3,8 +3,8 @@
  * Laying bursts into one stream of samples, which may be several times as fast as they are. A
  * filter rings before and after each burst, and that falls into the gaps without moving anything.
  */
-#ifndef WIGLAN_IQ_COMPOSER_H
-#define WIGLAN_IQ_COMPOSER_H
+#ifndef COMPOSE_COMPOSER_H
+#define COMPOSE_COMPOSER_H
 
 #include <wiglan/phy.h>
 
@@ -33,8 +33,7 @@ int composer_init(struct composer *c, struct wiglan_samples shape, unsigned int 
 
 /*
  * Adds a @burst of floats that was made for @phy, whose samples are @factor apart in the output. It
- * begins at
- * @start, which is not before @c->end. It may have fewer channels than the output.
+ * begins at @start, which is not before @c->end. It may have fewer channels than the output.
  */
 int composer_add(struct composer *c, const struct wiglan_samples *burst,
 		 const struct wiglan_phy_config *phy, unsigned int factor, uint64_t start,

@@ -4,13 +4,12 @@
 
 #include "base/error.h"
 #include "base/util.h"
+#include "compose/composer.h"
 #include "phy/dsss/format.h"
-#include "wiglan-iq/composer.h"
 
 #define PIECE 32768
-#define OFDM_TAPS                                                                       \
-	128 /* for each 20 MHz, since 802.11ax comes within 0.5 MHz of any width's edge \
-	     */
+/* For each 20 MHz, since 802.11ax comes within 0.5 MHz of any width's edge. */
+#define OFDM_TAPS 128
 
 int composer_init(struct composer *c, struct wiglan_samples shape, unsigned int most_factor,
 		  struct wiglan_error *err)
