@@ -1,28 +1,24 @@
 // SPDX-License-Identifier: GPL-2.0
 /* wiglan-lab: from a command line to a request for one of the experiments. */
 #include <assert.h>
-#include <sched.h>
-#include <stdatomic.h>
 #include <stdlib.h>
 
 #include "base/pool.h"
 #include "common/cli.h"
 #include "io/claim.h"
 #include "lab/experiments/catalogue.h"
+#include "lab/sweep/options.h"
 #include "wiglan-lab/ranks.h"
 #include "wiglan-lab/session.h"
 
 static struct options {
-	struct request request;
+	struct sweep_options sweep;
 	struct session_options session;
 	struct plugin_options plugin;
 	bool flags[REQUEST_MAX_OPTIONS];
 } options;
 
-static const struct key common_keys[] = {
-	{ "seed", TEXT(struct options, request.seed), "a whole number; the scenario's, or 1" },
-	{ "threads", WHOLE(struct options, session.threads), "auto", "auto is one for each core",
-	  NULL, 1, SWEEP_MAX_THREADS },
+static const struct key own_keys[] = {
 	{ "json", FLAG(struct options, session.json), "print one JSON object a row" },
 	{ "csv", FLAG(struct options, session.csv), "print CSV" },
 	{ "plot", TEXT(struct options, session.plot),
@@ -32,19 +28,12 @@ static const struct key common_keys[] = {
 	{ "resume", FLAG(struct options, session.resume), "go on from what that file holds" },
 	OVERWRITE_KEY(struct options, session.overwrite),
 	PLUGIN_KEYS(struct options, plugin),
-	{ "plugin-only", FLAG(struct options, request.comparison.alone),
-	  "do not run our own stages beside it" },
-	{ 0 },
-};
-
-static const struct key config_key[] = {
-	{ "config", TEXT(struct options, request.config), "a file of settings" },
 	{ 0 },
 };
 
 static void help(void)
 {
-	const struct experiment *chosen = options.request.experiment;
+	const struct experiment *chosen = options.sweep.request.experiment;
 
 	if (!chosen) {
 		printf("usage: wiglan-lab EXPERIMENT [OPTIONS]\n\nExperiments, each with its own --help:\n");
@@ -58,10 +47,12 @@ static void help(void)
 	}
 	printf("\nA number may be a range (0:2:30), and a number or a word a list (1,2,4 or mrc,stbc or all).\n"
 	       "Options of every experiment:\n");
-	keys_describe(common_keys, "--", stdout);
+	keys_describe(sweep_keys, "--", stdout);
+	keys_describe(own_keys, "--", stdout);
+	keys_describe(comparison_keys, "--", stdout);
 	if (chosen && chosen->takes_settings) {
 		printf("\nSettings, for all stations:\n");
-		keys_describe(config_key, "--", stdout);
+		keys_describe(config_keys, "--", stdout);
 		keys_describe(settings_keys, "", stdout);
 	}
 	if (chosen && takes_scenario(chosen)) {
@@ -87,13 +78,15 @@ static struct key *append_keys(struct key *end, const struct key *keys)
 /* An experiment's options are first taken as text, since each may be a range. */
 static void list_keys(const struct experiment *e, struct key *keys)
 {
-	keys = append_keys(keys, common_keys);
+	keys = append_keys(keys, sweep_keys);
+	keys = append_keys(keys, own_keys);
+	keys = append_keys(keys, comparison_keys);
 	if (e && e->takes_settings)
-		keys = append_keys(keys, config_key);
+		keys = append_keys(keys, config_keys);
 	for (size_t i = 0; e && e->keys[i].name; i++) {
 		bool is_flag = e->keys[i].type == KEY_FLAG;
 		size_t offset = is_flag ? offsetof(struct options, flags[i]) :
-					  offsetof(struct options, request.options[i]);
+					  offsetof(struct options, sweep.request.options[i]);
 
 		assert(i < REQUEST_MAX_OPTIONS);
 		*keys++ = (struct key){ e->keys[i].name, offset, is_flag ? KEY_FLAG : KEY_TEXT,
@@ -101,23 +94,19 @@ static void list_keys(const struct experiment *e, struct key *keys)
 	}
 }
 
-/* A point is prepared several times, and a sweep has many, so only the first warning is shown. */
-static void warn_once(const char *radio, const char *what)
+static void show_warning(const char *radio, const char *what)
 {
-	static atomic_flag warned = ATOMIC_FLAG_INIT;
-
-	if (!atomic_flag_test_and_set(&warned))
-		cli_note("%s %s", radio, what);
+	cli_note("%s %s", radio, what);
 }
 
 static void parse(int argc, char **argv)
 {
-	struct key keys[ARRAY_SIZE(common_keys) + 1 + REQUEST_MAX_OPTIONS] = { 0 };
-	struct request *r = &options.request;
+	struct key keys[ARRAY_SIZE(own_keys) + SWEEP_KEY_COUNT + REQUEST_MAX_OPTIONS] = { 0 };
+	struct request *r = &options.sweep.request;
 	int words;
 
 	r->experiment = argc > 1 ? catalogue_find(argv[1]) : NULL;
-	r->warn = warn_once;
+	sweep_options_warn_once(&options.sweep, show_warning);
 	if (!r->experiment && argc > 1 && argv[1][0] != '-')
 		exit(cli_usage_error("'%.40s' is not an experiment", argv[1]));
 	list_keys(r->experiment, keys);
@@ -132,13 +121,6 @@ static void parse(int argc, char **argv)
 	for (size_t i = 0; i < REQUEST_MAX_OPTIONS; i++)
 		if (options.flags[i])
 			r->options[i] = "";
-}
-
-static int count_cores(void)
-{
-	cpu_set_t cores;
-
-	return sched_getaffinity(0, sizeof(cores), &cores) ? 1 : CPU_COUNT(&cores);
 }
 
 int main(int argc, char **argv)
@@ -156,25 +138,24 @@ int main(int argc, char **argv)
 		return cli_usage_error("--resume needs --results FILE");
 	if (o->resume && o->overwrite && !o->plot)
 		return cli_usage_error("give --resume or --overwrite, not both");
-	if (ranks > 1 && o->threads > 1)
+	if (ranks > 1 && options.sweep.threads > 1)
 		return cli_usage_error("a rank has one thread; start a rank for each core");
-	if (o->threads == KEY_AUTO)
-		o->threads = ranks > 1 ? 1 : count_cores();
+	o->threads = ranks > 1 ? 1 : (int)sweep_options_threads(&options.sweep);
 
 	/* Each draw makes all of its stations anew, and they touch little of what they reserve. */
-	if (options.request.experiment == &network_experiment)
+	if (options.sweep.request.experiment == &network_experiment)
 		pool_keep_pages_untouched();
 	claims_allow_overwrite(o->overwrite);
 	if (o->plot || o->results)
 		cli_outlive_pipes();
 
-	status = request_check(&options.request, &err);
+	status = request_check(&options.sweep.request, &err);
 	if (status)
 		status = cli_report(status == -EDOM ? EXIT_USAGE : EXIT_FAILURE, &err);
 	else if (rank)
-		ranks_work(&options.request);
+		ranks_work(&options.sweep.request);
 	else
-		status = session_run(&options.request, o, ranks);
-	request_free(&options.request);
+		status = session_run(&options.sweep.request, o, ranks);
+	request_free(&options.sweep.request);
 	return cli_finish(status);
 }
