@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Each stage is wrapped by one that calls it, and tells the watcher. */
 #include "phy/stage_tap.h"
+#include "base/util.h"
 #include "mimo/mmse.h"
 #include "phy/chain/waveform.h"
+#include "phy/describe.h"
 
 struct tap {
 	const struct wiglan_rx *rx;
@@ -87,6 +89,17 @@ static void decode(void *context, enum wiglan_code code, const int8_t *llrs, uin
 	t->watcher->decoded(t->context, data, data_bits);
 }
 
+static void decode_ldpc(void *context, const struct wiglan_ldpc_code *code, const int8_t *llrs,
+			uint8_t *data, size_t words)
+{
+	struct tap *t = context;
+
+	t->inner.ldpc_decoder.decode(t->inner.ldpc_decoder.context, code, llrs, data, words);
+	for (size_t i = 0; i < words; i++)
+		t->watcher->decoded(t->context, data + i * DIV_ROUND_UP(code->data_bits, 8),
+				    code->data_bits);
+}
+
 /* A receiver knows where a burst will end as soon as it has read the headers. */
 static void foresee(void *context, size_t position)
 {
@@ -121,6 +134,10 @@ void stage_tap_attach(struct wiglan_rx *rx, const struct stage_watcher *watcher,
 		(struct wiglan_detector){ .prepare = prepare, .detect = detect, .context = t };
 	if (watcher->decoded)
 		rx->stages.decoder = (struct wiglan_decoder){ .decode = decode, .context = t };
+	/* The LDPC of the other waveforms has passed through that already. */
+	if (watcher->decoded && is_dot11(rx->config.waveform))
+		rx->stages.ldpc_decoder =
+			(struct wiglan_ldpc_decoder){ .decode = decode_ldpc, .context = t };
 }
 
 void *stage_tap_context(const struct wiglan_rx *rx)

@@ -25,6 +25,7 @@ struct stage_watcher {
 	/* The headers have been read. Only 802.11a may have shown symbols of its payload already.
 	 */
 	void (*headers_read)(void *context);
+	/* A block, or a word of 802.11's LDPC, whose data ends with its shortened bits. */
 	void (*decoded)(void *context, const uint8_t *data, size_t bits);
 };
 
