@@ -56,6 +56,16 @@ def run():
 
 
 @pytest.fixture(scope="session")
+def build_plugin():
+    """build_plugin(source, path, *flags) compiles a plug-in, and gives its path."""
+    def compile_source(source, path, *flags):
+        subprocess.run(["cc", "-O1", "-shared", "-fPIC", f"-I{TOP}/include", *flags, source, "-o", path, "-lm"],
+                       check=True)
+        return path
+    return compile_source
+
+
+@pytest.fixture(scope="session")
 def data():
     """The folder of other people's recordings. Without it a test is skipped, or fails in CI."""
     folder = Path(os.environ.get("WIGLAN_TEST_DATA") or TOP / ".." / "shared" / "data").resolve()

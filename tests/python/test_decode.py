@@ -4,6 +4,7 @@ import csv
 import json
 import pickle
 import subprocess
+import warnings
 
 import numpy as np
 import pytest
@@ -222,3 +223,39 @@ def spoilt(value):
 def test_bad_input_names_its_fault(error, text, samples, options):
     with pytest.raises(error, match=text):
         wiglan.decode(samples, **{"rate": 20e6, **options})
+
+
+def test_clipping_is_told_once_however_the_samples_come(tmp_path):
+    clean = wiglan.channel.add_noise(wiglan.encode([PAYLOAD] * 20), noise_power=1e-5, seed=1)
+    limit = 1.5 * clean.real.std()
+    clipped = np.clip(clean.view(np.float32), -limit, limit).view(np.complex64)
+
+    def from_file(samples):
+        samples.tofile(tmp_path / "a.cf32")
+        return wiglan.decode(tmp_path / "a.cf32", 20e6)
+
+    def from_stream(samples):
+        with wiglan.Receiver(20e6) as receiver:
+            return receiver.feed(samples[:999]) + receiver.feed(samples[999:]) + receiver.finish()
+
+    places = np.sum(abs(clipped.view(np.float32)) >= np.float32(0.99) * limit)
+    for decode in (from_file, from_stream, lambda samples: wiglan.decode(samples, 20e6)):
+        with warnings.catch_warnings(record=True) as told:
+            warnings.simplefilter("always")
+            assert len(decode(clean)) == 20 and not told
+            assert len(decode(clipped)) == 20
+        (warning,) = told
+        assert warning.category is wiglan.RecordingWarning and f"{limit:.3g} in {places} places" in str(warning.message)
+
+
+@pytest.mark.parametrize("options", [dict(waveform="11n", mcs=7, fec="ldpc"), dict(waveform="wiglan", code="ldpc-1/2")],
+                         ids=["11n", "wiglan"])
+def test_the_programs_stages_have_the_bits_of_ldpc_once(options, run, tmp_path):
+    wiglan.encode(PAYLOAD, scrambler=127, **options).tofile(tmp_path / "a.cf32")
+    run("wiglan-iq", "decode", tmp_path / "a.cf32", "--waveform", options["waveform"], "--channels", 1, "--stages",
+        tmp_path / "stages")
+    bits = np.load(tmp_path / "stages/000001-bits.npy")
+    # The scrambler's x^7 + x^4 + 1 cancels its own sequence, whatever its state.
+    found, sent = (b[7:] ^ b[3:-4] ^ b[:-7] for b in
+                   (bits, np.unpackbits(np.frombuffer(PAYLOAD, np.uint8), bitorder="little")))
+    assert [found.tobytes().count(part.tobytes()) for part in (sent[:200], sent[-200:])] == [1, 1]

@@ -2,7 +2,6 @@
 """wiglan.lab, against the program's own rows."""
 import json
 import os
-import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -49,13 +48,8 @@ def test_rows_are_the_programs(run, experiment):
     assert lab.describe(experiment).startswith(lab.EXPERIMENTS[experiment])
 
 
-def build_plugin(top, source, path, *flags):
-    subprocess.run(["cc", "-O1", "-shared", "-fPIC", f"-I{top}/include", *flags, source, "-o", path, "-lm"], check=True)
-    return path
-
-
-def test_a_plugin_with_swept_arguments_runs_beside_our_stages(run, top, tmp_path):
-    plugin = build_plugin(top, top / "examples/library/detector.c", tmp_path / "ml.so")
+def test_a_plugin_with_swept_arguments_runs_beside_our_stages(run, top, build_plugin, tmp_path):
+    plugin = build_plugin(top / "examples/library/detector.c", tmp_path / "ml.so")
     options = {"antennas": 2, "modulation": "16qam", "snr": 17, "packets": 10, "bytes": 200, "plugin": plugin}
     rows = lab.run("ber", **options, plugin_args={"scale": [1, 64]})
     words = [word for name, value in options.items() for word in (f"--{name}", value)]
@@ -68,14 +62,14 @@ def test_a_plugin_with_swept_arguments_runs_beside_our_stages(run, top, tmp_path
         lab.run("ber", **options, plugin_args={"scale": 500})
 
 
-def test_a_plugin_that_is_built_again_is_loaded_again_and_may_crash(top, tmp_path):
+def test_a_plugin_that_is_built_again_is_loaded_again_and_may_crash(build_plugin, tmp_path):
     source = tmp_path / "plugin.c"
     source.write_text("#include <signal.h>\n#include <wiglan/plugin.h>\n"
                       "void *wiglan_plugin_attach(struct wiglan_stages *s, const struct wiglan_phy_config *c)\n"
                       "{ raise(SIGNAL); return 0; }\n")
-    assert lab.run("ber", packets=1, plugin=build_plugin(top, source, tmp_path / "a.so", "-DSIGNAL=0"))
+    assert lab.run("ber", packets=1, plugin=build_plugin(source, tmp_path / "a.so", "-DSIGNAL=0"))
     with pytest.raises(Error, match="ended early: Killed"):
-        lab.run("ber", packets=1, plugin=build_plugin(top, source, tmp_path / "a.so", "-DSIGNAL=SIGKILL"))
+        lab.run("ber", packets=1, plugin=build_plugin(source, tmp_path / "a.so", "-DSIGNAL=SIGKILL"))
 
 
 def test_a_file_is_read_afresh_for_each_sweep(tmp_path):

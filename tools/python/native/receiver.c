@@ -6,7 +6,9 @@
 #include "base/error.h"
 #include "base/util.h"
 #include "config/settings.h"
+#include "input/clipping.h"
 #include "input/guess.h"
+#include "phy/plugin.h"
 #include "python/native/finite.h"
 #include "python/native/receiver.h"
 
@@ -15,10 +17,16 @@
 #define RUN_SAMPLES (1 << 19)
 #define RUN_BYTES   (1 << 18)
 
+#define SCAN_VALUES 4096  /* that the meter of clipping takes at a time */
+#define BELOW_TOP   0.98f /* it counts none of them, if all are within this part of its top */
+
 struct receiver {
 	struct receiver_shared shared;
 	struct input_options options;
 	struct input in;
+	struct plugin *plugin;
+	uint64_t dsss_intact; /* packets */
+	bool has_ended;
 	bool in_window;	  /* it may have more bursts */
 	bool has_skipped; /* a burst */
 
@@ -49,6 +57,7 @@ static void adopt(void *receiver, struct wiglan_rx *rx)
 {
 	const struct receiver_shared *shared = receiver_shared(receiver);
 
+	plugin_attach(((struct receiver *)receiver)->plugin, rx);
 	if (shared->adopt)
 		shared->adopt(shared->context, wiglan_rx_stages(rx));
 	if (shared->batch.keeps_symbols)
@@ -72,6 +81,7 @@ struct receiver *receiver_create(struct wiglan_error *err)
 void receiver_destroy(struct receiver *r)
 {
 	input_close(&r->in);
+	plugin_free(r->plugin);
 	free(r->shared.batch.records.data);
 	free(r->shared.batch.heap.data);
 	free(r->shared.warnings.data);
@@ -89,6 +99,14 @@ int receiver_set(struct receiver *r, const char *name, const char *text, struct 
 	const struct key *key = key_find(keys, name);
 
 	return key ? key_parse(key, r, text, err) : fail(err, EINVAL, "'%s' is unknown", name);
+}
+
+int receiver_load_plugin(struct receiver *r, const char *path, const char *const *arguments,
+			 size_t count, struct wiglan_error *err)
+{
+	return plugin_load(&r->plugin,
+			   &(struct plugin_request){ path, arguments, count, PLUGIN_RECEIVER },
+			   err);
 }
 
 int receiver_open_files(struct receiver *r, const char *const *paths, size_t count,
@@ -132,6 +150,29 @@ void receiver_feed(struct receiver *r, const struct wiglan_samples *samples, boo
 	r->last_fed = !more;
 }
 
+/*
+ * Meters the clipping of @count floats, which the reader leaves to us. Returns how many a receiver
+ * can take, before the first that it cannot. One look at most of them serves for both.
+ */
+static size_t scan(struct receiver *r, float *values, size_t count)
+{
+	struct clip_meter *meter = &r->in.reader.clipping;
+
+	for (size_t at = 0; at < count; at += SCAN_VALUES) {
+		size_t length = MIN(count - at, SCAN_VALUES);
+		size_t good = first_beyond(values + at, length, BELOW_TOP * meter->top);
+
+		if (good == length)
+			continue;
+		good += first_beyond(values + at + good, length - good, CF32_LIMIT);
+		if (good < length)
+			return at + good;
+		clip_meter_add(meter,
+			       &(struct wiglan_samples){ values + at, length / 2, 1, WIGLAN_CF32 });
+	}
+	return count;
+}
+
 /* Returns false until there is a whole block, or the last. */
 static bool take_block(struct receiver *r)
 {
@@ -149,6 +190,7 @@ static bool take_block(struct receiver *r)
 	r->gathered += count;
 	if (r->gathered < BLOCK_SAMPLES && !r->last_fed)
 		return false;
+	scan(r, (float *)r->block, 2 * r->gathered * antennas);
 	memory->samples.count = r->gathered;
 	memory->more = r->gathered == BLOCK_SAMPLES;
 	r->gathered = 0;
@@ -160,8 +202,7 @@ static int check_array(struct receiver *r, struct wiglan_error *err)
 {
 	const struct wiglan_samples *all = &r->memory.samples;
 	size_t width = 2 * (size_t)all->channels, count = r->in.reader.files->done - r->checked;
-	size_t good =
-		first_beyond(samples_part(all, r->checked, 0).data, count * width, CF32_LIMIT);
+	size_t good = scan(r, samples_part(all, r->checked, 0).data, count * width);
 
 	r->checked += good / width;
 	if (good < count * width)
@@ -175,6 +216,18 @@ static uint64_t window_end(const struct receiver *r)
 	return r->in.reader.first + r->in.reader.samples.count;
 }
 
+/* After the last burst. Returns 0. */
+static int end_input(struct receiver *r)
+{
+	if (!r->has_ended) {
+		input_note_clipping(&r->in,
+				    r->dsss_intact && r->dsss_intact == r->shared.batch.packets);
+		iq_reader_warn(&r->in.reader, note, r);
+	}
+	r->has_ended = true;
+	return 0;
+}
+
 /* Returns 1, or 0 if there are no more samples for now. */
 static int advance(struct receiver *r, struct wiglan_error *err)
 {
@@ -183,14 +236,12 @@ static int advance(struct receiver *r, struct wiglan_error *err)
 	int status;
 
 	if (!reader->more)
-		return 0;
+		return end_input(r);
 	while (!(status = input_advance(&r->in, err)) && reader->more && window_end(r) == end)
 		if (!r->block || !take_block(r))
 			return 0;
 	if (!status && r->options.open && !r->block)
 		status = check_array(r, err);
-	if (!status && !reader->more)
-		iq_reader_warn(reader, note, r);
 	return status ? status : 1;
 }
 
@@ -218,6 +269,9 @@ static int take_burst(struct receiver *r, struct wiglan_error *err)
 	h = input_place(&r->in, &found);
 	if (found.burst.skipped && found.burst.skipped != WIGLAN_SKIP_NO_DATA)
 		note_skipped(r, &h);
+	for (size_t i = 0; found.burst.waveform == WIGLAN_WAVEFORM_11B && i < found.burst.count;
+	     i++)
+		r->dsss_intact += found.burst.packets[i].fcs_ok;
 	if (found.burst.count)
 		batch_add(&r->shared.batch, &h, llrint((double)h.tuned_samples * reader->step),
 			  iq_file_capture(reader->files, h.middle).full_scale_dbm);

@@ -23,6 +23,10 @@ struct receiver_shared *receiver_shared(struct receiver *r);
 /* Sets an option as the command line would. The @text, like all below, must outlive @r. */
 int receiver_set(struct receiver *r, const char *name, const char *text, struct wiglan_error *err);
 
+/* The @arguments are NAME=VALUE. Stages in Python go on top of the plug-in's. */
+int receiver_load_plugin(struct receiver *r, const char *path, const char *const *arguments,
+			 size_t count, struct wiglan_error *err);
+
 /* Then one of these is called. */
 int receiver_open_files(struct receiver *r, const char *const *paths, size_t count,
 			struct wiglan_error *err);

@@ -5,11 +5,11 @@ from __future__ import annotations
 import errno
 import os
 from contextlib import closing
-from typing import Any, Union
+from typing import Any, Mapping, Union
 
 from numpy.typing import ArrayLike
 
-from . import _arrays, _settings
+from . import _arrays, _plugins, _settings
 from ._callbacks import LINKS, Callbacks
 from ._native import Error, Handle, c_string, call, ffi, flag, lib, take_bytes, warn, whole
 from ._packets import Batch, Packet
@@ -35,8 +35,10 @@ class _Session:
         self._callbacks = Callbacks(self._shared, chosen)
         if (chosen or self._shared.batch.keeps_symbols) and given["threads"] != 1:
             raise ValueError("points=True and stages in Python need threads=1")
-        if chosen and given["waveform"] == "11b":
+        if (chosen or "plugin" in given) and given["waveform"] == "11b":
             raise ValueError("802.11b's receiver has no stages to replace")
+        if given.keys() & {"plugin", "plugin_args"}:
+            _plugins.load(pointer, given.pop("plugin", None), given.pop("plugin_args", {}))
         if not flag("swap_iq", given["swap_iq"]):
             del given["swap_iq"]
         for name, value in given.items():
@@ -85,7 +87,8 @@ def decode(samples: Source, rate: float | None = None, *, waveform: str = "11a",
            bandwidth: float | None = None, width: int | None = None, swap_iq: bool = False, bins: int | None = None,
            prefix: int | None = None, pilots: str | None = None, threads: int = 1,
            estimator: Estimator | None = None, detector: Detector | str | None = None, decoder: Decoder | None = None,
-           ldpc_decoder: LdpcDecoder | None = None, count: int | None = None, format: str | None = None,
+           ldpc_decoder: LdpcDecoder | None = None, plugin: str | os.PathLike[str] | None = None,
+           plugin_args: Mapping[str, object] | None = None, count: int | None = None, format: str | None = None,
            channels: int | None = None, select: str | None = None, columns: str | None = None) -> list[Packet]:
     """Finds the packets that wiglan-iq decode finds, damaged ones too, in the order of time.
 
@@ -99,7 +102,8 @@ def decode(samples: Source, rate: float | None = None, *, waveform: str = "11a",
 
     `points` keeps each packet's points and LLRs, which is slower. `estimate` is "smoothed" or "raw".
     `count` stops after so many packets. `estimator`, `detector`, `decoder` and `ldpc_decoder` take your
-    own stages; see wiglan.stages. `detector` may also be "mmse", "zf" or "vblast".
+    own stages; see wiglan.stages. `detector` may also be "mmse", "zf" or "vblast". `plugin` is the path
+    of a shared object with stages in C, and `plugin_args` a dict of its arguments.
     """
     options = dict(locals())
     del options["samples"], options["count"]
@@ -134,7 +138,8 @@ class Receiver:
                  bandwidth: float | None = None, width: int | None = None, swap_iq: bool = False,
                  bins: int | None = None, prefix: int | None = None, pilots: str | None = None, threads: int = 1,
                  estimator: Estimator | None = None, detector: Detector | str | None = None,
-                 decoder: Decoder | None = None, ldpc_decoder: LdpcDecoder | None = None) -> None:
+                 decoder: Decoder | None = None, ldpc_decoder: LdpcDecoder | None = None,
+                 plugin: str | os.PathLike[str] | None = None, plugin_args: Mapping[str, object] | None = None) -> None:
         options = dict(locals())
         del options["self"], options["antennas"]
         self._antennas = whole("antennas", antennas, 1, lib.WIGLAN_MAX_ANTENNAS)
