@@ -6,7 +6,6 @@ import shutil
 import subprocess
 import sys
 import sysconfig
-import tarfile
 import zipfile
 
 import pytest
@@ -18,6 +17,7 @@ CHECK = """if True:
     import sys, wiglan
     maps = open("/proc/self/maps").read().splitlines()
     assert wiglan.__file__.startswith(sys.prefix) and all(sys.prefix in line for line in maps if "libwiglan" in line)
+    assert wiglan.lab.run("ber", snr_db=30, packets=2)[0]["per"] == 0
     print(sum(packet.fcs_ok for packet in wiglan.decode(wiglan.read(sys.argv[1]).samples, rate=20e6)))"""
 
 
@@ -32,7 +32,9 @@ def command(*words, cwd=None, check=True, **variables):
 
 def install(folder, source):
     command(sys.executable, "-m", "venv", "--system-site-packages", "--without-pip", folder / "venv")
-    command(folder / "venv/bin/python", "-m", "pip", "install", *OFFLINE, source)
+    pip = [folder / "venv/bin/python", "-m", "pip", "install", *OFFLINE]
+    command(*pip, "--ignore-installed", "--no-deps", source)  # the system may have wiglan too
+    command(*pip, "wiglan")  # which checks what it depends on
 
 
 def assert_decodes(folder, data):
@@ -57,7 +59,8 @@ def test_the_wheel(top, build, data, tmp_path):
             WIGLAN_BUILD=str(build))
     wheel = tmp_path / f"wiglan-{wiglan.__version__}-py3-none-{sysconfig.get_platform().replace('-', '_')}.whl"
     names = {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name}
-    assert names == {f"wiglan/{file.name}" for file in (build / "python/wiglan").iterdir() if file.is_file()}
+    modules = [file.name for file in (top / "tools/python/wiglan").glob("*.py")]
+    assert names == {f"wiglan/{name}" for name in (*modules, "py.typed", "declarations.h", "libwiglan.so")}
     install(tmp_path, wheel)
     assert_decodes(tmp_path, data)
 
@@ -69,8 +72,7 @@ def test_the_manual_names_each_library_that_the_package_loads(top, build):
 
 
 def test_the_source_archive_has_what_make_needs_and_says_what_the_system_lacks(sdist, tmp_path):
-    with tarfile.open(sdist) as archive:
-        archive.extractall(tmp_path)
+    command("tar", "xf", sdist, cwd=tmp_path)
     (source,) = tmp_path.iterdir()
     command("make", "CFLAGS=-O0", "build/python/wiglan/declarations.h", "build/obj/lib/compose/composer.o",
             cwd=source)
