@@ -7,6 +7,7 @@
 #include "base/util.h"
 #include "common/cli.h"
 #include "config/settings.h"
+#include "input/clipping.h"
 #include "input/guess.h"
 #include "phy/plugin.h"
 #include "phy/stats.h"
@@ -187,19 +188,6 @@ static void note(void *context, const char *text)
 	cli_note("%s", text);
 }
 
-/* A generator's 802.11b may have flat tops of its own, at any level. */
-static void note_clipping(const struct job *job)
-{
-	const struct clip_meter *meter = &job->in.reader.clipping;
-
-	if (job->packets && job->dsss_intact == job->packets && !clip_meter_is_at_full_scale(meter))
-		return;
-	if (clip_meter_is_clipped(meter))
-		cli_note(
-			"the recording is clipped: I or Q is at its limit of %.3g in %ju places; record with less gain",
-			meter->top, (uintmax_t)meter->at_top);
-}
-
 static void print_totals(const struct job *job)
 {
 	const struct wiglan_rx_stats all = input_stats(&job->in), *stats = &all;
@@ -220,7 +208,7 @@ static void print_totals(const struct job *job)
 			 is_dot11(o->input.waveform) ?
 				 " in all" :
 				 " of a later version, or with a table of bits");
-	note_clipping(job);
+	input_note_clipping(&job->in, job->packets && job->dsss_intact == job->packets);
 	iq_reader_warn(reader, note, NULL);
 	if (!stats->packets_ok && reader->files->done && !cli_interrupted && !o->soapy)
 		input_diagnose(&job->in);
