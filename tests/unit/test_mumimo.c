@@ -37,6 +37,7 @@ struct room {
 	struct mu_load loads[MU_MEMBERS];
 	cf32 rows[WIGLAN_MAX_ANTENNAS * SAMPLES];
 	uint64_t random;
+	double clock_error; /* of all nodes alike, after they have corrected their clocks */
 };
 
 static void open_end(struct end *e, struct pool *pool, unsigned int antennas)
@@ -153,7 +154,7 @@ static void send_up(struct room *r, const struct mu_format *mu, size_t senders, 
 	for (size_t i = 0; i < senders; i++) {
 		double clock =
 			1 / (1 + 1e-6 * offsets_ppm[i]) - 1 + (i % 2 ? 1 : -1) * error_hz / FREQ_HZ;
-		struct mu_offsets offsets = { clock * FREQ_HZ / RATE_HZ, clock };
+		struct mu_offsets offsets = { clock * FREQ_HZ / RATE_HZ, clock + r->clock_error };
 
 		carry(r, i, &r->node,
 		      mu_send_up(r->node.mu_tx, mu, i, r->loads, offsets, &r->node.samples),
@@ -173,6 +174,24 @@ static void four_nodes_with_their_own_oscillators_send_at_once(void **state)
 		send_up(r, &mu, MU_MEMBERS, error_hz, 25);
 		for (size_t i = 0; i < MU_MEMBERS; i++)
 			assert_between(delivered(r, &r->server, i), 0.9, 1);
+		close_room(r);
+	}
+}
+
+/* As when the server's carrier is 2.6 kHz from where its clock puts it. */
+static void the_members_clocks_may_all_be_off(void **state)
+{
+	struct mu_format mu = uniform_share(8, WIGLAN_LDPC_3_4);
+
+	mu.bins = WIGLAN_MAX_BINS;
+	mu.symbols = 200;
+	for (int sign = -1; sign <= 1; sign += 2) {
+		struct room *r = open_room(2 + sign);
+
+		r->clock_error = sign * 0.5e-6;
+		send_up(r, &mu, MU_MEMBERS, 0, 30);
+		for (size_t i = 0; i < MU_MEMBERS; i++)
+			assert_between(delivered(r, &r->server, i), 0.95, 1);
 		close_room(r);
 	}
 }
@@ -390,6 +409,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(four_nodes_with_their_own_oscillators_send_at_once),
+		cmocka_unit_test(the_members_clocks_may_all_be_off),
 		cmocka_unit_test(a_silent_member_harms_no_one),
 		cmocka_unit_test(members_may_use_parts_of_the_band),
 		cmocka_unit_test(the_precoder_beats_channel_inversion),

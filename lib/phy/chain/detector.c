@@ -14,6 +14,9 @@
  * reliable bit of a noise-free point on an average bin: fine steps, yet room for strong bins.
  */
 #define TYPICAL_LLR 24
+/* A shared uplink's LLRs are this many times the true ones, while the typical one is no more. */
+#define LLR_PER_NAT	 8
+#define MOST_TYPICAL_LLR 80
 /*
  * Zero forcing is MMSE for points of unbounded power. This bound keeps a singular channel finite.
  */
@@ -33,7 +36,7 @@ struct stream {
 
 struct detector {
 	enum wiglan_detection kind;
-	bool modulo, cancelling;
+	bool shared, modulo, cancelling;
 	struct mmse mmse;
 	struct tiled_matrix weights; /* the same again */
 	struct vblast vblast;
@@ -57,6 +60,26 @@ static float weigh_stream(struct stream *s, const float *error, float prior, siz
 		s->step[bin] = spacing[bin] * s->sinr[bin];
 	}
 	return dsp.dot(spacing, s->sinr, bins);
+}
+
+/*
+ * As many members as antennas leave a few bins 20 dB below the rest. On the scale of the mean those
+ * would round to nothing, though they are what the code lacks. So the typical bin is here the
+ * geometric mean, and SNR to spare goes into finer steps.
+ */
+static float member_scale(const struct stream *s, size_t bins)
+{
+	float sum = 0, used = 0, typical;
+
+	for (size_t bin = 0; bin < bins; bin++) {
+		if (s->step[bin] > 0) {
+			sum += logf(s->step[bin]);
+			used++;
+		}
+	}
+	typical = fmaxf(expf(sum / fmaxf(used, 1)), 1e-9f);
+	/* A point's least reliable bit has a true LLR of four steps. */
+	return CLAMP(4 * LLR_PER_NAT, TYPICAL_LLR / typical, MOST_TYPICAL_LLR / typical);
 }
 
 static void scale_stream(struct stream *s, float scale, size_t bins)
@@ -99,7 +122,10 @@ static void prepare(void *context, const struct wiglan_matrix *channel,
 	for (size_t s = 0; s < streams; s++)
 		sum += weigh_stream(&d->streams[s], wiglan_real(&d->mmse.error, s, s), prior, bins);
 	for (size_t s = 0; s < streams; s++)
-		scale_stream(&d->streams[s], TYPICAL_LLR * (float)used / sum, bins);
+		scale_stream(&d->streams[s],
+			     d->shared ? member_scale(&d->streams[s], bins) :
+					 TYPICAL_LLR * (float)used / sum,
+			     bins);
 	d->points.bins = bins;
 	d->symbols = 0;
 }
@@ -198,4 +224,11 @@ void detector_init(struct wiglan_detector *stage, struct pool *pool, unsigned in
 	tiled_init(&d->weights, pool, bins);
 	matrix_init(&d->points, pool, bins);
 	*stage = (struct wiglan_detector){ prepare, detect, assess, d, sample };
+}
+
+void detector_init_uplink(struct wiglan_detector *stage, struct pool *pool)
+{
+	detector_init(stage, pool, WIGLAN_MAX_BINS, WIGLAN_DETECT_VBLAST);
+	if (!pool->failed)
+		((struct detector *)stage->context)->shared = true;
 }

@@ -10,4 +10,7 @@
 void detector_init(struct wiglan_detector *stage, struct pool *pool, unsigned int bins,
 		   enum wiglan_detection kind);
 
+/* V-BLAST for the members of a shared uplink, each of which has a code of its own. */
+void detector_init_uplink(struct wiglan_detector *stage, struct pool *pool);
+
 #endif

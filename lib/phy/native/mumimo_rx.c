@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/util.h"
+#include "dsp/planar.h"
 #include "fec/code.h"
 #include "fec/scrambler.h"
 #include "ofdm/offset.h"
@@ -13,6 +14,11 @@
 /* What the tracking allows for in a member that follows the server's carrier, rms. */
 #define CARRIER_ERROR 5e-6f  /* radians a sample */
 #define PHASE_WALK    0.001f /* radians a symbol */
+/*
+ * Members set their clocks by the server's carrier. If that is tuned a few kHz off, as a quarter's
+ * is, they all drift alike.
+ */
+#define CLOCK_ERROR 0.5e-6f
 /* The detector's weights are made anew when a member has turned this far from them. */
 #define STALE_RADIANS 0.02f
 /* A member that is heard with less SNR has not sent. */
@@ -172,28 +178,46 @@ static void train_members(struct mu_rx *r)
 					  .walk = PHASE_WALK };
 		kalman_predict(phase, (float)half_training);
 	}
+	r->delay = (struct kalman){ .rate = r->delay.rate,
+				    .rate_variance = CLOCK_ERROR * CLOCK_ERROR };
+	kalman_predict(&r->delay, (float)half_training);
 	weigh_members(r);
 	mu_rx_measure(r);
 }
 
+/* Sums over one member's pilots, each of which turns by its slope for a sample of delay. */
+struct pilot_sums {
+	float error, strength;
+	float sloped_error, slope, slope_squared; /* the last two are weighted by strength */
+};
+
+static void add_pilot(struct pilot_sums *sums, float error, float strength, float slope)
+{
+	sums->error += error;
+	sums->strength += strength;
+	sums->sloped_error += slope * error;
+	sums->slope += slope * strength;
+	sums->slope_squared += slope * slope * strength;
+}
+
 /*
  * The members' pilots lie on top of each other. What is left when all are subtracted, seen along a
- * member's own channel, is that member's error in phase. Returns whether the weights are stale.
+ * member's own channel, is that member's error in phase.
  */
-static bool track_members(struct mu_rx *r)
+static void compare_pilots(const struct mu_rx *r, struct pilot_sums *sums)
 {
 	const struct ofdm_rx *o = &r->ofdm;
 	const struct ofdm_layout *layout = r->layout;
-	cf32 errors[MU_MEMBERS] = { 0 }, turns[MU_MEMBERS];
-	float strengths[MU_MEMBERS] = { 0 };
-	bool stale = false;
+	cf32 turns[MU_MEMBERS];
 
-	for (size_t i = 0; i < r->count; i++) {
-		kalman_predict(&r->lanes[i].phase, (float)layout_symbol_samples(layout));
+	for (size_t i = 0; i < r->count; i++)
 		turns[i] = phasor(r->lanes[i].phase.value) * o->demodulator.tracker.polarity;
-	}
 	for (size_t p = 0; p < layout->pilot_count; p++) {
-		for (size_t a = 0, bin = layout->pilot_bins[p]; a < o->channel.rows; a++) {
+		size_t bin = layout->pilot_bins[p];
+		float slope =
+			(float)-TAU * (float)fft_frequency(bin, layout->bins) / (float)layout->bins;
+
+		for (size_t a = 0; a < o->channel.rows; a++) {
 			cf32 left = matrix_get(&o->symbol, a, 0, bin), expected[MU_MEMBERS];
 			float weight = 1 / wiglan_real(&o->noise, a, a)[bin];
 
@@ -202,22 +226,50 @@ static bool track_members(struct mu_rx *r)
 					      turns[i] * layout->pilot_values[p];
 				left -= expected[i];
 			}
-			for (size_t i = 0; i < r->count; i++) {
-				errors[i] += left * conjf(expected[i]) * weight;
-				strengths[i] += norm(expected[i]) * weight;
-			}
+			for (size_t i = 0; i < r->count; i++)
+				add_pilot(&sums[i], cimagf(left * conjf(expected[i])) * weight,
+					  norm(expected[i]) * weight, slope);
 		}
 	}
+}
+
+/* Outside a member's parts its channel is not known, and would bias the slope. */
+static bool fills_band(const struct mu_format *mu)
+{
+	for (size_t i = 0; i < mu->count; i++)
+		if (memchr(mu->members[i].bits, 0, MU_PARTS))
+			return false;
+	return true;
+}
+
+/* Follows the delay, which it takes out, and the phases. Returns whether the weights are stale. */
+static bool track_members(struct mu_rx *r)
+{
+	float samples = (float)layout_symbol_samples(r->layout), tilt = 0, leverage = 0;
+	struct pilot_sums sums[MU_MEMBERS] = { 0 };
+	bool stale = false;
+
+	kalman_predict(&r->delay, samples);
+	planar.delay(&r->ofdm.symbol, -r->delay.value, 0);
+	for (size_t i = 0; i < r->count; i++)
+		kalman_predict(&r->lanes[i].phase, samples);
+	compare_pilots(r, sums);
 	for (size_t i = 0; i < r->count; i++) {
 		struct mu_lane *lane = &r->lanes[i];
+		const struct pilot_sums *s = &sums[i];
 
-		if (!(lane->snr > SILENT_SNR && strengths[i] > 0))
+		if (!(lane->snr > SILENT_SNR && s->strength > 0))
 			continue;
-		kalman_update(&lane->phase, CLAMP(cimagf(errors[i]) / strengths[i], -1, 1),
-			      0.5f / strengths[i]);
+		kalman_update(&lane->phase, CLAMP(s->error / s->strength, -1, 1),
+			      0.5f / s->strength);
 		stale |= fabsf(lane->phase.value - lane->weighted_phase) >
 			 fmaxf(STALE_RADIANS, 0.5f / sqrtf(lane->snr));
+		/* Only what a turn of the member's phase cannot explain is delay. */
+		tilt += s->sloped_error - s->error * s->slope / s->strength;
+		leverage += s->slope_squared - s->slope * s->slope / s->strength;
 	}
+	if (leverage > 1 && fills_band(&r->mu))
+		kalman_update(&r->delay, CLAMP(tilt / leverage, -1, 1), 0.5f / leverage);
 	return stale;
 }
 
@@ -231,6 +283,7 @@ bool mu_receive_up(struct mu_rx *r, const struct mu_format *mu, const struct wig
 	ofdm_rx_start_field(o, plain_field(r->layout, 1, NULL), NULL);
 	for (size_t i = 0; i < r->count; i++)
 		r->lanes[i].phase.rate = 0;
+	r->delay.rate = 0;
 
 	for (size_t symbol = 0; symbol < mu->symbols; symbol++) {
 		if (mu_training_before(mu, symbol))

@@ -31,6 +31,7 @@ struct mu_rx {
 	const struct ofdm_layout *layout; /* after the preamble */
 	size_t first, count;		  /* the members being received */
 	struct mu_lane lanes[MU_MEMBERS];
+	struct kalman delay; /* of all that send, in samples since the last training */
 	uint8_t bits[MU_MEMBERS * WIGLAN_MAX_BINS];
 	const struct wiglan_detector *detector; /* the receiver's stage for this direction */
 };

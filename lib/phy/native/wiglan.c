@@ -297,8 +297,7 @@ static int create_rx(struct wiglan_rx *rx, struct wiglan_error *err)
 		return -EINVAL;
 	native_rx_init(&r->native, rx, &layout);
 	r->native.preamble = &r->acquirer.preamble;
-	detector_init(&rx->stages.uplink_detector, &rx->pool, WIGLAN_MAX_BINS,
-		      WIGLAN_DETECT_VBLAST);
+	detector_init_uplink(&rx->stages.uplink_detector, &rx->pool);
 	acquirer_init(
 		&r->acquirer, &r->native.ofdm,
 		(struct acquire_rules){ NATIVE_MIN_SNR, .wide_offsets = true, .receive = receive });
