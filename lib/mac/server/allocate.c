@@ -140,12 +140,13 @@ static void place_turning(struct mapping *job)
 	const struct tdma_shape *shape = &job->mac->shape;
 	struct map *map = job->map;
 	struct turning_wants wants = { map->beacon_samples + shape->guard,
-				       job->control_samples + job->gap + shape->period - job->end };
+				       job->control_samples + job->gap,
+				       .landmark = job->standing.samples };
 
 	for (const struct turn *t = job->turns; t < job->turns + job->turn_count; t++)
 		*(goes_down(t) ? &wants.down : &wants.up) += t->wanted_samples + shape->guard;
-	job->turning = turning_place(job->mac->turnings, job->mac->quarter, job->frame, wants,
-				     shape->period);
+	job->turning =
+		turning_place(job->mac->turnings, job->mac->quarter, job->frame, wants, job->end);
 	if (wants.beacons > job->turning) {
 		map->count = 1;
 		map->beacon_samples = map->grants->samples =
@@ -218,9 +219,13 @@ static void book_turn(struct mapping *job, struct turn *turn)
 	for (size_t i = 0; i < turn->count; i++) {
 		struct member *m = turn->claims[i]->peer->member;
 		struct flow *flow = flow_of(m, grant->kind);
+		const struct demand *demand = &turn->claims[i]->demand;
 
 		charge_for_plans(job->mac, m, grant);
 		m->granted_frame = job->frame;
+		if (shared ? demand->bytes > mu_bytes(&job->mac->layout, &grant->mu, i) :
+			     demand->samples > grant->samples)
+			m->backlogged_until = job->frame + cycle_longest_gap(job->mac->held) + 1;
 		m->active_until = job->frame + ACTIVE_FRAMES;
 		m->poll_frame = MIN(m->poll_frame, job->frame + 1);
 		flow->air_samples += (double)grant->samples / turn->count;

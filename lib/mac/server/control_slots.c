@@ -133,6 +133,24 @@ static void add_poll(struct mapping *job, struct peer *p)
 		grant.coverage--;
 }
 
+/*
+ * A report takes four times as long in a quarter. That of a node which is sure to fill its next
+ * slot can wait, so such nodes are polled in alternate frames. The weak miss frames as it is.
+ */
+bool control_alternates(const struct mac *mac, const struct peer *p, int64_t frame)
+{
+	const struct member *m = p->member;
+
+	return mac->turnings && frame < m->backlogged_until && !m->reservation && !m->stage &&
+	       !p->misses && !server_beacon_coverage(p);
+}
+
+static bool skips_poll(const struct mapping *job, const struct peer *p)
+{
+	return control_alternates(job->mac, p, job->frame) &&
+	       (cycle_rank(job->mac->held, job->frame) + p->id) % 2;
+}
+
 static void add_polls(struct mapping *job)
 {
 	struct peer **due = server_of(job->mac)->sorted;
@@ -140,8 +158,9 @@ static void add_polls(struct mapping *job)
 
 	for_each_peer(p, job->mac) {
 		if (p->present && p->member->poll_frame <= job->frame &&
-		    server_reaches(job->mac, p))
+		    server_reaches(job->mac, p) && !skips_poll(job, p))
 			due[count++] = p;
+		job->alternating += p->present && control_alternates(job->mac, p, job->frame);
 		job->active += p->present && job->frame < p->member->active_until;
 	}
 	qsort((void *)due, count, sizeof(struct peer *), by_poll_frame);
@@ -152,7 +171,9 @@ static void add_polls(struct mapping *job)
 static void add_requests(struct mapping *job)
 {
 	const struct mac *mac = job->mac;
-	bool quiet = mac->dozing || (server_of(mac)->present && control_idle_frames(mac) == 1);
+	unsigned int present = server_of(mac)->present;
+	bool quiet = mac->dozing ||
+		     (present && (control_idle_frames(mac) == 1 || job->alternating == present));
 	int64_t round = cycle_rank(mac_used_frames(mac), job->frame);
 	unsigned int count = mac->frame < server_of(mac)->contention_until ?
 				     BUSY_REQUESTS :
@@ -183,7 +204,7 @@ static bool add_trainings(struct mapping *job, const struct claim *claims, size_
 {
 	struct mac *mac = job->mac;
 	struct peer **due = server_of(mac)->sorted;
-	size_t candidates = 0, due_count = 0, added = 0;
+	size_t candidates = 0, due_count = 0, added = 0, most = MOST_TRAININGS;
 	bool wanted = false;
 
 	for (size_t i = 0; i < count; i++)
@@ -198,7 +219,10 @@ static bool add_trainings(struct mapping *job, const struct claim *claims, size_
 			due[due_count++] = c->peer;
 	}
 	qsort((void *)due, due_count, sizeof(struct peer *), by_trained_frame);
-	for (size_t i = 0; i < due_count && added < MOST_TRAININGS; i++) {
+	/* In a quarter, feedback from all in each frame costs more than its freshness gains. */
+	if (mac->turnings)
+		most = CLAMP(DIV_ROUND_UP(candidates, 2), 2, MOST_TRAININGS);
+	for (size_t i = 0; i < due_count && added < most; i++) {
 		struct grant grant = { SLOT_TRAINING, .nodes = { due[i]->id } };
 
 		grant.bits = csi_feedback_bits(due[i]->signal.snr_db, mac->antennas);

@@ -18,4 +18,7 @@ void control_map_plain_beacon(struct mac *mac, struct map *map);
 /* The frames between two polls of an idle node. */
 unsigned int control_idle_frames(const struct mac *mac);
 
+/* Whether a node is polled only in every second frame, although it has slots in each. */
+bool control_alternates(const struct mac *mac, const struct peer *p, int64_t frame);
+
 #endif

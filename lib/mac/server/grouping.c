@@ -423,11 +423,11 @@ bool grouping_take_feedback(const struct mac *mac, struct member *m,
 	return a;
 }
 
-void grouping_take_loss(struct flow *flow, float loss)
+void grouping_take_loss(struct flow *flow, float loss, unsigned int slots)
 {
 	float *margin_db = &flow->margins_db[flow->mu_was_long];
 
-	*margin_db += fminf(MARGIN_STEP_DB * (loss - TARGET_LOSS), MOST_RISE_DB);
+	*margin_db += fminf((float)slots * MARGIN_STEP_DB * (loss - TARGET_LOSS), MOST_RISE_DB);
 	*margin_db = CLAMP(*margin_db, MIN_MARGIN_DB, MAX_MARGIN_DB);
 }
 

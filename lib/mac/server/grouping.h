@@ -40,7 +40,9 @@ void grouping_take_sounding(const struct mac *mac, struct member *m,
 /* And that which it feeds back. Returns false if the burst has none. */
 bool grouping_take_feedback(const struct mac *mac, struct member *m,
 			    const struct wiglan_burst *burst, int64_t frame);
-void grouping_take_loss(struct flow *flow, float loss);
+
+/* The mean @loss in so many @slots. */
+void grouping_take_loss(struct flow *flow, float loss, unsigned int slots);
 void grouping_forget(struct member *m);
 
 #endif

@@ -19,8 +19,8 @@ struct mapping {
 	uint32_t turning; /* in a quarter, where the server stops sending and starts to listen */
 	struct grant control[MOST_POLLS + MOST_TRAININGS + BUSY_REQUESTS + 1];
 	size_t control_count;
-	uint32_t control_samples; /* guards included */
-	unsigned int active;	  /* nodes */
+	uint32_t control_samples;	  /* guards included */
+	unsigned int active, alternating; /* nodes */
 	struct turn turns[SCHEDULE_MAX_TURNS];
 	size_t turn_count;
 };

@@ -34,11 +34,12 @@ struct member {
 	float advance;
 	unsigned int timings; /* reports that went into that */
 
-	int64_t poll_frame;    /* in which its next report is due */
-	int64_t asked_frame;   /* the last in which it wanted something */
-	int64_t active_until;  /* it is polled often up to this frame */
-	int64_t granted_frame; /* of its last data slot */
-	int64_t trained_frame; /* of its last training slot */
+	int64_t poll_frame;	  /* in which its next report is due */
+	int64_t asked_frame;	  /* the last in which it wanted something */
+	int64_t active_until;	  /* it is polled often up to this frame */
+	int64_t granted_frame;	  /* of its last data slot */
+	int64_t backlogged_until; /* its last slot was too short, which holds up to this frame */
+	int64_t trained_frame;	  /* of its last training slot */
 	bool order_owed;
 	int64_t ordered_frame;
 	struct flow flows[3]; /* uplink, downlink and direct */

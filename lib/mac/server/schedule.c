@@ -8,7 +8,10 @@
 
 /* A flow that has been idle starts ahead of the busy ones by this part of a frame, and no more. */
 #define HEAD_START_SHARE 4
-/* A turn whose first packet takes more than this part of the room is granted whole packets. */
+/*
+ * A turn whose first packet takes more than this part of the room is granted whole packets. One
+ * that is shared is not, since its members' packets end at different times.
+ */
 #define COARSE_SHARE 16
 
 static int by_merit(const void *first, const void *second)
@@ -52,8 +55,9 @@ static uint32_t samples_at(const struct turn *t, double level, uint32_t room)
 		return t->wanted_samples;
 	if (samples < t->least_samples)
 		return 0;
-	return t->least_samples > room / COARSE_SHARE ? samples - samples % t->least_samples :
-							samples;
+	if (t->count == 1 && t->least_samples > room / COARSE_SHARE)
+		samples -= samples % t->least_samples;
+	return samples;
 }
 
 /* Grants what @level gives to the turns that are not @settled. Returns the time that all take. */

@@ -9,6 +9,7 @@
 #include "mac/server/admission.h"
 #include "mac/server/allocate.h"
 #include "mac/server/beacon.h"
+#include "mac/server/control_slots.h"
 #include "mac/server/grouping.h"
 #include "mac/server/server.h"
 #include "mac/server/status.h"
@@ -173,7 +174,8 @@ static bool take_report(struct mac *mac, const struct mac_slot *slot,
 	peer_take_feedback(mac, p, &report->feedback);
 	admission_reserve(mac, p);
 	if (!isnan(report->mu_loss))
-		grouping_take_loss(flow_of(m, SLOT_DOWN), report->mu_loss);
+		grouping_take_loss(flow_of(m, SLOT_DOWN), report->mu_loss,
+				   control_alternates(mac, p, slot->frame) ? 2 : 1);
 	hear_proposal(mac, &report->proposal);
 	return true;
 }
@@ -218,7 +220,7 @@ static bool server_take_burst(struct mac *mac, const struct mac_slot *slot, size
 	if (!slot_has_data(slot->grant.kind))
 		return take_control(mac, slot, burst);
 	if (p && slot->grant.kind == SLOT_MU_UP)
-		grouping_take_loss(flow_of(p->member, SLOT_UP), data_mu_loss(burst));
+		grouping_take_loss(flow_of(p->member, SLOT_UP), data_mu_loss(burst), 1);
 	return p && data_take_burst(mac, p, slot, burst);
 }
 

@@ -14,19 +14,22 @@
 struct turning_wants {
 	uint32_t beacons, control;
 	uint32_t down, up;
+	bool landmark; /* the frame has an edge beacon in every quarter */
 };
 
 /* Starts from zeros. */
 struct turnings {
 	struct turning_wants wants[QUARTERS];
+	uint32_t beacons[2][QUARTERS]; /* in the last ordinary frame, and the last landmark */
 	struct {
 		int64_t frame;
 		uint32_t sample;
 	} placed[MAX_LEAD + 1];
 };
 
+/* The room reaches to @end, where the request slot that needs no map may start. */
 uint32_t turning_place(struct turnings *t, unsigned int quarter, int64_t frame,
-		       struct turning_wants wants, uint32_t period);
+		       struct turning_wants wants, uint32_t end);
 
 /* Returns 0 if it has not been placed. */
 uint32_t turning_find(const struct turnings *t, int64_t frame);
