@@ -154,7 +154,7 @@ static void sixteen_nodes_share_a_slot(void **state)
 		sharing = most_in_a_slot(w, up ? SLOT_UP : SLOT_DOWN);
 		print_message("%s: %.0f Mb/s with %u in a slot, %.2f times one node's %.0f\n",
 			      up ? "up" : "down", mbps, sharing, mbps / alone_mbps, alone_mbps);
-		assert_between(mbps / alone_mbps, 1.05, 4);
+		assert_between(mbps / alone_mbps, up ? 1.8 : 1.3, 4);
 		assert_int_equal(sharing, 16);
 		world_destroy(w);
 	}
