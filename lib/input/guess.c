@@ -37,7 +37,7 @@ static double decodes(const struct input_options *o)
 			in.reader.samples.count = rest;
 			in.reader.more = false;
 		}
-		while (!rate_hz && input_next_burst(&in, &found) > 0)
+		while (!rate_hz && input_next_burst(&in, &found, NULL) > 0)
 			if (input_stats(&in).packets_ok)
 				rate_hz = found.rx->config.rate_hz;
 	}

@@ -195,12 +195,16 @@ static bool switch_prefix(struct input *in)
 	return true;
 }
 
-int input_next_burst(struct input *in, struct band_burst *found)
+int input_next_burst(struct input *in, struct band_burst *found, struct wiglan_error *err)
 {
 	const struct iq_reader *reader = &in->reader;
 
-	if (in->band)
-		return band_rx_next(in->band, &reader->samples, reader->more, &in->position, found);
+	if (in->band) {
+		int status = band_rx_next(in->band, &reader->samples, reader->more, &in->position,
+					  found);
+
+		return status < 0 ? fail(err, ENOMEM, "no memory for another channel") : status;
+	}
 	while (parallel_rx_next(in->team, &reader->samples, reader->more, &in->position,
 				&found->burst) <= 0)
 		if (!switch_prefix(in))

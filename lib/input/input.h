@@ -44,7 +44,7 @@ int input_advance(struct input *in, struct wiglan_error *err);
 void input_close(struct input *in);
 
 /* Returns 1, or 0 at the end of the samples that it has so far, or -ENOMEM. */
-int input_next_burst(struct input *in, struct band_burst *found);
+int input_next_burst(struct input *in, struct band_burst *found, struct wiglan_error *err);
 
 /* Where in the recording that burst lies. Its packet and number are left for the caller. */
 struct heard input_place(const struct input *in, const struct band_burst *found);

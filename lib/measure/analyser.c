@@ -5,42 +5,29 @@
 #include "measure/dsss.h"
 #include "measure/ofdm/ofdm.h"
 #include "measure/power.h"
+#include "phy/chain/waveform.h"
 
 #define OVERLAP_S 1e-6 /* by which bursts without a gap may seem to overlap */
 
-static bool is_intact(const struct wiglan_burst *burst)
-{
-	for (size_t i = 0; i < burst->count; i++)
-		if (!burst->packets[i].fcs_ok)
-			return false;
-	return burst->count && !burst->unframed;
-}
-
 const char *measure_obstacle(const struct heard *h, double busy_s)
 {
-	static const char *const skips[] = {
-		[WIGLAN_SKIP_WIDTH] = "it is wider than what is searched",
-		[WIGLAN_SKIP_STREAMS] = "it has more streams than the recording has antennas",
-		[WIGLAN_SKIP_FORMAT] = "that kind is not decoded",
-		[WIGLAN_SKIP_NO_DATA] = "it has no data",
-	};
 	const struct wiglan_burst *burst = h->reception.burst;
 
 	if (burst->skipped)
-		return skips[burst->skipped];
+		return skip_reasons[burst->skipped];
 	if (burst->cut_off)
 		return "the recording ends within it";
 	/* A clean burst's skirts can pass for another nearby. 802.11b's test has no channel filter.
 	 */
 	if (h->reception.time_s < busy_s - OVERLAP_S &&
-	    (!is_intact(burst) || burst->waveform == WIGLAN_WAVEFORM_11B))
+	    (!burst_is_whole(burst) || burst->waveform == WIGLAN_WAVEFORM_11B))
 		return "it starts within another burst";
 	if (is_dot11(burst->waveform))
 		return burst->mode.ppdu == WIGLAN_PPDU_MULTI_USER ? "it has several users" : NULL;
 	if (burst->waveform != WIGLAN_WAVEFORM_WIGLAN)
 		return "there is no test for that waveform";
 	if (burst->mode.streams > h->reception.phy->antennas)
-		return skips[WIGLAN_SKIP_STREAMS];
+		return skip_reasons[WIGLAN_SKIP_STREAMS];
 	return burst->mode.papr == WIGLAN_PAPR_SYNTHESIS ? "its points have no ideal phase" : NULL;
 }
 
@@ -58,7 +45,7 @@ static void describe(struct measurement *m, const struct heard *h)
 			r->burst->waveform == WIGLAN_WAVEFORM_11B ? DSSS_WIDTH_HZ : r->phy->rate_hz,
 		.waveform = r->burst->waveform,
 		.mode = r->burst->mode,
-		.intact = is_intact(r->burst),
+		.intact = burst_is_whole(r->burst),
 		.cfo_hz = r->burst->cfo_hz,
 	};
 	m->clock_ppm = m->leakage_db = m->flatness_db = m->flatness_margin_db = NAN;

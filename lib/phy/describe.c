@@ -22,6 +22,12 @@ const char *const ppdu_names[] = { "single-user", "greenfield",	   "extended-ran
 				   "multi-user",  "trigger-based", "11be",
 				   NULL };
 const char *const skip_names[] = { "", "width", "streams", "format", "no-data", NULL };
+const char *const skip_reasons[] = {
+	[WIGLAN_SKIP_WIDTH] = "it is wider than what is searched",
+	[WIGLAN_SKIP_STREAMS] = "it has more streams than the recording has antennas",
+	[WIGLAN_SKIP_FORMAT] = "that kind is not decoded",
+	[WIGLAN_SKIP_NO_DATA] = "it has no data",
+};
 
 /* The headers of the user whom a @packet of an 802.11 OFDM burst is for, and its place among
  * theirs. */
@@ -210,6 +216,13 @@ size_t describe_frame(const struct reception *r, const struct wiglan_packet *pac
 	if (!is_dot11(waveform))
 		at = mempcpy(at, carrier, sizeof(carrier));
 	return (uint8_t *)mempcpy(at, packet->data, packet->length) - frame;
+}
+
+const char *describe_modulation(const struct wiglan_burst *burst)
+{
+	if (burst->waveform != WIGLAN_WAVEFORM_11B)
+		return modulation_names[burst->mode.bits];
+	return burst->mode.bits == 1 ? "dbpsk" : burst->mode.bits == 2 ? "dqpsk" : "cck";
 }
 
 struct dot11_summary describe_header(const struct wiglan_burst *burst,

@@ -38,10 +38,16 @@ static inline bool is_dot11(enum wiglan_waveform waveform)
 /* Indexed by enum wiglan_ppdu and by enum wiglan_skip, and ended by NULL. */
 extern const char *const ppdu_names[], *const skip_names[];
 
+/* Those skips again, each as the end of a message. */
+extern const char *const skip_reasons[];
+
 /* With OFDMA a burst has the mode of its first user. This gives one that has the @packet's, and the
  * number of that user's station, or -1. */
 struct wiglan_burst describe_user(const struct reception *r, const struct wiglan_packet *packet,
 				  int *station_id);
+
+/* Such as "64qam" or "cck". */
+const char *describe_modulation(const struct wiglan_burst *burst);
 
 /* The MCS of a burst, or -1 if it has none. */
 int describe_mcs(const struct wiglan_burst *burst);

@@ -159,9 +159,8 @@ static int take_window(struct job *job, struct wiglan_error *err)
 		return read;
 	in->reader.more &= !read;
 	status = products_add_window(&job->products, err);
-	while (!status && wants_more(job) && (status = input_next_burst(in, &found)))
-		status = status > 0 ? take_burst(job, &found, err) :
-				      fail(err, ENOMEM, "no memory for another channel");
+	while (!status && wants_more(job) && (status = input_next_burst(in, &found, err)) > 0)
+		status = take_burst(job, &found, err);
 	if (!status)
 		status = products_flush(&job->products, err);
 	if (!ferror(stdout))

@@ -30,12 +30,6 @@ static double channel_mhz(const struct heard *h)
 
 void note_skipped(const struct heard *h)
 {
-	static const char *const reasons[] = {
-		[WIGLAN_SKIP_WIDTH] = "it is wider than what is searched",
-		[WIGLAN_SKIP_STREAMS] = "it has more streams than the recording has antennas",
-		[WIGLAN_SKIP_FORMAT] = "that kind is not decoded",
-		[WIGLAN_SKIP_NO_DATA] = "it has no data",
-	};
 	const struct wiglan_burst *burst = h->reception.burst;
 	char mode[MODE_TEXT_SIZE], bytes[32] = "";
 
@@ -43,7 +37,7 @@ void note_skipped(const struct heard *h)
 		snprintf(bytes, sizeof(bytes), " and %zu bytes", burst->psdu_bytes);
 	cli_note("skipped %s at sample %ju, of %.0f us%s: %s", describe_mode(&h->reception, mode),
 		 (uintmax_t)h->start, 1e6 * (double)burst->samples / h->reception.phy->rate_hz,
-		 bytes, reasons[burst->skipped]);
+		 bytes, skip_reasons[burst->skipped]);
 }
 
 void print_row(const struct heard *h)
@@ -111,13 +105,6 @@ static void add_mcs_keys(json_t *object, const struct wiglan_burst *burst)
 		json_object_set_new(object, "unit_tones", json_integer(m->unit_tones));
 }
 
-static const char *modulation_of(const struct wiglan_burst *burst)
-{
-	if (burst->waveform != WIGLAN_WAVEFORM_11B)
-		return modulation_names[burst->mode.bits];
-	return burst->mode.bits == 1 ? "dbpsk" : burst->mode.bits == 2 ? "dqpsk" : "cck";
-}
-
 void print_json(const struct heard *h)
 {
 	int station_id;
@@ -130,7 +117,7 @@ void print_json(const struct heard *h)
 		waveform_names[waveform], "length", (json_int_t)h->packet->length, "fcs_ok",
 		h->packet->fcs_ok, "snr_db", json_rounded(burst->snr_db, 1), "cfo_hz",
 		json_rounded(burst->cfo_hz, 0), "level_dbfs", json_rounded(burst->level_dbfs, 1),
-		"streams", burst->mode.streams, "modulation", modulation_of(burst), "code",
+		"streams", burst->mode.streams, "modulation", describe_modulation(burst), "code",
 		code_names[burst->mode.code]);
 
 	if (is_dot11(waveform))

@@ -136,9 +136,9 @@ static int measure(struct job *job, struct wiglan_error *err)
 
 	while (!status && job->in.reader.more && wants_more(job)) {
 		status = input_advance(&job->in, err);
-		while (!status && wants_more(job) && (status = input_next_burst(&job->in, &found)))
-			status = status > 0 ? take_burst(job, &found, err) :
-					      fail(err, ENOMEM, "no memory for another channel");
+		while (!status && wants_more(job) &&
+		       (status = input_next_burst(&job->in, &found, err)) > 0)
+			status = take_burst(job, &found, err);
 	}
 	return status;
 }

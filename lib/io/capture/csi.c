@@ -37,6 +37,7 @@ void csi_align(struct csi *csi, double spacing_hz)
 
 	for (size_t tx = 0; tx < csi->channel->columns && cabsf(turn) <= least; tx++)
 		turn += correlate_neighbours(csi, tx);
+	csi->spacing_hz = spacing_hz;
 	csi->slope = -cargf(turn);
 	csi->label.window_offset_ns = (float)(-1e9 * csi->slope / (TAU * spacing_hz));
 }

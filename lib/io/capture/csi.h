@@ -33,7 +33,8 @@ struct csi {
 	unsigned int finer; /* if set, it has so many bins for each of a file's */
 	struct csi_label label;
 
-	float slope; /* in radians a bin, that takes out the window's offset */
+	double spacing_hz; /* of its bins */
+	float slope;	   /* in radians a bin, that takes out the window's offset */
 	/* By least squares. It may have fewer bins over the same band. NULL if @channel is that. */
 	const struct wiglan_matrix *raw;
 	const uint8_t *raw_measured;

@@ -5,17 +5,16 @@
  */
 #include "phy/band/lead.h"
 #include "base/util.h"
+#include "phy/chain/waveform.h"
 
 #define CROWDED_BITS 4	    /* a constellation that another burst on top of it would spoil */
 #define MOST_LEAD_S  0.006  /* the longest burst of 802.11ac and ax, and a little */
 #define STEP_S	     400e-6 /* beyond a burst: enough for the scouts to be done with its start */
 
-static bool fills_the_band(const struct listener *l)
+static bool fills_the_band(const struct wiglan_burst *b)
 {
-	const struct wiglan_burst *b = &l->burst;
-
-	return b->count && !b->unframed && l->pending.intact == b->count &&
-	       b->mode.bits >= CROWDED_BITS && b->mode.ppdu != WIGLAN_PPDU_MULTI_USER;
+	return burst_is_whole(b) && b->mode.bits >= CROWDED_BITS &&
+	       b->mode.ppdu != WIGLAN_PPDU_MULTI_USER;
 }
 
 static bool others_are_between_bursts(const struct lanes *l, double start_s)
@@ -41,7 +40,7 @@ int lead_bring_on(struct lead *lead, struct lanes *l)
 		return lanes_follow(
 			l, l->ended ? INFINITY :
 				      fmax(listener_time_s(leader), lanes_time_s(l) - MOST_LEAD_S));
-	if (!fills_the_band(leader) || lead->fenced_s == burst->start_s)
+	if (!fills_the_band(&leader->burst) || lead->fenced_s == burst->start_s)
 		return search_under(l, burst);
 
 	/* A gap that is too short for a burst need not be searched. */

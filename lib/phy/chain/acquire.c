@@ -98,11 +98,6 @@ static size_t count_intact(const struct wiglan_burst *burst)
 	return count;
 }
 
-static bool is_whole(const struct wiglan_burst *burst)
-{
-	return burst->count && !burst->unframed && count_intact(burst) == burst->count;
-}
-
 /* One way of receiving a candidate, and how it went. */
 struct look {
 	enum care care;
@@ -117,7 +112,7 @@ static void score_look(struct look *look, const struct wiglan_burst *burst)
 {
 	if (found_no_header(look->outcome))
 		look->score = 0;
-	else if (look->outcome != RX_BURST || burst->skipped || is_whole(burst))
+	else if (look->outcome != RX_BURST || burst->skipped || burst_is_whole(burst))
 		look->score = FINAL;
 	else
 		look->score = 1 + count_intact(burst);
@@ -229,7 +224,7 @@ static bool ends_well(const struct wiglan_burst *burst)
 /* If a packet failed, a stronger burst may have begun inside this one. */
 static size_t resume_after(const struct acquirer *a, const struct wiglan_burst *burst)
 {
-	if (a->rules.forgiving ? is_whole(burst) : ends_well(burst))
+	if (a->rules.forgiving ? burst_is_whole(burst) : ends_well(burst))
 		return MAX(ofdm_rx_position(a->ofdm), 0);
 	return MAX(a->preamble.window + a->ofdm->layout.bins, 0);
 }

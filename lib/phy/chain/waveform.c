@@ -10,6 +10,14 @@ void rx_begin_burst(struct wiglan_rx *rx, struct wiglan_burst *burst)
 	rx->details = (struct burst_details){ 0 };
 }
 
+bool burst_is_whole(const struct wiglan_burst *burst)
+{
+	for (size_t i = 0; i < burst->count; i++)
+		if (!burst->packets[i].fcs_ok)
+			return false;
+	return burst->count && !burst->unframed;
+}
+
 void rx_count_burst(struct wiglan_rx_stats *stats, const struct wiglan_burst *burst)
 {
 	stats->unsupported += burst->skipped != WIGLAN_SKIP_NONE;

@@ -105,6 +105,9 @@ struct waveform {
 /* Empties @burst and the details, and points @burst at the receiver's packets. */
 void rx_begin_burst(struct wiglan_rx *rx, struct wiglan_burst *burst);
 
+/* Whether it has packets, and all of them are intact. */
+bool burst_is_whole(const struct wiglan_burst *burst);
+
 /* Counts a burst that has been found, and its packets. */
 void rx_count_burst(struct wiglan_rx_stats *stats, const struct wiglan_burst *burst);
 

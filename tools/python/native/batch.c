@@ -78,20 +78,16 @@ void batch_add(struct batch *batch, const struct heard *h, uint64_t samples, dou
 
 void record_mode(const struct packet_record *record, struct mode_words *words)
 {
-	static const char *const dsss_names[] = {
-		[1] = "dbpsk", "dqpsk", [4] = "cck", [8] = "cck"
-	};
 	const struct wiglan_mode *mode = &record->mode;
 	struct wiglan_phy_config phy = { .rate_hz = record->rate_hz,
 					 .width_mhz = record->width_mhz };
 	struct wiglan_burst burst = { .waveform = record->waveform, .mode = *mode };
 	struct reception r = { .phy = &phy, .burst = &burst };
-	bool dsss = record->waveform == WIGLAN_WAVEFORM_11B;
 
 	_Static_assert(sizeof(words->text) >= MODE_TEXT_SIZE, "a mode's text would not fit");
 	*words = (struct mode_words){
 		.waveform = waveform_names[record->waveform],
-		.modulation = (dsss ? dsss_names : modulation_names)[mode->bits],
+		.modulation = describe_modulation(&burst),
 		.code = code_names[mode->code],
 		.ppdu = ppdu_names[mode->ppdu],
 		.papr = papr_names[mode->papr],
@@ -116,7 +112,6 @@ void record_frame(const struct packet_record *record, const char *heap, struct f
 void record_channel(const struct packet_record *record, const char *heap,
 		    struct channel_shape *shape, int *subcarriers, float *channel)
 {
-	double band_hz = record->waveform == WIGLAN_WAVEFORM_11B ? DOT11_RATE_HZ : record->rate_hz;
 	struct kept_channel kept = *(const struct kept_channel *)(heap + record->channel_at);
 	const struct wiglan_matrix *m = &kept.channel;
 	struct csi *csi = &kept.csi;
@@ -126,7 +121,7 @@ void record_channel(const struct packet_record *record, const char *heap,
 	csi->measured = csi->raw_measured = (const uint8_t *)heap + kept.measured_at;
 	csi->channel = &kept.channel;
 	csi->raw = &kept.raw;
-	*shape = (struct channel_shape){ 0, m->rows, m->columns, band_hz / m->bins,
+	*shape = (struct channel_shape){ 0, m->rows, m->columns, csi->spacing_hz,
 					 csi->label.window_offset_ns };
 	for (size_t i = 0; i < m->bins; i++) {
 		size_t bin = i ^ m->bins / 2;

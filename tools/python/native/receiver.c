@@ -261,11 +261,11 @@ static int take_burst(struct receiver *r, struct wiglan_error *err)
 {
 	const struct iq_reader *reader = &r->in.reader;
 	struct band_burst found;
-	int status = input_next_burst(&r->in, &found);
+	int status = input_next_burst(&r->in, &found, err);
 	struct heard h;
 
 	if (status <= 0)
-		return status ? fail(err, ENOMEM, "no memory for another channel") : 0;
+		return status;
 	h = input_place(&r->in, &found);
 	if (found.burst.skipped && found.burst.skipped != WIGLAN_SKIP_NO_DATA)
 		note_skipped(r, &h);
