@@ -73,8 +73,9 @@ test_the_air_says_when_it_has_fallen_behind() {
 	pings node 1
 }
 
+# One window may be long and have no burst in it, so the capture is longer than a whole frame.
 test_a_capture_decodes_without_being_told_the_prefix() {
-	inside node wiglan dev wgl0 capture "$work/heard.cs16" samples 20000
+	inside node wiglan dev wgl0 capture "$work/heard.cs16" samples 100000
 	holds '.[0].packets_ok > 0' wiglan-iq decode "$work/heard.cs16" --waveform wiglan --channels 2 --summary
 }
 
